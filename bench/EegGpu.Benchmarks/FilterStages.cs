@@ -1,0 +1,71 @@
+using BenchmarkDotNet.Attributes;
+using EegGpu.Compute;
+using EegGpu.Kernels.Particles;
+using EegGpu.Kernels.Random;
+using EegGpu.Localization;
+using EegGpu.Localization.Filter;
+using EegGpu.Simulation;
+
+namespace EegGpu.Benchmarks;
+
+/// <summary>
+/// Each stage of a filter step, for each particle, at 100 ms into the four-dipole scene. EEGGPU_DEVICE names the device;
+/// the CPU runs on one core, so that the times can be set beside that core's limits.
+/// </summary>
+public class FilterStages
+{
+    private const int Particles = 500_000, Sample = 100;
+
+    private Device device = null!;
+    private DipoleFilter filter = null!;
+    private MoveParticles move;
+    private WeighParticles weigh;
+
+    [GlobalSetup]
+    public void RunUpToTheSample()
+    {
+        device = Device.Open(Environment.GetEnvironmentVariable("EEGGPU_DEVICE") ?? "cpu", threads: 1);
+        var workspace = new Workspace(device);
+        var options = new LocalizationOptions { Particles = Particles, Selection = new() { From = 0, To = Sample / 1000.0 } };
+        var problem = new InverseProblem(new DipoleSimulation().Run(), options);
+        var setup = new FilterSetup(workspace, problem, options);
+        var run = new FilterRun(workspace, setup, setup.Options);
+        run.Run(null, default);
+        filter = run.Filter;
+        var (key, sample) = (new RandomKey(1, Sample + 1, RandomUse.Motion), setup.Samples.Skip(Sample * problem.Stride));
+        (move, weigh) = filter.Propagation(key, sample);
+        device.Launch(Particles, move, weigh);
+        Console.WriteLine($"// Dipoles a particle: {workspace.Download(weigh.Particles.Counts, Particles).Average():F2}");
+    }
+
+    [GlobalCleanup]
+    public void Close() => device.Dispose();
+
+    [Benchmark(OperationsPerInvoke = Particles)]
+    public void Move() => Finish(() => device.Launch(Particles, move));
+
+    [Benchmark(OperationsPerInvoke = Particles)]
+    public void Weigh() => Finish(() => device.Launch(Particles, weigh));
+
+    [Benchmark(OperationsPerInvoke = Particles)]
+    public void MoveAndWeigh() => Finish(() => device.Launch(Particles, move, weigh));
+
+    [Benchmark(OperationsPerInvoke = Particles)]
+    public void Normalize() => Finish(filter.Weights.Normalize);
+
+    [Benchmark(OperationsPerInvoke = Particles)]
+    public void Summarize()
+    {
+        filter.Recorder.Record(weigh.Particles, move.Key);
+        filter.Recorder.Collect();
+    }
+
+    [Benchmark(OperationsPerInvoke = Particles)]
+    public void Resample() => Finish(() => filter.Resampler.Run(move.Key));
+
+    private void Finish(Action launch)
+    {
+        launch();
+        device.Synchronize();
+    }
+}

@@ -1,0 +1,46 @@
+namespace EegGpu.Kernels.Collectives;
+
+/// <summary>
+/// Non-negative integers with the 64-bit running total at the start of each tile. Any prefix sum is then within
+/// one tile's walk, without the memory traffic of storing them all. The padding of the last tile is zero.
+/// </summary>
+internal readonly record struct Cumulative(Buffer<int> Values, Buffer<long> Offsets, int Tiles);
+
+internal static class Cumulative<TFloat, TInt, TMemory>
+    where TFloat : struct, IFloats<TFloat, TInt>
+    where TInt : struct, IInts<TInt>
+    where TMemory : struct, IMemory<TFloat, TInt>
+{
+    [MethodImpl(AggressiveInlining)]
+    public static long Total(TMemory memory, Cumulative list) => memory.Read(list.Offsets, list.Tiles);
+
+    /// <summary>Leaves a freshly written tile's total where the scan expects it.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static void Close(TMemory memory, Cumulative list, int tile)
+    {
+        TInt lower = 0, upper = 0;
+        for (int i = tile * Layout.Tile; i < (tile + 1) * Layout.Tile; i += TFloat.Count)
+        {
+            TInt value = memory.Load(list.Values, i);
+            lower += value & 0xFFFF;
+            upper += value >> 16;
+        }
+
+        memory.Write(list.Offsets, tile, ((long)TInt.SumAcross(upper) << 16) + TInt.SumAcross(lower));
+    }
+
+    /// <summary>The element that covers a point from 0 up to the total; element 0 when the total is zero.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static int Find(TMemory memory, Cumulative list, long point)
+    {
+        if (point >= Total(memory, list))
+            return 0;
+        int tile = 0;
+        for (int remaining = list.Tiles; remaining > 1; remaining -= remaining >> 1)
+            tile += memory.Read(list.Offsets, tile + (remaining >> 1)) <= point ? remaining >> 1 : 0;
+        int index = tile * Layout.Tile;
+        for (long total = memory.Read(list.Offsets, tile) + memory.Read(list.Values, index); total <= point; total += memory.Read(list.Values, index))
+            index++;
+        return index;
+    }
+}

@@ -1,0 +1,54 @@
+namespace EegGpu.Kernels.Linear;
+
+/// <summary>
+/// Product = Left Right, all row-major. An item is one column of eight rows, so each loaded vector of the right
+/// matrix feeds eight multiply-adds. <c>Columns</c> is padded to the lanes.
+/// </summary>
+internal readonly record struct MultiplyMatrices(
+    Buffer<float> Left, int LeftStride, Buffer<float> Right, Buffer<float> Product, int Rows, int Inner, int Columns) : IKernel
+{
+    private const int Block = 8;
+
+    public static bool ItemPerLane => true;
+    public int Cost => 1 + Inner / 8;
+
+    public int Items => Layout.Pieces(Rows, Block) * Columns;
+
+    [MethodImpl(AggressiveInlining)]
+    void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
+    {
+        int top = item / Columns * Block, column = item % Columns;
+        Buffer<float> row0 = LeftRow(top), row1 = LeftRow(top + 1), row2 = LeftRow(top + 2), row3 = LeftRow(top + 3);
+        Buffer<float> row4 = LeftRow(top + 4), row5 = LeftRow(top + 5), row6 = LeftRow(top + 6), row7 = LeftRow(top + 7);
+        Buffer<float> right = Right.Skip(column);
+        TFloat sum0 = 0f, sum1 = 0f, sum2 = 0f, sum3 = 0f, sum4 = 0f, sum5 = 0f, sum6 = 0f, sum7 = 0f;
+        for (int k = 0, inner = Inner, stride = Columns; k < inner; k++, right = right.Skip(stride))
+        {
+            TFloat factor = memory.Load(right, 0);
+            sum0 = TFloat.MultiplyAdd(memory.Read(row0, k), factor, sum0);
+            sum1 = TFloat.MultiplyAdd(memory.Read(row1, k), factor, sum1);
+            sum2 = TFloat.MultiplyAdd(memory.Read(row2, k), factor, sum2);
+            sum3 = TFloat.MultiplyAdd(memory.Read(row3, k), factor, sum3);
+            sum4 = TFloat.MultiplyAdd(memory.Read(row4, k), factor, sum4);
+            sum5 = TFloat.MultiplyAdd(memory.Read(row5, k), factor, sum5);
+            sum6 = TFloat.MultiplyAdd(memory.Read(row6, k), factor, sum6);
+            sum7 = TFloat.MultiplyAdd(memory.Read(row7, k), factor, sum7);
+        }
+
+        memory.Store(ProductRow(top), column, sum0);
+        memory.Store(ProductRow(top + 1), column, sum1);
+        memory.Store(ProductRow(top + 2), column, sum2);
+        memory.Store(ProductRow(top + 3), column, sum3);
+        memory.Store(ProductRow(top + 4), column, sum4);
+        memory.Store(ProductRow(top + 5), column, sum5);
+        memory.Store(ProductRow(top + 6), column, sum6);
+        memory.Store(ProductRow(top + 7), column, sum7);
+    }
+
+    // Rows past the end repeat the last one, in place of tail code.
+    [MethodImpl(AggressiveInlining)]
+    private Buffer<float> LeftRow(int row) => Left.Skip(Math.Min(row, Rows - 1) * LeftStride);
+
+    [MethodImpl(AggressiveInlining)]
+    private Buffer<float> ProductRow(int row) => Product.Skip(Math.Min(row, Rows - 1) * Columns);
+}

@@ -1,0 +1,72 @@
+using EegGpu.Cli.Options;
+using EegGpu.Cli.Output;
+using EegGpu.Recordings;
+using EegGpu.Simulation;
+using EegGpu.Storage;
+using EegGpu.Storage.Hdf5;
+
+namespace EegGpu.Cli.Commands;
+
+/// <summary>What every simulation shares: a cap, a rate, a length, and a recording with its truth at the end.</summary>
+internal abstract class SimulateCommand : CliCommand
+{
+    protected SimulateCommand(string name, string description, int channels, double rate, double seconds) : base(name, description, OutputUse.Required)
+    {
+        ChannelCount = this.Count("--channel-count", "32 and 64 are 10-10 caps; any other number is spread evenly.", channels);
+        SampleRate = this.Number("--sfreq", "HZ", "The sampling rate.", rate);
+        Duration = this.Number("--duration", "S", "The length, after any baseline.", seconds);
+        Devices = new DeviceOptions(this);
+    }
+
+    protected Option<int?> ChannelCount { get; }
+
+    protected Option<double?> SampleRate { get; }
+
+    protected Option<double?> Duration { get; }
+
+    protected DeviceOptions Devices { get; }
+
+    protected static void Save(Invocation call, Recording recording, object simulation)
+    {
+        InfoCommand.Describe(call.Summary, recording);
+        if (recording.Truth is { Positions: [_, ..] positions })
+            call.Summary.Table(["Source", "Position x, y, z (mm)"], positions.Select((place, i) => new[] { $"{i + 1}", Summary.Millimetres(place) })).Values(new { positions });
+        call.Save(() =>
+        {
+            var output = new Hdf5Output();
+            RecordingStore.Add(output, recording);
+            return output;
+        }, simulation);
+    }
+}
+
+internal sealed class SimulateDipolesCommand : SimulateCommand
+{
+    private static readonly DipoleSimulation Defaults = new();
+
+    private readonly Option<int?> dipoles;
+    private readonly Option<double?> travel, signalToNoise;
+
+    public SimulateDipolesCommand() : base("dipoles", "An evoked response of fixed or moving dipoles.", Defaults.ChannelCount, Defaults.SampleRate, Defaults.Duration)
+    {
+        dipoles = this.Count("--dipoles", "Place this many at random. [default: the four of Veeramalla's scene]");
+        travel = this.Number("--travel", "M", "How far each dipole moves, such as 0.04.", Defaults.Travel);
+        signalToNoise = this.Number("--snr", "DB", "The signal-to-noise ratio at the strongest sample.", Defaults.SignalToNoise);
+    }
+
+    protected override void Run(Invocation call)
+    {
+        var simulation = new DipoleSimulation
+        {
+            Dipoles = call.Get(dipoles),
+            Travel = call.Get(travel) ?? Defaults.Travel,
+            SignalToNoise = call.Get(signalToNoise) ?? Defaults.SignalToNoise,
+            ChannelCount = call.Get(ChannelCount) ?? Defaults.ChannelCount,
+            SampleRate = call.Get(SampleRate) ?? Defaults.SampleRate,
+            Duration = call.Get(Duration) ?? Defaults.Duration,
+            Seed = Devices.Seed(call),
+        };
+        using var recording = simulation.Run();
+        Save(call, recording, simulation);
+    }
+}

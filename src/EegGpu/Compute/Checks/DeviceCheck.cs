@@ -1,0 +1,54 @@
+using EegGpu.Localization;
+using EegGpu.Numerics;
+using EegGpu.Recordings;
+using EegGpu.Resampling;
+using EegGpu.Simulation;
+
+namespace EegGpu.Compute.Checks;
+
+/// <summary>Compares every kernel on a device with the CPU, by running small real analyses on both at once.</summary>
+internal static class DeviceCheck
+{
+    public static IReadOnlyList<KernelComparison> Run(Device candidate, IProgress<WorkProgress>? progress = null, CancellationToken cancellation = default)
+    {
+        using var reference = Device.Open("cpu");
+        using var comparing = new ComparingDevice(reference, candidate);
+        Exercise(comparing, progress, cancellation);
+        return comparing.Results;
+    }
+
+    /// <summary>Launches every kernel at least once. A new kernel fails the check until one of these reaches it.</summary>
+    public static void Exercise(Device device, IProgress<WorkProgress>? progress = null, CancellationToken cancellation = default)
+    {
+        Action<Device>[] scenarios = [Localize, Resample];
+        for (int i = 0; i < scenarios.Length; i++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            scenarios[i](device);
+            progress?.Report(new WorkProgress($"Checking {device.Info.Name}", i + 1, scenarios.Length));
+        }
+    }
+
+    private static void Localize(Device device)
+    {
+        // 72 channels take both the four-vector path of the likelihood and its remainder.
+        using var recording = new DipoleSimulation { Dipoles = 2, ChannelCount = 72, SampleRate = 200 }.Run();
+        Localizer.Localize(recording, new LocalizationOptions
+        {
+            Selection = new Selection { From = 0.02, To = 0.1 },
+            Particles = 500,
+            MaxDipoles = 3,
+            GridSpacing = 0.02,
+            Births = BirthProposal.Guided,
+            EssThreshold = 0.02,
+        }, device);
+    }
+
+    private static void Resample(Device device)
+    {
+        var random = new HostRandom(1);
+        double[] logWeights = [.. Enumerable.Range(0, 4201).Select(_ => 1.5 * random.Normal())];
+        foreach (string name in ResamplingScheme.Names)
+            ResamplingScheme.Parse(name.EndsWith("polis", StringComparison.Ordinal) ? $"{name}:10" : name).Resample(logWeights, device);
+    }
+}

@@ -1,0 +1,93 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
+using EegGpu.Kernels.Lanes;
+
+namespace EegGpu.Compute.Cpu;
+
+/// <summary>Runs kernels on the widest vector lanes that the processor has, on all cores.</summary>
+internal sealed unsafe class CpuDevice(int? threads) : Device(Describe(threads))
+{
+    // Long enough to hide the cost of claiming a chunk, short enough for its data to stay in a core's own cache.
+    private const int ChunkNanoseconds = 15_000;
+
+    private readonly WorkerTeam team = new(threads ?? Environment.ProcessorCount);
+    private readonly HostHeap heap = new();
+
+    internal override int Span => 8192;
+
+    // Avx512F, and not Vector512.IsHardwareAccelerated: dense kernels gain even where the processor slows its clock for them.
+    private static bool IsWide => Avx512F.IsSupported;
+
+    public static DeviceInfo Describe(int? threads)
+    {
+        string lanes = IsWide ? "AVX-512" : Vector<float>.Count == 8 ? "AVX2" : X86Base.IsSupported ? "SSE" : "NEON";
+        int count = threads ?? Environment.ProcessorCount;
+        return new DeviceInfo("cpu", $"{count} {(count == 1 ? "thread" : "threads")}, {lanes}", HostHeap.Capacity);
+    }
+
+    internal override long Allocate(long bytes) => heap.Allocate(bytes);
+
+    internal override void Free(long offset) => heap.Free(offset);
+
+    internal override void Upload<T>(ReadOnlySpan<T> source, Buffer<T> target) => source.CopyTo(new Span<T>(Host.At(target, 0), source.Length));
+
+    internal override void Download<T>(Buffer<T> source, Span<T> target) => new Span<T>(Host.At(source, 0), target.Length).CopyTo(target);
+
+    internal override void Launch<TKernel>(int items, in TKernel kernel)
+    {
+        fixed (TKernel* argument = &kernel)
+            team.Run(&RunOne<TKernel>, argument, items, Chunk(kernel.Cost, TKernel.ItemPerLane));
+    }
+
+    // Both kernels take a chunk in turn, so the second finds the first's output still in cache.
+    internal override void Launch<TFirst, TSecond>(int items, in TFirst first, in TSecond second)
+    {
+        var pair = (first, second);
+        team.Run(&RunBoth<TFirst, TSecond>, &pair, items, Chunk(first.Cost + second.Cost, TFirst.ItemPerLane || TSecond.ItemPerLane));
+    }
+
+    private protected override void Close()
+    {
+        team.Dispose();
+        heap.Dispose();
+    }
+
+    private static int Chunk(int cost, bool itemPerLane)
+    {
+        int items = Math.Max(1, ChunkNanoseconds / Math.Max(1, cost));
+        return itemPerLane ? Layout.PadToLanes(items) : items;
+    }
+
+    private static void RunBoth<TFirst, TSecond>(void* argument, int start, int end)
+        where TFirst : unmanaged, IKernel
+        where TSecond : unmanaged, IKernel
+    {
+        var pair = ((TFirst First, TSecond Second)*)argument;
+        RunOne<TFirst>(&pair->First, start, end);
+        RunOne<TSecond>(&pair->Second, start, end);
+    }
+
+    private static void RunOne<TKernel>(void* argument, int start, int end) where TKernel : unmanaged, IKernel
+    {
+        if (IsWide)
+            Loop<TKernel, Avx512Floats, Avx512Ints, Avx512Memory>((TKernel*)argument, start, Padded<TKernel>(end));
+        else
+            Loop<TKernel, VectorFloats, VectorInts, VectorMemory>((TKernel*)argument, start, Padded<TKernel>(end));
+    }
+
+    // Compiled fully at first use: unoptimized lane code is a hundred times slower.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    [SkipLocalsInit]
+    private static void Loop<TKernel, TFloat, TInt, TMemory>(TKernel* argument, int start, int end)
+        where TKernel : unmanaged, IKernel
+        where TFloat : struct, IFloats<TFloat, TInt>
+        where TInt : struct, IInts<TInt>
+        where TMemory : struct, IMemory<TFloat, TInt>
+    {
+        // A private copy cannot alias the kernel's stores, so its fields can live in registers.
+        TKernel kernel = *argument;
+        for (int item = start; item < end; item += TKernel.ItemPerLane ? TFloat.Count : 1)
+            kernel.Run<TFloat, TInt, TMemory>(default, item);
+    }
+}

@@ -1,0 +1,80 @@
+using EegGpu.Compute.Cpu;
+using EegGpu.Compute.Gpu;
+
+namespace EegGpu.Compute;
+
+/// <summary>A device that can be opened.</summary>
+/// <param name="Name">What to pass to <see cref="Device.Open"/>, such as <c>cuda:0</c>.</param>
+/// <param name="Description">The hardware, for people to read.</param>
+/// <param name="MemoryBytes">The most memory that a run can use there.</param>
+public sealed record DeviceInfo(string Name, string Description, long MemoryBytes);
+
+/// <summary>Where kernels run: a GPU, or the CPU's vector units. Use one from one thread at a time.</summary>
+public abstract class Device : IDisposable
+{
+    private protected Device(DeviceInfo info) => Info = info;
+
+    /// <summary>Which device this is.</summary>
+    public DeviceInfo Info { get; }
+
+    /// <summary>How many consecutive outputs one work item should make, where a kernel offers the choice.</summary>
+    internal abstract int Span { get; }
+
+    /// <summary>Lists the GPUs, then the CPU, then ILGPU's simulator.</summary>
+    public static IReadOnlyList<DeviceInfo> List() => [.. GpuCatalog.ListGpus(), CpuDevice.Describe(null), GpuCatalog.Simulator];
+
+    /// <summary>Opens a device.</summary>
+    /// <param name="name"><c>auto</c> (a GPU if there is one, else the CPU), <c>cpu</c>, <c>cuda[:N]</c>, <c>opencl[:N]</c> or <c>simulator</c>.</param>
+    /// <param name="threads">The CPU device's threads; by default, the cores that this process may use.</param>
+    /// <exception cref="InputException">The name is unknown, or no such device is present.</exception>
+    public static Device Open(string name = "auto", int? threads = null)
+    {
+        if (threads is < 1 or > 4096)
+            throw new InputException($"--threads is {threads}. Give a number from 1 to 4096, or leave it out to use every core.");
+        return name.ToLowerInvariant() switch
+        {
+            "cpu" => new CpuDevice(threads),
+            "auto" => GpuCatalog.OpenBest() ?? new CpuDevice(threads),
+            var other => GpuCatalog.Open(other),
+        };
+    }
+
+    /// <summary>Releases the device's memory and threads.</summary>
+    public void Dispose()
+    {
+        Close();
+        GC.SuppressFinalize(this);
+    }
+
+    private protected abstract void Close();
+
+    /// <summary>Returns the byte offset of zeroed memory, aligned to 64 bytes.</summary>
+    internal abstract long Allocate(long bytes);
+
+    internal abstract void Free(long offset);
+
+    /// <summary>Announces that about this much more memory is about to be allocated.</summary>
+    internal virtual void Reserve(long bytes) { }
+
+    internal abstract void Upload<T>(ReadOnlySpan<T> source, Buffer<T> target) where T : unmanaged;
+
+    /// <summary>Waits for earlier launches, then copies.</summary>
+    internal abstract void Download<T>(Buffer<T> source, Span<T> target) where T : unmanaged;
+
+    /// <summary>Queues a kernel. Launches run in order.</summary>
+    internal abstract void Launch<TKernel>(int items, in TKernel kernel) where TKernel : unmanaged, IKernel;
+
+    /// <summary>Queues two kernels, where an item of the second needs only the same item of the first.</summary>
+    internal virtual void Launch<TFirst, TSecond>(int items, in TFirst first, in TSecond second)
+        where TFirst : unmanaged, IKernel
+        where TSecond : unmanaged, IKernel
+    {
+        Launch(items, first);
+        Launch(items, second);
+    }
+
+    /// <summary>Waits for earlier launches.</summary>
+    internal virtual void Synchronize() { }
+
+    private protected static int Padded<TKernel>(int items) where TKernel : IKernel => TKernel.ItemPerLane ? Layout.PadToLanes(items) : items;
+}

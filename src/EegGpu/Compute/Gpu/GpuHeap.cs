@@ -1,0 +1,70 @@
+using ILGPU;
+using ILGPU.Runtime;
+
+namespace EegGpu.Compute.Gpu;
+
+/// <summary>
+/// One allocation that holds all of a GPU's buffers. A buffer is then an offset, which lets a kernel be a plain struct
+/// and lets the heap grow without invalidating any.
+/// </summary>
+internal sealed class GpuHeap(Accelerator accelerator, DeviceInfo info) : IDisposable
+{
+    private const long Alignment = 256;
+
+    private readonly SortedList<long, long> blocks = [];
+    private MemoryBuffer1D<byte, Stride1D.Dense> memory = accelerator.Allocate1D<byte>(1 << 20);
+
+    public ArrayView<byte> View => memory.View.BaseView;
+
+    private long End => blocks.Count == 0 ? 0 : blocks.GetKeyAtIndex(blocks.Count - 1) + blocks.GetValueAtIndex(blocks.Count - 1);
+
+    public long Allocate(long bytes)
+    {
+        long size = Align(bytes), offset = 0;
+        foreach (var (start, length) in blocks)
+        {
+            if (start - offset >= size)
+                break;
+            offset = start + length;
+        }
+
+        if (offset + size > memory.Length)
+            Grow(Math.Max(offset + size, Math.Min(memory.Length * 3 / 2, info.MemoryBytes - memory.Length)));
+        blocks.Add(offset, size);
+        View.SubView(offset, size).MemSetToZero(accelerator.DefaultStream);
+        return offset;
+    }
+
+    public void Free(long offset) => blocks.Remove(offset);
+
+    /// <summary>Growing holds the old heap and the new one at once, so a large run grows it once, while it is small.</summary>
+    public void Reserve(long bytes)
+    {
+        if (End + bytes > memory.Length)
+            Grow(End + bytes);
+    }
+
+    public void Dispose() => memory.Dispose();
+
+    private static long Align(long bytes) => (bytes + Alignment - 1) / Alignment * Alignment;
+
+    private void Grow(long bytes)
+    {
+        MemoryBuffer1D<byte, Stride1D.Dense> larger;
+        try
+        {
+            larger = accelerator.Allocate1D<byte>(Align(bytes));
+        }
+        catch (AcceleratorException failure)
+        {
+            throw new InputException(
+                Invariant($"{info.Name} could not give {bytes / 1e9:F1} GB. Close other programs that use it, ask for less (such as fewer --particles), or use --device cpu."), failure);
+        }
+
+        if (End > 0)
+            View.SubView(0, End).CopyTo(accelerator.DefaultStream, larger.View.BaseView.SubView(0, End));
+        accelerator.Synchronize();
+        memory.Dispose();
+        memory = larger;
+    }
+}

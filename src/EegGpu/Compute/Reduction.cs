@@ -1,0 +1,43 @@
+using EegGpu.Kernels.Collectives;
+
+namespace EegGpu.Compute;
+
+/// <summary>Reduces rows of floats through a tree of tiles. The tree depends on the length alone, so the order is fixed.</summary>
+internal sealed class Reduction
+{
+    private readonly Device device;
+    private readonly int rows;
+    private readonly List<Rows> levels = [];
+
+    public Reduction(Workspace workspace, int length, int rows = 1)
+    {
+        (device, this.rows) = (workspace.Device, rows);
+        for (int size = Layout.Tiles(length); size > 1; size = Layout.Tiles(size))
+            levels.Add(AllocateRows(workspace, size, rows));
+    }
+
+    public static Rows AllocateRows(Workspace workspace, int length, int rows) =>
+        new(workspace.Allocate<float>((long)rows * Layout.PadToTiles(length)), length, Layout.PadToTiles(length));
+
+    /// <summary>Leaves each row's sum in consecutive elements of <paramref name="sums"/>.</summary>
+    public void Sum(Rows input, Buffer<float> sums)
+    {
+        for (int level = 0; level <= levels.Count; level++)
+        {
+            var output = level < levels.Count ? levels[level] : new Rows(sums, 1, 1);
+            device.Launch(rows * output.Length, new SumTiles(input, output));
+            input = output;
+        }
+    }
+
+    /// <summary>Finds the largest value of a single row.</summary>
+    public void Max(Buffer<float> values, int length, Buffer<float> largest)
+    {
+        for (int level = 0; level <= levels.Count; level++)
+        {
+            var output = level < levels.Count ? levels[level].Values : largest;
+            device.Launch(Layout.Tiles(length), new MaxTiles(values, length, output));
+            (values, length) = (output, Layout.Tiles(length));
+        }
+    }
+}

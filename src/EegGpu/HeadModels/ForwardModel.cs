@@ -1,0 +1,22 @@
+using EegGpu.Compute;
+
+namespace EegGpu.HeadModels;
+
+/// <summary>What dipoles give at one recording's electrodes, in volts per ampere-metre: on a grid, and between its points.</summary>
+internal abstract class ForwardModel
+{
+    public abstract Point3[] Points { get; }
+
+    public abstract int ChannelCount { get; }
+
+    public abstract string Description { get; }
+
+    /// <summary>The grid's gains on a device, as [point, axis, channel] with the channels padded to the lanes.</summary>
+    public abstract Buffer<float> GridGains(Workspace workspace);
+
+    /// <summary>[channel, 3 point + axis] at places that <see cref="Confine"/> allows.</summary>
+    public abstract Matrix GainsAt(IReadOnlyList<Point3> places);
+
+    /// <summary>The nearest place at which the model holds.</summary>
+    public abstract Point3 Confine(Point3 place);
+}

@@ -1,0 +1,98 @@
+using EegGpu.Compute;
+using EegGpu.Kernels.LeadFields;
+using EegGpu.Kernels.Particles;
+using EegGpu.Kernels.Random;
+using EegGpu.Kernels.Resampling;
+using EegGpu.Numerics;
+using EegGpu.Resampling;
+
+namespace EegGpu.Localization.Filter;
+
+/// <summary>The state-space model on a device.</summary>
+internal readonly record struct DipoleModel(GainTable Gains, Neighbourhood Grid, Dynamics Dynamics);
+
+/// <summary>
+/// A particle filter over sets of dipoles. A step allocates nothing and never waits for the device,
+/// and no history is kept: only the present population and the one that it came from.
+/// </summary>
+internal sealed class DipoleFilter
+{
+    private readonly Device device;
+    private readonly DipoleModel model;
+    private readonly LocalizationOptions options;
+    private readonly Resampler resampler;
+    private readonly BirthplaceGuide? guide;
+    private readonly Birthplaces birthplaces;
+    private Population spare;
+
+    public DipoleFilter(Workspace workspace, DipoleModel model, LocalizationOptions options)
+    {
+        (device, this.model, this.options) = (workspace.Device, model, options);
+        int slots = options.Resampling.Capacity(options.Particles), stride = Layout.PadToTiles(slots);
+        Particles = NewPopulation();
+        spare = NewPopulation();
+        Weights = new ParticleWeights(workspace, slots);
+        resampler = options.Resampling.Create(workspace, Weights, options.Particles);
+        Recorder = new PosteriorRecorder(workspace, Weights, model.Dynamics.MostDipoles);
+        int[] order = [.. Enumerable.Range(0, model.Gains.Points)];
+        new HostRandom(options.Seed).Permute<int>(order);
+        birthplaces = Birthplaces.For(workspace.Upload<int>(order), order.Length, slots);
+        guide = options.Births == BirthProposal.Guided ? new BirthplaceGuide(workspace, model.Gains) : null;
+
+        Population NewPopulation() => new(workspace.Allocate<int>(slots), workspace.Allocate<Quad>((long)stride * model.Dynamics.MostDipoles), stride);
+    }
+
+    public Population Particles { get; private set; }
+
+    public ParticleWeights Weights { get; }
+
+    public PosteriorRecorder Recorder { get; }
+
+    public Resampler Resampler => resampler;
+
+    public bool CarriesWeights => resampler.CarriesWeights || options.EssThreshold < 1;
+
+    /// <summary>An upper bound on the device memory for each particle: two populations, weights, and the hungriest scheme.</summary>
+    public static long BytesPerParticle(LocalizationOptions options) => 2 * (4 + 16 * options.MaxDipoles) + 13 + options.Resampling.BytesPerParticle;
+
+    /// <summary>The buffers that the next step reads, as 32-bit words.</summary>
+    public IEnumerable<(Buffer<int> Buffer, long Words)> State() =>
+    [
+        (Particles.Counts, Particles.Stride),
+        (new Buffer<int>(Particles.Dipoles.Start * 4), 4L * Particles.Stride * model.Dynamics.MostDipoles),
+        (resampler.Ancestors, Particles.Stride),
+        (new Buffer<int>(Weights.Logs.Start), Particles.Stride),
+        (Recorder.Typical, 1),
+        .. resampler.State,
+    ];
+
+    /// <summary>Empties every particle, as at the start and after a gap in the data.</summary>
+    public void Restart() =>
+        device.Launch(Weights.Count, new ResetParticles(Particles.Counts, resampler.Ancestors, Weights.Logs, options.Particles));
+
+    /// <param name="step">Keys the random numbers, so it must not repeat.</param>
+    /// <param name="sample">Minus the whitened data, padded like a row of the gains.</param>
+    public void Step(int step, Buffer<float> sample)
+    {
+        var key = new RandomKey(options.Seed, step, RandomUse.Motion);
+        var (move, weigh) = Propagation(key, sample);
+        device.Launch(Weights.Count, move, weigh);
+        (Particles, spare) = (spare, Particles);
+        Weights.Normalize();
+        Recorder.Record(Particles, key);
+        resampler.Run(key.For(RandomUse.Resampling));
+        if (options.EssThreshold < 1)
+            device.Launch(Weights.Count, new SkipResampling(
+                Weights.Integers, Recorder.SumOfSquares, (float)(options.EssThreshold * options.Particles), options.Particles, Weights.Count - 1,
+                resampler.Ancestors, Weights.Logs, resampler.CarriesWeights ? 1 : 0));
+    }
+
+    /// <summary>The two kernels that make and weigh the next population.</summary>
+    public (MoveParticles Move, WeighParticles Weigh) Propagation(RandomKey key, Buffer<float> sample)
+    {
+        var births = guide?.Update(Particles, Recorder.Typical, sample, key) ?? default;
+        var fate = HostRandom.Words(key.For(RandomUse.Fate));
+        return (new MoveParticles(Particles, resampler.Ancestors, spare, model.Dynamics, model.Grid, birthplaces, births, key, fate, CarriesWeights ? 1 : 0, Weights.Logs),
+            new WeighParticles(spare, model.Gains, sample, Weights.Logs));
+    }
+}

@@ -1,0 +1,97 @@
+using System.Text.Json.Serialization;
+using EegGpu.HeadModels;
+using EegGpu.Recordings;
+using EegGpu.Resampling;
+
+namespace EegGpu.Localization;
+
+/// <summary>Where the filter proposes new dipoles. The posterior is the same either way.</summary>
+public enum BirthProposal
+{
+    /// <summary>Anywhere, evenly.</summary>
+    Uniform,
+
+    /// <summary>Half of them where the unexplained data points, with the importance weight that corrects for it.</summary>
+    Guided,
+}
+
+/// <summary>How the peaks of all samples are grouped into sources.</summary>
+public enum Clustering
+{
+    /// <summary>The modes of the peaks, weighted by their signal power.</summary>
+    MeanShift,
+
+    /// <summary>k-means, with k lowered until a Wilcoxon test tells every pair of clusters apart.</summary>
+    KMeans,
+}
+
+/// <summary>The settings of <see cref="Localizer"/>. What is left null is derived from the data, and given in the result.</summary>
+public sealed record LocalizationOptions
+{
+    /// <summary>The channels, span and event to work on.</summary>
+    public Selection Selection { get; init; } = new();
+
+    /// <summary>The head model; by default, a three-shell sphere fitted to the electrodes.</summary>
+    [JsonIgnore]
+    public LeadField? Head { get; init; }
+
+    /// <summary>The noise; by default the recording's own covariance, or else its baseline's.</summary>
+    [JsonIgnore]
+    public NoiseCovariance? Noise { get; init; }
+
+    /// <summary>The size of the population.</summary>
+    public int Particles { get; init; } = 100_000;
+
+    /// <summary>The most dipoles at one time, and the most sources.</summary>
+    public int MaxDipoles { get; init; } = 5;
+
+    /// <summary>The resampling scheme.</summary>
+    public ResamplingScheme Resampling { get; init; } = ResamplingScheme.Systematic;
+
+    /// <summary>Resamples only when the effective sample size is below this share of the particles; 1 is at every step.</summary>
+    public double EssThreshold { get; init; } = 1;
+
+    /// <summary>Where births are proposed.</summary>
+    public BirthProposal Births { get; init; } = BirthProposal.Guided;
+
+    /// <summary>The chance of a birth at each sample.</summary>
+    public double BirthProbability { get; init; } = 0.15;
+
+    /// <summary>The chance of a death at each sample.</summary>
+    public double DeathProbability { get; init; } = 0.15;
+
+    /// <summary>The chance at each sample that a dipole steps to one of its 18 nearest grid points.</summary>
+    public double? MoveProbability { get; init; }
+
+    /// <summary>The standard deviation of each component of a new dipole's moment, in ampere-metres.</summary>
+    public double? BirthMoment { get; init; }
+
+    /// <summary>The standard deviation of each component's change in one sample, in ampere-metres.</summary>
+    public double? MomentStep { get; init; }
+
+    /// <summary>The standard deviation of a further change along the moment itself, in ampere-metres.</summary>
+    public double? StrengthStep { get; init; }
+
+    /// <summary>The spacing of the sphere's grid, in metres.</summary>
+    public double GridSpacing { get; init; } = 0.005;
+
+    /// <summary>How peaks become sources.</summary>
+    public Clustering Clustering { get; init; } = Clustering.MeanShift;
+
+    /// <summary>One seed gives the same bits on the CPU at any thread count and vector width.</summary>
+    public long Seed { get; init; } = 1;
+
+    internal void Validate()
+    {
+        Require.InRange(Particles, 1, ResamplingScheme.MostParticles, "--particles");
+        Require.InRange(MaxDipoles, 1, 16, "--max-dipoles");
+        Require.InRange(EssThreshold, 0, 1, "--ess-threshold");
+        Require.InRange(BirthProbability, 1e-6, 1, "--birth-probability");
+        Require.InRange(DeathProbability, 0, 1 - BirthProbability, "--death-probability");
+        Require.InRange(MoveProbability, 0, 1, "--move-probability");
+        Require.InRange(BirthMoment, 1e-15, 1e-3, "--birth-moment (in A m)");
+        Require.InRange(MomentStep, 0, 1e-3, "--moment-step (in A m)");
+        Require.InRange(StrengthStep, 0, 1e-3, "--strength-step (in A m)");
+        Require.InRange(GridSpacing, 0.002, 0.05, "--grid-spacing (in metres)");
+    }
+}

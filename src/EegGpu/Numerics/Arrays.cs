@@ -1,0 +1,38 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace EegGpu.Numerics;
+
+/// <summary>Between rectangular arrays, which the public types use, and the flat spans that kernels and files use.</summary>
+internal static class Arrays
+{
+    public static Span<T> AsSpan<T>(this Array array) where T : unmanaged
+    {
+        if (array.GetType().GetElementType() != typeof(T))
+            throw new ArrayTypeMismatchException();
+        return MemoryMarshal.CreateSpan(ref Unsafe.As<byte, T>(ref MemoryMarshal.GetArrayDataReference(array)), array.Length);
+    }
+
+    public static double[] Flatten(this Array array) => array.AsSpan<double>().ToArray();
+
+    public static int[] Shape(this Array array) => [.. Enumerable.Range(0, array.Rank).Select(array.GetLength)];
+
+    public static double[,] ToRows(this IReadOnlyList<Point3> points)
+    {
+        var rows = new double[points.Count, 3];
+        for (int i = 0; i < points.Count; i++)
+            (rows[i, 0], rows[i, 1], rows[i, 2]) = points[i];
+        return rows;
+    }
+
+    public static Point3[] ToPoints(this double[] flat) => MemoryMarshal.Cast<double, Point3>(flat.AsSpan()).ToArray();
+
+    /// <summary>The index of the largest value; the first of equals.</summary>
+    public static int ArgMax(this IReadOnlyList<double> values)
+    {
+        int best = 0;
+        for (int i = 1; i < values.Count; i++)
+            best = values[i] > values[best] ? i : best;
+        return best;
+    }
+}

@@ -1,0 +1,47 @@
+using EegGpu.Numerics;
+
+namespace EegGpu.Recordings;
+
+/// <summary>Catches data that cannot be EEG before an analysis spends time on it.</summary>
+internal static class SignalChecks
+{
+    // Scalp EEG lies far inside these: from a hundredth of a microvolt in a large average to a few millivolts of drift.
+    private const double LeastVolts = 1e-10, MostVolts = 0.02;
+
+    /// <summary>Each row's standard deviation; zero where it is only rounding.</summary>
+    public static double[] Spreads(Matrix samples)
+    {
+        var rows = samples.Transpose();
+        return [.. Enumerable.Range(0, rows.ColumnCount).Select(row => Spread(rows.ColumnSpan(row)))];
+    }
+
+    public static double Spread(ReadOnlySpan<double> samples)
+    {
+        double sum = 0, squares = 0;
+        foreach (double value in samples)
+        {
+            sum += value - samples[0];
+            squares += (value - samples[0]) * (value - samples[0]);
+        }
+
+        return Math.Sqrt(Math.Max(0, squares - sum * sum / samples.Length) / samples.Length);
+    }
+
+    /// <summary>The rows that carry no signal next to the others.</summary>
+    public static bool[] FindFlat(double[] spreads)
+    {
+        double typical = spreads.Quantile(0.75);
+        return [.. spreads.Select(spread => spread <= 1e-6 * typical)];
+    }
+
+    public static void RequireVolts(double[] spreads)
+    {
+        double[] live = [.. spreads.Where(spread => spread > 0)];
+        if (live.Length == 0)
+            throw new InputException("Every channel is flat in the chosen span. Choose another span or other channels, or check how the file was exported.");
+        double typical = live.Median();
+        if (typical is < LeastVolts or > MostVolts)
+            throw new InputException(Invariant(
+                $"The values cannot be volts: a typical channel varies by {typical:G3}, where EEG varies by about 1e-05. Store volts, or name the file's unit with --unit (V, mV, uV or nV)."));
+    }
+}

@@ -1,0 +1,56 @@
+using System.Diagnostics;
+using EegGpu.Compute;
+using EegGpu.Kernels.Random;
+using EegGpu.Kernels.Resampling;
+
+namespace EegGpu.Resampling;
+
+/// <summary>Holds one set of weights on a device, to resample it again and again.</summary>
+internal sealed class ResamplingBench : IDisposable
+{
+    private readonly Workspace workspace;
+    private readonly float[] logs;
+    private readonly ParticleWeights weights;
+
+    public ResamplingBench(Device device, ResamplingScheme scheme, ReadOnlySpan<double> logWeights)
+    {
+        Require.InRange(logWeights.Length, 1, ResamplingScheme.MostParticles, "The number of weights");
+        double largest = double.NegativeInfinity;
+        for (int i = 0; i < logWeights.Length; i++)
+        {
+            if (!(logWeights[i] < double.PositiveInfinity))
+                throw new InputException(Invariant($"Weight {i + 1} is {logWeights[i]}. Every weight must be a finite number, and none negative."));
+            largest = Math.Max(largest, logWeights[i]);
+        }
+
+        if (double.IsNegativeInfinity(largest))
+            throw new InputException("Every weight is zero, so there is nothing to resample. At least one must be positive.");
+
+        // Subtracting in float64 keeps the differences among log-weights near -1e6, which float32 would round to 1/16.
+        logs = new float[scheme.Capacity(logWeights.Length)];
+        for (int i = 0; i < logs.Length; i++)
+            logs[i] = i < logWeights.Length ? (float)Math.Max(logWeights[i] - largest, LogWeight.Dead) : LogWeight.Dead;
+        workspace = new Workspace(device);
+        weights = new ParticleWeights(workspace, logs.Length);
+        Resampler = scheme.Create(workspace, weights, logWeights.Length);
+        device.Upload<float>(logs, weights.Logs);
+    }
+
+    public Resampler Resampler { get; }
+
+    /// <summary>Returns the time from log-weights on the device to ancestors on the device.</summary>
+    public TimeSpan Run(long seed, int repeat)
+    {
+        if (Resampler.CarriesWeights)
+            workspace.Device.Upload<float>(logs, weights.Logs);
+        long start = Stopwatch.GetTimestamp();
+        weights.Normalize();
+        Resampler.Run(new RandomKey(seed, repeat, RandomUse.Resampling));
+        workspace.Device.Synchronize();
+        return Stopwatch.GetElapsedTime(start);
+    }
+
+    public Children Children() => Resampling.Children.Download(workspace, Resampler.Ancestors, weights, Resampler.CarriesWeights);
+
+    public void Dispose() => workspace.Dispose();
+}

@@ -1,0 +1,82 @@
+using EegGpu.Compute;
+using EegGpu.Kernels.Random;
+using EegGpu.Kernels.Resampling;
+
+namespace EegGpu.Resampling.Schemes;
+
+/// <summary>Gives each particle the whole part of its expected offspring. The schemes differ in what the fractions get.</summary>
+internal abstract class WholeShareResampler(Workspace workspace, ParticleWeights weights, int population) : Resampler(workspace, weights, population)
+{
+    private readonly Buffer<ShareScale> scale = workspace.Allocate<ShareScale>(1);
+    private readonly Buffer<long> none = workspace.Allocate<long>(1);
+
+    protected PrefixSum Kept { get; } = new(workspace, weights.Count);
+
+    protected PrefixSum Fractions { get; } = new(workspace, weights.Count);
+
+    protected Buffer<int> Offspring { get; } = workspace.Allocate<int>(weights.Count);
+
+    public override void Run(RandomKey key)
+    {
+        Device.Launch(1, new FindShareScale(Weights.Integers, Population, none, scale));
+        Device.Launch(Kept.Tiles, new SplitShares(Weights.Integers.Values, scale, Kept.List, Fractions.List));
+        bool drew = SettleFractions(key);
+        Device.Launch(Kept.Tiles, new AddKept(Kept.List, drew ? -1 : 0, Offspring));
+        ListAncestors(Offspring);
+    }
+
+    /// <summary>Leaves <see cref="Kept"/> scanned, and returns whether <see cref="Offspring"/> counts further children.</summary>
+    protected abstract bool SettleFractions(RandomKey key);
+}
+
+internal sealed class ResidualResampler(Workspace workspace, ParticleWeights weights, int population) : WholeShareResampler(workspace, weights, population)
+{
+    private readonly MultinomialDraws draws = new(workspace, population);
+
+    protected override bool SettleFractions(RandomKey key)
+    {
+        Kept.Scan();
+        Fractions.Scan();
+        draws.Run(Fractions.List, Kept.Total, key, Offspring);
+        return true;
+    }
+}
+
+internal sealed class BranchingResampler(Workspace workspace, ParticleWeights weights, int population) : WholeShareResampler(workspace, weights, population)
+{
+    public override bool CarriesWeights => true;
+
+    /// <summary>By Hoeffding's bound, the population exceeds this with a chance under 1e-13 a step; the excess would be dropped.</summary>
+    public static int Capacity(int population) => population + (int)(4 * Math.Sqrt(population)) + 16;
+
+    protected override bool SettleFractions(RandomKey key)
+    {
+        Device.Launch(Kept.Tiles, new BranchOrDie(key, Fractions.List.Values, Offspring, Kept.List));
+        Kept.Scan();
+        Device.Launch(Weights.Count, new MarkVacancies(Kept.Total, Weights.Logs));
+        return false;
+    }
+}
+
+internal sealed class MinimumVarianceResampler(Workspace workspace, ParticleWeights weights, int population) : WholeShareResampler(workspace, weights, population)
+{
+    private readonly PrefixSum ties = new(workspace, weights.Count);
+    private readonly Buffer<int> threshold = workspace.Allocate<int>(1);
+
+    protected override bool SettleFractions(RandomKey key)
+    {
+        Kept.Scan();
+        for (int bit = FixedPoint.One / 2; bit > 0; bit /= 2)
+        {
+            Device.Launch(ties.Tiles, new CountFractions(Fractions.List.Values, threshold, bit, ties.List.Offsets));
+            ties.Scan();
+            Device.Launch(1, new SettleBit(ties.Total, Kept.Total, Population, bit, threshold));
+        }
+
+        Device.Launch(Kept.Tiles, new KeepLargest(Fractions.List.Values, threshold, Kept.List, ties.List));
+        Kept.Scan();
+        ties.Scan();
+        Device.Launch(ties.Tiles, new BreakTies(ties.List, Kept.Total, Population, Offspring));
+        return true;
+    }
+}

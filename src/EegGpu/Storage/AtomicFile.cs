@@ -1,0 +1,56 @@
+namespace EegGpu.Storage;
+
+/// <summary>Writes a file beside its target and renames it when whole, so that a reader sees the old file or the new one.</summary>
+internal static class AtomicFile
+{
+    /// <summary>Fails now, before any long work, if <see cref="Write"/> would be refused.</summary>
+    public static void RequireWritable(string path, bool overwrite)
+    {
+        if (string.IsNullOrWhiteSpace(path) || Directory.Exists(path) || Path.EndsInDirectorySeparator(path))
+            throw new InputException($"The output '{path}' is a folder or has no name. Name a file.");
+        if (!overwrite && File.Exists(path))
+            throw new InputException($"{path} already exists. Add --overwrite to replace it, or choose another name.");
+        Begin(path, FileOptions.DeleteOnClose).Dispose();
+    }
+
+    public static void Write(string path, bool overwrite, Action<FileStream> write)
+    {
+        RequireWritable(path, overwrite);
+        var stream = Begin(path, FileOptions.None);
+        try
+        {
+            using (stream)
+                write(stream);
+            File.Move(stream.Name, path, overwrite);
+        }
+        catch (IOException failure)
+        {
+            throw new IOException($"{path} could not be written: {failure.Message.Replace($" : '{stream.Name}'", "")}. Free some space or choose another place; any earlier file is unchanged.", failure);
+        }
+        finally
+        {
+            File.Delete(stream.Name);
+        }
+    }
+
+    public static void WriteText(string path, bool overwrite, Action<TextWriter> write) => Write(path, overwrite, stream =>
+    {
+        using var writer = new StreamWriter(stream) { NewLine = "\n" };
+        write(writer);
+    });
+
+    private static FileStream Begin(string path, FileOptions options)
+    {
+        string folder = Path.GetDirectoryName(Path.GetFullPath(path))!, name = Path.GetFileName(path);
+        try
+        {
+            Directory.CreateDirectory(folder);
+            return new FileStream(Path.Combine(folder, $".{name[..Math.Min(name.Length, 60)]}.{Guid.NewGuid():N}.part"), FileMode.CreateNew, FileAccess.ReadWrite, FileShare.None, 1 << 16, options);
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
+        {
+            string reason = failure is UnauthorizedAccessException ? "permission denied" : failure.Message.Split(" : '")[0].TrimEnd('.');
+            throw new InputException($"Cannot write in {folder}: {reason}. Choose an output in a folder that you can write to.", failure);
+        }
+    }
+}

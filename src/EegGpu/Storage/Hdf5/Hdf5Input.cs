@@ -1,0 +1,137 @@
+using PureHDF;
+using PureHDF.Filters;
+using PureHDF.Selections;
+using PureHDF.VOL.Native;
+
+namespace EegGpu.Storage.Hdf5;
+
+/// <summary>Reads numbers of any stored type as float64, and turns every failure into a message that names the file.</summary>
+internal sealed class Hdf5Input : IDisposable
+{
+    // Deflate packs at most about 1,030 to 1, so anything larger is a damaged header.
+    private const long MostPacking = 1100;
+
+    private readonly NativeFile file;
+    private readonly long fileLength;
+
+    static Hdf5Input() => H5Filter.Register(new LzfFilter());
+
+    public Hdf5Input(string path)
+    {
+        (Path, fileLength) = (path, new FileInfo(path).Length);
+        Hdf5Superblock.RequireWhole(path);
+        file = Guard(() => H5File.OpenRead(path));
+    }
+
+    public string Path { get; }
+
+    public bool Has(string path) => Guard(() => file.LinkExists(path));
+
+    public bool IsGroup(string path) => Has(path) && Guard(() => file.Get(path) is IH5Group);
+
+    public bool HasAttribute(string path, string name) => Guard(() => Object(path).AttributeExists(name));
+
+    public string[] Children(string path) => Guard(() => ((IH5Group)Object(path)).Children().Select(child => child.Name).Order(StringComparer.Ordinal).ToArray());
+
+    public long[] Shape(string path) => Guard(() => Dataset(path).Space.Dimensions.Select(size => checked((long)size)).ToArray());
+
+    public StoredType Type(string path) => Guard(() => StoredType.Of(Dataset(path).Type, path));
+
+    public double[] Numbers(string path) => Guard(() =>
+    {
+        var dataset = Dataset(path);
+        var values = new double[Elements(dataset.Space, dataset.Type, path)];
+        if (values.Length > 0)
+            StoredType.Of(dataset.Type, path).Decode(dataset.Read<byte[]>(), values);
+        return values;
+    });
+
+    /// <summary>Reads a dataset whose shape must be the given one, in which -1 stands for any size.</summary>
+    public double[] Numbers(string path, params long[] expected)
+    {
+        long[] shape = Shape(path);
+        if (shape.Length != expected.Length || shape.Zip(expected).Any(pair => pair.Second >= 0 && pair.First != pair.Second))
+            throw new InputException($"/{path} in {Path} has the shape ({string.Join(", ", shape)}). It must be ({string.Join(", ", expected.Select(size => size < 0 ? "any" : $"{size}"))}).");
+        return Numbers(path);
+    }
+
+    public Hdf5Slabs Slabs(string path) => Guard(() => new Hdf5Slabs(this, Dataset(path), Type(path)));
+
+    public string[] Texts(string path) => Guard(() =>
+    {
+        var dataset = Dataset(path);
+        return Elements(dataset.Space, dataset.Type, path) == 0 ? [] : IsText(dataset.Type) ? Trimmed(dataset.Read<string[]>()) : [.. Numbers(path).Select(number => Invariant($"{number}"))];
+    });
+
+    /// <summary>An attribute as text; null if it is absent.</summary>
+    public string? Text(string path, string name) => !HasAttribute(path, name) ? null : Guard(() =>
+    {
+        var attribute = Object(path).Attribute(name);
+        if (Elements(attribute.Space, attribute.Type, name) != 1)
+            throw new InputException($"The attribute '{name}' of /{path} in {Path} must hold one value.");
+        if (IsText(attribute.Type))
+            return Trimmed(attribute.Read<string[]>())[0];
+        Span<double> value = stackalloc double[1];
+        StoredType.Of(attribute.Type, name).Decode(StoredType.BytesOf(attribute), value);
+        return Invariant($"{value[0]:R}");
+    });
+
+    public double? Number(string path, string name) => Text(path, name) is not { } text ? null
+        : double.TryParse(text, System.Globalization.NumberStyles.Float, System.Globalization.CultureInfo.InvariantCulture, out double value) ? value
+        : throw new InputException($"The attribute '{name}' of /{path} in {Path} is '{text}'. It must be a number.");
+
+    /// <summary>For files whose structure is not ours, such as MATLAB's.</summary>
+    public T With<T>(Func<NativeFile, T> read) => Guard(() => read(file));
+
+    public void Dispose() => file.Dispose();
+
+    /// <summary>PureHDF reports damage by whatever exception the bad bytes happen to cause.</summary>
+    internal T Guard<T>(Func<T> read)
+    {
+        try
+        {
+            return read();
+        }
+        catch (Exception failure) when (failure is not (InputException or OperationCanceledException))
+        {
+            throw new InputException($"{Path} is damaged, or uses a part of HDF5 that cannot be read ({failure.Message.Split('\n')[0].TrimEnd('.')}). Copy it again, or rewrite it with h5py's default settings.", failure);
+        }
+    }
+
+    internal int Elements(IH5Dataspace space, IH5DataType type, string name)
+    {
+        double count = space.Type == H5DataspaceType.Null ? 0 : space.Dimensions.Aggregate(1.0, (product, size) => product * size);
+        return count * Math.Max(type.Size, 1) <= Math.Min(int.MaxValue - 64, MostPacking * fileLength) ? (int)count
+            : throw new InputException(Invariant($"/{name} in {Path} claims {count:G4} values: more than the file can hold, or than the limit of 2 GB. Copy the file again."));
+    }
+
+    private static bool IsText(IH5DataType type) => type.Class is H5DataTypeClass.String or H5DataTypeClass.VariableLength;
+
+    private static string[] Trimmed(string?[] texts) => [.. texts.Select(text => (text ?? "").Split('\0')[0].TrimEnd())];
+
+    private IH5Object Object(string path) => path == "" ? file : file.LinkExists(path) ? file.Get(path) : throw new InputException($"{Path} has no /{path}. docs/file-format.md describes what the file needs.");
+
+    private NativeDataset Dataset(string path) => Object(path) as NativeDataset ?? throw new InputException($"/{path} in {Path} is a group, where a dataset is needed.");
+}
+
+/// <summary>Reads blocks of one large dataset.</summary>
+internal sealed class Hdf5Slabs(Hdf5Input input, NativeDataset dataset, StoredType type)
+{
+    private readonly H5DatasetAccess access = new(ChunkCache: new SimpleReadingChunkCache(4099, 64 << 20));
+    private byte[] bytes = [];
+
+    public StoredType Type => type;
+
+    public void Read(long[] start, long[] size, Span<double> target)
+    {
+        int length = checked(target.Length * type.Size);
+        if (bytes.Length < length)
+            bytes = new byte[length];
+        input.Guard(() =>
+        {
+            dataset.Read(access, bytes.AsSpan(0, length), new HyperslabSelection(start.Length, [.. start.Select(value => (ulong)value)], [.. size.Select(value => (ulong)value)]));
+            return true;
+        });
+        type.Decode(bytes.AsSpan(0, length), target);
+    }
+}

@@ -1,0 +1,185 @@
+using CsCheck;
+using EegGpu.Resampling;
+using EegGpu.Resampling.Studies;
+
+namespace EegGpu.Tests.Resampling;
+
+public sealed class SchemeTests : IDisposable
+{
+    private const double Zero = double.NegativeInfinity;
+
+    private static readonly Gen<double[]> AnyWeights =
+        from spread in Gen.Double[0, 8]
+        from shift in Gen.OneOfConst(0, -1e6)
+        from logs in Gen.Frequency((5, Gen.Double[-1, 1]), (1, Gen.Const(Zero))).Array[1, 300]
+        where logs.Any(double.IsFinite)
+        select logs.Select(log => double.IsFinite(log) ? shift + spread * log : log).ToArray();
+
+    private readonly Device device = Device.Open("cpu");
+
+    public static TheoryData<string> All => [.. ResamplingScheme.Names];
+
+    public static TheoryData<string> Unbiased => ["multinomial", "systematic", "stratified", "residual", "partial-stratified", "partial-stratified:t1", "branching", "rejection"];
+
+    public void Dispose() => device.Dispose();
+
+    [Theory]
+    [MemberData(nameof(Unbiased))]
+    [InlineData("metropolis")]
+    [InlineData("megopolis")]
+    public void MeanOffspringIsNTimesTheWeight(string name) => Assert.InRange(WorstDeviation(ResamplingScheme.Parse(name), 203, 1, 3000), 0, 5);
+
+    [Theory]
+    [MemberData(nameof(Unbiased))]
+    [Trait("Category", "Large")]
+    public void MeanOffspringIsNTimesTheWeightAtTenMillion(string name) => Assert.InRange(WorstDeviation(ResamplingScheme.Parse(name), 10_000_000, 100_000, 1), 0, 5);
+
+    [Fact]
+    public void BiasedSchemesFailThatTest()
+    {
+        // Systematic resampling of slightly flattened weights.
+        var flattened = ResamplingScheme.Custom("flattened", (weights, ancestors, random) =>
+        {
+            double[] powers = [.. weights.ToArray().Select(weight => Math.Pow(weight, 0.95))];
+            double stride = powers.Sum() / powers.Length, point = random.NextDouble() * stride, reach = powers[0];
+            for (int child = 0, parent = 0; child < ancestors.Length; ancestors[child++] = parent, point += stride)
+                while (reach < point && parent < powers.Length - 1)
+                    reach += powers[++parent];
+        });
+        Assert.True(WorstDeviation(flattened, 203, 1, 3000) > 5);
+        Assert.True(WorstDeviation(flattened, 1_000_000, 10_000, 1) > 5);
+        Assert.True(WorstDeviation(ResamplingScheme.Parse("minimum-variance"), 203, 1, 3000) > 5);
+        Assert.True(WorstDeviation(ResamplingScheme.Parse("metropolis:2"), 203, 1, 3000) > 5);
+    }
+
+    [Theory]
+    [InlineData("multinomial", 1)]
+    [InlineData("systematic", 0)]
+    [InlineData("branching", 0)]
+    [InlineData("residual", 2)]
+    public void VarianceHasItsClosedForm(string name, int form)
+    {
+        double[] logs = LogNormal(500, 1), expected = OffspringTally.Expected(logs), fractions = [.. expected.Select(share => share % 1)];
+        double closed = form switch
+        {
+            0 => fractions.Average(fraction => fraction * (1 - fraction)),
+            1 => expected.Average(share => share * (1 - share / 500)),
+            _ => fractions.Average(fraction => fraction * (1 - fraction / fractions.Sum())),
+        };
+        Assert.InRange(Tally(ResamplingScheme.Parse(name), logs, 1000).Variance / closed, 0.98, 1.02);
+    }
+
+    [Theory]
+    [MemberData(nameof(All))]
+    public void ChildrenAreValidForAnyWeights(string name) => Gen.Select(AnyWeights, Gen.Long).Sample((logs, seed) =>
+    {
+        // A chain long enough for its bound leaves a zero weight with a chance under 1%.
+        bool isChain = name.EndsWith("polis", StringComparison.Ordinal);
+        var children = ResamplingScheme.Parse(isChain ? $"{name}:2000" : name).Resample(logs, device, seed);
+        Assert.All(children.Ancestors, ancestor => Assert.InRange(ancestor, 0, logs.Length - 1));
+        Assert.InRange(children.Ancestors.Count(ancestor => logs[ancestor] == Zero), 0, isChain ? 2 + 0.02 * logs.Length : 0);
+        if (name == "branching")
+            return;
+        Assert.Equal(logs.Length, children.Ancestors.Count);
+        Assert.Equal(logs.Length, children.Weights.Sum(), 1e-3);
+    }, seed: "0000000000a1", threads: 1);
+
+    [Theory]
+    [MemberData(nameof(All))]
+    public void OneWeightCanHoldEverything(string name)
+    {
+        foreach (int count in new[] { 1, 2, 17, 1000 })
+        {
+            double[] logs = [.. Enumerable.Range(0, count).Select(i => i == count / 2 ? -1e6 : Zero)];
+            bool isChain = name.EndsWith("polis", StringComparison.Ordinal);
+            var ancestors = ResamplingScheme.Parse(isChain ? $"{name}:10000" : name).Resample(logs, device).Ancestors;
+            Assert.Equal(count, ancestors.Count);
+            Assert.InRange(ancestors.Count(ancestor => ancestor != count / 2), 0, isChain ? 1 + 0.02 * count : 0);
+        }
+    }
+
+    [Theory]
+    [InlineData("systematic")]
+    [InlineData("stratified")]
+    [InlineData("residual")]
+    [InlineData("partial-stratified")]
+    [InlineData("branching")]
+    [InlineData("minimum-variance")]
+    [InlineData("rejection")]
+    public void EqualWeightsKeepEveryParticle(string name) =>
+        Assert.All(new[] { 1, 3, 63, 65, 20_011 }, count => Assert.Equal(Enumerable.Range(0, count), ResamplingScheme.Parse(name).Resample(new double[count], device).Ancestors));
+
+    [Fact]
+    public void LogWeightsNearMinusAMillionLoseNothing()
+    {
+        double[] logs = [.. LogNormal(1000, 1).Select(log => Math.Round(log * 1024) / 1024)];
+        Assert.Equal(ResamplingScheme.Systematic.Resample(logs, device).Ancestors, ResamplingScheme.Systematic.Resample([.. logs.Select(log => log - 1e6)], device).Ancestors);
+    }
+
+    [Fact]
+    public void MinimumVarianceIsNeverBeaten() => AnyWeights.Sample(logs =>
+    {
+        double least = Tally(ResamplingScheme.Parse("minimum-variance"), logs, 1).SamplingVariances[0];
+
+        // By a full sort, in float64.
+        double[] fractions = [.. OffspringTally.Expected(logs).Select(share => share % 1).OrderDescending()];
+        Assert.Equal(fractions.Select((fraction, rank) => Math.Pow(rank < Math.Round(fractions.Sum()) ? 1 - fraction : fraction, 2)).Average(), least, 1e-5);
+
+        // The other two have more freedom: in the number of children, and in their weights.
+        Assert.All(ResamplingScheme.Names.Except(["branching", "partial-stratified"]), name => Assert.True(Tally(ResamplingScheme.Parse(name), logs, 3).SamplingVariances.Min() >= least - 1e-5));
+    }, seed: "0000000000a1", iter: 40, threads: 1);
+
+    [Fact]
+    public void BranchingVariesItsPopulation()
+    {
+        double[] logs = LogNormal(10_000, 1), sizes = [.. Enumerable.Range(0, 200).Select(seed => (double)ResamplingScheme.Parse("branching").Resample(logs, device, seed).Ancestors.Count)];
+        double spread = Math.Sqrt(OffspringTally.Expected(logs).Sum(share => share % 1 * (1 - share % 1)));
+        Assert.InRange(Math.Sqrt(sizes.Average(size => Math.Pow(size - 10_000, 2))) / spread, 0.8, 1.2);
+    }
+
+    [Fact]
+    public void PartialResamplingLeavesModerateWeightsAlone()
+    {
+        double[] weights = [1, 0.5, 0.01, 0.45, 0.02, 0.9];
+        var children = ResamplingScheme.Parse("partial-stratified:0.4:0.6").Resample([.. weights.Select(weight => Math.Log(weight))], device);
+        Assert.Equal(2, children.Ancestors.Count(ancestor => ancestor is 1 or 3));
+        Close.Within(children.Ancestors.Select(ancestor => (ancestor is 1 or 3 ? weights[ancestor] : 1.93 / 4) * 6 / weights.Sum()), children.Weights, 1e-5);
+    }
+
+    [Fact]
+    public void ACustomSchemeMustSetEveryAncestor() => Assert.Contains(
+        "child 1", Assert.Throws<InputException>(() => ResamplingScheme.Custom("lazy", (_, ancestors, _) => ancestors[0] = 0).Resample([0, 0], device)).Message, StringComparison.Ordinal);
+
+    private static double[] LogNormal(int count, double spread)
+    {
+        var random = new HostRandom(count);
+        return [.. Enumerable.Range(0, count).Select(_ => spread * random.Normal())];
+    }
+
+    private OffspringTally Tally(ResamplingScheme scheme, double[] logs, int repeats)
+    {
+        var tally = new OffspringTally(OffspringTally.Expected(logs));
+        using var bench = new ResamplingBench(device, scheme, logs);
+        for (int repeat = 0; repeat < repeats; repeat++)
+        {
+            bench.Run(1, repeat);
+            tally.Add(bench.Children());
+        }
+
+        return tally;
+    }
+
+    /// <summary>
+    /// The largest error of mean offspring, in multinomial standard errors. Particles are pooled both by position, which
+    /// would show a drifting cumulative sum, and by weight, which would show favour to the light or the heavy.
+    /// </summary>
+    private double WorstDeviation(ResamplingScheme scheme, int count, int pool, int repeats)
+    {
+        double[] logs = LogNormal(count, 1), expected = OffspringTally.Expected(logs), mean = Tally(scheme, logs, repeats).MeanOffspring;
+        var pools = new (double Expected, double Actual)[count / pool + 100];
+        for (int i = 0; i < count; i++)
+            foreach (int slot in (ReadOnlySpan<int>)[i / pool, pools.Length - 50 + (int)(2 * logs[i])])
+                pools[slot] = (pools[slot].Expected + expected[i], pools[slot].Actual + mean[i]);
+        return pools.Where(sum => sum.Expected * repeats > 100).Max(sum => Math.Abs(sum.Actual - sum.Expected) / Math.Sqrt(sum.Expected / repeats));
+    }
+}
