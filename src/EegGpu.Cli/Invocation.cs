@@ -1,5 +1,6 @@
 using EegGpu.Cli.Output;
 using EegGpu.Compute;
+using EegGpu.Recordings;
 using EegGpu.Storage;
 using EegGpu.Storage.Hdf5;
 
@@ -81,6 +82,19 @@ internal sealed class Invocation(ParseResult parsed, Terminal terminal, string c
         build().Save(output, overwrite, provenance, Summary.Warnings);
         Summary.Fact("Wrote", output).Values(new { output });
     }
+
+    /// <summary>Writes a recording a block at a time, which for a long one is the work itself.</summary>
+    public void SaveRecording(Recording recording, object resolvedOptions, Action<Hdf5Output>? addMore = null) => WithProgress(progress =>
+    {
+        Save(() =>
+        {
+            var file = new Hdf5Output();
+            RecordingStore.Add(file, recording, progress, cancellation);
+            addMore?.Invoke(file);
+            return file;
+        }, resolvedOptions);
+        return true;
+    });
 
     public void NoteDevice() => Summary.Fact("Device", $"{Device!.Name} ({Device.Description})").Values(new { device = Device.Name });
 

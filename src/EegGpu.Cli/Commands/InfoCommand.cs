@@ -1,5 +1,6 @@
 using EegGpu.Cli.Options;
 using EegGpu.Cli.Output;
+using EegGpu.Electrodes;
 using EegGpu.Recordings;
 
 namespace EegGpu.Cli.Commands;
@@ -38,13 +39,16 @@ internal sealed class InfoCommand : CliCommand
         using var recording = input.Open(call);
         call.Summary.Fact("Format", recording.Format).Values(new { format = recording.Format });
         Describe(call.Summary, recording);
+        if (recording.Sidecars.Count > 0)
+            call.Summary.Fact("BIDS", Wording.List(recording.Sidecars.Select(file => Path.GetFileName(file))));
         if (recording.Noise is not null)
             call.Summary.Fact("Noise", "a covariance is stored");
         if (recording.Projectors.Count > 0)
             call.Summary.Fact("Projectors", $"{recording.Projectors.Count} applied");
+        var names = new ElectrodeNames(recording.Labels);
         call.Summary.Table(["Channel", "Type", "Position x, y, z (mm)", "From"], recording.Channels.Select(channel => new[]
         {
-            channel.Label, channel.Type + (channel.IsBad ? ", bad" : ""), channel.Position is { } place ? Summary.Millimetres(place) : "none", channel.PositionSource ?? "",
-        })).Values(new { channels = recording.Channels.Select(channel => new { channel.Label, channel.Type, bad = channel.IsBad, channel.Position, channel.PositionSource }) });
+            channel.Label, channel.Type + (names.IsBipolar(channel.Label) ? ", bipolar" : "") + (channel.IsBad ? ", bad" : ""), channel.Position is { } place ? Summary.Millimetres(place) : "none", channel.PositionSource ?? "",
+        })).Values(new { channels = recording.Channels.Select(channel => new { channel.Label, channel.Type, bad = channel.IsBad, bipolar = names.IsBipolar(channel.Label), channel.Position, channel.PositionSource }) });
     }
 }

@@ -2,8 +2,6 @@ using EegGpu.Cli.Options;
 using EegGpu.Cli.Output;
 using EegGpu.Recordings;
 using EegGpu.Simulation;
-using EegGpu.Storage;
-using EegGpu.Storage.Hdf5;
 
 namespace EegGpu.Cli.Commands;
 
@@ -31,12 +29,7 @@ internal abstract class SimulateCommand : CliCommand
         InfoCommand.Describe(call.Summary, recording);
         if (recording.Truth is { Positions: [_, ..] positions })
             call.Summary.Table(["Source", "Position x, y, z (mm)"], positions.Select((place, i) => new[] { $"{i + 1}", Summary.Millimetres(place) })).Values(new { positions });
-        call.Save(() =>
-        {
-            var output = new Hdf5Output();
-            RecordingStore.Add(output, recording);
-            return output;
-        }, simulation);
+        call.SaveRecording(recording, simulation);
     }
 }
 

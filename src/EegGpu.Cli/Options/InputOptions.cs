@@ -31,6 +31,7 @@ internal sealed class InputOptions
         var recording = RecordingFile.Open(Path(call)!, options);
         return recording.DisposeOnFailure(() =>
         {
+            call.Protect([.. recording.Sidecars, options.Electrodes]);
             call.NoteInput(recording.Files, new { input = System.IO.Path.GetFullPath(Path(call)!), options.Electrodes, sfreq = options.SampleRate, options.Unit, options.Condition });
             return recording;
         });

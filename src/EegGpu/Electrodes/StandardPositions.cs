@@ -1,5 +1,6 @@
 using EegGpu.HeadModels;
 using EegGpu.Recordings;
+using static EegGpu.Electrodes.Angles;
 
 namespace EegGpu.Electrodes;
 
@@ -31,13 +32,6 @@ internal static class StandardPositions
 
     /// <summary>The place of a label on the standard head, or null if it is not a standard one.</summary>
     public static Point3? Find(string label) => Directions.TryGetValue(ChannelLabels.Key(label), out var direction) ? Sphere.Standard.At(direction) : null;
-
-    /// <summary>A direction from its angle down from the top and its angle to the right of the nose, in degrees.</summary>
-    public static Point3 Toward(double down, double around)
-    {
-        var (sine, cosine) = double.SinCosPi(down / 180);
-        return new Point3(sine * double.SinPi(around / 180), sine * double.CosPi(around / 180), cosine);
-    }
 
     private static Dictionary<string, Point3> Construct()
     {

@@ -1,3 +1,5 @@
+using EegGpu.Recordings;
+
 namespace EegGpu.Formats;
 
 internal static class Units
@@ -8,11 +10,37 @@ internal static class Units
         "v" => 1,
         "mv" or "milliv" => 1e-3,
 
-        // The micro sign, Greek mu, and what those become when UTF-8, Shift JIS or a DOS code page is read as Latin-1, or lost.
-        "uv" or "microv" or "\u00B5v" or "\u03BCv" or "\u00E2\u00B5v" or "\u00EE\u00BCv" or "\u0083\u00EAv" or "\u0192\u00EAv" or "\u00E6v" or "\uFFFDv" or "?v" => 1e-6,
+        // The micro sign, Greek mu, and what those become when UTF-8, Shift JIS, GBK or a DOS code page is read as Windows-1252, or lost.
+        "uv" or "microv" or "\u00B5v" or "\u03BCv" or "\u00E2\u00B5v" or "\u00EE\u00BCv" or "\u0192\u00EAv" or "\u00A6\u00ECv" or "\u00E6v" or "\uFFFDv" or "?v" => 1e-6,
         "nv" or "nanov" => 1e-9,
         _ => null,
     };
 
     public static double Require(string unit) => ToVolts(unit) ?? throw new InputException($"--unit is '{unit}'. Give V, mV, uV or nV.");
+
+    /// <summary>
+    /// Types and scales channels from the labels and units in a header. A channel in another unit is not EEG and is not scaled.
+    /// --unit serves the electrodes that have no unit or, if there are none, overrides a header that is wrong.
+    /// </summary>
+    public static (Channel[] Channels, double[] Gains) Resolve(IReadOnlyList<(string Label, string Unit)> signals, ReadOptions options, ICollection<string> warnings)
+    {
+        Channel[] channels = [.. signals.Select(signal => ChannelTypes.Guess(signal.Label) is var type && type == "eeg" && signal.Unit != "" && ToVolts(signal.Unit) is null
+            ? new Channel(signal.Label, "misc") : new Channel(signal.Label, type))];
+        double[] gains = [.. signals.Select((signal, i) => channels[i].Type == "stim" ? 1 : ToVolts(signal.Unit) ?? 1)];
+        int[] electrodes = [.. Enumerable.Range(0, channels.Length).Where(i => channels[i].IsElectrode && (signals[i].Unit == "" || ToVolts(signals[i].Unit) is not null))];
+        int[] unknown = [.. electrodes.Where(i => signals[i].Unit == "")];
+        if (options.Unit is null)
+        {
+            if (unknown.Length > 0)
+                warnings.Add($"These channels have no unit, so their values are taken as they are: {Wording.List(unknown.Select(i => signals[i].Label), 6)}. Give --unit if they are not volts.");
+            return (channels, gains);
+        }
+
+        double given = Require(options.Unit);
+        if (unknown.Length == 0 && electrodes.Any(i => gains[i] != given))
+            warnings.Add($"--unit {options.Unit} overrides the file's own {Wording.List(electrodes.Select(i => signals[i].Unit).Distinct())}.");
+        foreach (int i in unknown.Length > 0 ? unknown : electrodes)
+            gains[i] = given;
+        return (channels, gains);
+    }
 }

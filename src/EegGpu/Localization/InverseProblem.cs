@@ -1,4 +1,5 @@
 using EegGpu.Compute;
+using EegGpu.Electrodes;
 using EegGpu.HeadModels;
 using EegGpu.Kernels.LeadFields;
 using EegGpu.Kernels.Linear;
@@ -79,6 +80,11 @@ internal sealed class InverseProblem
         int[] rows = ChannelChoice.Choose(recording, options.Selection);
         if (options.Selection.Channels is null && recording.Channels.Where(channel => channel.IsEeg && channel.IsBad && !options.Selection.Exclude.Contains(channel.Label)).ToArray() is [_, ..] marked)
             Warnings.Add($"Left out, as marked bad in the recording: {Wording.List(marked.Select(channel => channel.Label))}.");
+        var names = new ElectrodeNames(recording.Labels);
+        if (rows.Any(row => names.IsBipolar(recording.Channels[row].Label)))
+            LeaveOut(channel => names.IsBipolar(channel.Label), "bipolar", "Export the recording against one common reference.");
+        if (rows.Select(row => recording.Channels[row].Label.Split('-')).Where(parts => parts is [_, "A1" or "A2" or "M1" or "M2"]).DistinctBy(parts => parts[1]).Count() > 1)
+            Warnings.Add("The channels are referred to different ears or mastoids, and the head model takes one common reference. Sources may be misplaced.");
         if (rows.Length < LeastChannels)
             throw new InputException($"Localization needs at least {LeastChannels} EEG channels, and there are {rows.Length}: {Wording.List(rows.Select(row => recording.Channels[row].Label))}.");
         if (options.Head is { } head)

@@ -13,6 +13,9 @@ public sealed record Channel(string Label, string Type = "eeg", Point3? Position
     internal string? PositionSource { get; init; }
 
     internal bool IsEeg => Type == "eeg";
+
+    /// <summary>Whether it measures a voltage on the body.</summary>
+    internal bool IsElectrode => Type is "eeg" or "eog" or "ecg" or "emg";
 }
 
 /// <summary>A marker in a recording.</summary>

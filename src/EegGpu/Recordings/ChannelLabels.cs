@@ -38,6 +38,6 @@ internal static partial class ChannelLabels
         })];
     }
 
-    [GeneratedRegex(@"^EEG[ _:-]*(?=\S)|[ _:-]+(REF|LE|AVG|AVE|AV|AR|CAR|CMS|A1|A2|M1|M2|A1A2|M1M2|A12)$|\.+$")]
+    [GeneratedRegex(@"^(EEG|RAW)[ _:.-]*(?=\S)|[ _:-]+(REF|LE|AVG|AVE|AV|AR|CAR|CMS|A1|A2|M1|M2|A1A2|M1M2|A12)$|\.+$")]
     private static partial Regex Decoration();
 }

@@ -3,7 +3,14 @@ using EegGpu.Numerics;
 namespace EegGpu.Recordings;
 
 /// <summary>Samples of one epoch with no gap among them, the first of which is at <c>StartTime</c>.</summary>
-internal readonly record struct Stretch(int Epoch, long First, long Count, double StartTime);
+internal readonly record struct Stretch(int Epoch, long First, long Count, double StartTime)
+{
+    public IEnumerable<Stretch> Pieces(int longest, double sampleRate)
+    {
+        for (long done = 0; done < Count; done += longest)
+            yield return new Stretch(Epoch, First + done, Math.Min(longest, Count - done), StartTime + done / sampleRate);
+    }
+}
 
 /// <summary>Where a discontinuous recording takes up again: a sample, and its true time.</summary>
 internal readonly record struct Resumption(long Sample, double Time);
@@ -37,10 +44,10 @@ public sealed record Recording : IDisposable
     public IReadOnlyList<Channel> Channels { get; internal init; }
 
     /// <summary>Hertz.</summary>
-    public double SampleRate { get; }
+    public double SampleRate { get; internal init; }
 
     /// <summary>The samples of a channel in one epoch.</summary>
-    public long SampleCount { get; }
+    public long SampleCount { get; internal init; }
 
     /// <summary>1 for continuous or averaged data.</summary>
     public int EpochCount { get; internal init; } = 1;
@@ -60,6 +67,9 @@ public sealed record Recording : IDisposable
 
     /// <summary>The files that it is read from: the one named, then its companions.</summary>
     internal IReadOnlyList<string> Files { get; init; } = [];
+
+    /// <summary>The BIDS tables that were applied.</summary>
+    internal IReadOnlyList<string> Sidecars { get; init; } = [];
 
     internal bool IsEpoched { get; init; }
 
@@ -102,6 +112,19 @@ public sealed record Recording : IDisposable
         Resumption[] starts = [new(0, StartTime), .. Resumptions, new(SampleCount, 0)];
         return starts.Zip(starts.Skip(1), (start, next) => new Stretch(epoch, start.Sample, next.Sample - start.Sample, start.Time));
     }
+
+    internal double TimeOf(long sample)
+    {
+        var (first, time) = Resumptions.LastOrDefault(resumption => resumption.Sample <= sample, new Resumption(0, StartTime));
+        return time + (sample - first) / SampleRate;
+    }
+
+    /// <summary>Marks where data was cut out or joined. The time axis stays as it is, but nothing is filtered or fitted across.</summary>
+    internal Recording BreakAt(IEnumerable<RecordingEvent> markers) => this with
+    {
+        Resumptions = [.. markers.Select(marker => (long)Math.Ceiling((marker.Onset - StartTime) * SampleRate - 0.25)).Where(sample => sample > 0 && sample < SampleCount)
+            .Distinct().Order().Select(sample => new Resumption(sample, StartTime + sample / SampleRate))],
+    };
 
     internal Recording Warn(IEnumerable<string> warnings) => this with { Warnings = [.. Warnings, .. warnings] };
 }

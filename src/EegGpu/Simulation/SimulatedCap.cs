@@ -44,5 +44,5 @@ internal sealed class SimulatedCap
 
     /// <summary>Evenly spread down to 20 degrees below the equator, by the golden angle.</summary>
     private static Point3 Spiral(int index, int count) =>
-        Sphere.Standard.At(StandardPositions.Toward(180 * double.AcosPi(1 - 1.34 * (index + 0.5) / count), 137.50776 * index));
+        Sphere.Standard.At(Angles.Toward(180 * double.AcosPi(1 - 1.34 * (index + 0.5) / count), 137.50776 * index));
 }

@@ -9,6 +9,8 @@ namespace EegGpu.Storage;
 /// <summary>Reads the /recording, /truth and /head groups, whether we wrote them or a user's script did.</summary>
 internal static class StoredRecording
 {
+    public const string Format = "HDF5";
+
     public static Hdf5Input Open(string path)
     {
         var input = new Hdf5Input(path);
@@ -74,7 +76,7 @@ internal static class StoredRecording
         Channel[] channels = Channels(input, labels);
         var recording = new Recording(new StoredSamples(input, shape.Length, gain), channels, rate, shape[^1])
         {
-            Format = "HDF5",
+            Format = Format,
             IsEpoched = shape.Length == 3,
             EpochCount = shape.Length == 3 ? (int)shape[0] : 1,
             StartTime = input.Number("recording", "tmin") ?? 0,

@@ -1,11 +1,12 @@
 using System.Globalization;
 using System.Text;
+using System.Text.RegularExpressions;
 using System.Text.Unicode;
 
 namespace EegGpu.Formats.Text;
 
 /// <summary>The one place where users' text is decoded: UTF-8, UTF-16 or UTF-32 with or without a mark, else Windows-1252.</summary>
-internal static class TextFile
+internal static partial class TextFile
 {
     // Headers, sidecars and electrode lists are kilobytes. Samples as text are streamed, and have no such limit.
     private const int LargestSmallFile = 64 << 20;
@@ -44,14 +45,19 @@ internal static class TextFile
     /// <summary>A text field of a binary header.</summary>
     public static string Decode(ReadOnlySpan<byte> bytes) => (Utf8.IsValid(bytes) ? Encoding.UTF8 : Western).GetString(bytes);
 
-    /// <summary>A number with a decimal point or a decimal comma; null if it is neither.</summary>
+    /// <summary>A number with a decimal point or a decimal comma, and thousands grouped where that is unambiguous; else null.</summary>
     public static double? Number(ReadOnlySpan<char> text)
     {
         text = text.Trim().Trim('"').Trim();
         if (double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value))
             return value;
+        if (Grouped().IsMatch(text))
+            return Number(text.ToString().Replace(text[text.IndexOfAnyExcept("+-0123456789")].ToString(), ""));
         return text.ContainsAny(',', '\u2212') && double.TryParse(text.ToString().Replace(',', '.').Replace('\u2212', '-'), NumberStyles.Float, CultureInfo.InvariantCulture, out value) ? value : null;
     }
+
+    [GeneratedRegex(@"^[+-]?[0-9]{1,3}((,[0-9]{3})+\.[0-9]+|(\.[0-9]{3})+,[0-9]+|([ '\u00A0\u202F][0-9]{3})+([.,][0-9]+)?)$")]
+    private static partial Regex Grouped();
 
     private static Encoding Detect(ReadOnlySpan<byte> start) => start switch
     {

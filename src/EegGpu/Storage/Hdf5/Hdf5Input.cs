@@ -1,6 +1,6 @@
+using System.Runtime.InteropServices;
 using PureHDF;
 using PureHDF.Filters;
-using PureHDF.Selections;
 using PureHDF.VOL.Native;
 
 namespace EegGpu.Storage.Hdf5;
@@ -12,22 +12,23 @@ internal sealed class Hdf5Input : IDisposable
     private const long MostPacking = 1100;
 
     private readonly NativeFile file;
-    private readonly long fileLength;
+    private readonly GuardedStream stream;
+    private readonly Dictionary<string, IH5Object> objects = [];
+    private Dictionary<ulong, string>? referents;
 
     static Hdf5Input() => H5Filter.Register(new LzfFilter());
 
     public Hdf5Input(string path)
     {
-        (Path, fileLength) = (path, new FileInfo(path).Length);
-        Hdf5Superblock.RequireWhole(path);
-        file = Guard(() => H5File.OpenRead(path));
+        (Path, stream) = (path, new GuardedStream(path, Hdf5Superblock.Find(path)));
+        file = stream.DisposeOnFailure(() => Guard(() => H5File.Open(stream)));
     }
 
     public string Path { get; }
 
-    public bool Has(string path) => Guard(() => file.LinkExists(path));
+    public bool Has(string path) => objects.ContainsKey(path) || Guard(() => file.LinkExists(path));
 
-    public bool IsGroup(string path) => Has(path) && Guard(() => file.Get(path) is IH5Group);
+    public bool IsGroup(string path) => Has(path) && Guard(() => Object(path) is IH5Group);
 
     public bool HasAttribute(string path, string name) => Guard(() => Object(path).AttributeExists(name));
 
@@ -42,7 +43,7 @@ internal sealed class Hdf5Input : IDisposable
         var dataset = Dataset(path);
         var values = new double[Elements(dataset.Space, dataset.Type, path)];
         if (values.Length > 0)
-            StoredType.Of(dataset.Type, path).Decode(dataset.Read<byte[]>(), values);
+            StoredType.Of(dataset.Type, path).Decode(Samples(() => dataset.Read<byte[]>()), values);
         return values;
     });
 
@@ -72,7 +73,7 @@ internal sealed class Hdf5Input : IDisposable
         if (IsText(attribute.Type))
             return Trimmed(attribute.Read<string[]>())[0];
         Span<double> value = stackalloc double[1];
-        StoredType.Of(attribute.Type, name).Decode(StoredType.BytesOf(attribute), value);
+        StoredType.Of(attribute.Type, name).Decode(PureHdfInternals.BytesOf(attribute), value);
         return Invariant($"{value[0]:R}");
     });
 
@@ -80,8 +81,19 @@ internal sealed class Hdf5Input : IDisposable
         : double.TryParse(text, System.Globalization.NumberStyles.Float, System.Globalization.CultureInfo.InvariantCulture, out double value) ? value
         : throw new InputException($"The attribute '{name}' of /{path} in {Path} is '{text}'. It must be a number.");
 
-    /// <summary>For files whose structure is not ours, such as MATLAB's.</summary>
-    public T With<T>(Func<NativeFile, T> read) => Guard(() => read(file));
+    public bool HoldsReferences(string path) => Guard(() => Dataset(path).Type.Class == H5DataTypeClass.Reference);
+
+    /// <summary>The paths of what a dataset of references points to. MATLAB keeps all such objects in one group.</summary>
+    public string[] Referents(string path) => Guard(() =>
+    {
+        const string Group = "#refs#";
+        var dataset = Dataset(path);
+        Elements(dataset.Space, dataset.Type, path);
+
+        // PureHDF would search the whole file for each reference.
+        referents ??= ((IH5Group)Object(Group)).Children().ToDictionary(child => PureHdfInternals.Address(objects[$"{Group}/{child.Name}"] = child), child => $"{Group}/{child.Name}");
+        return MemoryMarshal.Cast<byte, ulong>(dataset.Read<byte[]>().AsSpan()).ToArray().Select(address => referents[address]).ToArray();
+    });
 
     public void Dispose() => file.Dispose();
 
@@ -90,6 +102,7 @@ internal sealed class Hdf5Input : IDisposable
     {
         try
         {
+            stream.BeginOperation();
             return read();
         }
         catch (Exception failure) when (failure is not (InputException or OperationCanceledException))
@@ -98,10 +111,23 @@ internal sealed class Hdf5Input : IDisposable
         }
     }
 
+    internal T Samples<T>(Func<T> read)
+    {
+        stream.ReadsData = true;
+        try
+        {
+            return Guard(read);
+        }
+        finally
+        {
+            stream.ReadsData = false;
+        }
+    }
+
     internal int Elements(IH5Dataspace space, IH5DataType type, string name)
     {
         double count = space.Type == H5DataspaceType.Null ? 0 : space.Dimensions.Aggregate(1.0, (product, size) => product * size);
-        return count * Math.Max(type.Size, 1) <= Math.Min(int.MaxValue - 64, MostPacking * fileLength) ? (int)count
+        return count * Math.Max(type.Size, 1) <= Math.Min(int.MaxValue - 64, MostPacking * stream.Length) ? (int)count
             : throw new InputException(Invariant($"/{name} in {Path} claims {count:G4} values: more than the file can hold, or than the limit of 2 GB. Copy the file again."));
     }
 
@@ -109,29 +135,13 @@ internal sealed class Hdf5Input : IDisposable
 
     private static string[] Trimmed(string?[] texts) => [.. texts.Select(text => (text ?? "").Split('\0')[0].TrimEnd())];
 
-    private IH5Object Object(string path) => path == "" ? file : file.LinkExists(path) ? file.Get(path) : throw new InputException($"{Path} has no /{path}. docs/file-format.md describes what the file needs.");
+    private IH5Object Object(string path) => path == "" ? file : objects.TryGetValue(path, out var known) ? known
+        : file.LinkExists(path) ? objects[path] = file.Get(path) : throw new InputException($"{Path} has no /{path}. docs/file-format.md describes what the file needs.");
 
-    private NativeDataset Dataset(string path) => Object(path) as NativeDataset ?? throw new InputException($"/{path} in {Path} is a group, where a dataset is needed.");
-}
-
-/// <summary>Reads blocks of one large dataset.</summary>
-internal sealed class Hdf5Slabs(Hdf5Input input, NativeDataset dataset, StoredType type)
-{
-    private readonly H5DatasetAccess access = new(ChunkCache: new SimpleReadingChunkCache(4099, 64 << 20));
-    private byte[] bytes = [];
-
-    public StoredType Type => type;
-
-    public void Read(long[] start, long[] size, Span<double> target)
+    private NativeDataset Dataset(string path)
     {
-        int length = checked(target.Length * type.Size);
-        if (bytes.Length < length)
-            bytes = new byte[length];
-        input.Guard(() =>
-        {
-            dataset.Read(access, bytes.AsSpan(0, length), new HyperslabSelection(start.Length, [.. start.Select(value => (ulong)value)], [.. size.Select(value => (ulong)value)]));
-            return true;
-        });
-        type.Decode(bytes.AsSpan(0, length), target);
+        var dataset = Object(path) as NativeDataset ?? throw new InputException($"/{path} in {Path} is a group, where a dataset is needed.");
+        return dataset.Layout.Class == H5DataLayoutClass.Chunked && dataset.Layout.Chunks.Aggregate((double)dataset.Type.Size, (bytes, size) => bytes * size) > MostPacking * stream.Length
+            ? throw new InvalidDataException($"the chunks of /{path} are larger than the file could hold") : dataset;
     }
 }

@@ -7,8 +7,8 @@ internal static class Hdf5Superblock
 {
     public static ReadOnlySpan<byte> Signature => [0x89, (byte)'H', (byte)'D', (byte)'F', 0x0D, 0x0A, 0x1A, 0x0A];
 
-    /// <summary>PureHDF reads the missing part of a cut-off file as zeros, so the length is checked here.</summary>
-    public static void RequireWhole(string path)
+    /// <summary>Returns where the superblock starts, once it has shown that the file is not cut off.</summary>
+    public static long Find(string path)
     {
         using var stream = File.OpenRead(path);
         Span<byte> block = stackalloc byte[56];
@@ -25,7 +25,7 @@ internal static class Hdf5Superblock
             ulong expected = addressSize == 8 ? BinaryPrimitives.ReadUInt64LittleEndian(block[end..]) : 0;
             if (expected > (ulong)stream.Length)
                 throw new InputException(Invariant($"{path} is cut off: it has {stream.Length:N0} of its {expected:N0} bytes. Copy or write it again."));
-            return;
+            return start;
         }
 
         throw new InputException($"{path} is not an HDF5 file. Check that it is the file that you meant.");

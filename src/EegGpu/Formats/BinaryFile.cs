@@ -1,0 +1,80 @@
+using System.Buffers.Binary;
+
+namespace EegGpu.Formats;
+
+/// <summary>Random access to a file, which checks every size against the file's length before anything is allocated.</summary>
+internal sealed class BinaryFile(Stream stream, string path) : IDisposable
+{
+    // Silence packs about 1,000 to 1, and real recordings 2 to 10. Past the first 256 MB, more than this is a decompression bomb.
+    private const long MostExpansion = 200, FreeBytes = 256 << 20;
+
+    public string Path => path;
+
+    public long Length { get; } = stream.Length;
+
+    public static BinaryFile Open(string path)
+    {
+        InputFile.Require(path);
+        return new BinaryFile(new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite), path);
+    }
+
+    /// <summary>What had to be unpacked or parsed goes to a temporary file, so that a long recording need not fit in memory.</summary>
+    public static BinaryFile Spool(string path, Action<Stream> write)
+    {
+        var stream = new FileStream(System.IO.Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.Delete, 1 << 14, FileOptions.DeleteOnClose);
+        return stream.DisposeOnFailure(() =>
+        {
+            // Without a name, the file goes with the process even if that is killed.
+            if (!OperatingSystem.IsWindows())
+                File.Delete(stream.Name);
+            write(stream);
+            return new BinaryFile(stream, path);
+        });
+    }
+
+    /// <summary>Appends what a decompressor gives, up to the limit for a file of the packed length.</summary>
+    public static void Unpack(Stream decompressor, Stream target, long packedLength, string path)
+    {
+        var block = new byte[1 << 16];
+        for (int read; (read = decompressor.Read(block)) > 0; target.Write(block, 0, read))
+            if (target.Position > FreeBytes + MostExpansion * packedLength)
+                throw new InputException($"{path} unpacks to more than {MostExpansion} times its size, which no recording does. If it is sound, save it without compression.");
+    }
+
+    public void Require(long offset, long length)
+    {
+        if (offset < 0 || length < 0 || length > Length - offset)
+            throw new InputException(Invariant($"{path} is cut off or damaged: it refers to {length:N0} bytes at {offset:N0}, and has {Length:N0} in all. Copy or export it again."));
+    }
+
+    public void Read(long offset, Span<byte> target)
+    {
+        Require(offset, target.Length);
+        stream.Position = offset;
+        stream.ReadExactly(target);
+    }
+
+    public byte[] Read(long offset, long length)
+    {
+        Require(offset, length);
+        var bytes = length <= Array.MaxLength ? new byte[length] : throw new InputException($"{path} has a field of {Wording.Bytes(length)}, above the limit of 2 GB.");
+        Read(offset, bytes);
+        return bytes;
+    }
+
+    public int Int32(long offset, bool bigEndian)
+    {
+        Span<byte> bytes = stackalloc byte[4];
+        Read(offset, bytes);
+        return bigEndian ? BinaryPrimitives.ReadInt32BigEndian(bytes) : BinaryPrimitives.ReadInt32LittleEndian(bytes);
+    }
+
+    /// <summary>The underlying stream at an offset, for a decompressor.</summary>
+    public Stream At(long offset)
+    {
+        stream.Position = offset;
+        return stream;
+    }
+
+    public void Dispose() => stream.Dispose();
+}
