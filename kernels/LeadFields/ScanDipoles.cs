@@ -10,12 +10,10 @@ namespace EegGpu.Kernels.LeadFields;
 /// <param name="Vectors">Rows: an orthonormal basis of the fitted sources' fields, then the residual's components.</param>
 /// <param name="Fitted">How many rows the basis has.</param>
 /// <param name="Components">How many the residual has.</param>
+/// <param name="Ridge">A share of the mean gain. It keeps a point that the fitted sources already span from scoring on rounding errors.</param>
 /// <param name="Energies">Receives the result.</param>
-internal readonly record struct ScanDipoles(GainTable Gains, Buffer<float> Vectors, int Fitted, int Components, Buffer<float> Energies) : IKernel
+internal readonly record struct ScanDipoles(GainTable Gains, Buffer<float> Vectors, int Fitted, int Components, float Ridge, Buffer<float> Energies) : IKernel
 {
-    // Keeps a point that the fitted sources already span from scoring on rounding errors.
-    private const float Ridge = 1e-3f;
-
     public static bool ItemPerLane => false;
     public int Cost => (6 + 3 * (Fitted + Components)) * (2 + Gains.Stride / 64);
 

@@ -10,19 +10,25 @@ internal readonly record struct MultiplyMatrices(
     private const int Block = 8;
 
     public static bool ItemPerLane => true;
-    public int Cost => 1 + Inner / 8;
+    public int Cost => 1 + RunLength / 8;
 
-    public int Items => Layout.Pieces(Rows, Block) * Columns;
+    /// <summary>The distance between the elements of a row of the left matrix. With a row stride of 1, it is read transposed.</summary>
+    public int LeftStep { get; init; } = 1;
+
+    /// <summary>Splits a long inner axis into runs, whose products follow one another in the output.</summary>
+    public int RunLength { get; init; } = Inner;
+
+    public int Items => Layout.Pieces(Inner, RunLength) * Layout.Pieces(Rows, Block) * Columns;
 
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
-        int top = item / Columns * Block, column = item % Columns;
+        int blocks = Layout.Pieces(Rows, Block), run = item / Columns / blocks, top = item / Columns % blocks * Block, column = item % Columns, first = run * RunLength;
         Buffer<float> row0 = LeftRow(top), row1 = LeftRow(top + 1), row2 = LeftRow(top + 2), row3 = LeftRow(top + 3);
         Buffer<float> row4 = LeftRow(top + 4), row5 = LeftRow(top + 5), row6 = LeftRow(top + 6), row7 = LeftRow(top + 7);
-        Buffer<float> right = Right.Skip(column);
+        Buffer<float> right = Right.Skip(first * Columns + column);
         TFloat sum0 = 0f, sum1 = 0f, sum2 = 0f, sum3 = 0f, sum4 = 0f, sum5 = 0f, sum6 = 0f, sum7 = 0f;
-        for (int k = 0, inner = Inner, stride = Columns; k < inner; k++, right = right.Skip(stride))
+        for (int k = first * LeftStep, end = Math.Min(first + RunLength, Inner) * LeftStep; k < end; k += LeftStep, right = right.Skip(Columns))
         {
             TFloat factor = memory.Load(right, 0);
             sum0 = TFloat.MultiplyAdd(memory.Read(row0, k), factor, sum0);
@@ -35,6 +41,7 @@ internal readonly record struct MultiplyMatrices(
             sum7 = TFloat.MultiplyAdd(memory.Read(row7, k), factor, sum7);
         }
 
+        column += run * Rows * Columns;
         memory.Store(ProductRow(top), column, sum0);
         memory.Store(ProductRow(top + 1), column, sum1);
         memory.Store(ProductRow(top + 2), column, sum2);

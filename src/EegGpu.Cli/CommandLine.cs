@@ -15,6 +15,7 @@ internal static class CommandLine
             new DemoCommand(),
             new InfoCommand(),
             new ConvertCommand(),
+            new CleanCommand(),
             new LocalizeCommand(),
             new ResamplingCommand(),
             new Command("simulate", "Write a recording whose truth is known.") { new SimulateDipolesCommand() },

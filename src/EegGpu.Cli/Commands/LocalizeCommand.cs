@@ -17,12 +17,15 @@ internal sealed class LocalizeCommand : CliCommand
     private readonly Option<int?> particles;
     private readonly Option<string?> resampling;
     private readonly Option<bool> resume;
-    private readonly Option<double?> interval;
+    private readonly Option<double?> interval, snr;
+    private readonly Option<LocalizationMethod?> method;
     private readonly LocalizationArguments model;
     private readonly DeviceOptions devices;
 
     public LocalizeCommand() : base("localize", "Find the dipoles behind a recording.", OutputUse.Optional)
     {
+        method = this.Choice<LocalizationMethod>("--method", "How sources are found.", Defaults.Method);
+        snr = this.Number("--snr", "RATIO", "Regularizes the minimum norm and sLORETA.", Defaults.Snr);
         particles = this.Count("--particles", "The size of the population.", Defaults.Particles);
         resampling = this.Text("--resampling", "NAME", $"One of {string.Join(", ", ResamplingScheme.Names)}. [default: {Defaults.Resampling}]");
         resume = this.Flag("--resume", "Go on from the checkpoint beside the output.");
@@ -36,6 +39,8 @@ internal sealed class LocalizeCommand : CliCommand
     {
         var options = model.Read(call) with
         {
+            Method = call.Get(method) ?? Defaults.Method,
+            Snr = call.Get(snr) ?? Defaults.Snr,
             Particles = call.Get(particles) ?? Defaults.Particles,
             Resampling = call.Get(resampling) is { } name ? ResamplingScheme.Parse(name) : Defaults.Resampling,
             Seed = devices.Seed(call),
@@ -100,7 +105,7 @@ internal sealed class LocalizeCommand : CliCommand
 
         summary.Table(["Source", "Position x, y, z (mm)", "± (mm)", "Peak (nA m)", "At (ms)", "Power"], sources.Select((source, i) => new[]
         {
-            $"{i + 1}", Summary.Millimetres(source.position), $"{source.uncertainty * 1e3:F1}", $"{source.peak_moment * 1e9:F1}", $"{source.peak_time * 1e3:F0}", $"{source.power * 100:F0}%",
+            $"{i + 1}", Summary.Millimetres(source.position), double.IsNaN(source.uncertainty) ? "-" : $"{source.uncertainty * 1e3:F1}", $"{source.peak_moment * 1e9:F1}", $"{source.peak_time * 1e3:F0}", $"{source.power * 100:F0}%",
         }));
         summary.Line($"Variance explained: {result.VarianceExplained * 100:F1}% of the whitened data. ± covers noise, not errors of the head model.");
     }

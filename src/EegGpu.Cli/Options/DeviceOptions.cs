@@ -1,4 +1,5 @@
 using EegGpu.Compute;
+using EegGpu.Numerics;
 
 namespace EegGpu.Cli.Options;
 
@@ -20,6 +21,7 @@ internal sealed class DeviceOptions(Command command)
     public Device Open(Invocation call, string? name = null)
     {
         var opened = Device.Open(name ?? Name(call) ?? "auto", call.Get(threads));
+        HostWork.Threads = call.Get(threads) ?? Environment.ProcessorCount;
         call.Device = opened.Info;
         return opened;
     }

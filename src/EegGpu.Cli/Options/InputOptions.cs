@@ -1,3 +1,4 @@
+using EegGpu.Cleaning.Filters;
 using EegGpu.Formats;
 using EegGpu.Recordings;
 
@@ -39,13 +40,15 @@ internal sealed class InputOptions
 }
 
 /// <summary>The channels, span and event that a command works on.</summary>
-internal sealed class SelectionOptions(Command command)
+internal sealed class SelectionOptions(Command command, string bandHelp = "Filter to a band")
 {
     private readonly Option<string[]?> channels = command.Texts("--channels", "LABEL", "Use only these channels."), exclude = command.Texts("--exclude", "LABEL", "Leave these channels out.");
     private readonly Option<string?> marker = command.Text("--event", "LABEL", "Cut a trial around each such event; times are then relative to it.");
     private readonly Option<double?> from = command.Number("--from", "S", "The first time. [default: the start, or -0.2 with --event]");
     private readonly Option<double?> to = command.Number("--to", "S", "The last time. [default: the end, or 0.8 with --event]");
     private readonly Option<double[]?> baseline = command.Pair("--baseline", "FROM TO", "Where there is only noise. [default: before time zero]");
+    private readonly Option<string?> band = command.Text("--band", "NAME", $"{bandHelp}: {string.Join(", ", FrequencyBand.Named.Select(named => named.Name))}, or LOW-HIGH in hertz.");
+    private readonly Option<double?> reject = command.Number("--reject", "µV", "Leave out trials that span more than this, peak to peak. A value under 0.1 is in volts.");
 
     public Selection Read(Invocation call) => new()
     {
@@ -54,6 +57,8 @@ internal sealed class SelectionOptions(Command command)
         Event = call.Get(marker),
         From = call.Get(from),
         To = call.Get(to),
+        Band = call.Get(band),
+        Reject = call.Get(reject) is >= 0.1 and var microvolts ? microvolts / 1e6 : call.Get(reject),
         Baseline = call.Get(baseline) is [var first, var last] ? new TimeRange(first, last) : null,
     };
 }

@@ -35,7 +35,8 @@ internal sealed class Whitener
     /// <param name="patterns">What projectors removed from the data.</param>
     /// <param name="mostSources">With no other knowledge, noise is what this many components leave.</param>
     /// <param name="warnings">Receives doubts.</param>
-    public static Whitener Create(Average average, Matrix? given, IEnumerable<double[]> patterns, int mostSources, ICollection<string> warnings)
+    /// <param name="origin">What to call a given covariance.</param>
+    public static Whitener Create(Average average, Matrix? given, IEnumerable<double[]> patterns, int mostSources, ICollection<string> warnings, string origin = "given covariance")
     {
         int channels = average.Data.RowCount;
         var baseline = Dense.JoinColumns(channels, average.Baselines);
@@ -47,10 +48,9 @@ internal sealed class Whitener
         Matrix data = basis.TransposeTimes(average.Data), noise = basis.TransposeTimes(baseline);
 
         Matrix covariance;
-        string origin;
         if (given is not null)
         {
-            (covariance, origin) = (basis.TransposeTimes(given.Times(basis)), "given covariance");
+            covariance = basis.TransposeTimes(given.Times(basis));
         }
         else if (noise.ColumnCount >= LeastBaselineSamples && noise.Energy() > 0)
         {

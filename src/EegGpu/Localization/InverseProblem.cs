@@ -17,9 +17,9 @@ internal sealed class InverseProblem
     // A dipole has six unknowns, and the reference takes one channel.
     private const int LeastChannels = 8;
 
-    public InverseProblem(Recording recording, LocalizationOptions options)
+    public InverseProblem(Recording recording, LocalizationOptions options, bool assumeWhiteNoise = false)
     {
-        var noise = options.Noise ?? recording.Noise;
+        var noise = options.Noise ?? (options.Selection.Band is null ? recording.Noise : null);
         Warnings = [.. recording.Warnings];
         var excerpt = Excerpt.Of(recording, options.Selection, Warnings, UsableChannels(recording, options, noise));
         (Excerpt, Average) = WithoutFlatChannels(excerpt, Average.Of(excerpt));
@@ -29,7 +29,9 @@ internal sealed class InverseProblem
 
         var covariance = noise?.On(labels).Divide(Average.Trials * (noise.IsOfSingleTrials ? recording.AveragedTrials : 1.0));
         var patterns = recording.Projectors.Concat(noise?.Projectors ?? []).Select(projector => projector.On(labels));
-        Whitener = Whitener.Create(Average, covariance, patterns, options.MaxDipoles, Warnings);
+        Whitener = assumeWhiteNoise
+            ? Whitener.Create(Average, Dense.Identity(labels.Length) * 1e-12, patterns, options.MaxDipoles, [], "taken as white")
+            : Whitener.Create(Average, covariance, patterns, options.MaxDipoles, Warnings);
         Whitened = Whitener.Apply(Average.Data);
     }
 

@@ -5,6 +5,22 @@ using EegGpu.Resampling;
 
 namespace EegGpu.Localization;
 
+/// <summary>How sources are found.</summary>
+public enum LocalizationMethod
+{
+    /// <summary>The particle filter, refined by least squares.</summary>
+    Filter,
+
+    /// <summary>A dipole for each independent component that one explains.</summary>
+    IcaDipoles,
+
+    /// <summary>The peaks of the minimum-norm map.</summary>
+    MinimumNorm,
+
+    /// <summary>The peaks of the sLORETA map.</summary>
+    Sloreta,
+}
+
 /// <summary>Where the filter proposes new dipoles. The posterior is the same either way.</summary>
 public enum BirthProposal
 {
@@ -38,6 +54,12 @@ public sealed record LocalizationOptions
     /// <summary>The noise; by default the recording's own covariance, or else its baseline's.</summary>
     [JsonIgnore]
     public NoiseCovariance? Noise { get; init; }
+
+    /// <summary>How sources are found. Most options apply to the filter alone.</summary>
+    public LocalizationMethod Method { get; init; }
+
+    /// <summary>The amplitude ratio of signal to noise that regularizes the minimum norm and sLORETA.</summary>
+    public double Snr { get; init; } = 3;
 
     /// <summary>The size of the population.</summary>
     public int Particles { get; init; } = 100_000;
@@ -84,6 +106,7 @@ public sealed record LocalizationOptions
     internal void Validate()
     {
         Require.InRange(Particles, 1, ResamplingScheme.MostParticles, "--particles");
+        Require.InRange(Snr, 0.01, 1000, "--snr");
         Require.InRange(MaxDipoles, 1, 16, "--max-dipoles");
         Require.InRange(EssThreshold, 0, 1, "--ess-threshold");
         Require.InRange(BirthProbability, 1e-6, 1, "--birth-probability");

@@ -11,7 +11,7 @@ public sealed class Source
     /// <summary>Metres, in the head frame.</summary>
     public Point3 Position { get; internal init; }
 
-    /// <summary>The root-mean-square error of the position that noise explains, in metres. A wrong head model adds to it.</summary>
+    /// <summary>The root-mean-square error of the position that noise explains, in metres. A wrong head model adds to it. NaN for a map's peak.</summary>
     public double Uncertainty { get; internal init; }
 
     /// <summary>The unit vector along which the moment is strongest.</summary>
@@ -59,32 +59,36 @@ public sealed class FilterEstimate
 /// <summary>The sources of a recording.</summary>
 public sealed class LocalizationResult
 {
-    internal LocalizationResult() { }
+    internal LocalizationResult(InverseProblem problem, Matrix fitted) => (Problem, Fitted) = (problem, fitted);
 
     /// <summary>Strongest first; empty when the data supports none.</summary>
     public IReadOnlyList<Source> Sources { get; internal init; } = [];
 
     /// <summary>Seconds.</summary>
-    public IReadOnlyList<double> Times { get; internal init; } = [];
+    public IReadOnlyList<double> Times => Problem.Average.Times;
 
     /// <summary>The share of the whitened data's variance, outside the baseline, that the sources explain.</summary>
     public double VarianceExplained { get; internal init; }
 
-    /// <summary>The particle filter's own estimate.</summary>
+    /// <summary>The particle filter's own estimate; null for the other methods.</summary>
     public FilterEstimate? Filter { get; internal init; }
 
     /// <summary>The options, with the defaults that came from the data filled in.</summary>
-    public LocalizationOptions Options { get; internal init; } = new();
+    public LocalizationOptions Options { get; internal set; } = new();
 
     /// <summary>What was left out or looks doubtful.</summary>
-    public IReadOnlyList<string> Warnings { get; internal init; } = [];
+    public IReadOnlyList<string> Warnings => Problem.Warnings;
 
-    internal InverseProblem Problem { get; init; } = null!;
+    internal InverseProblem Problem { get; }
+
+    internal Alternatives.SourceMap? Map { get; init; }
+
+    internal IReadOnlyList<Alternatives.ComponentFit> Components { get; init; } = [];
 
     /// <summary>What the sources give at the electrodes, as [channel, time] against the average reference.</summary>
-    internal Matrix Fitted { get; init; } = null!;
+    internal Matrix Fitted { get; }
 
-    internal DeviceInfo Device { get; init; } = null!;
+    internal DeviceInfo Device { get; set; } = null!;
 
     internal Truth? Truth => Problem.Excerpt.Recording.Truth;
 }

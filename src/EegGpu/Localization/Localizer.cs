@@ -1,5 +1,7 @@
 using System.Diagnostics;
+using EegGpu.Cleaning;
 using EegGpu.Compute;
+using EegGpu.Localization.Alternatives;
 using EegGpu.Localization.Filter;
 using EegGpu.Localization.Sources;
 using EegGpu.Numerics;
@@ -10,7 +12,7 @@ namespace EegGpu.Localization;
 /// <summary>Finds the dipoles behind a recording.</summary>
 public static class Localizer
 {
-    /// <summary>Runs the particle filter over the selected samples, then refines its sources by least squares.</summary>
+    /// <summary>Runs the particle filter over the selected samples and refines its sources by least squares, or another method if the options name one.</summary>
     /// <exception cref="InputException">The recording or the options cannot be used. This is found before the long work starts.</exception>
     public static LocalizationResult Localize(
         Recording recording, LocalizationOptions options, Device device, IProgress<WorkProgress>? progress = null, CancellationToken cancellation = default) =>
@@ -20,7 +22,31 @@ public static class Localizer
         Recording recording, LocalizationOptions options, Device device, ICheckpoints? checkpoints, IProgress<WorkProgress>? progress, CancellationToken cancellation)
     {
         options.Validate();
-        var problem = new InverseProblem(recording, options);
+        var result = options.Method switch
+        {
+            LocalizationMethod.Filter => ByFilter(new InverseProblem(recording, options), ref options, device, checkpoints, progress, cancellation),
+            LocalizationMethod.IcaDipoles => ByComponents(recording, options, device, progress, cancellation),
+            _ => ByMap(new InverseProblem(recording, options), options, device),
+        };
+        (result.Options, result.Device) = (options, device.Info);
+        return result;
+    }
+
+    private static LocalizationResult ByMap(InverseProblem problem, LocalizationOptions options, Device device) =>
+        DistributedSources.Describe(problem, DistributedSources.Map(problem, options, device), options);
+
+    private static LocalizationResult ByComponents(Recording recording, LocalizationOptions options, Device device, IProgress<WorkProgress>? progress, CancellationToken cancellation)
+    {
+        var problem = new InverseProblem(recording, options, assumeWhiteNoise: true);
+        var ica = recording.Ica ?? ComponentRemoval.Decompose(recording, problem.Excerpt.Channels, hasDrift: true, options.Seed, device, progress, cancellation);
+        problem.Warnings.AddRange(ica.Warnings);
+        return ComponentDipoles.Fit(problem, ica, device, cancellation);
+    }
+
+    /// <summary>Leaves the options with their defaults resolved.</summary>
+    private static LocalizationResult ByFilter(
+        InverseProblem problem, ref LocalizationOptions options, Device device, ICheckpoints? checkpoints, IProgress<WorkProgress>? progress, CancellationToken cancellation)
+    {
         FilterSetup.Reserve(device, problem, options);
         using var workspace = new Workspace(device);
         var setup = new FilterSetup(workspace, problem, options);
@@ -31,18 +57,9 @@ public static class Localizer
         var refiner = new SourceRefiner(device, problem, setup.Model.Gains, SignalComponents.Of(problem));
         var fit = refiner.Refine([.. estimate.Positions], options.MaxDipoles);
         var description = new SourceDescription(problem, fit, refiner.Dispersion(fit));
-        return new LocalizationResult
-        {
-            Sources = description.Sources,
-            Times = problem.Average.Times,
-            VarianceExplained = description.VarianceExplained,
-            Filter = estimate,
-            Options = setup.Options,
-            Warnings = [.. problem.Warnings, .. new[] { run.Filter.Resampler.Warning() }.OfType<string>()],
-            Problem = problem,
-            Fitted = description.Fitted,
-            Device = device.Info,
-        };
+        problem.Warnings.AddRange(new[] { run.Filter.Resampler.Warning() }.OfType<string>());
+        options = setup.Options;
+        return new LocalizationResult(problem, description.Fitted) { Sources = description.Sources, VarianceExplained = description.VarianceExplained, Filter = estimate };
     }
 
     internal static FilterEstimate Estimate(IReadOnlyList<FilterSample> samples, LocalizationOptions options)

@@ -16,6 +16,14 @@ internal static class Dense
     public static Matrix ColumnRange(this Matrix matrix, int first, int count) =>
         Matrix.Build.Dense(matrix.RowCount, count, matrix.AsColumnMajorArray().AsSpan(first * matrix.RowCount, count * matrix.RowCount).ToArray());
 
+    public static Matrix RowRange(this Matrix matrix, int first, int count)
+    {
+        var part = Zeros(count, matrix.ColumnCount);
+        for (int column = 0; column < matrix.ColumnCount; column++)
+            matrix.ColumnSpan(column).Slice(first, count).CopyTo(part.ColumnSpan(column));
+        return part;
+    }
+
     public static Matrix PickColumns(this Matrix matrix, IReadOnlyList<int> columns)
     {
         var picked = Zeros(matrix.RowCount, columns.Count);

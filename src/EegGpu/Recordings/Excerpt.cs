@@ -1,4 +1,4 @@
-using EegGpu.Numerics;
+using EegGpu.Cleaning.Filters;
 
 namespace EegGpu.Recordings;
 
@@ -12,7 +12,7 @@ internal sealed record Excerpt
 
     private Excerpt(Recording recording, int[] channels) => (Recording, Channels) = (recording, channels);
 
-    public Recording Recording { get; }
+    public Recording Recording { get; private init; }
 
     public int[] Channels { get; init; }
 
@@ -37,8 +37,25 @@ internal sealed record Excerpt
             throw new InputException(Invariant($"The window is empty: --from {selection.From} is after --to {selection.To}. Give the earlier time first, in seconds."));
         if (selection.Baseline is { } given && !(given.From < given.To))
             throw new InputException(Invariant($"The baseline is empty: {given.From} is not before {given.To}. Give the earlier time first, in seconds."));
+        if (selection.Band is { } name && FrequencyBand.Parse(name) is var band)
+            recording = FilteredSamples.Apply(recording, band.Low, band.High);
         var excerpt = new Excerpt(recording, channels ?? ChannelChoice.Choose(recording, selection));
-        return selection.Event is null ? excerpt.CutWhole(selection, warnings) : excerpt.CutTrials(selection, warnings);
+        excerpt = selection.Event is null ? excerpt.CutWhole(selection, warnings) : excerpt.CutTrials(selection, warnings);
+        return selection.Reject is { } limit ? TrialRejection.Apply(excerpt, limit, warnings) : excerpt;
+    }
+
+    /// <summary>The same samples of all the channels of another recording on the same time axis.</summary>
+    public Excerpt Over(Recording other) => this with { Recording = other, Channels = [.. Enumerable.Range(0, other.Channels.Count)] };
+
+    /// <summary>The windows, or where they hold more than so many samples, pieces of them spread evenly.</summary>
+    public IEnumerable<Stretch> Spread(long mostSamples)
+    {
+        long total = Windows.Sum(window => window.Count);
+        if (total <= mostSamples)
+            return Windows;
+        Stretch[] pieces = [.. Windows.SelectMany(window => window.Pieces((int)Math.Min(mostSamples, Math.Max(mostSamples / 32, 8 * SampleRate)), SampleRate))];
+        double share = (double)mostSamples / total;
+        return pieces.Where((_, i) => Math.Ceiling((i + 1) * share) > Math.Ceiling(i * share));
     }
 
     public double[] Times() =>
@@ -62,15 +79,7 @@ internal sealed record Excerpt
         int count = (int)stretch.Count;
         Recording.Source.Read(stretch.Epoch, Channels, stretch.First, count, target);
         for (int row = 0; row < Channels.Length; row++)
-        {
-            var samples = target.Slice(row * count, count);
-            if (double.IsFinite(Dense.Dot(samples, samples)))
-                continue;
-            int at = Array.FindIndex(samples.ToArray(), value => !(Math.Abs(value) < 1e100));
-            string epoch = Recording.IsEpoched ? $" of epoch {stretch.Epoch + 1}" : "";
-            throw new InputException(Invariant(
-                $"Channel {Labels[row]} holds {samples[at]} at sample {stretch.First + at + 1}{epoch} ({stretch.StartTime + at / SampleRate:0.###} s). Leave the channel out with --exclude, or choose another span with --from and --to."));
-        }
+            SignalChecks.RequireFinite(target.Slice(row * count, count), Recording, Channels[row], stretch.Epoch, stretch.First);
     }
 
     /// <summary>The samples of a stretch from one time to another; the count may be zero.</summary>

@@ -83,6 +83,9 @@ public sealed record Recording : IDisposable
     /// <summary>Patterns across the channels that have been removed from the data, and so must be from a lead field.</summary>
     internal IReadOnlyList<Projector> Projectors { get; init; } = [];
 
+    /// <summary>The components of a recording that was cleaned with ICA.</summary>
+    internal Cleaning.Ica.Decomposition? Ica { get; init; }
+
     internal Truth? Truth { get; init; }
 
     internal string[] Labels => [.. Channels.Select(channel => channel.Label)];

@@ -27,7 +27,8 @@ internal static class RecordingCut
             EpochCount = excerpt.HasTrials ? windows.Count : 1,
             Resumptions = excerpt.HasTrials ? [] : [.. windows.Skip(1).Select((window, i) => new Resumption(starts[i + 1], window.StartTime))],
             Events = isWhole ? recording.Events : [.. excerpt.HasTrials ? windows.SelectMany((window, epoch) => EventsIn(recording, window).Select(marker => marker with { Epoch = epoch })) : windows.SelectMany(window => EventsIn(recording, window))],
-            Truth = isWhole || recording.Truth is null ? recording.Truth : recording.Truth with { Moments = null, Tracks = null },
+            Truth = isWhole ? recording.Truth : recording.Truth?.WithoutTimeCourses(),
+            Ica = null,
         };
     }
 

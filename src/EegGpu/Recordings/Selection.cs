@@ -25,4 +25,12 @@ public sealed record Selection
 
     /// <summary>Where there is only noise; by default, the samples before time zero.</summary>
     public TimeRange? Baseline { get; init; }
+
+    /// <summary>Filters to <c>delta</c>, <c>theta</c>, <c>alpha</c>, <c>beta</c>, <c>gamma</c>, <c>high-gamma</c>, or a range in hertz such as <c>8-12</c>.</summary>
+    public string? Band { get; init; }
+
+    /// <summary>Leaves out a trial in which an EEG channel spans more than this, peak to peak, in volts.</summary>
+    public double? Reject { get; init; }
+
+    internal bool IsWhole => this is { Channels: null, Exclude: [], Event: null, From: null, To: null, Band: null, Reject: null };
 }

@@ -34,6 +34,16 @@ internal static class SignalChecks
         return [.. spreads.Select(spread => spread <= 1e-6 * typical)];
     }
 
+    /// <summary>Refuses samples that are not numbers, of a channel from a given sample of an epoch on.</summary>
+    public static void RequireFinite(ReadOnlySpan<double> samples, Recording recording, int channel, int epoch, long first)
+    {
+        if (double.IsFinite(Dense.Dot(samples, samples)))
+            return;
+        int at = Array.FindIndex(samples.ToArray(), value => !(Math.Abs(value) < 1e100));
+        throw new InputException(Invariant(
+            $"Channel {recording.Channels[channel].Label} holds {samples[at]} at sample {first + at + 1}{(recording.IsEpoched ? $" of epoch {epoch + 1}" : "")} ({recording.TimeOf(first + at):0.###} s). Leave the channel out with --exclude, or choose another span with --from and --to."));
+    }
+
     public static void RequireVolts(double[] spreads)
     {
         double[] live = [.. spreads.Where(spread => spread > 0)];

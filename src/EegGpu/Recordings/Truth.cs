@@ -11,4 +11,7 @@ internal sealed record Truth
 
     /// <summary>[time, source, axis], for sources that move.</summary>
     public double[,,]? Tracks { get; init; }
+
+    /// <summary>For a recording whose samples are no longer those of the simulation.</summary>
+    public Truth WithoutTimeCourses() => this with { Moments = null, Tracks = null };
 }

@@ -34,6 +34,21 @@ internal static class LocalizationStore
         output.Add("fit/model", Referenced(result.Fitted), "V", "channel, time");
         if (result.Filter is { } filter)
             AddFilter(output, filter);
+        if (result.Map is { } map)
+        {
+            output.AddPoints("distributed/points", problem.Head.Points, "point");
+            output.Add("distributed/map", map.Values.AsEnumerable(), map.AsInMne is null ? "A m" : "1", "point");
+            if (map.AsInMne is { } scaled)
+                output.Add("distributed/map_as_in_mne", scaled.AsEnumerable(), "1", "point");
+        }
+
+        if (result.Components.Count > 0)
+        {
+            output.Add("components/numbers", result.Components.Select(fit => fit.Component).ToArray(), "1", "component");
+            output.AddPoints("components/positions", result.Components.Select(fit => fit.Position), "component");
+            output.Add("components/residual_variance", result.Components.Select(fit => fit.ResidualVariance), "1", "component");
+        }
+
         RecordingStore.AddTruth(output, result.Truth);
         return output;
 

@@ -37,10 +37,18 @@ internal static class RecordingStore
         if (recording.Noise is { } noise)
             output.Add("recording/noise_covariance", noise.On(recording.Labels), "V^2", "channel, channel");
         AddTruth(output, recording.Truth);
+        AddSamples(output, "recording/data", recording, "V", "channel", progress, cancellation);
+    }
+
+    /// <summary>Streams a recording's samples into a dataset, as float32 unless that would lose something.</summary>
+    public static void AddSamples(Hdf5Output output, string path, Recording recording, string unit, string row, IProgress<WorkProgress>? progress, CancellationToken cancellation)
+    {
+        string dimensions = recording.IsEpoched ? $"epoch, {row}, time" : $"{row}, time";
+        long[] shape = new long[] { recording.EpochCount, recording.Channels.Count, recording.SampleCount }[(recording.IsEpoched ? 0 : 1)..];
         if (recording.Source.NeedsDouble)
-            AddSamples(output, recording, block => block, progress, cancellation);
+            output.AddStream<double>(path, shape, unit, dimensions, write => Stream(recording, block => block, write, progress, cancellation));
         else
-            AddSamples(output, recording, Narrower(), progress, cancellation);
+            output.AddStream<float>(path, shape, unit, dimensions, write => Stream(recording, Narrower(), write, progress, cancellation));
     }
 
     public static void AddTruth(Hdf5Output output, Truth? truth)
@@ -54,26 +62,20 @@ internal static class RecordingStore
             output.Add("truth/tracks", tracks, "m", "time, source, axis");
     }
 
-    private static void AddSamples<T>(Hdf5Output output, Recording recording, Func<Memory<double>, Memory<T>> convert, IProgress<WorkProgress>? progress, CancellationToken cancellation)
-        where T : unmanaged
+    private static void Stream<T>(Recording recording, Func<Memory<double>, Memory<T>> convert, Hdf5Output.SlabWriter<T> write, IProgress<WorkProgress>? progress, CancellationToken cancellation)
     {
-        int skip = recording.IsEpoched ? 0 : 1, channels = recording.Channels.Count;
-        long[] shape = [recording.EpochCount, channels, recording.SampleCount];
-        output.AddStream<T>("recording/data", shape[skip..], "V", recording.IsEpoched ? "epoch, channel, time" : "channel, time", write =>
-        {
-            int step = (int)Math.Min(Math.Max(1, BlockValues / channels), recording.SampleCount);
-            int[] rows = [.. Enumerable.Range(0, channels)];
-            var block = GC.AllocateUninitializedArray<double>(step * channels);
-            for (int epoch = 0; epoch < recording.EpochCount; epoch++)
-                for (long first = 0; first < recording.SampleCount; first += step)
-                {
-                    cancellation.ThrowIfCancellationRequested();
-                    int count = (int)Math.Min(step, recording.SampleCount - first);
-                    recording.Source.Read(epoch, rows, first, count, block.AsSpan(0, count * channels));
-                    write(convert(block.AsMemory(0, count * channels)), new long[] { epoch, 0, first }[skip..], new long[] { 1, channels, count }[skip..]);
-                    progress?.Report(new WorkProgress("Writing", epoch * recording.SampleCount + first + count, recording.EpochCount * recording.SampleCount));
-                }
-        });
+        int skip = recording.IsEpoched ? 0 : 1, channels = recording.Channels.Count, step = (int)Math.Min(Math.Max(1, BlockValues / channels), recording.SampleCount);
+        int[] rows = [.. Enumerable.Range(0, channels)];
+        var block = GC.AllocateUninitializedArray<double>(step * channels);
+        for (int epoch = 0; epoch < recording.EpochCount; epoch++)
+            for (long first = 0; first < recording.SampleCount; first += step)
+            {
+                cancellation.ThrowIfCancellationRequested();
+                int count = (int)Math.Min(step, recording.SampleCount - first);
+                recording.Source.Read(epoch, rows, first, count, block.AsSpan(0, count * channels));
+                write(convert(block.AsMemory(0, count * channels)), new long[] { epoch, 0, first }[skip..], new long[] { 1, channels, count }[skip..]);
+                progress?.Report(new WorkProgress("Writing", epoch * recording.SampleCount + first + count, recording.EpochCount * recording.SampleCount));
+            }
     }
 
     private static Func<Memory<double>, Memory<float>> Narrower()

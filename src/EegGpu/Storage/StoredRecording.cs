@@ -74,7 +74,7 @@ internal static class StoredRecording
             ?? throw new InputException($"{input.Path} does not give its sampling rate. Add the attribute sfreq to /recording, or give --sfreq.");
         double gain = options.Unit is { } unit ? Units.Require(unit) : Units.ToVolts(input.Text("recording/data", "unit") ?? "V") ?? 1;
         Channel[] channels = Channels(input, labels);
-        var recording = new Recording(new StoredSamples(input, shape.Length, gain), channels, rate, shape[^1])
+        var recording = new Recording(new StoredSamples(input, "recording/data", gain), channels, rate, shape[^1])
         {
             Format = Format,
             IsEpoched = shape.Length == 3,
@@ -86,6 +86,7 @@ internal static class StoredRecording
         return recording with
         {
             Events = Events(input, recording),
+            Ica = CleaningStore.ReadIca(input, recording),
             Resumptions = Gaps(input, recording),
             Noise = Covariance(input, recording.Labels, gain),
             Projectors = input.Has("recording/projectors") ? [.. input.Numbers("recording/projectors", -1, labels.Length).Chunk(labels.Length).Select(row => new Projector(recording.Labels, row))] : [],
@@ -140,28 +141,5 @@ internal static class StoredRecording
         var values = new double[labels.Length, labels.Length];
         Dense.AddScaled(values.AsSpan<double>(), stored, gain * gain);
         return new NoiseCovariance(labels, values);
-    }
-
-    private sealed class StoredSamples(Hdf5Input input, int rank, double gain) : SampleSource
-    {
-        private readonly Hdf5Slabs slabs = input.Slabs("recording/data");
-
-        public override bool NeedsDouble => !slabs.Type.Format.FitsFloat;
-
-        public override void Read(int epoch, ReadOnlySpan<int> channels, long first, int count, Span<double> target)
-        {
-            for (int start = 0, end; start < channels.Length; start = end)
-            {
-                for (end = start + 1; end < channels.Length && channels[end] == channels[end - 1] + 1 && (long)(end - start) * count < 1 << 24;)
-                    end++;
-                slabs.Read(new long[] { epoch, channels[start], first }[^rank..], new long[] { 1, end - start, count }[^rank..], target[(start * count)..(end * count)]);
-            }
-
-            if (gain != 1)
-                foreach (ref double value in target[..(channels.Length * count)])
-                    value *= gain;
-        }
-
-        public override void Dispose() => input.Dispose();
     }
 }

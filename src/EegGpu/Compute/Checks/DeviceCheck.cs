@@ -1,3 +1,4 @@
+using EegGpu.Cleaning.Ica;
 using EegGpu.Localization;
 using EegGpu.Numerics;
 using EegGpu.Recordings;
@@ -20,7 +21,7 @@ internal static class DeviceCheck
     /// <summary>Launches every kernel at least once. A new kernel fails the check until one of these reaches it.</summary>
     public static void Exercise(Device device, IProgress<WorkProgress>? progress = null, CancellationToken cancellation = default)
     {
-        Action<Device>[] scenarios = [Localize, Resample];
+        Action<Device>[] scenarios = [Localize, Resample, Decompose];
         for (int i = 0; i < scenarios.Length; i++)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -42,6 +43,13 @@ internal static class DeviceCheck
             Births = BirthProposal.Guided,
             EssThreshold = 0.02,
         }, device);
+    }
+
+    private static void Decompose(Device device)
+    {
+        var random = new HostRandom(1);
+        using var workspace = new Workspace(device);
+        new Picard(workspace, Matrix.Build.Dense(5, 700, (_, _) => random.Normal())).Solve(Dense.Identity(5), 2, _ => { });
     }
 
     private static void Resample(Device device)

@@ -52,7 +52,7 @@ internal static partial class TextFile
         if (double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value))
             return value;
         if (Grouped().IsMatch(text))
-            return Number(text.ToString().Replace(text[text.IndexOfAnyExcept("+-0123456789")].ToString(), ""));
+            return Number(text.ToString().Replace(text[text[1..].IndexOfAnyExceptInRange('0', '9') + 1].ToString(), ""));
         return text.ContainsAny(',', '\u2212') && double.TryParse(text.ToString().Replace(',', '.').Replace('\u2212', '-'), NumberStyles.Float, CultureInfo.InvariantCulture, out value) ? value : null;
     }
 

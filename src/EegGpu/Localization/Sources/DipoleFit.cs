@@ -1,3 +1,5 @@
+using EegGpu.Compute;
+using EegGpu.Kernels.LeadFields;
 using EegGpu.Numerics;
 
 namespace EegGpu.Localization.Sources;
@@ -72,6 +74,17 @@ internal sealed class DipoleFit
         }
 
         return fit;
+    }
+
+    /// <summary>The grid point at which one more dipole would explain the most.</summary>
+    public Point3 Scan(Device device, GainTable grid)
+    {
+        using var scratch = new Workspace(device);
+        var vectors = scratch.Upload<float>(Dense.JoinColumns(data.RowCount, [Basis, Residual]).ToPaddedColumns(grid.Stride));
+        var energies = scratch.Allocate<float>(grid.Points);
+        device.Launch(grid.Points, new ScanDipoles(grid, vectors, Basis.ColumnCount, data.ColumnCount, 1e-3f, energies));
+        float[] found = scratch.Download(energies, grid.Points);
+        return problem.Head.Points[Array.IndexOf(found, found.Max())];
     }
 
     /// <summary>The covariance of all the coordinates, for noise of variance 1.</summary>

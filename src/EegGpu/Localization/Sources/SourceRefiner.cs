@@ -31,7 +31,7 @@ internal sealed class SourceRefiner(Device device, InverseProblem problem, GainT
         for (int attempt = 0; attempt < 2 * most; attempt++)
         {
             // Adding one more than is allowed and pruning again also swaps a misplaced source for a better one.
-            var next = Prune(fit.At([.. fit.Positions, Scan(fit)]).Optimize(), most);
+            var next = Prune(fit.At([.. fit.Positions, fit.Scan(device, gains)]).Optimize(), most);
             if (!(next.Positions.Length > fit.Positions.Length ? Improves(next, fit) : next.Misfit < 0.99 * fit.Misfit))
                 break;
             fit = next;
@@ -70,15 +70,5 @@ internal sealed class SourceRefiner(Device device, InverseProblem problem, GainT
         }
 
         return fit;
-    }
-
-    private Point3 Scan(DipoleFit fit)
-    {
-        using var scratch = new Workspace(device);
-        var vectors = scratch.Upload<float>(Dense.JoinColumns(components.RowCount, [fit.Basis, fit.Residual]).ToPaddedColumns(gains.Stride));
-        var energies = scratch.Allocate<float>(gains.Points);
-        device.Launch(gains.Points, new ScanDipoles(gains, vectors, fit.Basis.ColumnCount, components.ColumnCount, energies));
-        float[] found = scratch.Download(energies, gains.Points);
-        return problem.Head.Points[Array.IndexOf(found, found.Max())];
     }
 }

@@ -56,6 +56,13 @@ internal sealed class Hdf5Input : IDisposable
         return Numbers(path);
     }
 
+    public Matrix Matrix(string path, long rows = -1, long columns = -1)
+    {
+        double[] values = Numbers(path, rows, columns);
+        long[] shape = Shape(path);
+        return MathNet.Numerics.LinearAlgebra.CreateMatrix.Dense((int)shape[1], (int)shape[0], values).Transpose();
+    }
+
     public Hdf5Slabs Slabs(string path) => Guard(() => new Hdf5Slabs(this, Dataset(path), Type(path)));
 
     public string[] Texts(string path) => Guard(() =>
