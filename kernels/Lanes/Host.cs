@@ -3,13 +3,19 @@ using System.Runtime.Intrinsics.X86;
 
 namespace EegGpu.Kernels.Lanes;
 
-/// <summary>What the CPU's memory types share. The CPU device's memory starts at address zero.</summary>
+/// <summary>What the CPU's memory types share.</summary>
 internal static unsafe class Host
 {
+    /// <summary>
+    /// The address that the CPU device's offsets count from. It must not be zero: with AVX-512, .NET 10 reads the wrong place for
+    /// an address of a scaled index, a small displacement and no base. A displacement this large is never shortened, and is right.
+    /// </summary>
+    public const long Origin = 1 << 20;
+
     public const byte LowerPairs = 0b01_00_01_00, UpperPairs = 0b11_10_11_10;
 
     [MethodImpl(AggressiveInlining)]
-    public static T* At<T>(Buffer<T> buffer, int index) where T : unmanaged => (T*)(buffer.Start * sizeof(T)) + index;
+    public static T* At<T>(Buffer<T> buffer, int index) where T : unmanaged => (T*)(buffer.Start * sizeof(T) + Origin) + index;
 
     [MethodImpl(AggressiveInlining)]
     public static Vector128<int> Four(int* source, int* at) =>

@@ -10,6 +10,7 @@ internal enum RandomUse
     BirthPlaces,
     Fate,
     Simulation,
+    Surrogates,
 }
 
 /// <summary>Names a sequence of random numbers. No generator has state, so work can run in any order.</summary>

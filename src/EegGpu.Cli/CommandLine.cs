@@ -18,7 +18,8 @@ internal static class CommandLine
             new CleanCommand(),
             new LocalizeCommand(),
             new ResamplingCommand(),
-            new Command("simulate", "Write a recording whose truth is known.") { new SimulateDipolesCommand() },
+            new ConnectivityCommand(),
+            new Command("simulate", "Write a recording whose truth is known.") { new SimulateDipolesCommand(), new SimulateNetworkCommand() },
             new DevicesCommand(),
         };
         root.Options.Add(new System.CommandLine.Help.HelpOption());

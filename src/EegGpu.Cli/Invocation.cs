@@ -96,6 +96,15 @@ internal sealed class Invocation(ParseResult parsed, Terminal terminal, string c
         return true;
     });
 
+    /// <summary>Writes a file from <see cref="SideOutput"/>, if there is one.</summary>
+    public void SaveBeside(string? path, Action<string> write)
+    {
+        if (path is null)
+            return;
+        write(path);
+        Summary.Fact("Wrote", path);
+    }
+
     public void NoteDevice() => Summary.Fact("Device", $"{Device!.Name} ({Device.Description})").Values(new { device = Device.Name });
 
     /// <summary>A path with every link in it followed.</summary>

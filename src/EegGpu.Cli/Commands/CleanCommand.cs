@@ -78,7 +78,7 @@ internal sealed class CleanCommand : CliCommand
             removed = components.Removed.Contains(i),
         }).ToArray();
         summary.Fact("ICA", $"{components.Count} components, {(components.Converged ? "converged" : "not converged")} after {components.Iterations} iterations; {components.Removed.Length} removed")
-            .Values(new { ica_converged = components.Converged, removed = components.Removed.Select(i => i + 1), components = rows });
+            .Values(new { ica_seconds = components.Seconds, ica_converged = components.Converged, removed = components.Removed.Select(i => i + 1), components = rows });
         if (rows.Where(row => row.removed || row.verdict != "").ToArray() is [_, ..] notable)
             summary.Table(["Component", "Verdict", "Score", "Variance", "Removed"], notable.Select(row => new[] { $"{row.component}", row.verdict, $"{row.score:F2}", $"{row.variance * 100:F1}%", row.removed ? "yes" : "no" }));
     }

@@ -7,9 +7,11 @@ using EegGpu.Storage.Hdf5;
 
 namespace EegGpu.Cli.Commands;
 
-/// <summary>Runs the very commands that a user would type, on a simulation, and sets what they find beside the truth.</summary>
+/// <summary>Runs the very commands that a user would type, on simulations, and sets what they find beside the truth.</summary>
 internal sealed class DemoCommand : CliCommand
 {
+    private static readonly string[] Outputs = ["evoked", "evoked-sources", "network", "network-sources", "network-links"];
+
     private readonly Option<string?> folder;
     private readonly Option<bool> overwrite;
     private readonly DeviceOptions devices;
@@ -24,22 +26,32 @@ internal sealed class DemoCommand : CliCommand
     protected override void Run(Invocation call)
     {
         string directory = call.Get(folder) ?? "eeggpu-demo";
-        string recording = Path.Combine(directory, "demo-recording.h5"), sources = Path.Combine(directory, "demo-sources.h5");
-        foreach (string file in new[] { recording, sources })
+        string In(string name) => Path.Combine(directory, $"{name}.h5");
+        foreach (string file in Outputs.Select(In))
             AtomicFile.RequireWritable(file, call.Get(overwrite) || IsFromDemo(file));
 
-        var truth = Positions(Step(call, "simulate", "dipoles", "-o", recording)["positions"]);
-        var result = Step(call, "localize", recording, "-o", sources);
-        var found = Positions(new JsonArray([.. result["sources"]!.AsArray().Select(source => source!["position"]!.DeepClone())]));
-        var score = new PositionScore(found, truth);
-        call.Summary.Line().Fact("Device", (string)result["device"]!).Table(["Source", "True x, y, z (mm)", "Found x, y, z (mm)", "Error (mm)"], truth.Select((place, i) => score.Matches[i] is { } match
-            ? new[] { $"{i + 1}", Summary.Millimetres(place), Summary.Millimetres(match), $"{match.DistanceTo(place) * 1e3:F1}" }
-            : [$"{i + 1}", Summary.Millimetres(place), "not found", ""]))
-            .Line($"Found {found.Length} sources of {truth.Length}. The files are in {directory}.")
-            .Values(new { device = (string)result["device"]!, truth, found, ospa = score.Ospa, output = directory });
+        var evoked = Compare(call, Step(call, "simulate", "dipoles", "-o", In("evoked")), Step(call, "localize", In("evoked"), "-o", In("evoked-sources")));
+        var network = Compare(call, Step(call, "simulate", "network", "--scalp", "-o", In("network")), Step(call, "localize", In("network"), "--particles", "5000", "-o", In("network-sources")));
+        var result = Step(call, "connectivity", In("network-sources"), "--surrogates", "499", "--fdr", "0.01", "-o", In("network-links"));
+
+        // Sources are numbered by strength, and are renamed here for the nodes that they were matched to.
+        string Node(JsonNode? source) => Array.IndexOf(network.Score.Matches, network.Found[int.Parse(((string)source!)[1..], null) - 1]) is >= 0 and var node ? $"{node + 1}" : "?";
+        string[] links = [.. result["links"]!.AsArray().Where(link => (string)link!["measure"]! == "granger").Select(link => $"{Node(link!["source"])} -> {Node(link["target"])}").Order(StringComparer.Ordinal)];
+        call.Summary.Line().Fact("True links", "1 -> 2, 1 -> 3, 1 -> 4, 4 -> 5, 5 -> 4").Fact("Found", Wording.List(links)).Line();
+        call.Summary.Fact("Device", (string)result["device"]!).Fact("Wrote", directory)
+            .Values(new { device = (string)result["device"]!, found = evoked.Found, ospa = evoked.Score.Ospa, links, output = directory });
     }
 
-    private static Point3[] Positions(JsonNode? rows) => [.. rows!.AsArray().Select(row => new Point3((double)row![0]!, (double)row[1]!, (double)row[2]!))];
+    private static (Point3[] Found, PositionScore Score) Compare(Invocation call, JsonObject simulation, JsonObject localization)
+    {
+        static Point3 Place(JsonNode? row) => new((double)row![0]!, (double)row[1]!, (double)row[2]!);
+        Point3[] truth = [.. simulation["positions"]!.AsArray().Select(Place)], found = [.. localization["sources"]!.AsArray().Select(source => Place(source!["position"]))];
+        var score = new PositionScore(found, truth);
+        call.Summary.Table(["Source", "True x, y, z (mm)", "Found x, y, z (mm)", "Error (mm)"], truth.Select((place, i) => score.Matches[i] is { } match
+            ? new[] { $"{i + 1}", Summary.Millimetres(place), Summary.Millimetres(match), $"{match.DistanceTo(place) * 1e3:F1}" }
+            : [$"{i + 1}", Summary.Millimetres(place), "not found", ""])).Line($"Found {found.Length} sources of {truth.Length}.").Line();
+        return (found, score);
+    }
 
     private static bool IsFromDemo(string file)
     {

@@ -52,13 +52,8 @@ internal sealed class ResamplingCommand : CliCommand
 
         call.NoteDevice();
         Describe(call, study);
-        if (table is not null)
-        {
-            CsvFile.Write(table, call.Overwrite, StudyStore.Headings(study), study.Rows.Select(row => StudyStore.Cells(study, row)));
-            call.Summary.Fact("Wrote", table);
-        }
-
         call.Save(() => StudyStore.Build(study), options);
+        call.SaveBeside(table, path => CsvFile.Write(path, call.Overwrite, StudyStore.Headings(study), study.Rows.Select(row => StudyStore.Cells(study, row))));
     }
 
     private static ResamplingScheme[] Parse(IEnumerable<string> names) =>

@@ -50,7 +50,7 @@ internal static class Cleaner
         if (input.Noise is not null && recording.Noise is null)
             recording = recording.Warn(["The stored noise covariance no longer describes the data, and was dropped."]);
         var result = Describe(RecordingCut.Apply(raw, span) with { Warnings = [] }, recording, eeg, bad);
-        return selection.Event is null && !recording.IsEpoched ? result : result with { Recording = Cut(recording, (selection.Event is null ? new Selection() : trials) with { Reject = selection.Reject }) };
+        return selection is { Event: null, Reject: null } ? result : result with { Recording = Cut(recording, (selection.Event is null ? new Selection() : trials) with { Reject = selection.Reject }) };
     }
 
     /// <summary>Pieces spread over the recording, without the drift that would swamp every measure.</summary>

@@ -74,11 +74,15 @@ internal static partial class BidsSidecars
     {
         if (Rows(path).Any() && !Rows(path).Any(row => row.ContainsKey("onset")))
             throw new InputException($"{path} has no onsets. BIDS needs the columns onset and duration, in seconds.");
+
+        // As in MNE-BIDS, a trial type with several values becomes type/value, and either part selects it.
+        var split = Rows(path).Where(row => row.ContainsKey("trial_type") && row.ContainsKey("value")).GroupBy(row => row["trial_type"], row => row["value"])
+            .Where(values => values.Distinct().Count() > 1).Select(values => values.Key).ToHashSet();
         RecordingEvent[] listed = [.. Rows(path).Where(row => row.ContainsKey("onset")).Select(row => new RecordingEvent(
             recording.StartTime + (TextFile.Number(row["onset"]) ?? throw new InputException($"An onset in {path} is '{row["onset"]}'. It must be a number of seconds.")),
-            row.GetValueOrDefault("trial_type") ?? row.GetValueOrDefault("value") ?? "event")
+            row.TryGetValue("trial_type", out string? type) ? split.Contains(type) ? $"{type}/{row.GetValueOrDefault("value", "na")}" : type : row.GetValueOrDefault("value") ?? "event")
         { Duration = TextFile.Number(row.GetValueOrDefault("duration")) ?? 0 })];
-        var labels = listed.Select(marker => marker.Label).ToHashSet();
+        var labels = listed.Select(marker => marker.Label).Concat(split).ToHashSet();
         return recording with { Events = [.. listed, .. recording.Events.Where(marker => !labels.Contains(marker.Label))] };
     }
 

@@ -1,3 +1,4 @@
+using EegGpu.Electrodes;
 using EegGpu.Recordings;
 
 namespace EegGpu.Formats;
@@ -24,6 +25,11 @@ internal static class Units
     /// </summary>
     public static (Channel[] Channels, double[] Gains) Resolve(IReadOnlyList<(string Label, string Unit)> signals, ReadOptions options, ICollection<string> warnings)
     {
+        int[] garbled = [.. Enumerable.Range(0, signals.Count).Where(i => signals[i].Unit != "" && ToVolts(signals[i].Unit) is null && StandardPositions.Find(signals[i].Label) is not null)];
+        if (options.Unit is not null)
+            signals = [.. signals.Select((signal, i) => garbled.Contains(i) ? signal with { Unit = "" } : signal)];
+        else if (garbled.Length > 0)
+            warnings.Add($"These channels are not taken as EEG, since their unit is '{signals[garbled[0]].Unit}': {Wording.List(garbled.Select(i => signals[i].Label), 6)}. Give --unit if they are voltages.");
         Channel[] channels = [.. signals.Select(signal => ChannelTypes.Guess(signal.Label) is var type && type == "eeg" && signal.Unit != "" && ToVolts(signal.Unit) is null
             ? new Channel(signal.Label, "misc") : new Channel(signal.Label, type))];
         double[] gains = [.. signals.Select((signal, i) => channels[i].Type == "stim" ? 1 : ToVolts(signal.Unit) ?? 1)];

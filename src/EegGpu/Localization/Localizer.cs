@@ -58,6 +58,7 @@ public static class Localizer
         var fit = refiner.Refine([.. estimate.Positions], options.MaxDipoles);
         var description = new SourceDescription(problem, fit, refiner.Dispersion(fit));
         problem.Warnings.AddRange(new[] { run.Filter.Resampler.Warning() }.OfType<string>());
+        problem.Warnings.AddRange(Plausibility.Doubts(problem.Average, description.Sources));
         options = setup.Options;
         return new LocalizationResult(problem, description.Fitted) { Sources = description.Sources, VarianceExplained = description.VarianceExplained, Filter = estimate };
     }

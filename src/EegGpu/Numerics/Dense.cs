@@ -48,29 +48,39 @@ internal static class Dense
 
     public static double Energy(this Matrix matrix) => Dot(matrix.AsColumnMajorArray(), matrix.AsColumnMajorArray());
 
-    /// <summary>Four running sums whatever the processor, so that the result is the same everywhere.</summary>
+    /// <summary>Eight running sums whatever the processor, so that the result is the same everywhere.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static double Dot(ReadOnlySpan<double> left, ReadOnlySpan<double> right)
+    public static unsafe double Dot(ReadOnlySpan<double> left, ReadOnlySpan<double> right)
     {
-        var sums = Vector256<double>.Zero;
-        int i = 0;
-        for (; i + 4 <= left.Length; i += 4)
-            sums += Vector256.Create(left[i..]) * Vector256.Create(right[i..]);
-        double total = sums[0] + sums[1] + (sums[2] + sums[3]);
-        for (; i < left.Length; i++)
-            total += left[i] * right[i];
-        return total;
+        fixed (double* a = left, b = right[..left.Length])
+        {
+            Vector256<double> low = default, high = default;
+            nint i = 0;
+            for (; i + 8 <= left.Length; i += 8)
+            {
+                low += Vector256.Load(a + i) * Vector256.Load(b + i);
+                high += Vector256.Load(a + i + 4) * Vector256.Load(b + i + 4);
+            }
+
+            double total = Total(low + high);
+            for (; i < left.Length; i++)
+                total += a[i] * b[i];
+            return total;
+        }
     }
 
     /// <summary>target += factor * source.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void AddScaled(Span<double> target, ReadOnlySpan<double> source, double factor)
+    public static unsafe void AddScaled(Span<double> target, ReadOnlySpan<double> source, double factor)
     {
-        int i = 0;
-        for (; i + 4 <= target.Length; i += 4)
-            (Vector256.Create<double>(target[i..]) + Vector256.Create(source[i..]) * factor).CopyTo(target[i..]);
-        for (; i < target.Length; i++)
-            target[i] += source[i] * factor;
+        fixed (double* to = target, from = source[..target.Length])
+        {
+            nint i = 0;
+            for (; i + 4 <= target.Length; i += 4)
+                (Vector256.Load(to + i) + Vector256.Load(from + i) * factor).Store(to + i);
+            for (; i < target.Length; i++)
+                to[i] += from[i] * factor;
+        }
     }
 
     /// <summary>left' right. MathNet's own product is scalar, and starts threads that --threads does not govern.</summary>
@@ -78,12 +88,58 @@ internal static class Dense
     public static Matrix TransposeTimes(this Matrix left, Matrix right)
     {
         var product = Zeros(left.ColumnCount, right.ColumnCount);
-        double[] a = left.AsColumnMajorArray(), b = right.AsColumnMajorArray(), c = product.AsColumnMajorArray();
-        for (int column = 0, inner = left.RowCount, rows = left.ColumnCount; column < right.ColumnCount; column++)
-            for (int row = 0; row < rows; row++)
-                c[column * rows + row] = Dot(a.AsSpan(row * inner, inner), b.AsSpan(column * inner, inner));
+        AddProducts(product, left, 0, right, 0, left.RowCount);
         return product;
     }
+
+    /// <summary>Adds left' right over a run of rows of each. Four columns of the left and two of the right share each load.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static unsafe void AddProducts(Matrix sums, Matrix left, int leftFirst, Matrix right, int rightFirst, int length)
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(length, Math.Min(left.RowCount - leftFirst, right.RowCount - rightFirst));
+        var (rows, stride) = (left.ColumnCount, (long)left.RowCount);
+        fixed (double* lefts = left.AsColumnMajorArray(), rights = right.AsColumnMajorArray())
+            for (int row = 0; row < rows; row += 4)
+            {
+                double* a = lefts + row * stride + leftFirst, b = a + Math.Min(1, rows - 1 - row) * stride, c = a + Math.Min(2, rows - 1 - row) * stride, d = a + Math.Min(3, rows - 1 - row) * stride;
+                for (int column = 0; column < right.ColumnCount; column += 2)
+                {
+                    double* x = rights + (long)column * right.RowCount + rightFirst, y = column + 1 < right.ColumnCount ? x + right.RowCount : x;
+                    Vector256<double> ax = default, bx = default, cx = default, dx = default, ay = default, by = default, cy = default, dy = default;
+                    nint i = 0;
+                    for (; i + 4 <= length; i += 4)
+                    {
+                        Vector256<double> one = Vector256.Load(x + i), two = Vector256.Load(y + i), va = Vector256.Load(a + i), vb = Vector256.Load(b + i), vc = Vector256.Load(c + i), vd = Vector256.Load(d + i);
+                        ax += va * one;
+                        bx += vb * one;
+                        cx += vc * one;
+                        dx += vd * one;
+                        ay += va * two;
+                        by += vb * two;
+                        cy += vc * two;
+                        dy += vd * two;
+                    }
+
+                    Vector256<double> withX = Vector256.Create(Total(ax), Total(bx), Total(cx), Total(dx)), withY = Vector256.Create(Total(ay), Total(by), Total(cy), Total(dy));
+                    for (; i < length; i++)
+                    {
+                        withX += Vector256.Create(a[i], b[i], c[i], d[i]) * x[i];
+                        withY += Vector256.Create(a[i], b[i], c[i], d[i]) * y[i];
+                    }
+
+                    var target = sums.AsColumnMajorArray().AsSpan(column * sums.RowCount + row);
+                    for (int k = 0; k < Math.Min(4, rows - row); k++)
+                    {
+                        target[k] += withX[k];
+                        if (y != x)
+                            target[sums.RowCount + k] += withY[k];
+                    }
+                }
+            }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Total(Vector256<double> sums) => sums[0] + sums[1] + (sums[2] + sums[3]);
 
     public static Matrix Times(this Matrix left, Matrix right) => left.Transpose().TransposeTimes(right);
 

@@ -21,7 +21,7 @@ internal static partial class ChannelLabels
         for (int i = 0; i < labels.Count; i++)
             exact.TryAdd(labels[i], i);
         var loose = new Lazy<ILookup<string, int>>(() => Enumerable.Range(0, labels.Count).ToLookup(i => Key(labels[i])));
-        return label => exact.TryGetValue(label, out int index) ? index : loose.Value[Key(label)].DefaultIfEmpty(-1).First();
+        return label => exact.TryGetValue(label, out int index) ? index : loose.Value[Key(label)].Where(i => MayShareReference(label, labels[i])).DefaultIfEmpty(-1).First();
     }
 
     /// <summary>Numbers repeated labels as MNE does: Cz-0, Cz-1.</summary>
@@ -37,6 +37,12 @@ internal static partial class ChannelLabels
             return unique;
         })];
     }
+
+    private static bool MayShareReference(string one, string other) =>
+        (Ear().Match(one).Groups[1].Value, Ear().Match(other).Groups[1].Value) is var (side, otherSide) && (side == "" || otherSide == "" || side == otherSide);
+
+    [GeneratedRegex(@"\w[ _:-]+[AM]([12])\s*$", RegexOptions.IgnoreCase)]
+    private static partial Regex Ear();
 
     [GeneratedRegex(@"^(EEG|RAW)[ _:.-]*(?=\S)|[ _:-]+(REF|LE|AVG|AVE|AV|AR|CAR|CMS|A1|A2|M1|M2|A1A2|M1M2|A12)$|\.+$")]
     private static partial Regex Decoration();

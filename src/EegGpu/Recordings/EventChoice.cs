@@ -3,16 +3,14 @@ namespace EegGpu.Recordings;
 /// <summary>Finds the events that a label names.</summary>
 internal static class EventChoice
 {
-    /// <summary>The exact label, or failing that any that differs only in case and spaces or by a group such as <c>Stimulus/</c>.</summary>
+    /// <summary>The events of one label, or of several with commas between them.</summary>
     public static IReadOnlyList<RecordingEvent> Choose(Recording recording, string label, string option)
     {
-        RecordingEvent[] events = [.. recording.Events.Where(marker => marker.Label == label)];
-        if (events.Length == 0)
-            events = [.. recording.Events.Where(marker => Loose(marker.Label) == Loose(label) || Loose(marker.Label).EndsWith("/" + Loose(label), StringComparison.Ordinal))];
-        if (events.Length == 0)
-            throw new InputException(recording.Events.Count == 0
-                ? $"{option} names '{label}', but the recording has no events. Leave {option} out."
-                : $"{option} names '{label}', which never occurs. The events are: {Wording.List(Tally(recording).Select(pair => $"'{pair.Key}' ({pair.Value})"), 30)}.");
+        var labels = (Matches(recording, label).Length > 0 ? [label] : label.Split(',', StringSplitOptions.TrimEntries)).SelectMany(part =>
+            Matches(recording, part) is { Length: > 0 } found ? found : throw new InputException(recording.Events.Count == 0
+                ? $"{option} names '{part}', but the recording has no events. Leave {option} out."
+                : $"{option} names '{part}', which never occurs. The events are: {Wording.List(Tally(recording).Select(pair => $"'{pair.Key}' ({pair.Value})"), 30)}.")).ToHashSet();
+        RecordingEvent[] events = [.. recording.Events.Where(marker => labels.Contains(marker.Label)).DistinctBy(marker => (marker.Epoch, marker.Onset))];
 
         // An epoch may hold the next trial's event too; its own is the one nearest time zero.
         return recording.IsEpoched ? [.. events.GroupBy(marker => marker.Epoch).Select(group => group.MinBy(marker => Math.Abs(marker.Onset))!)] : events;
@@ -20,6 +18,10 @@ internal static class EventChoice
 
     public static IEnumerable<KeyValuePair<string, int>> Tally(Recording recording) =>
         recording.Events.CountBy(marker => marker.Label).OrderByDescending(pair => pair.Value);
+
+    /// <summary>The exact label, or failing that any that differs only in case and spaces or has it as a tag, as <c>auditory/left</c> has two.</summary>
+    private static string[] Matches(Recording recording, string label) => recording.Events.Any(marker => marker.Label == label)
+        ? [label] : [.. recording.Events.Select(marker => marker.Label).Distinct().Where(other => $"/{Loose(other)}/".Contains($"/{Loose(label)}/", StringComparison.Ordinal))];
 
     private static string Loose(string label) => label.Replace(" ", "").ToUpperInvariant();
 }

@@ -129,12 +129,19 @@ internal sealed record Excerpt
             throw new InputException(Invariant($"The baseline from {baseFrom} to {baseTo} s around the event holds no sample. Give --baseline in seconds."));
 
         List<Stretch> windows = [], baselines = [];
+        var (badSpans, spoiled) = (events.Any(IsBadSpan) ? [] : Recording.Events.Where(IsBadSpan).ToArray(), 0);
         foreach (var marker in events)
         {
             var home = Home(marker);
             long at = home.First + (long)Math.Round((marker.Onset - home.StartTime) * SampleRate);
             if (!Fits(window) || (baseline.Count > 0 && !Fits(baseline)))
                 continue;
+            if (badSpans.Any(span => span.Epoch == marker.Epoch && span.Onset <= marker.Onset + to && span.Onset + span.Duration >= marker.Onset + Math.Min(from, baseFrom)))
+            {
+                spoiled++;
+                continue;
+            }
+
             windows.Add(Place(window));
             if (baseline.Count > 0)
                 baselines.Add(Place(baseline));
@@ -143,12 +150,20 @@ internal sealed record Excerpt
             Stretch Place(Stretch part) => new(marker.Epoch, at + part.First, part.Count, part.First / SampleRate);
         }
 
+        if (spoiled > 0 && windows.Count == 0)
+            throw new InputException($"Every '{selection.Event}' trial overlaps a span that is marked as bad. Shorten the trial with --from and --to, or remove the marks.");
+        if (spoiled > 0)
+            warnings.Add($"Left out {spoiled} of the {events.Count} '{selection.Event}' trials, which overlap a span that is marked as bad.");
         if (windows.Count == 0)
             throw new InputException(Invariant($"No '{selection.Event}' event has data all through {from} to {to} s and its baseline. Shorten the trial with --from, --to and --baseline, in seconds."));
-        if (windows.Count < events.Count)
-            warnings.Add($"Left out {events.Count - windows.Count} of the {events.Count} '{selection.Event}' trials, which run past an end of the data or into a gap.");
+        if (windows.Count + spoiled < events.Count)
+            warnings.Add($"Left out {events.Count - windows.Count - spoiled} of the {events.Count} '{selection.Event}' trials, which run past an end of the data or into a gap.");
         return this with { Windows = windows, Baselines = baselines, HasTrials = true };
     }
+
+    /// <summary>MNE's convention, which BrainVision's "Bad Interval" also meets. An epoched file's trials were already chosen.</summary>
+    private bool IsBadSpan(RecordingEvent marker) =>
+        !Recording.IsEpoched && marker.Label.StartsWith("bad", StringComparison.OrdinalIgnoreCase) && (marker.Duration > 0 || marker.Label.StartsWith("BAD", StringComparison.Ordinal));
 
     private Stretch Home(RecordingEvent marker) =>
         Recording.Stretches(marker.Epoch).Where((stretch, i) => i == 0 || stretch.StartTime <= marker.Onset + 0.5 / SampleRate).Last();

@@ -12,6 +12,9 @@ internal sealed record Truth
     /// <summary>[time, source, axis], for sources that move.</summary>
     public double[,,]? Tracks { get; init; }
 
+    /// <summary>[source, target]: 1 where one drives the other directly.</summary>
+    public double[,]? Links { get; init; }
+
     /// <summary>For a recording whose samples are no longer those of the simulation.</summary>
     public Truth WithoutTimeCourses() => this with { Moments = null, Tracks = null };
 }

@@ -58,6 +58,8 @@ internal static class RecordingStore
         output.AddPoints("truth/positions", truth.Positions, "source");
         if (truth.Moments is { } moments)
             output.Add("truth/moments", moments, "A m", "source, axis, time");
+        if (truth.Links is { } links)
+            output.Add("truth/links", links, "1", "source, target");
         if (truth.Tracks is { } tracks)
             output.Add("truth/tracks", tracks, "m", "time, source, axis");
     }

@@ -44,6 +44,7 @@ internal static class StoredRecording
     {
         Positions = input.Shape("truth/positions") is [_, 3] ? input.Numbers("truth/positions").ToPoints() : [],
         Moments = Cube(input, "truth/moments"),
+        Links = input.Has("truth/links") && input.Shape("truth/links").Length == 2 ? input.Matrix("truth/links").ToArray() : null,
         Tracks = Cube(input, "truth/tracks"),
     };
 

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using EegGpu.Compute;
 using EegGpu.HeadModels;
 using EegGpu.Numerics;
@@ -18,6 +19,9 @@ internal sealed record Decomposition(string[] Labels, Matrix Mixing, Matrix Unmi
     public int Count => Mixing.ColumnCount;
 
     public int Iterations { get; init; }
+
+    /// <summary>How long the fit took; zero for one that was read from a file.</summary>
+    public double Seconds { get; init; }
 
     public bool Converged { get; init; } = true;
 
@@ -42,6 +46,7 @@ internal sealed record Decomposition(string[] Labels, Matrix Mixing, Matrix Unmi
     /// <summary>Decomposes [channel, time] at its true rank.</summary>
     public static Decomposition Fit(Matrix samples, string[] labels, long seed, Device device, ICollection<string> warnings, IProgress<WorkProgress>? progress, CancellationToken cancellation)
     {
+        long began = Stopwatch.GetTimestamp();
         samples = samples.Clone();
         samples.AddToColumns(samples.MeanColumn(), -1);
         var (variances, axes) = (samples.Scatter() / samples.ColumnCount).Eigen();
@@ -71,6 +76,7 @@ internal sealed record Decomposition(string[] Labels, Matrix Mixing, Matrix Unmi
         var mixing = axes.ColumnRange(0, rank).ScaleColumns(i => Math.Sqrt(variances[i])).Times(filters.Transpose().Inverse());
         int[] order = [.. Enumerable.Range(0, rank).OrderByDescending(i => Dense.Dot(mixing.ColumnSpan(i), mixing.ColumnSpan(i)))];
         double Sign(int place) => mixing.ColumnSpan(order[place]).ToArray().MaxBy(Math.Abs) < 0 ? -1 : 1;
-        return new Decomposition(labels, mixing.PickColumns(order).ScaleColumns(Sign), whitener.Times(filters).PickColumns(order).ScaleColumns(Sign).Transpose()) { Iterations = iterations, Converged = converged };
+        return new Decomposition(labels, mixing.PickColumns(order).ScaleColumns(Sign), whitener.Times(filters).PickColumns(order).ScaleColumns(Sign).Transpose())
+        { Iterations = iterations, Converged = converged, Seconds = Stopwatch.GetElapsedTime(began).TotalSeconds };
     }
 }

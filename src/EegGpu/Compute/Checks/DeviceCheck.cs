@@ -1,4 +1,5 @@
 using EegGpu.Cleaning.Ica;
+using EegGpu.Connectivity;
 using EegGpu.Localization;
 using EegGpu.Numerics;
 using EegGpu.Recordings;
@@ -21,7 +22,7 @@ internal static class DeviceCheck
     /// <summary>Launches every kernel at least once. A new kernel fails the check until one of these reaches it.</summary>
     public static void Exercise(Device device, IProgress<WorkProgress>? progress = null, CancellationToken cancellation = default)
     {
-        Action<Device>[] scenarios = [Localize, Resample, Decompose];
+        Action<Device>[] scenarios = [Localize, Resample, Decompose, Connect];
         for (int i = 0; i < scenarios.Length; i++)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -50,6 +51,22 @@ internal static class DeviceCheck
         var random = new HostRandom(1);
         using var workspace = new Workspace(device);
         new Picard(workspace, Matrix.Build.Dense(5, 700, (_, _) => random.Normal())).Solve(Dense.Identity(5), 2, _ => { });
+    }
+
+    private static void Connect(Device device)
+    {
+        using var recording = new NetworkSimulation { Duration = 0.6, Mixing = 0.5 }.Run();
+        foreach (var adaptation in Enum.GetValues<Adaptation>())
+            ConnectivityAnalysis.Run(recording, new ConnectivityOptions
+            {
+                Measures = [Measure.Dtf, Measure.Gopdc],
+                Order = "2",
+                Adaptive = adaptation,
+                Memory = 0.1,
+                TimePoints = 3,
+                Frequencies = 3,
+                Surrogates = 17,
+            }, areSources: false, device);
     }
 
     private static void Resample(Device device)

@@ -26,9 +26,9 @@ internal sealed unsafe class CpuDevice(int? threads) : Device(Describe(threads))
         return new DeviceInfo("cpu", $"{count} {(count == 1 ? "thread" : "threads")}, {lanes}", HostHeap.Capacity);
     }
 
-    internal override long Allocate(long bytes) => heap.Allocate(bytes);
+    internal override long Allocate(long bytes) => heap.Allocate(bytes) - Host.Origin;
 
-    internal override void Free(long offset) => heap.Free(offset);
+    internal override void Free(long offset) => heap.Free(offset + Host.Origin);
 
     internal override void Upload<T>(ReadOnlySpan<T> source, Buffer<T> target) => source.CopyTo(new Span<T>(Host.At(target, 0), source.Length));
 

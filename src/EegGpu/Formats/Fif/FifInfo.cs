@@ -6,6 +6,9 @@ namespace EegGpu.Formats.Fif;
 /// <summary>The measurement's channels, rate and projectors.</summary>
 internal sealed class FifInfo
 {
+    // MNE stores current source density as EEG with this coil type. It is not a potential.
+    private const int SourceDensityCoil = 6;
+
     private static readonly NumberFormat Integer = new(NumberKind.Signed, 4, BigEndian: true), Real = new(NumberKind.Float, 4, BigEndian: true);
 
     public FifInfo(FifBlock block)
@@ -20,7 +23,7 @@ internal sealed class FifInfo
         string[] bad = BadChannels(block);
         Channels = [.. records.Select((record, i) =>
         {
-            string shortName = TextFile.Decode(record.AsSpan(80)).Split('\0')[0], label = extensions.ElementAtOrDefault(i)?[FifTagKind.ChannelName]?.Text ?? shortName, type = TypeOf((int)Integer.One(record.AsSpan(8)));
+            string shortName = TextFile.Decode(record.AsSpan(80)).Split('\0')[0], label = extensions.ElementAtOrDefault(i)?[FifTagKind.ChannelName]?.Text ?? shortName, type = Integer.One(record.AsSpan(20)) == SourceDensityCoil ? "misc" : TypeOf((int)Integer.One(record.AsSpan(8)));
             var place = new Point3(Real.One(record.AsSpan(24)), Real.One(record.AsSpan(28)), Real.One(record.AsSpan(32)));
             return new Channel(label, type, type == "eeg" && place.Length > 0 ? place : null) { IsBad = bad.Contains(label) || bad.Contains(shortName) };
         })];

@@ -33,6 +33,10 @@ internal sealed partial class CsvLayout
             throw new InputException($"{path} holds no signal: there are no numbers in its first {lines.Length} lines. It needs a line of channel labels, then one line for each sample.");
         int words = rows.Where((_, i) => numbers[i] >= usual).TakeLast(21).Max(Words);
         FirstLine = Enumerable.Range(0, rows.Length).First(i => 2 * numbers[i] > usual && Words(rows[i]) <= words);
+
+        // pandas heads unnamed columns with 0, 1, 2, ...
+        bool isNumbered = FirstLine == 0 && rows.Length > 1 && rows[0].SkipWhile(cell => cell == "").ToArray() is { Length: >= 3 } names && names.Select((name, i) => name == $"{i}").All(counts => counts);
+        FirstLine += isNumbered ? 1 : 0;
         string[][] samples = [.. rows.Index().Skip(FirstLine).Where(row => numbers[row.Index] > 0).Select(row => row.Item)];
         int width = samples[0].Length - samples[0].Reverse().TakeWhile(cell => cell == "").Count();
 

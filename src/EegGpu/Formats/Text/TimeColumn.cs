@@ -9,6 +9,9 @@ internal sealed class TimeColumn(CsvColumn column)
     // A step this many times the mean so far is a pause. Wireless headsets stamp packets of samples alike, which is not one.
     private const double Pause = 30, SlowestEeg = 16;
 
+    // Where every step so far was even, a much shorter one is a pause too.
+    private const double Dropout = 3.5, Even = 1.3;
+
     private readonly List<(long Sample, double Time)> jumps = [];
     private double first, previous, paused, worstStep;
     private long count;
@@ -26,7 +29,7 @@ internal sealed class TimeColumn(CsvColumn column)
         double time = number ?? Clock(cell);
         isClock |= number is null;
         flaw ??= !double.IsFinite(time) ? $"sample {count + 1} has the time '{cell}'" : count > 0 && time < previous ? $"time runs backward at sample {count + 1}" : null;
-        if (count > 2 && previous > first && time - previous > Pause * Step)
+        if (count > 2 && previous > first && time - previous > (count > 16 && worstStep < Even * Step ? Dropout : Pause) * Step)
         {
             jumps.Add((count, time));
             paused += time - previous;
@@ -42,6 +45,8 @@ internal sealed class TimeColumn(CsvColumn column)
     /// <summary>Null if the column does not settle the rate and none is given.</summary>
     public (double Rate, double Start, Resumption[] Gaps)? Resolve(double? givenRate, ICollection<string> warnings)
     {
+        if (flaw is not null && givenRate is not null)
+            warnings.Add($"The column '{column.Label}' was not used, since {flaw}. The samples were taken as one even stretch from 0 s, which is wrong if they are separate trials.");
         if (flaw is not null || count < 2 || !(Step > 0) || SecondsPerUnit(givenRate) is not { } seconds)
             return givenRate is { } only ? (only, 0, []) : null;
 

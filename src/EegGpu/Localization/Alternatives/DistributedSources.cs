@@ -24,7 +24,7 @@ internal static class DistributedSources
         using var workspace = new Workspace(device);
         var (gains, rank, stride) = (problem.GridGains(workspace), problem.Whitener.Rank, problem.Stride);
         var (powers, axes) = new CrossProduct(workspace, 3 * gains.Points, rank).Of(gains.Values, gains.Values).Eigen();
-        double mean = powers.Average(), ridge = mean / (options.Snr * options.Snr);
+        double ridge = powers.Average() / (options.Snr * options.Snr);
         var root = axes.ScaleColumns(i => 1 / Math.Sqrt(Math.Max(powers[i], 0) + ridge));
 
         // The map is quadratic in the data, so the window enters only through a square root of its covariance.
@@ -39,7 +39,7 @@ internal static class DistributedSources
         // Dividing by the 3 x 3 resolution gives no position error. MNE divides by its trace, which for free orientations does.
         double[] traces = PerPoint(target => new MeanSquareGains(rotated, target));
         double[] standardized = PerPoint(target => new ScanDipoles(rotated, workspace.Upload<float>(data.ToPaddedColumns(stride)), 0, rank, 1e-6f, target));
-        return new SourceMap([.. standardized.Select(energy => Math.Sqrt(Math.Max(0, energy) * mean))], [.. currents.Zip(traces, (current, trace) => Math.Sqrt(current / (3 * trace + 1e-300) * mean))]);
+        return new SourceMap([.. standardized.Select(energy => Math.Sqrt(Math.Max(0, energy) * ridge))], [.. currents.Zip(traces, (current, trace) => Math.Sqrt(current / (trace + 1e-300) * ridge))]);
 
         GainTable Times(GainTable table, Matrix right)
         {

@@ -18,6 +18,9 @@ internal sealed class SourceRefiner(Device device, InverseProblem problem, GainT
     // still holds all the others.
     private const double MisfitAlarm = 1e-4, FirstMisfitAlarm = 1e-3;
 
+    // No head model is exact. However quiet the data, a source that explains less of it than this only patches the model.
+    private const double LeastShare = 1e-4;
+
     // Dipoles this close, or this much stronger than their sum, cancel to imitate something that is not a dipole.
     private const double LeastDistance = 0.01, MostCancellation = 3;
 
@@ -49,7 +52,7 @@ internal sealed class SourceRefiner(Device device, InverseProblem problem, GainT
     private bool Improves(DipoleFit larger, DipoleFit smaller)
     {
         double gain = smaller.Misfit - larger.Misfit, unknowns = 3.0 * components.ColumnCount;
-        return gain > 0
+        return gain > LeastShare * components.Energy()
             && SpecialFunctions.GammaUpperRegularized((unknowns + Math.Max(0, signal.Selection)) / 2, gain / 2) < FalseAlarm
             && SpecialFunctions.BetaRegularized(Freedom(larger) / 2, unknowns / 2, larger.Misfit / smaller.Misfit) < (smaller.Positions.Length == 0 ? FirstMisfitAlarm : MisfitAlarm);
     }
