@@ -18,6 +18,9 @@ internal readonly record struct MultiplyMatrices(
     /// <summary>Splits a long inner axis into runs, whose products follow one another in the output.</summary>
     public int RunLength { get; init; } = Inner;
 
+    /// <summary>1 where the right matrix is stored in strips of <see cref="Layout.WidestLanes"/> columns, so that a very wide one is read as a single stream.</summary>
+    public int IsInStrips { get; init; }
+
     public int Items => Layout.Pieces(Inner, RunLength) * Layout.Pieces(Rows, Block) * Columns;
 
     [MethodImpl(AggressiveInlining)]
@@ -26,9 +29,10 @@ internal readonly record struct MultiplyMatrices(
         int blocks = Layout.Pieces(Rows, Block), run = item / Columns / blocks, top = item / Columns % blocks * Block, column = item % Columns, first = run * RunLength;
         Buffer<float> row0 = LeftRow(top), row1 = LeftRow(top + 1), row2 = LeftRow(top + 2), row3 = LeftRow(top + 3);
         Buffer<float> row4 = LeftRow(top + 4), row5 = LeftRow(top + 5), row6 = LeftRow(top + 6), row7 = LeftRow(top + 7);
-        Buffer<float> right = Right.Skip(first * Columns + column);
+        int step = IsInStrips == 0 ? Columns : Layout.WidestLanes;
+        Buffer<float> right = Right.Skip((column / step * Inner + first) * step + column % step);
         TFloat sum0 = 0f, sum1 = 0f, sum2 = 0f, sum3 = 0f, sum4 = 0f, sum5 = 0f, sum6 = 0f, sum7 = 0f;
-        for (int k = first * LeftStep, end = Math.Min(first + RunLength, Inner) * LeftStep; k < end; k += LeftStep, right = right.Skip(Columns))
+        for (int k = first * LeftStep, end = Math.Min(first + RunLength, Inner) * LeftStep; k < end; k += LeftStep, right = right.Skip(step))
         {
             TFloat factor = memory.Load(right, 0);
             sum0 = TFloat.MultiplyAdd(memory.Read(row0, k), factor, sum0);

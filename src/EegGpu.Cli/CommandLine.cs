@@ -19,7 +19,11 @@ internal static class CommandLine
             new LocalizeCommand(),
             new ResamplingCommand(),
             new ConnectivityCommand(),
-            new Command("simulate", "Write a recording whose truth is known.") { new SimulateDipolesCommand(), new SimulateNetworkCommand() },
+            new MapCommand(),
+            new FlowCommand(),
+            new SurfaceCommand(),
+            new ClassifyCommand(),
+            new Command("simulate", "Write a recording whose truth is known.") { new SimulateDipolesCommand(), new SimulateNetworkCommand(), new SimulateWaveCommand() },
             new DevicesCommand(),
         };
         root.Options.Add(new System.CommandLine.Help.HelpOption());

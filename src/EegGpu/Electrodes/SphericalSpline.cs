@@ -22,7 +22,7 @@ internal static class SphericalSpline
     public static Matrix Weights(IReadOnlyList<Point3> from, IReadOnlyList<Point3> to) =>
         Matrix.Build.Dense(to.Count, from.Count + 1, (i, j) => j == from.Count ? 1 : Kernel(to[i].Dot(from[j]))).Times(Solver(from));
 
-    private static double Kernel(double cosine)
+    public static double Kernel(double cosine)
     {
         double sum = 0, before = 1, legendre = cosine;
         for (int n = 1; n <= Terms; n++)

@@ -1,10 +1,13 @@
 using EegGpu.Cleaning.Ica;
 using EegGpu.Connectivity;
+using EegGpu.Flow;
 using EegGpu.Localization;
+using EegGpu.Maps;
 using EegGpu.Numerics;
 using EegGpu.Recordings;
 using EegGpu.Resampling;
 using EegGpu.Simulation;
+using EegGpu.Surfaces;
 
 namespace EegGpu.Compute.Checks;
 
@@ -22,7 +25,7 @@ internal static class DeviceCheck
     /// <summary>Launches every kernel at least once. A new kernel fails the check until one of these reaches it.</summary>
     public static void Exercise(Device device, IProgress<WorkProgress>? progress = null, CancellationToken cancellation = default)
     {
-        Action<Device>[] scenarios = [Localize, Resample, Decompose, Connect];
+        Action<Device>[] scenarios = [Localize, Resample, Decompose, Connect, Follow, FitSurfaces];
         for (int i = 0; i < scenarios.Length; i++)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -67,6 +70,22 @@ internal static class DeviceCheck
                 Frequencies = 3,
                 Surrogates = 17,
             }, areSources: false, device);
+    }
+
+    private static void Follow(Device device)
+    {
+        using var recording = new WaveSimulation { ChannelCount = 32, Duration = 0.016, Noise = 0.1 }.Run();
+        var map = new MapOptions { Size = 21, Map = MapMethod.Sparse };
+        _ = MapFrames.Of(new ScalpData(recording, map), map, new SparseOptions { Iterations = 2 }, device).First();
+        foreach (var method in Enum.GetValues<MotionMethod>())
+            FlowAnalysis.Run(recording, map with { Map = MapMethod.Spherical }, new FlowOptions { Method = method, Iterations = 3, Block = 3 }, device);
+    }
+
+    private static void FitSurfaces(Device device)
+    {
+        using var recording = new WaveSimulation { ChannelCount = 32, Duration = 0.024, Noise = 0.1 }.Run();
+        using var fitted = new FittedSamples(recording, new SurfaceOptions { Window = 3, Refinement = 2, Iterations = 2, Offset = 20, Outlier = 2 }, device, []);
+        fitted.Recording.Read(0, (int)recording.SampleCount);
     }
 
     private static void Resample(Device device)

@@ -1,0 +1,87 @@
+namespace EegGpu.Kernels.Motion;
+
+/// <summary>A Gaussian of one pixel's deviation along one axis, whose neighbours are <c>Step</c> apart.</summary>
+internal readonly record struct SmoothAxis(Buffer<float> Source, Buffer<float> Target, int Step) : IKernel
+{
+    public static bool ItemPerLane => true;
+    public int Cost => 1;
+
+    [MethodImpl(AggressiveInlining)]
+    void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
+    {
+        Buffer<float> at = Source.Skip(item);
+        TFloat sum = TFloat.MultiplyAdd(memory.Load(at, -Step) + memory.Load(at, Step), 0.24203623f, memory.Load(at, 0) * 0.39905028f);
+        sum = TFloat.MultiplyAdd(memory.Load(at, -2 * Step) + memory.Load(at, 2 * Step), 0.05400558f, sum);
+        memory.Store(Target, item, TFloat.MultiplyAdd(memory.Load(at, -3 * Step) + memory.Load(at, 3 * Step), 0.00443305f, sum));
+    }
+}
+
+/// <summary>The brightness constraint at each pixel, divided by the root of alpha squared plus the squared gradient, so that an iteration has no division.</summary>
+internal readonly record struct FlowConstraint(Buffer<float> AlongRow, Buffer<float> AlongColumn, Buffer<float> InTime)
+{
+    /// <summary>Stands in <see cref="InTime"/> off the scalp, where the flow is held at zero.</summary>
+    public const float Outside = 1e30f;
+}
+
+/// <summary>Horn and Schunck's derivatives over a 2 x 2 x 2 cube, and their first iteration, which starts from no flow.</summary>
+internal readonly record struct StartFlow(
+    Buffer<float> First, Buffer<float> Second, Buffer<float> Scalp, int Stride, float AlphaSquared, MotionField Flow, FlowConstraint Constraint, int KeepsConstraint) : IKernel
+{
+    public static bool ItemPerLane => true;
+    public int Cost => 1;
+
+    [MethodImpl(AggressiveInlining)]
+    void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
+    {
+        TFloat scalp = memory.Load(Scalp, item);
+        if (TInt.CountTrue(scalp > 0f) + KeepsConstraint == 0)
+            return;
+        Buffer<float> first = First.Skip(item), second = Second.Skip(item);
+        TFloat a = memory.Load(first, 0), b = memory.Load(first, 1), c = memory.Load(first, Stride), d = memory.Load(first, Stride + 1);
+        TFloat e = memory.Load(second, 0), f = memory.Load(second, 1), g = memory.Load(second, Stride), h = memory.Load(second, Stride + 1);
+        TFloat falling = d - a + (h - e), rising = b - c + (f - g);
+        TFloat x = (falling + rising) * 0.25f, y = (falling - rising) * 0.25f, t = (e - a + (f - b) + (g - c) + (h - d)) * 0.25f;
+        TFloat inverse = scalp / TFloat.MultiplyAdd(x, x, TFloat.MultiplyAdd(y, y, AlphaSquared)), push = 0f - t * inverse;
+        memory.Store(Flow.Right, item, x * push);
+        memory.Store(Flow.Down, item, y * push);
+        if (KeepsConstraint == 0)
+            return;
+        TFloat root = TFloat.Sqrt(inverse);
+        memory.Store(Constraint.AlongRow, item, x * root);
+        memory.Store(Constraint.AlongColumn, item, y * root);
+        memory.Store(Constraint.InTime, item, TFloat.Select(scalp > 0f, t * root, FlowConstraint.Outside));
+    }
+}
+
+/// <summary>One Jacobi iteration: each vector becomes its neighbours' mean, moved toward its own constraint.</summary>
+internal readonly record struct RelaxFlow(FlowConstraint Constraint, MotionField From, MotionField To, int Stride) : IKernel
+{
+    public static bool ItemPerLane => true;
+    public int Cost => 1;
+
+    [MethodImpl(AggressiveInlining)]
+    void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
+    {
+        TFloat t = memory.Load(Constraint.InTime, item);
+        TInt onScalp = t < FlowConstraint.Outside;
+        if (TInt.CountTrue(onScalp) == 0)
+            return;
+        TFloat right = Mean<TFloat, TInt, TMemory>(memory, From.Right.Skip(item)), down = Mean<TFloat, TInt, TMemory>(memory, From.Down.Skip(item));
+        TFloat x = memory.Load(Constraint.AlongRow, item), y = memory.Load(Constraint.AlongColumn, item);
+        TFloat push = 0f - TFloat.MultiplyAdd(x, right, TFloat.MultiplyAdd(y, down, t));
+        memory.Store(To.Right, item, TFloat.Select(onScalp, TFloat.MultiplyAdd(x, push, right), 0f));
+        memory.Store(To.Down, item, TFloat.Select(onScalp, TFloat.MultiplyAdd(y, push, down), 0f));
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private TFloat Mean<TFloat, TInt, TMemory>(TMemory memory, Buffer<float> at)
+        where TFloat : struct, IFloats<TFloat, TInt>
+        where TInt : struct, IInts<TInt>
+        where TMemory : struct, IMemory<TFloat, TInt>
+    {
+        Buffer<float> above = at.Skip(-Stride), below = at.Skip(Stride);
+        TFloat sides = memory.Load(at, -1) + memory.Load(at, 1) + (memory.Load(above, 0) + memory.Load(below, 0));
+        TFloat corners = memory.Load(above, -1) + memory.Load(above, 1) + (memory.Load(below, -1) + memory.Load(below, 1));
+        return TFloat.MultiplyAdd(sides, 2f, corners) * (1f / 12);
+    }
+}

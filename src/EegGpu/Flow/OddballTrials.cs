@@ -1,0 +1,31 @@
+using EegGpu.Recordings;
+
+namespace EegGpu.Flow;
+
+/// <summary>A trial's stimulus, and the seconds from it to its response, if there was one.</summary>
+internal sealed record OddballTrial(string Stimulus, double? Latency, Stretch Span);
+
+internal static class OddballTrials
+{
+    /// <summary>A response belongs to the last chosen stimulus before it. A trial runs on to its response, if the data does.</summary>
+    public static OddballTrial[] Of(Excerpt excerpt, string? stimulus, FlowOptions options)
+    {
+        var (recording, rate) = (excerpt.Recording, excerpt.SampleRate);
+        if (options.Response is not null && stimulus is null)
+            throw new InputException("--response splits the trials of a stimulus. Name that with --event.");
+        if (!excerpt.HasTrials)
+            return [];
+        var stimuli = stimulus is null ? [] : EventChoice.Choose(recording, stimulus, "--event");
+        var labels = options.Response is null ? [] : EventChoice.Choose(recording, options.Response, "--response").Select(marker => marker.Label).ToHashSet();
+        return [.. excerpt.Windows.Select(window =>
+        {
+            double zero = recording.TimeOf(window.First) - window.StartTime;
+            var own = stimuli.Where(marker => marker.Epoch == window.Epoch).MinBy(marker => Math.Abs(marker.Onset - zero));
+            double until = stimuli.Where(marker => marker.Epoch == window.Epoch && marker.Onset > own!.Onset).Select(marker => marker.Onset).Append(zero + options.ResponseWithin).Min();
+            double? latency = recording.Events.Where(marker => labels.Contains(marker.Label) && marker.Epoch == window.Epoch && marker.Onset > zero && marker.Onset <= until).Min(marker => (double?)marker.Onset - zero);
+            var home = recording.Stretches(window.Epoch).Last(stretch => stretch.First <= window.First);
+            long needed = (long)Math.Round(((latency ?? window.StartTime) - window.StartTime) * rate) + 2;
+            return new OddballTrial(own?.Label ?? "trials", latency, window with { Count = Math.Max(window.Count, Math.Min(needed, home.First + home.Count - window.First)) });
+        })];
+    }
+}
