@@ -23,6 +23,8 @@ internal static class CommandLine
             new FlowCommand(),
             new SurfaceCommand(),
             new ClassifyCommand(),
+            new ReportCommand(),
+            new BatchCommand(),
             new Command("simulate", "Write a recording whose truth is known.") { new SimulateDipolesCommand(), new SimulateNetworkCommand(), new SimulateWaveCommand() },
             new DevicesCommand(),
         };

@@ -50,7 +50,7 @@ internal sealed class ClassifyCommand : CliCommand
         call.Summary.Warnings.AddRange(result.Warnings.Distinct());
         call.Summary.Fact("Classes", Wording.List(result.Classes.Zip(result.Counts, (name, count) => $"{name} ({count})"))).Fact("Chance", $"{100 * result.Chance:F0}%")
             .Table(["Band", "Raw", "Fitted", "Noisy raw", "Noisy fitted"], result.Accuracies.GroupBy(row => row.Band).Select(band => band.Select(row => $"{100 * row.Share:F0}% ({100 * row.Low:F0}-{100 * row.High:F0})").Prepend(band.Key).ToArray()))
-            .Line("Held-out trials classed rightly, with 95% intervals. Noisy data has 5% salt-and-pepper samples.").Values(new { result.Classes, result.Chance, result.Accuracies });
+            .Line("Held-out trials classed rightly, with 95% intervals. Noisy data has 5% salt-and-pepper samples.").Values(new { classes = result.Classes, chance = result.Chance, accuracies = result.Accuracies });
         call.Save(() => SurfaceStore.Build(result), options with { Bands = [.. result.Accuracies.Select(row => row.Band).Distinct()] });
     }
 }

@@ -35,6 +35,8 @@ internal sealed class LocalizeCommand : CliCommand
         devices = new DeviceOptions(this);
     }
 
+    public static string CheckpointOf(string output) => $"{output}.checkpoint";
+
     protected override void Run(Invocation call)
     {
         var options = model.Read(call) with
@@ -70,7 +72,7 @@ internal sealed class LocalizeCommand : CliCommand
         Require.InRange(call.Get(interval), 0, 1e7, "--checkpoint-interval");
         if (call.Output is null)
             return call.Get(resume) ? throw new InputException("--resume needs -o, since the checkpoint lies beside the output. Repeat the stopped command, with --resume added.") : null;
-        var checkpoint = new CheckpointFile($"{call.Output}.checkpoint", TimeSpan.FromSeconds(call.Get(interval) ?? CheckpointSeconds), call.Get(resume));
+        var checkpoint = new CheckpointFile(CheckpointOf(call.Output), TimeSpan.FromSeconds(call.Get(interval) ?? CheckpointSeconds), call.Get(resume));
         if (checkpoint.Exists && !call.Get(resume) && !call.Overwrite)
             throw new InputException($"{checkpoint.Name} holds an unfinished run. Add --resume to go on with it, or --overwrite to start afresh.");
         if (!checkpoint.Exists && call.Get(resume))

@@ -36,7 +36,7 @@ internal sealed class MapRenderer
         batches = [workspace.Allocate<float>(Batch * layout.Length), workspace.Allocate<float>(Batch * layout.Length)];
         var (solver, table) = method == MapMethod.Spherical
             ? (SphericalSpline.Solver(plane.Directions), Enumerable.Range(0, TableSteps + 2).Select(step => SphericalSpline.Kernel(2.0 * step / TableSteps - 1)).ToArray())
-            : (Matrix.Build.Dense(count, count, (i, j) => Green(plane.Electrodes[i], plane.Electrodes[j])).Inverse(), null);
+            : (Biharmonic.Solver(plane.Electrodes), null);
         HostWork.For(Layout.Pieces(layout.Length, Chunk), () => (Basis: Dense.Zeros(solver.RowCount, Chunk), Weights: Dense.Zeros(Chunk, count), Strips: new float[Chunk * count]), (chunk, scratch) =>
         {
             FillBasis(scratch.Basis, plane, table, chunk * Chunk);
@@ -65,11 +65,6 @@ internal sealed class MapRenderer
         }
     }
 
-    /// <summary>r^2 (ln r - 1), Sandwell's (1987) Green function.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static double Green(PlanePoint one, PlanePoint other) =>
-        (one.X - other.X) * (one.X - other.X) + (one.Y - other.Y) * (one.Y - other.Y) is > 0 and var square ? square * (Math.Log(square) / 2 - 1) : 0;
-
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ToStrips(double[] weights, float[] strips)
     {
@@ -92,7 +87,7 @@ internal sealed class MapRenderer
             for (int i = 0; i < count; i++)
             {
                 double step = (Math.Clamp(direction.Dot(plane.Directions[i]), -1, 1) + 1) * (TableSteps / 2);
-                terms[i] = table is null ? Green(point, plane.Electrodes[i]) : double.Lerp(table[(int)step], table[(int)step + 1], step - (int)step);
+                terms[i] = table is null ? Biharmonic.Green(point, plane.Electrodes[i]) : double.Lerp(table[(int)step], table[(int)step + 1], step - (int)step);
             }
         }
     }

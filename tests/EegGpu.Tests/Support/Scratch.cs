@@ -23,6 +23,10 @@ public abstract class Scratch : IDisposable
 {
     private static readonly string Interpreter = Environment.GetEnvironmentVariable("EEGGPU_PYTHON") ?? "/usr/bin/python3";
 
+    // The copy beside the tests cannot find its native libraries when it runs alone.
+    private static readonly string Program = Path.GetFullPath(Path.Combine(
+        AppContext.BaseDirectory, "../../../../../src/EegGpu.Cli/bin", new DirectoryInfo(AppContext.BaseDirectory).Parent!.Name, "net10.0/EegGpu.Cli.dll"));
+
     private static readonly Lazy<bool> HasReferences = new(() =>
         File.Exists(Interpreter) && Finish(Start(Interpreter, ["-c", "import importlib.util as u; assert all(map(u.find_spec, ['h5py', 'mne', 'scipy', 'statsmodels']))"])).Exit == 0);
 
@@ -61,7 +65,7 @@ public abstract class Scratch : IDisposable
 
     /// <summary>eeggpu as a process of its own, for signals and for settings of the runtime.</summary>
     protected Process Spawn(object[] arguments, params (string, string)[] environment) =>
-        Start(Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", [typeof(CommandLine).Assembly.Location, .. arguments.Select(argument => $"{argument}")], Folder, environment);
+        Start(Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", [Program, .. arguments.Select(argument => $"{argument}")], Folder, environment);
 
     /// <summary>Bad input exits with 2 and one short message that holds these words, and leaves no file behind.</summary>
     protected void AssertRefused(object[] arguments, params string[] words)
