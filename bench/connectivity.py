@@ -45,7 +45,7 @@ def adaptive(data: np.ndarray, order: int, surrogates: int, points: int = 100) -
     batch = np.concatenate([data[None] / scales, np.fft.irfft(spectrum * np.exp(2j * np.pi * turns), samples, axis=1)]).astype("f4")
     size, variance = channels * order, np.mean(batch[0] ** 2)
     weights, covariance = np.zeros((len(batch), channels, size), "f4"), np.tile(np.eye(size, dtype="f4"), (len(batch), 1, 1))
-    covariance *= min(1, 100 / variance)
+    covariance *= min(1.0, 100 / float(variance))
 
     def track(start: int, end: int) -> None:
         for time in range(start, end):

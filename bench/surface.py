@@ -1,4 +1,4 @@
-"""The error and speed of surface on 128 channels at 2,048 Hz, against a median filter with a spherical spline, and the same fit in SciPy."""
+"""The error and speed of surface on 128 channels at 2,048 Hz, against a median filter with a spline, and the same fit in SciPy."""
 import sys
 import tempfile
 
@@ -55,6 +55,22 @@ def peer_seconds(result: str) -> float:
     return 64 * seconds(lambda: [fit(start, points, parameters, rough.T @ rough) for _ in range(4)])
 
 
+def five_states(folder: str) -> None:
+    """200 half-second trials, each one of five faint smooth patterns under white noise."""
+    path, random = f"{folder}/states.h5", np.random.default_rng(1)
+    eeggpu("simulate", "wave", "--channel-count", 32, "--sfreq", 128, "--duration", 100, "--noise", 0, "-o", path)
+    states = random.permutation(np.arange(200) % 5)
+    with h5py.File(path, "a") as file:
+        group = file["recording"]
+        patterns = np.sin(30 * group["positions"][:, :1] + 1.25 * np.repeat(states, 64))
+        group["data"][:] = 1e-6 * (0.08 * patterns + random.normal(size=patterns.shape))
+        group.pop("events", None)
+        group["events/onset"], group["events/label"] = np.arange(200) / 2, [f"state {state}" for state in states]
+    for options in ((), ("--shuffle",)):
+        rows = eeggpu("classify", path, "--to", 0.49, "--bands", "broadband", *options).summary["accuracies"]
+        print("five states", *options, "(raw, fitted, noisy raw, noisy fitted):", *(f"{row['share']:.0%}" for row in rows))
+
+
 def main(folder: str, long_seconds: int) -> None:
     path, output = f"{folder}/in.h5", f"{folder}/out.h5"
     eeggpu("simulate", "wave", "--channel-count", 128, "-o", f"{folder}/cap.h5")
@@ -90,7 +106,7 @@ def main(folder: str, long_seconds: int) -> None:
         print(f"{name}: {100 * np.sqrt(np.mean(error ** 2)) / 1e-5:.2f}% of the signal")
     for hertz in (20, 40, 80, 100):
         tone = 1e-6 * gains[:, :1] * np.sin(2 * np.pi * hertz * np.arange(RATE) / RATE)
-        print(f"gain at {hertz} Hz: {np.sum(surface(tone, '--fast') * tone) / np.sum(tone ** 2):.2f}")
+        print(f"gain at {hertz} Hz: {np.vdot(surface(tone, '--fast'), tone) / np.vdot(tone, tone):.2f}")
 
     write(noisy, 5)
     arguments = ("surface", path, "-o", output, "--overwrite")
@@ -103,4 +119,5 @@ def main(folder: str, long_seconds: int) -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
+        five_states(scratch)
         main(scratch, int(sys.argv[1]) if len(sys.argv) > 1 else 3600)

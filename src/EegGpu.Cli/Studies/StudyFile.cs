@@ -1,5 +1,4 @@
 using System.Globalization;
-using EegGpu.Cli.Output;
 using Tomlyn.Parsing;
 using Tomlyn.Syntax;
 

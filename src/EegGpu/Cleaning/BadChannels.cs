@@ -1,5 +1,4 @@
 using EegGpu.Numerics;
-using EegGpu.Recordings;
 
 namespace EegGpu.Cleaning;
 

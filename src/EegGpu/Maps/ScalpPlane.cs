@@ -1,5 +1,4 @@
 using EegGpu.HeadModels;
-using EegGpu.Numerics;
 
 namespace EegGpu.Maps;
 

@@ -160,7 +160,8 @@ public class ConnectivityTests(ITestOutputHelper log) : Scratch
         var (evoked, noise) = (ongoing.Read(100, 100), ongoing.Read(0, 100));
         var random = new Random(1);
         Save(ongoing.Change((channel, time, value) => time % 200 < 100 && time >= 200 ? value + 2 * evoked[channel, time % 100] : noise[channel, random.Next(100)])
-            with { StartTime = 0, Events = [.. Enumerable.Range(1, 29).Select(trial => new RecordingEvent(2 * trial, "go"))] });
+            with
+        { StartTime = 0, Events = [.. Enumerable.Range(1, 29).Select(trial => new RecordingEvent(2 * trial, "go"))] });
         Run("localize", In("recording.h5"), "--event", "go", "--particles", 5000, "-o", In("sources.h5")).Succeeded();
         Assert.Contains("29 trials of 101 samples", Run("connectivity", In("sources.h5"), "--subtract-evoked").Succeeded().Out, StringComparison.Ordinal);
         File.Move(In("recording.h5"), In("moved.h5"));

@@ -59,7 +59,7 @@ internal sealed class Hdf5Output
         AddText("warnings", warnings, "warning");
         AtomicFile.Write(path, overwrite, stream =>
         {
-            using var writer = file.BeginWrite(stream, new H5WriteOptions(PreferCompactDatasetLayout: false));
+            using var writer = file.BeginWrite(new SteadyStream(stream), new H5WriteOptions(PreferCompactDatasetLayout: false));
             streams.ForEach(produce => produce(writer));
         });
     }
