@@ -36,7 +36,7 @@ def main(recording: str, folder: str) -> None:
     with h5py.File(filtered) as file:
         data = file["recording/data"][()][file["recording/types"].asstr()[()] == "eeg"].astype(float)
     raw = mne.io.RawArray(data, mne.create_info(len(data), 128.0, "eeg"))
-    fits: list[ICA] = []
+    fits: list[mne.preprocessing.ICA] = []
 
     def infomax() -> None:
         fits.append(mne.preprocessing.ICA(method="infomax", fit_params={"extended": True}, random_state=len(fits)).fit(raw))
