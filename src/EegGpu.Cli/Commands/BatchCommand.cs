@@ -32,7 +32,7 @@ internal sealed class BatchCommand : CliCommand
         var plan = study is null ? StudyPlan.Load(call.Get(file)!) : StudyPlan.Of(study);
         var ledger = new Ledger(plan);
         var runner = new StudyRunner(plan, ledger, devices, line => (call.IsQuiet ? TextWriter.Null : call.Terminal.Error).WriteLine(Terminal.Printable(line)), call.Cancellation);
-        call.Summary.Fact("Study", $"{Wording.Count(plan.Tasks.Length, "task")} of {Wording.Count(plan.Chain(plan.Tasks[0]).Count(), "step")}, into {plan.Folder}").Values(new { tasks = plan.Tasks.Length });
+        call.Summary.Fact("Study", $"{Wording.Count(plan.Tasks.Length, "task")} making {Wording.Count(plan.Jobs.Count, "result")} in {plan.Folder}").Values(new { tasks = plan.Tasks.Length });
         if (study is null)
             RunPart(call, plan, runner, call.Get(part)!);
         else if (call.Get(status))

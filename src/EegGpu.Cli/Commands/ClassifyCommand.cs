@@ -29,6 +29,8 @@ internal sealed class ClassifyCommand : CliCommand
         (fit, input, devices) = (new FitOptions(this), new InputOptions(this), new DeviceOptions(this));
     }
 
+    protected override void Check(Invocation call) => fit.Read(call).Validate();
+
     protected override void Run(Invocation call)
     {
         var (surface, chosen) = (fit.Read(call), new Selection { Channels = call.Get(channels), Exclude = call.Get(exclude) ?? [] });

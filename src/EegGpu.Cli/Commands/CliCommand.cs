@@ -56,5 +56,12 @@ internal abstract class CliCommand : Command
         return call.Summary;
     }
 
+    /// <summary>Refuses the values that no recording could make right, and writes nothing.</summary>
+    public void Check(ParseResult parsed) => Check(new Invocation(parsed, new Terminal(TextWriter.Null, TextWriter.Null), Name, null, false, true, default));
+
+    protected virtual void Check(Invocation call)
+    {
+    }
+
     protected abstract void Run(Invocation call);
 }

@@ -38,6 +38,8 @@ internal sealed class FlowCommand : CliCommand
         (input, devices) = (new InputOptions(this, "A recording; with --average, a result of flow."), new DeviceOptions(this));
     }
 
+    protected override void Check(Invocation call) => ReadOptions(call).Validate(frames.Read(call).Size);
+
     protected override void Run(Invocation call)
     {
         if (call.Get(others) is { } more)
@@ -49,18 +51,7 @@ internal sealed class FlowCommand : CliCommand
         var map = frames.Read(call);
         if (map.Map == MapMethod.Sparse)
             throw new InputException("--map sparse only imitates the biharmonic map, which flow can use itself. Choose biharmonic or spherical.");
-        var options = new FlowOptions
-        {
-            Method = call.Get(method) ?? Defaults.Method,
-            Iterations = call.Get(iterations) ?? Defaults.Iterations,
-            Alpha = call.Get(alpha) ?? Defaults.Alpha,
-            Block = call.Get(block) ?? Defaults.Block,
-            Range = call.Get(range) ?? Defaults.Range,
-            Floor = call.Get(floor) ?? Defaults.Floor,
-            Hold = call.Get(hold) ?? Defaults.Hold,
-            Response = call.Get(response),
-            ResponseWithin = call.Get(within) ?? Defaults.ResponseWithin,
-        };
+        var options = ReadOptions(call);
         using var recording = input.Open(call);
         using var device = devices.Open(call);
         var result = call.WithProgress(progress => FlowAnalysis.Run(recording, map, options, device, progress, call.Cancellation));
@@ -72,8 +63,23 @@ internal sealed class FlowCommand : CliCommand
         call.Save(() => FlowStore.Build(result), options);
     }
 
+    private FlowOptions ReadOptions(Invocation call) => new()
+    {
+        Method = call.Get(method) ?? Defaults.Method,
+        Iterations = call.Get(iterations) ?? Defaults.Iterations,
+        Alpha = call.Get(alpha) ?? Defaults.Alpha,
+        Block = call.Get(block) ?? Defaults.Block,
+        Range = call.Get(range) ?? Defaults.Range,
+        Floor = call.Get(floor) ?? Defaults.Floor,
+        Hold = call.Get(hold) ?? Defaults.Hold,
+        Response = call.Get(response),
+        ResponseWithin = call.Get(within) ?? Defaults.ResponseWithin,
+    };
+
     private static void Average(Invocation call, string[] paths)
     {
+        if (paths.DistinctBy(Path.GetFullPath).Count() < paths.Length)
+            call.Summary.Warnings.Add("A file is named more than once, and counts each time.");
         var (conditions, rate) = FlowStore.Average(paths);
         call.NoteInput(paths, new { inputs = paths });
         call.Summary.Fact("Subjects", $"{paths.Length}");

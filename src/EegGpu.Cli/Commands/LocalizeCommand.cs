@@ -37,16 +37,11 @@ internal sealed class LocalizeCommand : CliCommand
 
     public static string CheckpointOf(string output) => $"{output}.checkpoint";
 
+    protected override void Check(Invocation call) => ReadOptions(call).Validate();
+
     protected override void Run(Invocation call)
     {
-        var options = model.Read(call) with
-        {
-            Method = call.Get(method) ?? Defaults.Method,
-            Snr = call.Get(snr) ?? Defaults.Snr,
-            Particles = call.Get(particles) ?? Defaults.Particles,
-            Resampling = call.Get(resampling) is { } name ? ResamplingScheme.Parse(name) : Defaults.Resampling,
-            Seed = devices.Seed(call),
-        };
+        var options = ReadOptions(call);
         var checkpoint = Checkpoint(call);
         using var recording = input.Open(call);
         using var device = devices.Open(call);
@@ -66,6 +61,15 @@ internal sealed class LocalizeCommand : CliCommand
         call.Save(() => LocalizationStore.Build(result), result.Options);
         checkpoint?.Delete();
     }
+
+    private LocalizationOptions ReadOptions(Invocation call) => model.Read(call) with
+    {
+        Method = call.Get(method) ?? Defaults.Method,
+        Snr = call.Get(snr) ?? Defaults.Snr,
+        Particles = call.Get(particles) ?? Defaults.Particles,
+        Resampling = call.Get(resampling) is { } name ? ResamplingScheme.Parse(name) : Defaults.Resampling,
+        Seed = devices.Seed(call),
+    };
 
     private CheckpointFile? Checkpoint(Invocation call)
     {

@@ -27,6 +27,8 @@ internal sealed class SurfaceCommand : CliCommand
         (selection, input, devices) = (new SelectionOptions(this), new InputOptions(this, optional: true), new DeviceOptions(this));
     }
 
+    protected override void Check(Invocation call) => fit.Read(call).Validate();
+
     protected override void Run(Invocation call)
     {
         var (options, meshPath) = (fit.Read(call), call.SideOutput(call.Get(mesh)));

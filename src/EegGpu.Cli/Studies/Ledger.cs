@@ -74,7 +74,7 @@ internal sealed class Ledger(StudyPlan plan)
     }
 
     private string Fingerprint(Job job) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(string.Join('\0',
-        [job.Before < 0 ? Hash(job.Recording, isRecording: true) : Fingerprint(plan.Jobs[job.Before]), job.Command, .. job.Variant.Arguments, .. job.Variant.Beside, .. job.Variant.Files.Select(file => Hash(file, isRecording: false))]))));
+        [Hash(job.Recording, isRecording: true), .. job.Before.Select(earlier => Fingerprint(plan.Jobs[earlier])), job.Command, .. job.Variant.Arguments, .. job.Variant.Beside, .. job.Variant.Files.Select(file => Hash(file, isRecording: false))]))));
 
     /// <summary>A recording's hash covers its companions, such as a data file and BIDS tables.</summary>
     private string Hash(string path, bool isRecording)

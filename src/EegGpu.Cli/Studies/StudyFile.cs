@@ -15,7 +15,10 @@ internal sealed class StudyFile
         Path = path;
         if (!File.Exists(path) || new FileInfo(path).Length > 16 << 20)
             throw new InputException($"{path} is missing, or too large to be a study. Give a TOML file with inputs and [[steps]].");
-        var document = SyntaxParser.Parse(File.ReadAllText(path), path, validate: true);
+        string text = File.ReadAllText(path);
+        if (text.IndexOf('\uFFFD') is >= 0 and var stray)
+            throw Mistake(text.AsSpan(0, stray).Count('\n') + 1, "this is not UTF-8, which TOML requires. Save the file in that encoding.");
+        var document = SyntaxParser.Parse(text, path, validate: true);
         if (document.HasErrors && document.Diagnostics[0] is var flaw)
             throw Mistake(flaw.Span.Start.Line + 1, $"this is not TOML: {flaw.Message.TrimEnd('.')}. Text needs quotes; see docs/batch.md.");
         Top = [.. document.KeyValues.SelectMany(pair => Read(pair, false))];
@@ -60,7 +63,7 @@ internal sealed class StudyFile
         var (key, line) = (Name(pair.Key!), pair.Key!.Span.Start.Line + 1);
         string Text(ValueSyntax? value) => value switch
         {
-            StringValueSyntax { Value: { } text } when !text.Contains('\0') => text,
+            StringValueSyntax { Value: { } words } when !words.Contains('\0') => words,
             IntegerValueSyntax whole => whole.Value.ToString(CultureInfo.InvariantCulture),
             FloatValueSyntax number => number.Value.ToString(CultureInfo.InvariantCulture),
             BooleanValueSyntax flag => flag.Value ? "true" : "false",

@@ -31,7 +31,7 @@ internal sealed class StudyRunner(StudyPlan plan, Ledger ledger, string[] device
     private static IEnumerable<KeyValuePair<string, object?>> Cells(Job job, Entry entry) =>
     [
         new("input", job.Recording), new("command", job.Command), new("state", OptionsJson.Name(entry.State)), new("error", entry.Error), new("output", job.Output),
-        .. job.Variant.Swept.Select(setting => setting.Split('=', 2)).Select(pair => KeyValuePair.Create<string, object?>(pair[0], double.TryParse(pair[1], null, out double number) ? number : pair[1])),
+        .. Enumerable.Reverse(job.Variant.Swept).Select(setting => setting.Split('=', 2)).Select(pair => KeyValuePair.Create<string, object?>(pair[0], double.TryParse(pair[1], null, out double number) ? number : pair[1])),
         .. (entry.Summary ?? []).Where(pair => pair.Value is JsonValue or JsonArray).Select(pair => KeyValuePair.Create<string, object?>(pair.Key,
             pair.Value is JsonArray list ? list.Count : pair.Value!.AsValue().TryGetValue(out double number) ? number : pair.Value.ToString())),
     ];

@@ -1,3 +1,5 @@
+using EegGpu.Cli.Commands;
+
 namespace EegGpu.Cli.Studies;
 
 /// <summary>One point of a step's sweep.</summary>
@@ -10,6 +12,8 @@ internal sealed record Variant(string[] Arguments, string[] Swept, string[] File
 /// <summary>A step, checked against its command's own parser.</summary>
 internal sealed record StudyStep(string Command, Variant[] Variants)
 {
+    private const int MostChecked = 200;
+
     private static readonly string[] Commands = ["convert", "clean", "localize", "resampling", "connectivity", "map", "flow", "surface", "classify", "report"];
     private static readonly string[] Reserved = ["output", "overwrite", "resume", "json", "quiet", "checkpoint", "average"], Read = ["electrodes", "head", "noise", "recording", "weights"];
     private static readonly string[] Written = ["csv", "graphml", "mesh", "movie", "figures"];
@@ -35,7 +39,26 @@ internal sealed record StudyStep(string Command, Variant[] Variants)
             variants = [.. variants.SelectMany(_ => points, (a, b) => new Variant([.. a.Arguments, .. b.Arguments], [.. a.Swept, .. b.Swept], [.. a.Files, .. b.Files], [.. a.Beside, .. b.Beside]))];
         }
 
+        // Some ranges depend on other options, so those are checked on whole variants, spread over a large sweep.
+        foreach (var variant in variants.Where((_, i) => i % (variants.Length / MostChecked * 2 + 1) == 0))
+            Check(study, message => settings.Find(setting => message.Contains($"--{setting.Key} ", StringComparison.Ordinal) || setting.Values.Any(value => message.Contains($"'{value}'", StringComparison.Ordinal)))?.Line ?? line,
+                name, variant.Arguments, parseOnly: false);
         return new StudyStep(name, variants);
+    }
+
+    private static void Check(StudyFile study, Func<string, int> lineOf, string command, string[] arguments, bool parseOnly)
+    {
+        try
+        {
+            var parsed = CommandLine.Parse([command, "input", "-o", "output", .. arguments]);
+            CommandLine.RequireValid(parsed);
+            if (!parseOnly)
+                ((CliCommand)parsed.CommandResult.Command).Check(parsed);
+        }
+        catch (InputException mistake)
+        {
+            throw study.Mistake(lineOf(mistake.Message), mistake.Message);
+        }
     }
 
     private static Variant Point(StudyFile study, string command, Option option, Setting setting, string value, bool sweeps)
@@ -48,8 +71,7 @@ internal sealed record StudyStep(string Command, Variant[] Variants)
         string[] arguments = option.Arity.MaximumNumberOfValues == 0
             ? value switch { "true" => [option.Name], "false" => [], _ => throw study.Mistake(setting.Line, $"'{setting.Key}' is '{value}'. Give true or false.") }
             : option.Arity.MinimumNumberOfValues == 2 ? [option.Name, .. value.Split(',')] : [option.Name, files.FirstOrDefault(value)];
-        if (CommandLine.Parse([command, "input", "-o", "output", .. arguments]).Errors is [var error, ..])
-            throw study.Mistake(setting.Line, error.Message);
+        Check(study, _ => setting.Line, command, arguments, parseOnly: true);
         return new Variant(arguments, swept, files, []);
     }
 }

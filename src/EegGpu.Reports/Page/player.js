@@ -163,7 +163,8 @@ function graphPanel(canvas, graph) {
     pen.globalAlpha = 1;
     places.forEach(([x, y], i) => {
       pen.fillRect(x - 2, y - 2, 4, 4);
-      if (places.length <= 20 || graph.links.some((link) => link.source === i || link.target === i)) pen.fillText(graph.names[i], x, y + (graph.places[i][1] < 0 ? 12 : -12));
+      const outward = Math.atan2(graph.places[i][1], graph.places[i][0]);
+      if (places.length <= 20 || graph.links.some((link) => link.source === i || link.target === i)) pen.fillText(graph.names[i], x + 15 * Math.cos(outward), y - 12 * Math.sin(outward));
     });
   };
 }

@@ -59,7 +59,7 @@ internal sealed class LinkGraph
         {
             plot.Add.Marker(place.X, place.Y, MarkerShape.FilledCircle, Names.Length > 20 ? 4 : 8, Draws.Ink);
             if (Names.Length <= 20 || Links.Any(link => link.Source == i || link.Target == i))
-                plot.Write(Names[i], place.X, place.Y + (place.Y < 0 ? -0.1 : 0.1), size: Names.Length > 20 ? 9 : 12);
+                plot.Write(Names[i], place.X + 0.12 * place.X / (place.Radius + 1e-6), place.Y + 0.1 * (place.Y + 1e-6) / (place.Radius + 1e-6), size: Names.Length > 20 ? 9 : 12);
         }
 
         plot.Bare();

@@ -10,19 +10,20 @@ internal static class ResamplingFigures
         section.Notes.AddRange((input.Text("resampling", "verdict") ?? "").Split('\n', StringSplitOptions.RemoveEmptyEntries));
         string[] schemes = input.Children("resampling");
         string Dimensions(string path) => input.Text(path, "dimensions") ?? "";
-        section.Notes.Add("Where something besides the particle count was swept, its first setting is drawn.");
-        foreach (string score in input.Children($"resampling/{schemes[0]}").Where(name => Dimensions($"resampling/{schemes[0]}/{name}") == "case, repeat" && name is not ("mse" or "relative_accuracy")))
+
+        // Whatever was swept besides the particle count, such as the spread, gets figures for each of its values.
+        string[] Settings(string scheme) => input.Children($"resampling/{scheme}").Where(name => name != "particles" && Dimensions($"resampling/{scheme}/{name}") == "case")
+            .Aggregate(Array.ConvertAll(input.Numbers($"resampling/{scheme}/particles"), _ => ""), (before, name) => [.. before.Zip(input.Numbers($"resampling/{scheme}/{name}"), (text, value) => Invariant($"{text} at {name} {value}"))]);
+        var scores = input.Children($"resampling/{schemes[0]}").Where(name => Dimensions($"resampling/{schemes[0]}/{name}") == "case, repeat" && name is not ("mse" or "relative_accuracy"));
+        foreach (var (setting, score) in Settings(schemes[0]).Distinct().SelectMany(_ => scores, (setting, score) => (setting, score)))
         {
             var (factor, unit) = input.Text($"resampling/{schemes[0]}/{score}", "unit") switch { "m" => (1e3, " (mm)"), "1" => (1.0, ""), var other => (1, $" ({other})") };
-            var series = schemes.Select(scheme =>
-            {
-                // Of a sweep over something else as well, the first setting is drawn.
-                double[][] settings = [.. input.Children($"resampling/{scheme}").Where(name => name != "particles").Select(name => $"resampling/{scheme}/{name}").Where(path => Dimensions(path) == "case").Select(input.Numbers)];
-                return input.Numbers($"resampling/{scheme}/particles").Zip(input.Matrix($"resampling/{scheme}/{score}").EnumerateRows(), (count, runs) => (Count: count, Runs: runs * factor))
-                    .Where((_, i) => settings.All(setting => setting[i].Equals(setting[0]))).OrderBy(point => point.Count).ToArray();
-            }).ToArray();
+            var series = schemes.Select(scheme => input.Numbers($"resampling/{scheme}/particles").Zip(input.Matrix($"resampling/{scheme}/{score}").EnumerateRows(), Settings(scheme))
+                .Where(point => point.Third == setting).Select(point => (Count: point.First, Runs: point.Second * factor)).OrderBy(point => point.Count).ToArray()).ToArray();
+            if (!series.Any(points => points.Any(point => double.IsFinite(point.Runs.Mean()))))
+                continue;
             string name = score is "ospa" or "rmse" or "ess" ? score.ToUpperInvariant() : char.ToUpperInvariant(score[0]) + score[1..].Replace('_', ' ');
-            section.Figures.Add(new Figure(score, $"{name}, with 95% intervals over the repeats.", plot =>
+            section.Figures.Add(new Figure(score + setting, $"{name}{setting}, with 95% intervals over the repeats.", plot =>
             {
                 foreach (var (i, points) in series.Index())
                 {

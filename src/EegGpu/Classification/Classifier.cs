@@ -51,13 +51,19 @@ internal sealed record ClassifyResult(string[] Classes, int[] Counts, Accuracy[]
 internal static class Classifier
 {
     private const int Bins = 8;
-    private const double SaltAndPepper = 0.05;
+    private const double SaltAndPepper = 0.05, ShortestForBands = 2;
 
     public static ClassifyResult Run(Recording recording, ClassifyOptions options, SurfaceOptions surface, Device device, IProgress<WorkProgress>? progress = null, CancellationToken cancellation = default)
     {
         List<string> warnings = [.. recording.Warnings];
         var labelled = LabelledTrials.Of(recording, options.Labels, options.From, options.To, warnings);
         string[] bands = [.. options.Bands ?? [ClassifyOptions.Broadband, .. FrequencyBand.Named.SkipWhile(band => band.Name != "alpha").Where(band => band.High < recording.SampleRate / 2).Select(band => band.Name)]];
+        if (options.Bands is null && recording.IsEpoched && recording.SampleCount < ShortestForBands * recording.SampleRate)
+        {
+            bands = [ClassifyOptions.Broadband];
+            warnings.Add("These epochs are too short to filter into the usual bands, so only broadband data was classified.");
+        }
+
         Recording InBand(Recording data, string name) => name != ClassifyOptions.Broadband && FrequencyBand.Parse(name) is var band ? FilteredSamples.Apply(data, band.Low, band.High) : data;
         Array.ForEach(bands, band => InBand(recording, band));
         var (random, scores) = (new HostRandom(options.Seed), new List<Accuracy>());

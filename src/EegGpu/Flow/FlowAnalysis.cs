@@ -57,7 +57,7 @@ internal sealed class FlowAnalysis
             throw new InputException("Motion needs two frames, and there is only one. Widen the window with --from and --to.");
         if (8.0 * result.Cells.Count * data.Times.Length is > LargestResult and var bytes)
             throw new InputException($"The vectors would take {Wording.Bytes(bytes)}, above the limit of 8 GB. Use --every, a larger --block, a smaller --size, or --from and --to.");
-        var trials = OddballTrials.Of(data.Excerpt, map.Selection.Event, options);
+        var trials = OddballTrials.Of(data.Excerpt, map.Selection.Event, options, data.Warnings);
         long total = data.Times.Length + trials.Sum(trial => trial.Span.Count / map.Every);
         using var workspace = new Workspace(device);
         var analysis = new FlowAnalysis(workspace, result, map, options, frames =>

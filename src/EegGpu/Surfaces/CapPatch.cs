@@ -1,7 +1,7 @@
 using EegGpu.Maps;
 using EegGpu.Numerics;
 using NetTopologySuite.Geometries;
-using NetTopologySuite.Geometries.Prepared;
+using NetTopologySuite.LinearReferencing;
 using NetTopologySuite.Triangulate;
 
 namespace EegGpu.Surfaces;
@@ -10,7 +10,7 @@ namespace EegGpu.Surfaces;
 internal sealed class CapPatch
 {
     private const double Room = 1.1;
-    private const int MeshSteps = 48;
+    private const int Rings = 28, Spokes = 80;
 
     private readonly Geometry trimmed;
 
@@ -26,8 +26,9 @@ internal sealed class CapPatch
         (Directions, Net) = (directions, ControlNet.Sphere(axes, reach, radius).Refine(refinement));
         Parameters = [.. flat.Select(point => new PlanePoint((point.X / reach + 1) / 2 * Net.Spans, (point.Y / reach + 1) / 2 * Net.Spans))];
 
-        // The projection keeps circles, so the plane's Delaunay triangles are the sphere's.
-        Coordinate[] sites = [.. Parameters.Select(point => new Coordinate(point.X, point.Y))];
+        // The projection keeps circles, so the plane's Delaunay triangles are the sphere's. A cap has many electrodes on
+        // one line or circle, where the triangulation can fail to end, so each is moved by a trifle.
+        Coordinate[] sites = [.. Parameters.Select((point, i) => new Coordinate(point.X + 1e-5 * Math.Sin(i * i + 1), point.Y + 1e-5 * Math.Cos(3 * i * i)))];
         var delaunay = new DelaunayTriangulationBuilder();
         delaunay.SetSites(sites);
         var neighbours = ((GeometryCollection)delaunay.GetEdges(GeometryFactory.Default)).Geometries.Select(edge => edge.Coordinates.Select(end => Array.IndexOf(sites, end)).ToArray())
@@ -62,15 +63,19 @@ internal sealed class CapPatch
         return centred.Scatter().Eigen().Vectors.AsColumnMajorArray().ToPoints();
     }
 
-    /// <summary>An even grid of parameters and the curve's own points, triangulated within the curve.</summary>
+    /// <summary>The curve is convex, so copies of it that shrink toward its centre give rings of triangles that fill it.</summary>
     public (PlanePoint[] Vertices, int[] Triangles) Mesh()
     {
-        double step = (double)Net.Spans / MeshSteps;
-        var inside = PreparedGeometryFactory.Prepare(trimmed.Buffer(-step / 3));
-        Coordinate[] sites = [.. Enumerable.Range(0, MeshSteps * MeshSteps).Select(i => new Coordinate(i / MeshSteps * step, i % MeshSteps * step)).Where(site => inside.Contains(new Point(site)))
-            .Concat(NetTopologySuite.Densify.Densifier.Densify(trimmed, step).Coordinates).Distinct()];
-        var (numbers, delaunay) = (sites.Index().ToDictionary(site => site.Item, site => site.Index), new DelaunayTriangulationBuilder());
-        delaunay.SetSites(sites);
-        return ([.. sites.Select(site => new PlanePoint(site.X, site.Y))], [.. delaunay.GetTriangles(GeometryFactory.Default).Geometries.SelectMany(triangle => triangle.Coordinates.Take(3)).Select(corner => numbers[corner])]);
+        var (curve, centre) = (new LengthIndexedLine(trimmed.Boundary), trimmed.Centroid);
+        Coordinate[] edge = [.. Enumerable.Range(0, Spokes).Select(spoke => curve.ExtractPoint(curve.EndIndex * spoke / Spokes))];
+        int At(int ring, int spoke) => ring == 0 ? 0 : 1 + (ring - 1) * Spokes + spoke % Spokes;
+        var vertices = from ring in Enumerable.Range(1, Rings)
+                       from point in edge
+                       select new PlanePoint(double.Lerp(centre.X, point.X, (double)ring / Rings), double.Lerp(centre.Y, point.Y, (double)ring / Rings));
+        var corners = from ring in Enumerable.Range(0, Rings)
+                      from spoke in Enumerable.Range(0, Spokes)
+                      from corner in new[] { At(ring, spoke), At(ring + 1, spoke), At(ring + 1, spoke + 1), At(ring, spoke), At(ring + 1, spoke + 1), At(ring, spoke + 1) }.Take(ring == 0 ? 3 : 6)
+                      select corner;
+        return ([new(centre.X, centre.Y), .. vertices], [.. corners]);
     }
 }

@@ -41,6 +41,15 @@ public sealed class StudyTests : Scratch
     }
 
     [Fact]
+    public void ASweepReachesOnlyTheStepsThatReadItsResults()
+    {
+        Save(new WaveSimulation { Duration = 0.04 }.Run(), "one.h5");
+        Run("batch", Write("study.toml", "inputs = 'one.h5'\n[[steps]]\ncommand = 'flow'\nsize = [32, 48]\n[[steps]]\ncommand = 'map'\nsize = 16\n[[steps]]\ncommand = 'report'")).Succeeded();
+        Assert.Equal(["flow_size-32.h5", "flow_size-48.h5", "map.h5", "report_size-32.html", "report_size-48.html"],
+            Directory.GetFiles(In("results/one")).Select(Path.GetFileName).Where(name => name![0] != '.' && Path.GetExtension(name) != ".log").Order(StringComparer.Ordinal));
+    }
+
+    [Fact]
     public async Task TwoRunsAtOnceShareTheWork()
     {
         Save(new DipoleSimulation { Dipoles = 1, ChannelCount = 32 }.Run(), "raw/one.h5");
@@ -62,6 +71,8 @@ public sealed class StudyTests : Scratch
 
     [Theory]
     [InlineData("particles", "partcles", "line 7", "'particles'")]
+    [InlineData("1_000", "-5", "line 7", "--particles")]
+    [InlineData("particles = 1_000", "resampling = ['residual', 'sistematic']", "line 7", "sistematic")]
     [InlineData("1_000", "'many'", "line 7", "many")]
     [InlineData("\"localize\"", "\"localise\"", "line 6", "'localize'")]
     [InlineData("\"convert\"", "convert", "line 3", "not TOML")]

@@ -24,6 +24,14 @@ public sealed class SurfaceTests : Scratch
         Assert.Equal(0.05, (double)summary["replaced"]! / (128 * 1021), 0.01);
     }
 
+    [SkippableFact]
+    public void TheTutorialRecordingIsFittedOnItsRegularCap()
+    {
+        Run("surface", Needs.Recording("eeglab/eeglab_data.set"), "--to", 4, "--window", 1, "--outlier", 100, "-o", In("fit.h5")).Succeeded();
+        Run("convert", Needs.Recording("eeglab/eeglab_data.set"), "--to", 4, "--overwrite", "-o", In("raw.h5")).Succeeded();
+        Assert.InRange(Close.RelativeError(Numbers(In("raw.h5"), "recording/data"), Numbers(In("fit.h5"), "recording/data")), 1e-4, 0.1);
+    }
+
     [Fact]
     public void BlocksJoinWithoutSeams()
     {
