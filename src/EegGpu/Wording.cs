@@ -12,5 +12,5 @@ internal static class Wording
 
     public static string Count(long count, string noun) => Invariant($"{count:N0} {noun}{(count == 1 ? "" : "s")}");
 
-    public static string Bytes(double bytes) => bytes >= 1e9 ? Invariant($"{bytes / 1e9:N1} GB") : Invariant($"{bytes / 1e6:N0} MB");
+    public static string Bytes(double bytes) => bytes >= 1e9 ? Invariant($"{bytes / 1e9:N1} GB") : bytes >= 1e6 ? Invariant($"{bytes / 1e6:N0} MB") : Invariant($"{bytes / 1e3:N0} kB");
 }
