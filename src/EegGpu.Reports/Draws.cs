@@ -38,10 +38,10 @@ internal static class Draws
         (plot.Legend.OutlineWidth, plot.Legend.ShadowColor, plot.Legend.FontSize) = (0, Colors.Transparent, 12);
     }
 
-    public static Text Write(this Plot plot, string text, double x, double y, Alignment alignment = Alignment.MiddleCenter, float size = 12)
+    public static Text Write(this Plot plot, string text, double x, double y, float size = 12)
     {
         var label = plot.Add.Text(Plain(text), x, y);
-        (label.LabelAlignment, label.LabelFontSize, label.LabelFontColor) = (alignment, size, Ink);
+        (label.LabelAlignment, label.LabelFontSize, label.LabelFontColor) = (Alignment.MiddleCenter, size, Ink);
         return label;
     }
 
@@ -72,28 +72,27 @@ internal static class Draws
     }
 
     /// <summary>The unit circle with its nose up.</summary>
-    public static void Head(this Plot plot, double room = 1.15)
+    public static void Head(this Plot plot)
     {
+        const double Room = 1.15;
         plot.Ring(0, 0, 1, Ink);
         plot.Curve([-0.1, 0, 0.1], [0.995, 1.1, 0.995], Ink);
         plot.Write("L", -0.92, 0.8);
         plot.Write("R", 0.92, 0.8);
         plot.Bare();
-        plot.Axes.SetLimits(-room, room, -room, room);
+        plot.Axes.SetLimits(-Room, Room, -Room, Room);
         plot.Axes.SquareUnits();
     }
 
-    /// <summary>Traces one above another, about their means. Returns the volts between them.</summary>
-    public static double Stack(this Plot plot, double[] times, double[][] traces, IReadOnlyList<string> labels, double? apart = null)
+    /// <summary>Traces one above another, about their means, so many volts apart.</summary>
+    public static void Stack(this Plot plot, double[] times, double[][] traces, IReadOnlyList<string> labels, double apart)
     {
         double[][] centred = [.. traces.Select(trace => trace.Average() is var mean ? Array.ConvertAll(trace, value => value - mean) : [])];
-        double step = apart ?? 6 * EegGpu.Numerics.Dense.Median(centred.Select(trace => Math.Sqrt(trace.Average(value => value * value)))) + 1e-12;
         foreach (var (row, trace) in centred.Index())
-            plot.Curve(times, trace.Select(value => value / step - row), Ink, width: 0.7f);
+            plot.Curve(times, trace.Select(value => value / apart - row), Ink, width: 0.7f);
         plot.Axes.Left.SetTicks([.. labels.Select((_, row) => -1.0 * row)], [.. labels.Select(Plain)]);
         plot.Axes.SetLimits(times[0], times[^1] + 1e-9, -labels.Count, 1);
-        plot.Labels("Time (s)", Invariant($"{step * 1e6:F0} µV between traces"));
-        return step;
+        plot.Labels("Time (s)", Invariant($"{apart * 1e6:F0} µV between traces"));
     }
 
     /// <summary>XML has no way to hold a control character.</summary>

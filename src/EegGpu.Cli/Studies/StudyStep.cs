@@ -15,7 +15,7 @@ internal sealed record StudyStep(string Command, Variant[] Variants)
     private const int MostChecked = 200;
 
     private static readonly string[] Commands = ["convert", "clean", "localize", "resampling", "connectivity", "map", "flow", "surface", "classify", "report"];
-    private static readonly string[] Reserved = ["output", "overwrite", "resume", "json", "quiet", "checkpoint", "average"], Read = ["electrodes", "head", "noise", "recording", "weights"];
+    private static readonly string[] Reserved = ["output", "overwrite", "resume", "json", "quiet", "average"], Read = ["electrodes", "head", "noise", "recording", "weights"];
     private static readonly string[] Written = ["csv", "graphml", "mesh", "movie", "figures"];
 
     public static StudyStep Of(StudyFile study, int line, List<Setting> settings)

@@ -26,7 +26,7 @@ internal static class OddballTrials
             var own = stimuli.Where(marker => marker.Epoch == window.Epoch).MinBy(marker => Math.Abs(marker.Onset - zero));
             double until = stimuli.Where(marker => marker.Epoch == window.Epoch && marker.Onset > own!.Onset).Select(marker => marker.Onset).Append(zero + options.ResponseWithin).Min();
             double? latency = recording.Events.Where(marker => labels.Contains(marker.Label) && marker.Epoch == window.Epoch && marker.Onset > zero && marker.Onset <= until).Min(marker => (double?)marker.Onset - zero);
-            var home = recording.Stretches(window.Epoch).Last(stretch => stretch.First <= window.First);
+            var home = excerpt.Home(window);
             cutShort += labels.Count > 0 && latency is null && home.StartTime + home.Count / rate < until ? 1 : 0;
             long needed = (long)Math.Round(((latency ?? window.StartTime) - window.StartTime) * rate) + 2;
             return new OddballTrial(own?.Label ?? "trials", latency, window with { Count = Math.Max(window.Count, Math.Min(needed, home.First + home.Count - window.First)) });

@@ -29,10 +29,9 @@ internal sealed class ScalpData
         var pieces = Enumerable.Range(0, Excerpt.Windows.Count).Select(index => Read(index, Excerpt.Windows[index]));
         Pieces = Excerpt.HasTrials ? [pieces.Aggregate((sum, trial) => sum + trial) / Excerpt.Windows.Count] : [.. pieces];
         Times = [.. Pieces.Zip(Excerpt.Windows).SelectMany(part => Enumerable.Range(0, part.First.ColumnCount).Select(frame => part.Second.StartTime + frame / Rate))];
-        double steady = Pieces.Sum(piece => piece.MeanColumn().Sum(mean => mean * mean) * piece.ColumnCount);
         if (Pieces.All(piece => piece.Energy() == 0))
             Warnings.Add("Every value is zero, so the maps are blank.");
-        if (Times.Length > 2 * Rate && steady > 0.9 * Pieces.Sum(piece => piece.Energy()))
+        if (Times.Length > 2 * Rate && SignalChecks.IsMostlyConstant(Pieces))
             Warnings.Add("Nine tenths of the data is constant in time. If that is the amplifier's offset, give --band or --baseline, or run 'clean --highpass' first.");
     }
 

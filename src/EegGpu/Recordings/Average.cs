@@ -86,7 +86,7 @@ internal sealed record Average
         long margin = (long)(RawSeconds * excerpt.SampleRate - window.Count) / 2;
         if (margin <= 0)
             return piece.MeanColumn();
-        var home = excerpt.Recording.Stretches(0).Last(stretch => stretch.First <= window.First);
+        var home = excerpt.Home(window);
         long first = Math.Max(home.First, window.First - margin), end = Math.Min(home.First + home.Count, window.First + window.Count + margin);
         return excerpt.Read(new Stretch(0, first, end - first, window.StartTime - (window.First - first) / excerpt.SampleRate)).MeanColumn();
     }

@@ -58,6 +58,9 @@ internal sealed record Excerpt
         return pieces.Where((_, i) => Math.Ceiling((i + 1) * share) > Math.Ceiling(i * share));
     }
 
+    /// <summary>All the unbroken data that a window lies in.</summary>
+    public Stretch Home(Stretch window) => Recording.Stretches(window.Epoch).Last(stretch => stretch.First <= window.First);
+
     public double[] Times() =>
         [.. Windows.Take(HasTrials ? 1 : Windows.Count).SelectMany(window => Enumerable.Range(0, (int)window.Count).Select(i => window.StartTime + i / SampleRate))];
 

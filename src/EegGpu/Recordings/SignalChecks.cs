@@ -54,4 +54,8 @@ internal static class SignalChecks
             throw new InputException(Invariant(
                 $"The values cannot be volts: a typical channel varies by {typical:G3}, where EEG varies by about 1e-05. Store volts, or name the file's unit with --unit (V, mV, uV or nV)."));
     }
+
+    /// <summary>Whether each piece's own channel means hold nine tenths of the energy, as an amplifier's offsets do.</summary>
+    public static bool IsMostlyConstant(params Matrix[] pieces) =>
+        pieces.Sum(piece => piece.MeanColumn().Sum(mean => mean * mean) * piece.ColumnCount) > 0.9 * pieces.Sum(piece => piece.Energy());
 }

@@ -1,4 +1,3 @@
-using EegGpu.Numerics;
 using EegGpu.Recordings;
 
 namespace EegGpu.Localization.Sources;
@@ -13,8 +12,7 @@ internal static class Plausibility
     {
         if (sources.Count == 0)
             yield break;
-        double steady = average.Data.MeanColumn().Sum(mean => mean * mean) * average.Data.ColumnCount;
-        if (average.Baselines.Count == 0 && average.Data.ColumnCount > 10 && steady > 0.9 * average.Data.Energy())
+        if (average.Baselines.Count == 0 && average.Data.ColumnCount > 10 && SignalChecks.IsMostlyConstant(average.Data))
             yield return "Nine tenths of the data is constant in time, and there is no baseline. If that is the amplifier's offset, the sources are wrong: give --baseline.";
         double peak = sources.Max(source => source.Waveform.Max(Math.Abs));
         if (peak is < WeakestMoment or > StrongestMoment)
