@@ -27,22 +27,30 @@ public class CoreLimits
 
     private unsafe float Stream(int bytes)
     {
-        Vector512<float> a = default, b = default, c = default, d = default, e = default, f = default, g = default, h = default, factor = Vector512.Create(0.5f);
+        Vector512<float> a = default,
+            b = default,
+            c = default,
+            d = default,
+            e = default,
+            f = default,
+            g = default,
+            h = default,
+            factor = Vector512.Create(0.5f);
         fixed (float* unaligned = values)
         {
             var start = (Vector512<float>*)(((nint)unaligned + 63) & ~63);
             for (int pass = 0; pass < 64 * Vectors / bytes; pass++)
-                for (Vector512<float>* at = start, end = start + bytes / 64; at < end; at += 8)
-                {
-                    a = Vector512.FusedMultiplyAdd(at[0], factor, a);
-                    b = Vector512.FusedMultiplyAdd(at[1], factor, b);
-                    c = Vector512.FusedMultiplyAdd(at[2], factor, c);
-                    d = Vector512.FusedMultiplyAdd(at[3], factor, d);
-                    e = Vector512.FusedMultiplyAdd(at[4], factor, e);
-                    f = Vector512.FusedMultiplyAdd(at[5], factor, f);
-                    g = Vector512.FusedMultiplyAdd(at[6], factor, g);
-                    h = Vector512.FusedMultiplyAdd(at[7], factor, h);
-                }
+            for (Vector512<float>* at = start, end = start + bytes / 64; at < end; at += 8)
+            {
+                a = Vector512.FusedMultiplyAdd(at[0], factor, a);
+                b = Vector512.FusedMultiplyAdd(at[1], factor, b);
+                c = Vector512.FusedMultiplyAdd(at[2], factor, c);
+                d = Vector512.FusedMultiplyAdd(at[3], factor, d);
+                e = Vector512.FusedMultiplyAdd(at[4], factor, e);
+                f = Vector512.FusedMultiplyAdd(at[5], factor, f);
+                g = Vector512.FusedMultiplyAdd(at[6], factor, g);
+                h = Vector512.FusedMultiplyAdd(at[7], factor, h);
+            }
         }
 
         return Vector512.Sum(a + b + c + d + e + f + g + h);

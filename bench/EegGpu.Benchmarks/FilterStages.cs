@@ -14,7 +14,8 @@ namespace EegGpu.Benchmarks;
 /// </summary>
 public class FilterStages
 {
-    private const int Particles = 500_000, Sample = 100;
+    private const int Particles = 500_000,
+        Sample = 100;
 
     private Device device = null!;
     private DipoleFilter filter = null!;
@@ -26,16 +27,25 @@ public class FilterStages
     {
         device = Device.Open(Environment.GetEnvironmentVariable("EEGGPU_DEVICE") ?? "cpu", threads: 1);
         var workspace = new Workspace(device);
-        var options = new LocalizationOptions { Particles = Particles, Selection = new() { From = 0, To = Sample / 1000.0 } };
+        var options = new LocalizationOptions
+        {
+            Particles = Particles,
+            Selection = new() { From = 0, To = Sample / 1000.0 },
+        };
         var problem = new InverseProblem(new DipoleSimulation().Run(), options);
         var setup = new FilterSetup(workspace, problem, options);
         var run = new FilterRun(workspace, setup, setup.Options);
         run.Run(null, default);
         filter = run.Filter;
-        var (key, sample) = (new RandomKey(1, Sample + 1, RandomUse.Motion), setup.Samples.Skip(Sample * problem.Stride));
+        var (key, sample) = (
+            new RandomKey(1, Sample + 1, RandomUse.Motion),
+            setup.Samples.Skip(Sample * problem.Stride)
+        );
         (move, weigh) = filter.Propagation(key, sample);
         device.Launch(Particles, move, weigh);
-        Console.WriteLine($"// Dipoles a particle: {workspace.Download(weigh.Particles.Counts, Particles).Average():F2}");
+        Console.WriteLine(
+            $"// Dipoles a particle: {workspace.Download(weigh.Particles.Counts, Particles).Average():F2}"
+        );
     }
 
     [GlobalCleanup]

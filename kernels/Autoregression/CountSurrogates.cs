@@ -12,7 +12,16 @@ namespace EegGpu.Kernels.Autoregression;
 /// <param name="Observed">The data's values at this time, as [pair, frequency].</param>
 /// <param name="Reached">Counts, in the same order; in the first batch they include the data itself.</param>
 /// <param name="Peaks">For each lane and pair, the largest mean over frequencies so far.</param>
-internal readonly record struct CountSurrogates(LaneTable Values, int Models, int Used, int Frequencies, int IsFirst, Buffer<float> Observed, Buffer<int> Reached, LaneTable Peaks) : IKernel
+internal readonly record struct CountSurrogates(
+    LaneTable Values,
+    int Models,
+    int Used,
+    int Frequencies,
+    int IsFirst,
+    Buffer<float> Observed,
+    Buffer<int> Reached,
+    LaneTable Peaks
+) : IKernel
 {
     public static bool ItemPerLane => false;
     public int Cost => Frequencies * Models / 8;
@@ -20,7 +29,8 @@ internal readonly record struct CountSurrogates(LaneTable Values, int Models, in
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
-        int pair = item * LaneTable.Step, first = item * Frequencies;
+        int pair = item * LaneTable.Step,
+            first = item * Frequencies;
         for (int frequency = 0; frequency < Frequencies * IsFirst; frequency++)
             memory.Write(Observed, first + frequency, memory.Read(Values.Of(frequency * Models), pair));
         for (int model = 0; model < Models; model += TFloat.Count)
@@ -29,8 +39,13 @@ internal readonly record struct CountSurrogates(LaneTable Values, int Models, in
             for (int frequency = 0; frequency < Frequencies; frequency++)
             {
                 TFloat value = memory.Load(Values.Of(frequency * Models + model), pair);
-                TInt reaches = ((value < memory.Read(Observed, first + frequency)) ^ -1) & (TInt.LaneIndex + model < Used);
-                memory.Write(Reached, first + frequency, memory.Read(Reached, first + frequency) + TInt.CountTrue(reaches));
+                TInt reaches =
+                    ((value < memory.Read(Observed, first + frequency)) ^ -1) & (TInt.LaneIndex + model < Used);
+                memory.Write(
+                    Reached,
+                    first + frequency,
+                    memory.Read(Reached, first + frequency) + TInt.CountTrue(reaches)
+                );
                 sum += value;
             }
 

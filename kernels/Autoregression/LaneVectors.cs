@@ -11,7 +11,8 @@ internal static class LaneVectors<TFloat, TInt, TMemory>
     [MethodImpl(AggressiveInlining)]
     public static TFloat Dot(TMemory memory, Buffer<float> left, Buffer<float> right, int length)
     {
-        TFloat even = 0f, odd = 0f;
+        TFloat even = 0f,
+            odd = 0f;
         for (; length > 1; length -= 2, left = left.Skip(2 * Step), right = right.Skip(2 * Step))
         {
             even = TFloat.MultiplyAdd(memory.Load(left, 0), memory.Load(right, 0), even);

@@ -6,7 +6,13 @@ namespace EegGpu.Kernels.Autoregression;
 /// <param name="Coefficients">[target, regressor].</param>
 /// <param name="Covariance">The lower triangle, by rows. Every target has the same regressors, so they share it.</param>
 /// <param name="Scratch">Room for Signals + 2 rows of Size.</param>
-internal readonly record struct AdaptiveModel(int Signals, int Size, LaneTable Coefficients, LaneTable Covariance, LaneTable Scratch);
+internal readonly record struct AdaptiveModel(
+    int Signals,
+    int Size,
+    LaneTable Coefficients,
+    LaneTable Covariance,
+    LaneTable Scratch
+);
 
 /// <summary>The dual filter's estimate of the noise-free past, for each trial: Size values and then their Size x Size covariance.</summary>
 internal readonly record struct HiddenState(LaneTable States, float SensorNoise);
@@ -23,7 +29,16 @@ internal readonly record struct HiddenState(LaneTable States, float SensorNoise)
 /// <param name="Drift">The variance that each coefficient gains in a sample.</param>
 /// <param name="Model">Updated in place.</param>
 /// <param name="Hidden">Unused where its sensor noise is zero.</param>
-internal readonly record struct TrackCoefficients(LaneTable Data, int Trials, int Samples, int From, int To, float Drift, AdaptiveModel Model, HiddenState Hidden) : IKernel
+internal readonly record struct TrackCoefficients(
+    LaneTable Data,
+    int Trials,
+    int Samples,
+    int From,
+    int To,
+    float Drift,
+    AdaptiveModel Model,
+    HiddenState Hidden
+) : IKernel
 {
     private const int Step = LaneTable.Step;
 
@@ -37,12 +52,21 @@ internal readonly record struct TrackCoefficients(LaneTable Data, int Trials, in
         for (int time = From; time < To; time++)
         {
             for (int i = 0; i < Model.Size; i++)
-                memory.Store(covariance, i * (i + 3) / 2 * Step, memory.Load(covariance, i * (i + 3) / 2 * Step) + Drift);
+                memory.Store(
+                    covariance,
+                    i * (i + 3) / 2 * Step,
+                    memory.Load(covariance, i * (i + 3) / 2 * Step) + Drift
+                );
             for (int trial = 0; trial < Trials; trial++)
             {
                 Buffer<float> sample = Data.Of(item).Skip(((trial + 1) * Samples - 1 - time) * Model.Signals * Step);
                 Buffer<float> state = Hidden.States.Of(item).Skip(trial * Model.Size * (Model.Size + 1) * Step);
-                Update<TFloat, TInt, TMemory>(memory, item, sample, Hidden.SensorNoise > 0 ? state : sample.Skip(Model.Signals * Step));
+                Update<TFloat, TInt, TMemory>(
+                    memory,
+                    item,
+                    sample,
+                    Hidden.SensorNoise > 0 ? state : sample.Skip(Model.Signals * Step)
+                );
                 if (Hidden.SensorNoise > 0)
                     StateFilter<TFloat, TInt, TMemory>.Advance(memory, Model, item, state, sample, Hidden.SensorNoise);
             }
@@ -55,7 +79,8 @@ internal readonly record struct TrackCoefficients(LaneTable Data, int Trials, in
         where TInt : struct, IInts<TInt>
         where TMemory : struct, IMemory<TFloat, TInt>
     {
-        Buffer<float> covariance = Model.Covariance.Of(item), gain = Model.Scratch.Of(item);
+        Buffer<float> covariance = Model.Covariance.Of(item),
+            gain = Model.Scratch.Of(item);
         for (int i = 0; i < Model.Size; i++)
         {
             // Row i of the triangle serves both as a row and, above the diagonal, as a column.
@@ -64,13 +89,26 @@ internal readonly record struct TrackCoefficients(LaneTable Data, int Trials, in
             LaneVectors<TFloat, TInt, TMemory>.AddScaled(memory, gain, row, memory.Load(past, i * Step), i);
         }
 
-        TFloat share = 1f / (TFloat.Max(LaneVectors<TFloat, TInt, TMemory>.Dot(memory, gain, past, Model.Size), 0f) + (1 + Hidden.SensorNoise));
+        TFloat share =
+            1f
+            / (
+                TFloat.Max(LaneVectors<TFloat, TInt, TMemory>.Dot(memory, gain, past, Model.Size), 0f)
+                + (1 + Hidden.SensorNoise)
+            );
         for (int i = 0; i < Model.Size; i++)
-            LaneVectors<TFloat, TInt, TMemory>.AddScaled(memory, covariance.Skip(i * (i + 1) / 2 * Step), gain, 0f - memory.Load(gain, i * Step) * share, i + 1);
+            LaneVectors<TFloat, TInt, TMemory>.AddScaled(
+                memory,
+                covariance.Skip(i * (i + 1) / 2 * Step),
+                gain,
+                0f - memory.Load(gain, i * Step) * share,
+                i + 1
+            );
         for (int target = 0; target < Model.Signals; target++)
         {
             Buffer<float> row = Model.Coefficients.Of(item).Skip(target * Model.Size * Step);
-            TFloat surprise = memory.Load(sample, target * Step) - LaneVectors<TFloat, TInt, TMemory>.Dot(memory, row, past, Model.Size);
+            TFloat surprise =
+                memory.Load(sample, target * Step)
+                - LaneVectors<TFloat, TInt, TMemory>.Dot(memory, row, past, Model.Size);
             LaneVectors<TFloat, TInt, TMemory>.AddScaled(memory, row, gain, surprise * share, Model.Size);
         }
     }

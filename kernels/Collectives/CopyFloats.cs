@@ -7,5 +7,6 @@ internal readonly record struct CopyFloats(Buffer<float> Source, Buffer<float> T
     public int Cost => 1;
 
     [MethodImpl(AggressiveInlining)]
-    void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item) => memory.Write(Target, item, memory.Read(Source, item));
+    void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item) =>
+        memory.Write(Target, item, memory.Read(Source, item));
 }

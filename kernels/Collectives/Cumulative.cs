@@ -18,7 +18,8 @@ internal static class Cumulative<TFloat, TInt, TMemory>
     [MethodImpl(AggressiveInlining)]
     public static void Close(TMemory memory, Cumulative list, int tile)
     {
-        TInt lower = 0, upper = 0;
+        TInt lower = 0,
+            upper = 0;
         for (int i = tile * Layout.Tile; i < (tile + 1) * Layout.Tile; i += TFloat.Count)
         {
             TInt value = memory.Load(list.Values, i);
@@ -39,7 +40,11 @@ internal static class Cumulative<TFloat, TInt, TMemory>
         for (int remaining = list.Tiles; remaining > 1; remaining -= remaining >> 1)
             tile += memory.Read(list.Offsets, tile + (remaining >> 1)) <= point ? remaining >> 1 : 0;
         int index = tile * Layout.Tile;
-        for (long total = memory.Read(list.Offsets, tile) + memory.Read(list.Values, index); total <= point; total += memory.Read(list.Values, index))
+        for (
+            long total = memory.Read(list.Offsets, tile) + memory.Read(list.Values, index);
+            total <= point;
+            total += memory.Read(list.Values, index)
+        )
             index++;
         return index;
     }

@@ -12,7 +12,8 @@ internal readonly record struct SumTiles(Rows Input, Rows Output) : IKernel
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
-        int row = item / Output.Length, tile = item - row * Output.Length;
+        int row = item / Output.Length,
+            tile = item - row * Output.Length;
         Buffer<float> values = Input.Values.Skip(row * Input.Stride);
         float total = 0;
         for (int lane = 0; lane < TFloat.Stripe; lane += TFloat.Count)

@@ -5,7 +5,13 @@ namespace EegGpu.Kernels.Components;
 /// sum of ln(2 cosh y) over each run of samples. An item is one component of one run.
 /// </summary>
 internal readonly record struct ScoreActivations(
-    Buffer<float> Activations, int Stride, Buffer<float> Tanh, Buffer<float> Slopes, Buffer<float> Squares, Buffer<float> LogCoshSums) : IKernel
+    Buffer<float> Activations,
+    int Stride,
+    Buffer<float> Tanh,
+    Buffer<float> Slopes,
+    Buffer<float> Squares,
+    Buffer<float> LogCoshSums
+) : IKernel
 {
     public const int RunLength = 64;
 
@@ -16,10 +22,18 @@ internal readonly record struct ScoreActivations(
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
         // The factors 1 + e^-2|y| lie between 1 and 2, so a run's product fits a float and needs one logarithm.
-        TFloat sizes = 0f, product = 1f;
-        for (int i = item / Stride * RunLength * Stride + item % Stride, left = RunLength; left > 0; left--, i += Stride)
+        TFloat sizes = 0f,
+            product = 1f;
+        for (
+            int i = item / Stride * RunLength * Stride + item % Stride, left = RunLength;
+            left > 0;
+            left--, i += Stride
+        )
         {
-            TFloat y = memory.Load(Activations, i), size = TFloat.Max(y, 0f - y), decay = LaneMath<TFloat, TInt>.Exp(size * -2f), tanh = (1f - decay) / (1f + decay);
+            TFloat y = memory.Load(Activations, i),
+                size = TFloat.Max(y, 0f - y),
+                decay = LaneMath<TFloat, TInt>.Exp(size * -2f),
+                tanh = (1f - decay) / (1f + decay);
             memory.Store(Tanh, i, TFloat.Select(y < 0f, 0f - tanh, tanh));
             memory.Store(Slopes, i, 1f - tanh * tanh);
             memory.Store(Squares, i, y * y);

@@ -12,20 +12,49 @@ internal readonly struct Avx512Floats(Vector512<float> value) : IFloats<Avx512Fl
     public static int Count => 16;
     public static int Stripe => Layout.WidestLanes;
 
-    [MethodImpl(AggressiveInlining)] public static implicit operator Avx512Floats(float value) => new(Vector512.Create(value));
-    [MethodImpl(AggressiveInlining)] public static Avx512Floats operator +(Avx512Floats left, Avx512Floats right) => new(left.Value + right.Value);
-    [MethodImpl(AggressiveInlining)] public static Avx512Floats operator -(Avx512Floats left, Avx512Floats right) => new(left.Value - right.Value);
-    [MethodImpl(AggressiveInlining)] public static Avx512Floats operator *(Avx512Floats left, Avx512Floats right) => new(left.Value * right.Value);
-    [MethodImpl(AggressiveInlining)] public static Avx512Floats operator /(Avx512Floats left, Avx512Floats right) => new(left.Value / right.Value);
-    [MethodImpl(AggressiveInlining)] public static Avx512Ints operator <(Avx512Floats left, Avx512Floats right) => new(Vector512.LessThan(left.Value, right.Value).AsInt32());
-    [MethodImpl(AggressiveInlining)] public static Avx512Ints operator >(Avx512Floats left, Avx512Floats right) => new(Vector512.GreaterThan(left.Value, right.Value).AsInt32());
-    [MethodImpl(AggressiveInlining)] public static Avx512Floats Sqrt(Avx512Floats value) => new(Vector512.Sqrt(value.Value));
-    [MethodImpl(AggressiveInlining)] public static Avx512Floats Max(Avx512Floats left, Avx512Floats right) => new(Avx512F.Max(left.Value, right.Value));
-    [MethodImpl(AggressiveInlining)] public static Avx512Floats Min(Avx512Floats left, Avx512Floats right) => new(Avx512F.Min(left.Value, right.Value));
-    [MethodImpl(AggressiveInlining)] public static Avx512Floats Convert(Avx512Ints value) => new(Vector512.ConvertToSingle(value.Value));
-    [MethodImpl(AggressiveInlining)] public static Avx512Ints Truncate(Avx512Floats value) => new(Vector512.ConvertToInt32Native(value.Value));
-    [MethodImpl(AggressiveInlining)] public static Avx512Floats FromBits(Avx512Ints bits) => new(bits.Value.As<int, float>());
-    [MethodImpl(AggressiveInlining)] public static Avx512Ints ToBits(Avx512Floats value) => new(value.Value.As<float, int>());
+    [MethodImpl(AggressiveInlining)]
+    public static implicit operator Avx512Floats(float value) => new(Vector512.Create(value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Avx512Floats operator +(Avx512Floats left, Avx512Floats right) => new(left.Value + right.Value);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Avx512Floats operator -(Avx512Floats left, Avx512Floats right) => new(left.Value - right.Value);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Avx512Floats operator *(Avx512Floats left, Avx512Floats right) => new(left.Value * right.Value);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Avx512Floats operator /(Avx512Floats left, Avx512Floats right) => new(left.Value / right.Value);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Avx512Ints operator <(Avx512Floats left, Avx512Floats right) =>
+        new(Vector512.LessThan(left.Value, right.Value).AsInt32());
+
+    [MethodImpl(AggressiveInlining)]
+    public static Avx512Ints operator >(Avx512Floats left, Avx512Floats right) =>
+        new(Vector512.GreaterThan(left.Value, right.Value).AsInt32());
+
+    [MethodImpl(AggressiveInlining)]
+    public static Avx512Floats Sqrt(Avx512Floats value) => new(Vector512.Sqrt(value.Value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Avx512Floats Max(Avx512Floats left, Avx512Floats right) => new(Avx512F.Max(left.Value, right.Value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Avx512Floats Min(Avx512Floats left, Avx512Floats right) => new(Avx512F.Min(left.Value, right.Value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Avx512Floats Convert(Avx512Ints value) => new(Vector512.ConvertToSingle(value.Value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Avx512Ints Truncate(Avx512Floats value) => new(Vector512.ConvertToInt32Native(value.Value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Avx512Floats FromBits(Avx512Ints bits) => new(bits.Value.As<int, float>());
+
+    [MethodImpl(AggressiveInlining)]
+    public static Avx512Ints ToBits(Avx512Floats value) => new(value.Value.As<float, int>());
 
     [MethodImpl(AggressiveInlining)]
     public static Avx512Floats MultiplyAdd(Avx512Floats left, Avx512Floats right, Avx512Floats addend) =>

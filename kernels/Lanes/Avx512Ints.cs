@@ -10,24 +10,61 @@ internal readonly struct Avx512Ints(Vector512<int> value) : IInts<Avx512Ints>
 {
     public readonly Vector512<int> Value = value;
 
-    public static Avx512Ints LaneIndex { [MethodImpl(AggressiveInlining)] get => new(Vector512<int>.Indices); }
+    public static Avx512Ints LaneIndex
+    {
+        [MethodImpl(AggressiveInlining)]
+        get => new(Vector512<int>.Indices);
+    }
 
-    [MethodImpl(AggressiveInlining)] public static implicit operator Avx512Ints(int value) => new(Vector512.Create(value));
-    [MethodImpl(AggressiveInlining)] public static Avx512Ints operator +(Avx512Ints left, Avx512Ints right) => new(left.Value + right.Value);
-    [MethodImpl(AggressiveInlining)] public static Avx512Ints operator -(Avx512Ints left, Avx512Ints right) => new(left.Value - right.Value);
-    [MethodImpl(AggressiveInlining)] public static Avx512Ints operator *(Avx512Ints left, Avx512Ints right) => new(left.Value * right.Value);
-    [MethodImpl(AggressiveInlining)] public static Avx512Ints operator &(Avx512Ints left, Avx512Ints right) => new(left.Value & right.Value);
-    [MethodImpl(AggressiveInlining)] public static Avx512Ints operator |(Avx512Ints left, Avx512Ints right) => new(left.Value | right.Value);
-    [MethodImpl(AggressiveInlining)] public static Avx512Ints operator ^(Avx512Ints left, Avx512Ints right) => new(left.Value ^ right.Value);
-    [MethodImpl(AggressiveInlining)] public static Avx512Ints operator <<(Avx512Ints value, int bits) => new(value.Value << bits);
-    [MethodImpl(AggressiveInlining)] public static Avx512Ints operator >>(Avx512Ints value, int bits) => new(value.Value >> bits);
-    [MethodImpl(AggressiveInlining)] public static Avx512Ints operator >>>(Avx512Ints value, int bits) => new(value.Value >>> bits);
-    [MethodImpl(AggressiveInlining)] public static Avx512Ints operator <(Avx512Ints left, Avx512Ints right) => new(Vector512.LessThan(left.Value, right.Value));
-    [MethodImpl(AggressiveInlining)] public static Avx512Ints operator >(Avx512Ints left, Avx512Ints right) => new(Vector512.GreaterThan(left.Value, right.Value));
-    [MethodImpl(AggressiveInlining)] public static Avx512Ints Equal(Avx512Ints left, Avx512Ints right) => new(Vector512.Equals(left.Value, right.Value));
-    [MethodImpl(AggressiveInlining)] public static Avx512Ints Min(Avx512Ints left, Avx512Ints right) => new(Vector512.Min(left.Value, right.Value));
-    [MethodImpl(AggressiveInlining)] public static Avx512Ints Max(Avx512Ints left, Avx512Ints right) => new(Vector512.Max(left.Value, right.Value));
-    [MethodImpl(AggressiveInlining)] public static int SumAcross(Avx512Ints value) => Vector512.Sum(value.Value);
+    [MethodImpl(AggressiveInlining)]
+    public static implicit operator Avx512Ints(int value) => new(Vector512.Create(value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Avx512Ints operator +(Avx512Ints left, Avx512Ints right) => new(left.Value + right.Value);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Avx512Ints operator -(Avx512Ints left, Avx512Ints right) => new(left.Value - right.Value);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Avx512Ints operator *(Avx512Ints left, Avx512Ints right) => new(left.Value * right.Value);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Avx512Ints operator &(Avx512Ints left, Avx512Ints right) => new(left.Value & right.Value);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Avx512Ints operator |(Avx512Ints left, Avx512Ints right) => new(left.Value | right.Value);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Avx512Ints operator ^(Avx512Ints left, Avx512Ints right) => new(left.Value ^ right.Value);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Avx512Ints operator <<(Avx512Ints value, int bits) => new(value.Value << bits);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Avx512Ints operator >>(Avx512Ints value, int bits) => new(value.Value >> bits);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Avx512Ints operator >>>(Avx512Ints value, int bits) => new(value.Value >>> bits);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Avx512Ints operator <(Avx512Ints left, Avx512Ints right) =>
+        new(Vector512.LessThan(left.Value, right.Value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Avx512Ints operator >(Avx512Ints left, Avx512Ints right) =>
+        new(Vector512.GreaterThan(left.Value, right.Value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Avx512Ints Equal(Avx512Ints left, Avx512Ints right) => new(Vector512.Equals(left.Value, right.Value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Avx512Ints Min(Avx512Ints left, Avx512Ints right) => new(Vector512.Min(left.Value, right.Value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Avx512Ints Max(Avx512Ints left, Avx512Ints right) => new(Vector512.Max(left.Value, right.Value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static int SumAcross(Avx512Ints value) => Vector512.Sum(value.Value);
 
     [MethodImpl(AggressiveInlining)]
     public static Avx512Ints Select(Avx512Ints mask, Avx512Ints whereTrue, Avx512Ints whereFalse) =>

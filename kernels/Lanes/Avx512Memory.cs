@@ -7,23 +7,43 @@ namespace EegGpu.Kernels.Lanes;
 [SkipLocalsInit]
 internal readonly unsafe struct Avx512Memory : IMemory<Avx512Floats, Avx512Ints>
 {
-    [MethodImpl(AggressiveInlining)] public static ulong MultiplyHigh(ulong left, ulong right) => Host.MultiplyHigh(left, right);
-    [MethodImpl(AggressiveInlining)] public T Read<T>(Buffer<T> buffer, int index) where T : unmanaged => *Host.At(buffer, index);
-    [MethodImpl(AggressiveInlining)] public void Write<T>(Buffer<T> buffer, int index, T value) where T : unmanaged => *Host.At(buffer, index) = value;
-    [MethodImpl(AggressiveInlining)] public Avx512Floats Load(Buffer<float> buffer, int first) => new(Vector512.Load(Host.At(buffer, first)));
-    [MethodImpl(AggressiveInlining)] public Avx512Ints Load(Buffer<int> buffer, int first) => new(Vector512.Load(Host.At(buffer, first)));
-    [MethodImpl(AggressiveInlining)] public void Store(Buffer<float> buffer, int first, Avx512Floats values) => values.Value.Store(Host.At(buffer, first));
-    [MethodImpl(AggressiveInlining)] public void Store(Buffer<int> buffer, int first, Avx512Ints values) => values.Value.Store(Host.At(buffer, first));
+    [MethodImpl(AggressiveInlining)]
+    public static ulong MultiplyHigh(ulong left, ulong right) => Host.MultiplyHigh(left, right);
+
+    [MethodImpl(AggressiveInlining)]
+    public T Read<T>(Buffer<T> buffer, int index)
+        where T : unmanaged => *Host.At(buffer, index);
+
+    [MethodImpl(AggressiveInlining)]
+    public void Write<T>(Buffer<T> buffer, int index, T value)
+        where T : unmanaged => *Host.At(buffer, index) = value;
+
+    [MethodImpl(AggressiveInlining)]
+    public Avx512Floats Load(Buffer<float> buffer, int first) => new(Vector512.Load(Host.At(buffer, first)));
+
+    [MethodImpl(AggressiveInlining)]
+    public Avx512Ints Load(Buffer<int> buffer, int first) => new(Vector512.Load(Host.At(buffer, first)));
+
+    [MethodImpl(AggressiveInlining)]
+    public void Store(Buffer<float> buffer, int first, Avx512Floats values) =>
+        values.Value.Store(Host.At(buffer, first));
+
+    [MethodImpl(AggressiveInlining)]
+    public void Store(Buffer<int> buffer, int first, Avx512Ints values) => values.Value.Store(Host.At(buffer, first));
 
     [MethodImpl(AggressiveInlining)]
     public Avx512Ints Gather(Buffer<int> buffer, Avx512Ints indices)
     {
         // Plain loads: the gather instruction is slower on AMD, and on Intel since the Downfall fix.
         var spilled = indices.Value;
-        int* at = (int*)&spilled, source = Host.At(buffer, 0);
-        return new(Vector512.Create(
-            Vector256.Create(Host.Four(source, at), Host.Four(source, at + 4)),
-            Vector256.Create(Host.Four(source, at + 8), Host.Four(source, at + 12))));
+        int* at = (int*)&spilled,
+            source = Host.At(buffer, 0);
+        return new(
+            Vector512.Create(
+                Vector256.Create(Host.Four(source, at), Host.Four(source, at + 4)),
+                Vector256.Create(Host.Four(source, at + 8), Host.Four(source, at + 12))
+            )
+        );
     }
 
     [MethodImpl(AggressiveInlining)]
@@ -32,9 +52,14 @@ internal readonly unsafe struct Avx512Memory : IMemory<Avx512Floats, Avx512Ints>
         var spilled = indices.Value;
         var at = (uint*)&spilled;
         var source = (Vector128<float>*)Host.At(buffer, 0);
-        Vector512<float> a = EveryFourth(source, at), b = EveryFourth(source, at + 1), c = EveryFourth(source, at + 2), d = EveryFourth(source, at + 3);
-        Vector512<float> lowAB = Avx512F.UnpackLow(a, b), lowCD = Avx512F.UnpackLow(c, d);
-        Vector512<float> highAB = Avx512F.UnpackHigh(a, b), highCD = Avx512F.UnpackHigh(c, d);
+        Vector512<float> a = EveryFourth(source, at),
+            b = EveryFourth(source, at + 1),
+            c = EveryFourth(source, at + 2),
+            d = EveryFourth(source, at + 3);
+        Vector512<float> lowAB = Avx512F.UnpackLow(a, b),
+            lowCD = Avx512F.UnpackLow(c, d);
+        Vector512<float> highAB = Avx512F.UnpackHigh(a, b),
+            highCD = Avx512F.UnpackHigh(c, d);
         values.Index = new(Avx512F.Shuffle(lowAB, lowCD, Host.LowerPairs).AsInt32());
         values.X = new(Avx512F.Shuffle(lowAB, lowCD, Host.UpperPairs));
         values.Y = new(Avx512F.Shuffle(highAB, highCD, Host.LowerPairs));
@@ -47,8 +72,10 @@ internal readonly unsafe struct Avx512Memory : IMemory<Avx512Floats, Avx512Ints>
         var lower = Vector512.Create(0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
         var upper = Vector512.Create(8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31);
         var index = values.Index.Value.AsSingle();
-        Vector512<float> lowIY = Avx512F.PermuteVar16x32x2(index, lower, values.Y.Value), lowXZ = Avx512F.PermuteVar16x32x2(values.X.Value, lower, values.Z.Value);
-        Vector512<float> highIY = Avx512F.PermuteVar16x32x2(index, upper, values.Y.Value), highXZ = Avx512F.PermuteVar16x32x2(values.X.Value, upper, values.Z.Value);
+        Vector512<float> lowIY = Avx512F.PermuteVar16x32x2(index, lower, values.Y.Value),
+            lowXZ = Avx512F.PermuteVar16x32x2(values.X.Value, lower, values.Z.Value);
+        Vector512<float> highIY = Avx512F.PermuteVar16x32x2(index, upper, values.Y.Value),
+            highXZ = Avx512F.PermuteVar16x32x2(values.X.Value, upper, values.Z.Value);
         var target = (float*)Host.At(buffer, first);
         Avx512F.PermuteVar16x32x2(lowIY, lower, lowXZ).Store(target);
         Avx512F.PermuteVar16x32x2(lowIY, upper, lowXZ).Store(target + 16);
@@ -58,6 +85,13 @@ internal readonly unsafe struct Avx512Memory : IMemory<Avx512Floats, Avx512Ints>
 
     [MethodImpl(AggressiveInlining)]
     private static Vector512<float> EveryFourth(Vector128<float>* source, uint* at) =>
-        Avx512F.InsertVector128(Avx512F.InsertVector128(Avx512F.InsertVector128(
-            source[at[0]].ToVector256Unsafe().ToVector512Unsafe(), source[at[4]], 1), source[at[8]], 2), source[at[12]], 3);
+        Avx512F.InsertVector128(
+            Avx512F.InsertVector128(
+                Avx512F.InsertVector128(source[at[0]].ToVector256Unsafe().ToVector512Unsafe(), source[at[4]], 1),
+                source[at[8]],
+                2
+            ),
+            source[at[12]],
+            3
+        );
 }

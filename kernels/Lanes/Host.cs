@@ -12,10 +12,12 @@ internal static unsafe class Host
     /// </summary>
     public const long Origin = 1 << 20;
 
-    public const byte LowerPairs = 0b01_00_01_00, UpperPairs = 0b11_10_11_10;
+    public const byte LowerPairs = 0b01_00_01_00,
+        UpperPairs = 0b11_10_11_10;
 
     [MethodImpl(AggressiveInlining)]
-    public static T* At<T>(Buffer<T> buffer, int index) where T : unmanaged => (T*)(buffer.Start * sizeof(T) + Origin) + index;
+    public static T* At<T>(Buffer<T> buffer, int index)
+        where T : unmanaged => (T*)(buffer.Start * sizeof(T) + Origin) + index;
 
     [MethodImpl(AggressiveInlining)]
     public static Vector128<int> Four(int* source, int* at) =>

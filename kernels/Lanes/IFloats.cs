@@ -14,11 +14,17 @@ internal interface IFloats<TFloat, TInt>
     static abstract int Stripe { get; }
 
     static abstract implicit operator TFloat(float value);
+
     static abstract TFloat operator +(TFloat left, TFloat right);
+
     static abstract TFloat operator -(TFloat left, TFloat right);
+
     static abstract TFloat operator *(TFloat left, TFloat right);
+
     static abstract TFloat operator /(TFloat left, TFloat right);
+
     static abstract TInt operator <(TFloat left, TFloat right);
+
     static abstract TInt operator >(TFloat left, TFloat right);
 
     /// <summary>left * right + addend: always fused on a CPU, and at the driver's choice on a GPU.</summary>

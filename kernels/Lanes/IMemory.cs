@@ -6,8 +6,10 @@ internal interface IMemory<TFloat, TInt>
     /// <summary>The upper half of a 128-bit product, which CPUs have an instruction for.</summary>
     static abstract ulong MultiplyHigh(ulong left, ulong right);
 
-    T Read<T>(Buffer<T> buffer, int index) where T : unmanaged;
-    void Write<T>(Buffer<T> buffer, int index, T value) where T : unmanaged;
+    T Read<T>(Buffer<T> buffer, int index)
+        where T : unmanaged;
+    void Write<T>(Buffer<T> buffer, int index, T value)
+        where T : unmanaged;
 
     TFloat Load(Buffer<float> buffer, int first);
     TInt Load(Buffer<int> buffer, int first);

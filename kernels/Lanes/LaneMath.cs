@@ -9,7 +9,8 @@ internal static class LaneMath<TFloat, TInt>
     where TInt : struct, IInts<TInt>
 {
     // ln 2 in two parts. The first has few enough bits for its product with an exponent to be exact.
-    private const float Ln2Coarse = 0.693359375f, Ln2Fine = -2.12194440e-4f;
+    private const float Ln2Coarse = 0.693359375f,
+        Ln2Fine = -2.12194440e-4f;
 
     /// <summary>e^x for x up to 88, within 2e-7 of its value. Below -87 it is zero.</summary>
     [MethodImpl(AggressiveInlining)]

@@ -12,20 +12,49 @@ internal readonly struct VectorFloats(Vector<float> value) : IFloats<VectorFloat
     public static int Count => Vector<float>.Count;
     public static int Stripe => Layout.WidestLanes;
 
-    [MethodImpl(AggressiveInlining)] public static implicit operator VectorFloats(float value) => new(Vector.Create(value));
-    [MethodImpl(AggressiveInlining)] public static VectorFloats operator +(VectorFloats left, VectorFloats right) => new(left.Value + right.Value);
-    [MethodImpl(AggressiveInlining)] public static VectorFloats operator -(VectorFloats left, VectorFloats right) => new(left.Value - right.Value);
-    [MethodImpl(AggressiveInlining)] public static VectorFloats operator *(VectorFloats left, VectorFloats right) => new(left.Value * right.Value);
-    [MethodImpl(AggressiveInlining)] public static VectorFloats operator /(VectorFloats left, VectorFloats right) => new(left.Value / right.Value);
-    [MethodImpl(AggressiveInlining)] public static VectorInts operator <(VectorFloats left, VectorFloats right) => new(Vector.LessThan(left.Value, right.Value));
-    [MethodImpl(AggressiveInlining)] public static VectorInts operator >(VectorFloats left, VectorFloats right) => new(Vector.GreaterThan(left.Value, right.Value));
-    [MethodImpl(AggressiveInlining)] public static VectorFloats Sqrt(VectorFloats value) => new(Vector.SquareRoot(value.Value));
-    [MethodImpl(AggressiveInlining)] public static VectorFloats Max(VectorFloats left, VectorFloats right) => Select(left > right, left, right);
-    [MethodImpl(AggressiveInlining)] public static VectorFloats Min(VectorFloats left, VectorFloats right) => Select(left < right, left, right);
-    [MethodImpl(AggressiveInlining)] public static VectorFloats Convert(VectorInts value) => new(Vector.ConvertToSingle(value.Value));
-    [MethodImpl(AggressiveInlining)] public static VectorInts Truncate(VectorFloats value) => new(Vector.ConvertToInt32Native(value.Value));
-    [MethodImpl(AggressiveInlining)] public static VectorFloats FromBits(VectorInts bits) => new(bits.Value.As<int, float>());
-    [MethodImpl(AggressiveInlining)] public static VectorInts ToBits(VectorFloats value) => new(value.Value.As<float, int>());
+    [MethodImpl(AggressiveInlining)]
+    public static implicit operator VectorFloats(float value) => new(Vector.Create(value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static VectorFloats operator +(VectorFloats left, VectorFloats right) => new(left.Value + right.Value);
+
+    [MethodImpl(AggressiveInlining)]
+    public static VectorFloats operator -(VectorFloats left, VectorFloats right) => new(left.Value - right.Value);
+
+    [MethodImpl(AggressiveInlining)]
+    public static VectorFloats operator *(VectorFloats left, VectorFloats right) => new(left.Value * right.Value);
+
+    [MethodImpl(AggressiveInlining)]
+    public static VectorFloats operator /(VectorFloats left, VectorFloats right) => new(left.Value / right.Value);
+
+    [MethodImpl(AggressiveInlining)]
+    public static VectorInts operator <(VectorFloats left, VectorFloats right) =>
+        new(Vector.LessThan(left.Value, right.Value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static VectorInts operator >(VectorFloats left, VectorFloats right) =>
+        new(Vector.GreaterThan(left.Value, right.Value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static VectorFloats Sqrt(VectorFloats value) => new(Vector.SquareRoot(value.Value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static VectorFloats Max(VectorFloats left, VectorFloats right) => Select(left > right, left, right);
+
+    [MethodImpl(AggressiveInlining)]
+    public static VectorFloats Min(VectorFloats left, VectorFloats right) => Select(left < right, left, right);
+
+    [MethodImpl(AggressiveInlining)]
+    public static VectorFloats Convert(VectorInts value) => new(Vector.ConvertToSingle(value.Value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static VectorInts Truncate(VectorFloats value) => new(Vector.ConvertToInt32Native(value.Value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static VectorFloats FromBits(VectorInts bits) => new(bits.Value.As<int, float>());
+
+    [MethodImpl(AggressiveInlining)]
+    public static VectorInts ToBits(VectorFloats value) => new(value.Value.As<float, int>());
 
     [MethodImpl(AggressiveInlining)]
     public static VectorFloats MultiplyAdd(VectorFloats left, VectorFloats right, VectorFloats addend) =>
@@ -43,7 +72,10 @@ internal readonly struct VectorFloats(Vector<float> value) : IFloats<VectorFloat
     }
 
     [MethodImpl(AggressiveInlining)]
-    public static float MaxAcross(VectorFloats value) => Across.Max(Count == 8
-        ? Vector128.MaxNative(value.Value.AsVector128(), value.Value.AsVector256().GetUpper())
-        : value.Value.AsVector128());
+    public static float MaxAcross(VectorFloats value) =>
+        Across.Max(
+            Count == 8
+                ? Vector128.MaxNative(value.Value.AsVector128(), value.Value.AsVector256().GetUpper())
+                : value.Value.AsVector128()
+        );
 }

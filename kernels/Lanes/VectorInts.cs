@@ -11,24 +11,61 @@ internal readonly struct VectorInts(Vector<int> value) : IInts<VectorInts>
 {
     public readonly Vector<int> Value = value;
 
-    public static VectorInts LaneIndex { [MethodImpl(AggressiveInlining)] get => new(Vector<int>.Indices); }
+    public static VectorInts LaneIndex
+    {
+        [MethodImpl(AggressiveInlining)]
+        get => new(Vector<int>.Indices);
+    }
 
-    [MethodImpl(AggressiveInlining)] public static implicit operator VectorInts(int value) => new(Vector.Create(value));
-    [MethodImpl(AggressiveInlining)] public static VectorInts operator +(VectorInts left, VectorInts right) => new(left.Value + right.Value);
-    [MethodImpl(AggressiveInlining)] public static VectorInts operator -(VectorInts left, VectorInts right) => new(left.Value - right.Value);
-    [MethodImpl(AggressiveInlining)] public static VectorInts operator *(VectorInts left, VectorInts right) => new(left.Value * right.Value);
-    [MethodImpl(AggressiveInlining)] public static VectorInts operator &(VectorInts left, VectorInts right) => new(left.Value & right.Value);
-    [MethodImpl(AggressiveInlining)] public static VectorInts operator |(VectorInts left, VectorInts right) => new(left.Value | right.Value);
-    [MethodImpl(AggressiveInlining)] public static VectorInts operator ^(VectorInts left, VectorInts right) => new(left.Value ^ right.Value);
-    [MethodImpl(AggressiveInlining)] public static VectorInts operator <<(VectorInts value, int bits) => new(value.Value << bits);
-    [MethodImpl(AggressiveInlining)] public static VectorInts operator >>(VectorInts value, int bits) => new(value.Value >> bits);
-    [MethodImpl(AggressiveInlining)] public static VectorInts operator >>>(VectorInts value, int bits) => new(value.Value >>> bits);
-    [MethodImpl(AggressiveInlining)] public static VectorInts operator <(VectorInts left, VectorInts right) => new(Vector.LessThan(left.Value, right.Value));
-    [MethodImpl(AggressiveInlining)] public static VectorInts operator >(VectorInts left, VectorInts right) => new(Vector.GreaterThan(left.Value, right.Value));
-    [MethodImpl(AggressiveInlining)] public static VectorInts Equal(VectorInts left, VectorInts right) => new(Vector.Equals(left.Value, right.Value));
-    [MethodImpl(AggressiveInlining)] public static VectorInts Min(VectorInts left, VectorInts right) => new(Vector.Min(left.Value, right.Value));
-    [MethodImpl(AggressiveInlining)] public static VectorInts Max(VectorInts left, VectorInts right) => new(Vector.Max(left.Value, right.Value));
-    [MethodImpl(AggressiveInlining)] public static int SumAcross(VectorInts value) => Vector.Sum(value.Value);
+    [MethodImpl(AggressiveInlining)]
+    public static implicit operator VectorInts(int value) => new(Vector.Create(value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static VectorInts operator +(VectorInts left, VectorInts right) => new(left.Value + right.Value);
+
+    [MethodImpl(AggressiveInlining)]
+    public static VectorInts operator -(VectorInts left, VectorInts right) => new(left.Value - right.Value);
+
+    [MethodImpl(AggressiveInlining)]
+    public static VectorInts operator *(VectorInts left, VectorInts right) => new(left.Value * right.Value);
+
+    [MethodImpl(AggressiveInlining)]
+    public static VectorInts operator &(VectorInts left, VectorInts right) => new(left.Value & right.Value);
+
+    [MethodImpl(AggressiveInlining)]
+    public static VectorInts operator |(VectorInts left, VectorInts right) => new(left.Value | right.Value);
+
+    [MethodImpl(AggressiveInlining)]
+    public static VectorInts operator ^(VectorInts left, VectorInts right) => new(left.Value ^ right.Value);
+
+    [MethodImpl(AggressiveInlining)]
+    public static VectorInts operator <<(VectorInts value, int bits) => new(value.Value << bits);
+
+    [MethodImpl(AggressiveInlining)]
+    public static VectorInts operator >>(VectorInts value, int bits) => new(value.Value >> bits);
+
+    [MethodImpl(AggressiveInlining)]
+    public static VectorInts operator >>>(VectorInts value, int bits) => new(value.Value >>> bits);
+
+    [MethodImpl(AggressiveInlining)]
+    public static VectorInts operator <(VectorInts left, VectorInts right) =>
+        new(Vector.LessThan(left.Value, right.Value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static VectorInts operator >(VectorInts left, VectorInts right) =>
+        new(Vector.GreaterThan(left.Value, right.Value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static VectorInts Equal(VectorInts left, VectorInts right) => new(Vector.Equals(left.Value, right.Value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static VectorInts Min(VectorInts left, VectorInts right) => new(Vector.Min(left.Value, right.Value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static VectorInts Max(VectorInts left, VectorInts right) => new(Vector.Max(left.Value, right.Value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static int SumAcross(VectorInts value) => Vector.Sum(value.Value);
 
     [MethodImpl(AggressiveInlining)]
     public static VectorInts Select(VectorInts mask, VectorInts whereTrue, VectorInts whereFalse) =>
@@ -49,7 +86,9 @@ internal readonly struct VectorInts(Vector<int> value) : IInts<VectorInts>
         {
             var (a, b) = (left.Value.AsVector128().AsUInt32(), right.Value.AsVector128().AsUInt32());
             var lower = AdvSimd.MultiplyWideningLower(a.GetLower(), b.GetLower());
-            return new(AdvSimd.Arm64.UnzipOdd(lower.AsInt32(), AdvSimd.MultiplyWideningUpper(a, b).AsInt32()).AsVector());
+            return new(
+                AdvSimd.Arm64.UnzipOdd(lower.AsInt32(), AdvSimd.MultiplyWideningUpper(a, b).AsInt32()).AsVector()
+            );
         }
 
         Vector.Widen(left.Value.As<int, uint>(), out var leftLower, out var leftUpper);
@@ -58,9 +97,12 @@ internal readonly struct VectorInts(Vector<int> value) : IInts<VectorInts>
     }
 
     [MethodImpl(AggressiveInlining)]
-    public static int MaxAcross(VectorInts value) => Across.Max(Vector<int>.Count == 8
-        ? Vector128.Max(value.Value.AsVector128(), value.Value.AsVector256().GetUpper())
-        : value.Value.AsVector128());
+    public static int MaxAcross(VectorInts value) =>
+        Across.Max(
+            Vector<int>.Count == 8
+                ? Vector128.Max(value.Value.AsVector128(), value.Value.AsVector256().GetUpper())
+                : value.Value.AsVector128()
+        );
 
     [MethodImpl(AggressiveInlining)]
     public static int CountTrue(VectorInts mask) => Vector.CountWhereAllBitsSet(mask.Value);

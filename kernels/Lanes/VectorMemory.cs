@@ -10,22 +10,41 @@ internal readonly unsafe struct VectorMemory : IMemory<VectorFloats, VectorInts>
 {
     private static bool IsAvx => Avx.IsSupported && Vector<int>.Count == 8;
 
-    [MethodImpl(AggressiveInlining)] public static ulong MultiplyHigh(ulong left, ulong right) => Host.MultiplyHigh(left, right);
-    [MethodImpl(AggressiveInlining)] public T Read<T>(Buffer<T> buffer, int index) where T : unmanaged => *Host.At(buffer, index);
-    [MethodImpl(AggressiveInlining)] public void Write<T>(Buffer<T> buffer, int index, T value) where T : unmanaged => *Host.At(buffer, index) = value;
-    [MethodImpl(AggressiveInlining)] public VectorFloats Load(Buffer<float> buffer, int first) => new(Vector.Load(Host.At(buffer, first)));
-    [MethodImpl(AggressiveInlining)] public VectorInts Load(Buffer<int> buffer, int first) => new(Vector.Load(Host.At(buffer, first)));
-    [MethodImpl(AggressiveInlining)] public void Store(Buffer<float> buffer, int first, VectorFloats values) => values.Value.Store(Host.At(buffer, first));
-    [MethodImpl(AggressiveInlining)] public void Store(Buffer<int> buffer, int first, VectorInts values) => values.Value.Store(Host.At(buffer, first));
+    [MethodImpl(AggressiveInlining)]
+    public static ulong MultiplyHigh(ulong left, ulong right) => Host.MultiplyHigh(left, right);
+
+    [MethodImpl(AggressiveInlining)]
+    public T Read<T>(Buffer<T> buffer, int index)
+        where T : unmanaged => *Host.At(buffer, index);
+
+    [MethodImpl(AggressiveInlining)]
+    public void Write<T>(Buffer<T> buffer, int index, T value)
+        where T : unmanaged => *Host.At(buffer, index) = value;
+
+    [MethodImpl(AggressiveInlining)]
+    public VectorFloats Load(Buffer<float> buffer, int first) => new(Vector.Load(Host.At(buffer, first)));
+
+    [MethodImpl(AggressiveInlining)]
+    public VectorInts Load(Buffer<int> buffer, int first) => new(Vector.Load(Host.At(buffer, first)));
+
+    [MethodImpl(AggressiveInlining)]
+    public void Store(Buffer<float> buffer, int first, VectorFloats values) =>
+        values.Value.Store(Host.At(buffer, first));
+
+    [MethodImpl(AggressiveInlining)]
+    public void Store(Buffer<int> buffer, int first, VectorInts values) => values.Value.Store(Host.At(buffer, first));
 
     [MethodImpl(AggressiveInlining)]
     public VectorInts Gather(Buffer<int> buffer, VectorInts indices)
     {
         var spilled = indices.Value;
-        int* at = (int*)&spilled, source = Host.At(buffer, 0);
-        return new(Vector<int>.Count == 8
-            ? Vector256.Create(Host.Four(source, at), Host.Four(source, at + 4)).AsVector()
-            : Host.Four(source, at).AsVector());
+        int* at = (int*)&spilled,
+            source = Host.At(buffer, 0);
+        return new(
+            Vector<int>.Count == 8
+                ? Vector256.Create(Host.Four(source, at), Host.Four(source, at + 4)).AsVector()
+                : Host.Four(source, at).AsVector()
+        );
     }
 
     [MethodImpl(AggressiveInlining)]
@@ -36,7 +55,10 @@ internal readonly unsafe struct VectorMemory : IMemory<VectorFloats, VectorInts>
         if (!IsAvx)
         {
             var quads = Host.At(buffer, 0);
-            Quad* first = quads + at[0], second = quads + at[1], third = quads + at[2], fourth = quads + at[3];
+            Quad* first = quads + at[0],
+                second = quads + at[1],
+                third = quads + at[2],
+                fourth = quads + at[3];
             values.Index = new(Vector128.Create(first->Index, second->Index, third->Index, fourth->Index).AsVector());
             values.X = new(Vector128.Create(first->X, second->X, third->X, fourth->X).AsVector());
             values.Y = new(Vector128.Create(first->Y, second->Y, third->Y, fourth->Y).AsVector());
@@ -46,8 +68,11 @@ internal readonly unsafe struct VectorMemory : IMemory<VectorFloats, VectorInts>
 
         var source = (Vector128<float>*)Host.At(buffer, 0);
         var (index, x, y, z) = Transpose(
-            Vector256.Create(source[at[0]], source[at[4]]), Vector256.Create(source[at[1]], source[at[5]]),
-            Vector256.Create(source[at[2]], source[at[6]]), Vector256.Create(source[at[3]], source[at[7]]));
+            Vector256.Create(source[at[0]], source[at[4]]),
+            Vector256.Create(source[at[1]], source[at[5]]),
+            Vector256.Create(source[at[2]], source[at[6]]),
+            Vector256.Create(source[at[3]], source[at[7]])
+        );
         values.Index = new(index.AsInt32().AsVector());
         values.X = new(x.AsVector());
         values.Y = new(y.AsVector());
@@ -60,12 +85,20 @@ internal readonly unsafe struct VectorMemory : IMemory<VectorFloats, VectorInts>
         if (!IsAvx)
         {
             for (int lane = 0; lane < Vector<int>.Count; lane++)
-                Write(buffer, first + lane, new Quad(values.Index.Value[lane], values.X.Value[lane], values.Y.Value[lane], values.Z.Value[lane]));
+                Write(
+                    buffer,
+                    first + lane,
+                    new Quad(values.Index.Value[lane], values.X.Value[lane], values.Y.Value[lane], values.Z.Value[lane])
+                );
             return;
         }
 
         var (a, b, c, d) = Transpose(
-            values.Index.Value.AsVector256().AsSingle(), values.X.Value.AsVector256(), values.Y.Value.AsVector256(), values.Z.Value.AsVector256());
+            values.Index.Value.AsVector256().AsSingle(),
+            values.X.Value.AsVector256(),
+            values.Y.Value.AsVector256(),
+            values.Z.Value.AsVector256()
+        );
         var target = (float*)Host.At(buffer, first);
         Avx.Permute2x128(a, b, 0x20).Store(target);
         Avx.Permute2x128(c, d, 0x20).Store(target + 8);
@@ -75,10 +108,21 @@ internal readonly unsafe struct VectorMemory : IMemory<VectorFloats, VectorInts>
 
     [MethodImpl(AggressiveInlining)]
     private static (Vector256<float>, Vector256<float>, Vector256<float>, Vector256<float>) Transpose(
-        Vector256<float> a, Vector256<float> b, Vector256<float> c, Vector256<float> d)
+        Vector256<float> a,
+        Vector256<float> b,
+        Vector256<float> c,
+        Vector256<float> d
+    )
     {
-        Vector256<float> lowAB = Avx.UnpackLow(a, b), lowCD = Avx.UnpackLow(c, d), highAB = Avx.UnpackHigh(a, b), highCD = Avx.UnpackHigh(c, d);
-        return (Avx.Shuffle(lowAB, lowCD, Host.LowerPairs), Avx.Shuffle(lowAB, lowCD, Host.UpperPairs),
-            Avx.Shuffle(highAB, highCD, Host.LowerPairs), Avx.Shuffle(highAB, highCD, Host.UpperPairs));
+        Vector256<float> lowAB = Avx.UnpackLow(a, b),
+            lowCD = Avx.UnpackLow(c, d),
+            highAB = Avx.UnpackHigh(a, b),
+            highCD = Avx.UnpackHigh(c, d);
+        return (
+            Avx.Shuffle(lowAB, lowCD, Host.LowerPairs),
+            Avx.Shuffle(lowAB, lowCD, Host.UpperPairs),
+            Avx.Shuffle(highAB, highCD, Host.LowerPairs),
+            Avx.Shuffle(highAB, highCD, Host.UpperPairs)
+        );
     }
 }

@@ -6,8 +6,12 @@ internal readonly struct DipoleField<TFloat, TInt, TMemory>
     where TInt : struct, IInts<TInt>
     where TMemory : struct, IMemory<TFloat, TInt>
 {
-    private readonly Buffer<float> gainX, gainY, gainZ;
-    private readonly TFloat x, y, z;
+    private readonly Buffer<float> gainX,
+        gainY,
+        gainZ;
+    private readonly TFloat x,
+        y,
+        z;
 
     [MethodImpl(AggressiveInlining)]
     public DipoleField(TMemory memory, GainTable gains, Buffer<Quad> dipole, int first)

@@ -8,5 +8,9 @@ internal readonly record struct MeanSquareGains(GainTable Gains, Buffer<float> S
 
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item) =>
-        memory.Write(Squares, item, Linear.RowMath<TFloat, TInt, TMemory>.Dot(memory, Gains.Of(item), Gains.Of(item), 3 * Gains.Stride) / 3);
+        memory.Write(
+            Squares,
+            item,
+            Linear.RowMath<TFloat, TInt, TMemory>.Dot(memory, Gains.Of(item), Gains.Of(item), 3 * Gains.Stride) / 3
+        );
 }

@@ -12,7 +12,14 @@ namespace EegGpu.Kernels.LeadFields;
 /// <param name="Components">How many the residual has.</param>
 /// <param name="Ridge">A share of the mean gain. It keeps a point that the fitted sources already span from scoring on rounding errors.</param>
 /// <param name="Energies">Receives the result.</param>
-internal readonly record struct ScanDipoles(GainTable Gains, Buffer<float> Vectors, int Fitted, int Components, float Ridge, Buffer<float> Energies) : IKernel
+internal readonly record struct ScanDipoles(
+    GainTable Gains,
+    Buffer<float> Vectors,
+    int Fitted,
+    int Components,
+    float Ridge,
+    Buffer<float> Energies
+) : IKernel
 {
     public static bool ItemPerLane => false;
     public int Cost => (6 + 3 * (Fitted + Components)) * (2 + Gains.Stride / 64);
@@ -21,8 +28,16 @@ internal readonly record struct ScanDipoles(GainTable Gains, Buffer<float> Vecto
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
         int length = Gains.Stride;
-        Buffer<float> x = Gains.Of(item), y = x.Skip(length), z = y.Skip(length);
-        float xx = 0, xy = 0, xz = 0, yy = 0, yz = 0, zz = 0, energy = 0;
+        Buffer<float> x = Gains.Of(item),
+            y = x.Skip(length),
+            z = y.Skip(length);
+        float xx = 0,
+            xy = 0,
+            xz = 0,
+            yy = 0,
+            yz = 0,
+            zz = 0,
+            energy = 0;
         for (int row = -3; row < Fitted + Components; row++)
         {
             Buffer<float> vector = row < 0 ? x.Skip((row + 3) * length) : Vectors.Skip(row * length);
@@ -59,9 +74,14 @@ internal readonly record struct ScanDipoles(GainTable Gains, Buffer<float> Vecto
             else
             {
                 // (a, b, c) through the inverse of the 3 x 3 Gram matrix, by elimination.
-                float yyLeft = yy - xy * xy / xx, yzLeft = yz - xy * xz / xx, bLeft = b - a * xy / xx;
+                float yyLeft = yy - xy * xy / xx,
+                    yzLeft = yz - xy * xz / xx,
+                    bLeft = b - a * xy / xx;
                 float cLeft = c - a * xz / xx - bLeft * yzLeft / yyLeft;
-                energy += a * a / xx + bLeft * bLeft / yyLeft + cLeft * cLeft / (zz - xz * xz / xx - yzLeft * yzLeft / yyLeft);
+                energy +=
+                    a * a / xx
+                    + bLeft * bLeft / yyLeft
+                    + cLeft * cLeft / (zz - xz * xz / xx - yzLeft * yzLeft / yyLeft);
             }
         }
 

@@ -11,7 +11,12 @@ namespace EegGpu.Kernels.LeadFields;
 /// <param name="Coefficients">For degrees from 1.</param>
 /// <param name="Gains">Receives [point, axis, electrode].</param>
 internal readonly record struct SphereLeadField(
-    Buffer<Quad> Points, Buffer<float> Electrodes, int Stride, Buffer<float> Coefficients, Buffer<float> Gains) : IKernel
+    Buffer<Quad> Points,
+    Buffer<float> Electrodes,
+    int Stride,
+    Buffer<float> Coefficients,
+    Buffer<float> Gains
+) : IKernel
 {
     public static bool ItemPerLane => true;
     public int Cost => 15;
@@ -19,22 +24,33 @@ internal readonly record struct SphereLeadField(
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
-        int index = item / Stride, electrode = item - index * Stride;
+        int index = item / Stride,
+            electrode = item - index * Stride;
         Quad point = memory.Read(Points, index);
         float eccentricity = MathF.Sqrt(point.X * point.X + point.Y * point.Y + point.Z * point.Z);
 
         // At the centre only the first degree remains, and it does not depend on the direction.
         float inverse = eccentricity > 1e-12f ? 1 / eccentricity : 0;
-        TFloat dipoleX = point.X * inverse, dipoleY = point.Y * inverse, dipoleZ = point.Z * inverse;
-        TFloat x = memory.Load(Electrodes, electrode), y = memory.Load(Electrodes, Stride + electrode), z = memory.Load(Electrodes, 2 * Stride + electrode);
+        TFloat dipoleX = point.X * inverse,
+            dipoleY = point.Y * inverse,
+            dipoleZ = point.Z * inverse;
+        TFloat x = memory.Load(Electrodes, electrode),
+            y = memory.Load(Electrodes, Stride + electrode),
+            z = memory.Load(Electrodes, 2 * Stride + electrode);
         TFloat cosine = dipoleX * x + dipoleY * y + dipoleZ * z;
 
         // Carrying P(n) - P(n-1) in place of P(n-1) keeps the recurrence accurate under an electrode, where c is near 1.
-        TFloat legendre = cosine, rise = cosine - 1f, slope = 1f, radial = 0f, tangential = 0f;
+        TFloat legendre = cosine,
+            rise = cosine - 1f,
+            slope = 1f,
+            radial = 0f,
+            tangential = 0f;
         float power = 1;
         for (int term = 0; term < point.Index; term++)
         {
-            float degree = term + 1, weight = memory.Read(Coefficients, term) * power, share = degree / (degree + 1);
+            float degree = term + 1,
+                weight = memory.Read(Coefficients, term) * power,
+                share = degree / (degree + 1);
             radial = TFloat.MultiplyAdd(weight * degree, legendre, radial);
             tangential = TFloat.MultiplyAdd(weight, slope, tangential);
             slope = TFloat.MultiplyAdd(cosine, slope, legendre * (degree + 1));

@@ -5,7 +5,14 @@ namespace EegGpu.Kernels.Linear;
 /// matrix feeds eight multiply-adds. <c>Columns</c> is padded to the lanes.
 /// </summary>
 internal readonly record struct MultiplyMatrices(
-    Buffer<float> Left, int LeftStride, Buffer<float> Right, Buffer<float> Product, int Rows, int Inner, int Columns) : IKernel
+    Buffer<float> Left,
+    int LeftStride,
+    Buffer<float> Right,
+    Buffer<float> Product,
+    int Rows,
+    int Inner,
+    int Columns
+) : IKernel
 {
     private const int Block = 8;
 
@@ -26,13 +33,34 @@ internal readonly record struct MultiplyMatrices(
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
-        int blocks = Layout.Pieces(Rows, Block), run = item / Columns / blocks, top = item / Columns % blocks * Block, column = item % Columns, first = run * RunLength;
-        Buffer<float> row0 = LeftRow(top), row1 = LeftRow(top + 1), row2 = LeftRow(top + 2), row3 = LeftRow(top + 3);
-        Buffer<float> row4 = LeftRow(top + 4), row5 = LeftRow(top + 5), row6 = LeftRow(top + 6), row7 = LeftRow(top + 7);
+        int blocks = Layout.Pieces(Rows, Block),
+            run = item / Columns / blocks,
+            top = item / Columns % blocks * Block,
+            column = item % Columns,
+            first = run * RunLength;
+        Buffer<float> row0 = LeftRow(top),
+            row1 = LeftRow(top + 1),
+            row2 = LeftRow(top + 2),
+            row3 = LeftRow(top + 3);
+        Buffer<float> row4 = LeftRow(top + 4),
+            row5 = LeftRow(top + 5),
+            row6 = LeftRow(top + 6),
+            row7 = LeftRow(top + 7);
         int step = IsInStrips == 0 ? Columns : Layout.WidestLanes;
         Buffer<float> right = Right.Skip((column / step * Inner + first) * step + column % step);
-        TFloat sum0 = 0f, sum1 = 0f, sum2 = 0f, sum3 = 0f, sum4 = 0f, sum5 = 0f, sum6 = 0f, sum7 = 0f;
-        for (int k = first * LeftStep, end = Math.Min(first + RunLength, Inner) * LeftStep; k < end; k += LeftStep, right = right.Skip(step))
+        TFloat sum0 = 0f,
+            sum1 = 0f,
+            sum2 = 0f,
+            sum3 = 0f,
+            sum4 = 0f,
+            sum5 = 0f,
+            sum6 = 0f,
+            sum7 = 0f;
+        for (
+            int k = first * LeftStep, end = Math.Min(first + RunLength, Inner) * LeftStep;
+            k < end;
+            k += LeftStep, right = right.Skip(step)
+        )
         {
             TFloat factor = memory.Load(right, 0);
             sum0 = TFloat.MultiplyAdd(memory.Read(row0, k), factor, sum0);

@@ -6,7 +6,13 @@ namespace EegGpu.Kernels.Maps;
 /// <param name="Iterate">Updated.</param>
 /// <param name="Estimate">The iterate with the known pixels restored.</param>
 /// <param name="Work">Holds the last shrunk picture, and receives the reflection.</param>
-internal readonly record struct RestoreSamples(Buffer<float> Known, Buffer<float> Samples, Buffer<float> Iterate, Buffer<float> Estimate, Buffer<float> Work) : IKernel
+internal readonly record struct RestoreSamples(
+    Buffer<float> Known,
+    Buffer<float> Samples,
+    Buffer<float> Iterate,
+    Buffer<float> Estimate,
+    Buffer<float> Work
+) : IKernel
 {
     public static bool ItemPerLane => true;
     public int Cost => 1;

@@ -10,9 +10,17 @@ internal readonly record struct SmoothAxis(Buffer<float> Source, Buffer<float> T
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
         Buffer<float> at = Source.Skip(item);
-        TFloat sum = TFloat.MultiplyAdd(memory.Load(at, -Step) + memory.Load(at, Step), 0.24203623f, memory.Load(at, 0) * 0.39905028f);
+        TFloat sum = TFloat.MultiplyAdd(
+            memory.Load(at, -Step) + memory.Load(at, Step),
+            0.24203623f,
+            memory.Load(at, 0) * 0.39905028f
+        );
         sum = TFloat.MultiplyAdd(memory.Load(at, -2 * Step) + memory.Load(at, 2 * Step), 0.05400558f, sum);
-        memory.Store(Target, item, TFloat.MultiplyAdd(memory.Load(at, -3 * Step) + memory.Load(at, 3 * Step), 0.00443305f, sum));
+        memory.Store(
+            Target,
+            item,
+            TFloat.MultiplyAdd(memory.Load(at, -3 * Step) + memory.Load(at, 3 * Step), 0.00443305f, sum)
+        );
     }
 }
 
@@ -25,7 +33,15 @@ internal readonly record struct FlowConstraint(Buffer<float> AlongRow, Buffer<fl
 
 /// <summary>Horn and Schunck's derivatives over a 2 x 2 x 2 cube, and their first iteration, which starts from no flow.</summary>
 internal readonly record struct StartFlow(
-    Buffer<float> First, Buffer<float> Second, Buffer<float> Scalp, int Stride, float AlphaSquared, MotionField Flow, FlowConstraint Constraint, int KeepsConstraint) : IKernel
+    Buffer<float> First,
+    Buffer<float> Second,
+    Buffer<float> Scalp,
+    int Stride,
+    float AlphaSquared,
+    MotionField Flow,
+    FlowConstraint Constraint,
+    int KeepsConstraint
+) : IKernel
 {
     public static bool ItemPerLane => true;
     public int Cost => 1;
@@ -36,12 +52,23 @@ internal readonly record struct StartFlow(
         TFloat scalp = memory.Load(Scalp, item);
         if (TInt.CountTrue(scalp > 0f) + KeepsConstraint == 0)
             return;
-        Buffer<float> first = First.Skip(item), second = Second.Skip(item);
-        TFloat a = memory.Load(first, 0), b = memory.Load(first, 1), c = memory.Load(first, Stride), d = memory.Load(first, Stride + 1);
-        TFloat e = memory.Load(second, 0), f = memory.Load(second, 1), g = memory.Load(second, Stride), h = memory.Load(second, Stride + 1);
-        TFloat falling = d - a + (h - e), rising = b - c + (f - g);
-        TFloat x = (falling + rising) * 0.25f, y = (falling - rising) * 0.25f, t = (e - a + (f - b) + (g - c) + (h - d)) * 0.25f;
-        TFloat inverse = scalp / TFloat.MultiplyAdd(x, x, TFloat.MultiplyAdd(y, y, AlphaSquared)), push = 0f - t * inverse;
+        Buffer<float> first = First.Skip(item),
+            second = Second.Skip(item);
+        TFloat a = memory.Load(first, 0),
+            b = memory.Load(first, 1),
+            c = memory.Load(first, Stride),
+            d = memory.Load(first, Stride + 1);
+        TFloat e = memory.Load(second, 0),
+            f = memory.Load(second, 1),
+            g = memory.Load(second, Stride),
+            h = memory.Load(second, Stride + 1);
+        TFloat falling = d - a + (h - e),
+            rising = b - c + (f - g);
+        TFloat x = (falling + rising) * 0.25f,
+            y = (falling - rising) * 0.25f,
+            t = (e - a + (f - b) + (g - c) + (h - d)) * 0.25f;
+        TFloat inverse = scalp / TFloat.MultiplyAdd(x, x, TFloat.MultiplyAdd(y, y, AlphaSquared)),
+            push = 0f - t * inverse;
         memory.Store(Flow.Right, item, x * push);
         memory.Store(Flow.Down, item, y * push);
         if (KeepsConstraint == 0)
@@ -54,7 +81,8 @@ internal readonly record struct StartFlow(
 }
 
 /// <summary>One Jacobi iteration: each vector becomes its neighbours' mean, moved toward its own constraint.</summary>
-internal readonly record struct RelaxFlow(FlowConstraint Constraint, MotionField From, MotionField To, int Stride) : IKernel
+internal readonly record struct RelaxFlow(FlowConstraint Constraint, MotionField From, MotionField To, int Stride)
+    : IKernel
 {
     public static bool ItemPerLane => true;
     public int Cost => 1;
@@ -66,8 +94,10 @@ internal readonly record struct RelaxFlow(FlowConstraint Constraint, MotionField
         TInt onScalp = t < FlowConstraint.Outside;
         if (TInt.CountTrue(onScalp) == 0)
             return;
-        TFloat right = Mean<TFloat, TInt, TMemory>(memory, From.Right.Skip(item)), down = Mean<TFloat, TInt, TMemory>(memory, From.Down.Skip(item));
-        TFloat x = memory.Load(Constraint.AlongRow, item), y = memory.Load(Constraint.AlongColumn, item);
+        TFloat right = Mean<TFloat, TInt, TMemory>(memory, From.Right.Skip(item)),
+            down = Mean<TFloat, TInt, TMemory>(memory, From.Down.Skip(item));
+        TFloat x = memory.Load(Constraint.AlongRow, item),
+            y = memory.Load(Constraint.AlongColumn, item);
         TFloat push = 0f - TFloat.MultiplyAdd(x, right, TFloat.MultiplyAdd(y, down, t));
         memory.Store(To.Right, item, TFloat.Select(onScalp, TFloat.MultiplyAdd(x, push, right), 0f));
         memory.Store(To.Down, item, TFloat.Select(onScalp, TFloat.MultiplyAdd(y, push, down), 0f));
@@ -79,9 +109,11 @@ internal readonly record struct RelaxFlow(FlowConstraint Constraint, MotionField
         where TInt : struct, IInts<TInt>
         where TMemory : struct, IMemory<TFloat, TInt>
     {
-        Buffer<float> above = at.Skip(-Stride), below = at.Skip(Stride);
+        Buffer<float> above = at.Skip(-Stride),
+            below = at.Skip(Stride);
         TFloat sides = memory.Load(at, -1) + memory.Load(at, 1) + (memory.Load(above, 0) + memory.Load(below, 0));
-        TFloat corners = memory.Load(above, -1) + memory.Load(above, 1) + (memory.Load(below, -1) + memory.Load(below, 1));
+        TFloat corners =
+            memory.Load(above, -1) + memory.Load(above, 1) + (memory.Load(below, -1) + memory.Load(below, 1));
         return TFloat.MultiplyAdd(sides, 2f, corners) * (1f / 12);
     }
 }

@@ -12,6 +12,6 @@ internal static class Pixels
     public static TFloat Gather<TFloat, TInt, TMemory>(TMemory memory, Buffer<float> plane, TInt places)
         where TFloat : struct, IFloats<TFloat, TInt>
         where TInt : struct, IInts<TInt>
-        where TMemory : struct, IMemory<TFloat, TInt>
-        => TFloat.FromBits(memory.Gather(new Buffer<int>(plane.Start), places));
+        where TMemory : struct, IMemory<TFloat, TInt> =>
+        TFloat.FromBits(memory.Gather(new Buffer<int>(plane.Start), places));
 }

@@ -19,13 +19,21 @@ internal readonly record struct BirthGuide(Cumulative Scores, Buffer<int> Table,
     {
         place = TInt.Select(word < 0, memory.Gather(Table, TInt.MultiplyHigh(word << 1, Size)), place);
         float perScore = 0.5f * points / Cumulative<TFloat, TInt, TMemory>.Total(memory, Scores);
-        return 0f - LaneMath<TFloat, TInt>.Log(TFloat.MultiplyAdd(TFloat.Convert(memory.Gather(Scores.Values, place)), perScore, 0.5f));
+        return 0f
+            - LaneMath<TFloat, TInt>.Log(
+                TFloat.MultiplyAdd(TFloat.Convert(memory.Gather(Scores.Values, place)), perScore, 0.5f)
+            );
     }
 }
 
 /// <summary>One particle's potentials less a sample. An item is a component of the whitened data.</summary>
 internal readonly record struct SubtractParticle(
-    Population Particles, Buffer<int> Which, GainTable Gains, Buffer<float> MinusSample, Buffer<float> Residual) : IKernel
+    Population Particles,
+    Buffer<int> Which,
+    GainTable Gains,
+    Buffer<float> MinusSample,
+    Buffer<float> Residual
+) : IKernel
 {
     public static bool ItemPerLane => true;
     public int Cost => 2;
@@ -36,13 +44,19 @@ internal readonly record struct SubtractParticle(
         int particle = memory.Read(Which, 0);
         TFloat rest = memory.Load(MinusSample, item);
         for (int slot = 0, count = memory.Read(Particles.Counts, particle); slot < count; slot++)
-            rest = new DipoleField<TFloat, TInt, TMemory>(memory, Gains, Particles.Dipoles.Skip(slot * Particles.Stride + particle), item).AddTo(memory, rest, 0);
+            rest = new DipoleField<TFloat, TInt, TMemory>(
+                memory,
+                Gains,
+                Particles.Dipoles.Skip(slot * Particles.Stride + particle),
+                item
+            ).AddTo(memory, rest, 0);
         memory.Store(Residual, item, rest);
     }
 }
 
 /// <summary>Scores each grid point by a power of the energy that its three fields match in a residual. An item is a point.</summary>
-internal readonly record struct ScoreBirthplaces(GainTable Gains, Buffer<float> Residual, Buffer<float> LogScores) : IKernel
+internal readonly record struct ScoreBirthplaces(GainTable Gains, Buffer<float> Residual, Buffer<float> LogScores)
+    : IKernel
 {
     // Neighbouring fields are much alike, so only a high power singles out a region.
     private const float Power = 8;
@@ -58,7 +72,8 @@ internal readonly record struct ScoreBirthplaces(GainTable Gains, Buffer<float> 
         {
             Buffer<float> field = Gains.Of(item).Skip(axis * Gains.Stride);
             float product = RowMath<TFloat, TInt, TMemory>.Dot(memory, field, Residual, Gains.Stride);
-            matched += product * product / (RowMath<TFloat, TInt, TMemory>.Dot(memory, field, field, Gains.Stride) + 1e-20f);
+            matched +=
+                product * product / (RowMath<TFloat, TInt, TMemory>.Dot(memory, field, field, Gains.Stride) + 1e-20f);
         }
 
         memory.Write(LogScores, item, Power * TFloat.MaxAcross(LaneMath<TFloat, TInt>.Log(matched)));

@@ -23,7 +23,9 @@ internal readonly record struct Birthplaces(Buffer<int> Shuffled, int Points, in
         where TInt : struct, IInts<TInt>
         where TMemory : struct, IMemory<TFloat, TInt>
     {
-        TInt place = TInt.MultiplyHigh(Scramble.Word(particle >> BlockBits, windowKey), Points) + TInt.MultiplyHigh(word, Math.Min(Window, Points));
+        TInt place =
+            TInt.MultiplyHigh(Scramble.Word(particle >> BlockBits, windowKey), Points)
+            + TInt.MultiplyHigh(word, Math.Min(Window, Points));
         return memory.Gather(Shuffled, place - ((place > Points - 1) & Points));
     }
 }

@@ -1,7 +1,12 @@
 namespace EegGpu.Kernels.Particles;
 
 /// <summary>Copies chosen particles out as [draw, slot], with a negative index in an empty slot. An item is a draw.</summary>
-internal readonly record struct CopyChosen(Population Particles, Buffer<int> Chosen, int MostDipoles, Buffer<Quad> Copies) : IKernel
+internal readonly record struct CopyChosen(
+    Population Particles,
+    Buffer<int> Chosen,
+    int MostDipoles,
+    Buffer<Quad> Copies
+) : IKernel
 {
     public static bool ItemPerLane => false;
     public int Cost => 100;
@@ -9,8 +14,15 @@ internal readonly record struct CopyChosen(Population Particles, Buffer<int> Cho
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
-        int particle = memory.Read(Chosen, item), count = memory.Read(Particles.Counts, particle);
+        int particle = memory.Read(Chosen, item),
+            count = memory.Read(Particles.Counts, particle);
         for (int slot = 0; slot < MostDipoles; slot++)
-            memory.Write(Copies, item * MostDipoles + slot, slot < count ? memory.Read(Particles.Dipoles, slot * Particles.Stride + particle) : new Quad(-1, 0, 0, 0));
+            memory.Write(
+                Copies,
+                item * MostDipoles + slot,
+                slot < count
+                    ? memory.Read(Particles.Dipoles, slot * Particles.Stride + particle)
+                    : new Quad(-1, 0, 0, 0)
+            );
     }
 }

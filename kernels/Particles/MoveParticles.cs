@@ -18,8 +18,18 @@ namespace EegGpu.Kernels.Particles;
 /// <param name="Carries">1 if <paramref name="LogWeights"/> holds weights that resampling left, 0 if they are equal.</param>
 /// <param name="LogWeights">Receives the weights before the likelihood.</param>
 internal readonly record struct MoveParticles(
-    Population Parents, Buffer<int> Ancestors, Population Children, Dynamics Dynamics, Neighbourhood Grid,
-    Birthplaces Birthplaces, BirthGuide Guide, RandomKey Key, RandomWords<int> Fate, int Carries, Buffer<float> LogWeights) : IKernel
+    Population Parents,
+    Buffer<int> Ancestors,
+    Population Children,
+    Dynamics Dynamics,
+    Neighbourhood Grid,
+    Birthplaces Birthplaces,
+    BirthGuide Guide,
+    RandomKey Key,
+    RandomWords<int> Fate,
+    int Carries,
+    Buffer<float> LogWeights
+) : IKernel
 {
     public static bool ItemPerLane => true;
     public int Cost => 15;
@@ -27,27 +37,42 @@ internal readonly record struct MoveParticles(
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
-        TInt particle = TInt.LaneIndex + item, parent = memory.Load(Ancestors, item);
+        TInt particle = TInt.LaneIndex + item,
+            parent = memory.Load(Ancestors, item);
         TInt parentCount = memory.Gather(Parents.Counts, parent);
 
         // A warp's worth of particles share their kind of event. Each one's chances are still the model's,
         // but neighbours loop over as many dipoles, so warps do not diverge and a CPU's branches predict.
         TFloat chance = Distributions<TFloat, TInt>.Uniform(Scramble.Word(particle >> 5, Fate.A));
-        TInt which = Scramble.Word(particle, Fate.B), how = Scramble.Word(particle, Fate.C);
+        TInt which = Scramble.Word(particle, Fate.B),
+            how = Scramble.Word(particle, Fate.C);
         TInt born = (chance < Dynamics.Birth) & (parentCount < Dynamics.MostDipoles);
         TInt dies = (chance > 1 - Dynamics.Death) & (parentCount > 0);
         TInt victim = TInt.Select(dies, TInt.MultiplyHigh(which, parentCount), -1);
-        TInt survivors = parentCount + dies, count = survivors - born;
+        TInt survivors = parentCount + dies,
+            count = survivors - born;
         TInt heir = TInt.Select(dies & (chance > 1 - Dynamics.Merge), TInt.MultiplyHigh(how, survivors), -1);
 
         TInt birthplace = Birthplaces.Draw<TFloat, TInt, TMemory>(memory, particle, which, Fate.D);
         TFloat logWeight = Carries == 0 ? 0f : memory.Load(LogWeights, item);
         if (Guide.Size > 0)
-            logWeight += TFloat.Select(born, Guide.Propose<TFloat, TInt, TMemory>(memory, how, Birthplaces.Points, ref birthplace), 0f);
+            logWeight += TFloat.Select(
+                born,
+                Guide.Propose<TFloat, TInt, TMemory>(memory, how, Birthplaces.Points, ref birthplace),
+                0f
+            );
         memory.Store(LogWeights, item, logWeight);
         memory.Store(Children.Counts, item, count);
 
-        var family = new Family<TInt> { Parent = parent, Victim = victim, Heir = heir, Survivors = survivors, Count = count, Birthplace = birthplace };
+        var family = new Family<TInt>
+        {
+            Parent = parent,
+            Victim = victim,
+            Heir = heir,
+            Survivors = survivors,
+            Count = count,
+            Birthplace = birthplace,
+        };
         MoveDipoles<TFloat, TInt, TMemory>(memory, item, family);
     }
 
@@ -65,8 +90,13 @@ internal readonly record struct MoveParticles(
         for (int slot = 0, slots = TInt.MaxAcross(family.Count); slot < slots; slot++)
         {
             // The last dipole takes the slot of one that dies.
-            TInt survives = family.Survivors > slot, source = TInt.Select(TInt.Equal(family.Victim, slot), family.Survivors, slot);
-            memory.Gather(Parents.Dipoles, (source * Parents.Stride + family.Parent) & survives, out Quads<TFloat, TInt> dipole);
+            TInt survives = family.Survivors > slot,
+                source = TInt.Select(TInt.Equal(family.Victim, slot), family.Survivors, slot);
+            memory.Gather(
+                Parents.Dipoles,
+                (source * Parents.Stride + family.Parent) & survives,
+                out Quads<TFloat, TInt> dipole
+            );
             Distributions<TFloat, TInt>.Normals(Key, TInt.LaneIndex + item, slot, out Normals<TFloat, TInt> noise);
 
             // One word decides both whether to step, by its high bits, and where to, by its low ones.
@@ -82,7 +112,13 @@ internal readonly record struct MoveParticles(
             dipole.Z += TFloat.Select(inherits, legacy.Z, 0f);
 
             TFloat spread = TFloat.Select(survives, Dynamics.MomentStep, Dynamics.BirthMoment);
-            TFloat strength = TFloat.Sqrt(TFloat.MultiplyAdd(dipole.X, dipole.X, TFloat.MultiplyAdd(dipole.Y, dipole.Y, TFloat.MultiplyAdd(dipole.Z, dipole.Z, 1e-12f))));
+            TFloat strength = TFloat.Sqrt(
+                TFloat.MultiplyAdd(
+                    dipole.X,
+                    dipole.X,
+                    TFloat.MultiplyAdd(dipole.Y, dipole.Y, TFloat.MultiplyAdd(dipole.Z, dipole.Z, 1e-12f))
+                )
+            );
             TFloat scale = TFloat.Select(survives, noise.W * Dynamics.StrengthStep / strength + 1f, 0f);
             dipole.X = TFloat.MultiplyAdd(spread, noise.X, scale * dipole.X);
             dipole.Y = TFloat.MultiplyAdd(spread, noise.Y, scale * dipole.Y);
@@ -93,6 +129,11 @@ internal readonly record struct MoveParticles(
 
     private struct Family<TInt>
     {
-        public TInt Parent, Victim, Heir, Survivors, Count, Birthplace;
+        public TInt Parent,
+            Victim,
+            Heir,
+            Survivors,
+            Count,
+            Birthplace;
     }
 }

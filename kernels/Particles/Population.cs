@@ -16,7 +16,16 @@ internal readonly record struct Population(Buffer<int> Counts, Buffer<Quad> Dipo
 /// <param name="MomentStep">The standard deviation of each component's random walk.</param>
 /// <param name="StrengthStep">That of a further step along the moment: a source changes its strength faster than it turns.</param>
 /// <param name="Move">The chance that a dipole steps to one of its neighbours, chosen evenly.</param>
-internal readonly record struct Dynamics(int MostDipoles, float Birth, float Death, float Merge, float BirthMoment, float MomentStep, float StrengthStep, float Move);
+internal readonly record struct Dynamics(
+    int MostDipoles,
+    float Birth,
+    float Death,
+    float Merge,
+    float BirthMoment,
+    float MomentStep,
+    float StrengthStep,
+    float Move
+);
 
 /// <summary>The <c>Count</c> nearest other points of each grid point.</summary>
 internal readonly record struct Neighbourhood(Buffer<int> Neighbours, int Count);

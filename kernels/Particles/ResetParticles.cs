@@ -3,7 +3,12 @@ using EegGpu.Kernels.Resampling;
 namespace EegGpu.Kernels.Particles;
 
 /// <summary>Makes a population of empty particles of equal weight. Slots beyond it have no weight.</summary>
-internal readonly record struct ResetParticles(Buffer<int> Counts, Buffer<int> Ancestors, Buffer<float> LogWeights, int Population) : IKernel
+internal readonly record struct ResetParticles(
+    Buffer<int> Counts,
+    Buffer<int> Ancestors,
+    Buffer<float> LogWeights,
+    int Population
+) : IKernel
 {
     public static bool ItemPerLane => true;
     public int Cost => 1;

@@ -7,7 +7,8 @@ namespace EegGpu.Kernels.Particles;
 /// Starts the sums that describe a sample's posterior, with the heaviest weight as 1. Row 0 is the squared weights,
 /// and row n + 1 the weight of the particles with n dipoles. An item is a tile.
 /// </summary>
-internal readonly record struct TallyCounts(Buffer<int> Weights, Buffer<int> Counts, int MostDipoles, Rows Tallies) : IKernel
+internal readonly record struct TallyCounts(Buffer<int> Weights, Buffer<int> Counts, int MostDipoles, Rows Tallies)
+    : IKernel
 {
     public static bool ItemPerLane => false;
     public int Cost => 8 * (MostDipoles + 2);
@@ -15,7 +16,8 @@ internal readonly record struct TallyCounts(Buffer<int> Weights, Buffer<int> Cou
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
-        Buffer<int> weights = Weights.Skip(item * Layout.Tile), counts = Counts.Skip(item * Layout.Tile);
+        Buffer<int> weights = Weights.Skip(item * Layout.Tile),
+            counts = Counts.Skip(item * Layout.Tile);
         for (int count = -1; count <= MostDipoles; count++)
         {
             float total = 0;
@@ -25,7 +27,10 @@ internal readonly record struct TallyCounts(Buffer<int> Weights, Buffer<int> Cou
                 for (int i = lane; i < Layout.Tile; i += TFloat.Stripe)
                 {
                     TFloat weight = TFloat.Convert(memory.Load(weights, i)) * (1f / FixedPoint.One);
-                    sum += count < 0 ? weight * weight : TFloat.Select(TInt.Equal(memory.Load(counts, i), count), weight, 0f);
+                    sum +=
+                        count < 0
+                            ? weight * weight
+                            : TFloat.Select(TInt.Equal(memory.Load(counts, i), count), weight, 0f);
                 }
 
                 total = TFloat.AddAcross(total, sum);

@@ -6,7 +6,12 @@ namespace EegGpu.Kernels.Particles;
 /// Adds each particle's log-likelihood, minus half its squared whitened residual, to its log-weight.
 /// The particles of a call are taken in turn, with the lanes across the components of the data.
 /// </summary>
-internal readonly record struct WeighParticles(Population Particles, GainTable Gains, Buffer<float> MinusSample, Buffer<float> LogWeights) : IKernel
+internal readonly record struct WeighParticles(
+    Population Particles,
+    GainTable Gains,
+    Buffer<float> MinusSample,
+    Buffer<float> LogWeights
+) : IKernel
 {
     public static bool ItemPerLane => true;
     public int Cost => 5 + Gains.Stride / 8;
@@ -16,7 +21,11 @@ internal readonly record struct WeighParticles(Population Particles, GainTable G
     {
         TFloat misfits = 0f;
         for (int lane = 0; lane < TFloat.Count; lane++)
-            misfits = TFloat.Select(TInt.Equal(TInt.LaneIndex, lane), Misfit<TFloat, TInt, TMemory>(memory, item + lane), misfits);
+            misfits = TFloat.Select(
+                TInt.Equal(TInt.LaneIndex, lane),
+                Misfit<TFloat, TInt, TMemory>(memory, item + lane),
+                misfits
+            );
         memory.Store(LogWeights, item, TFloat.MultiplyAdd(misfits, -0.5f, memory.Load(LogWeights, item)));
     }
 
@@ -27,7 +36,8 @@ internal readonly record struct WeighParticles(Population Particles, GainTable G
         where TMemory : struct, IMemory<TFloat, TInt>
     {
         int stripe = TFloat.Stripe;
-        Buffer<Quad> dipoles = Particles.Dipoles.Skip(particle), end = dipoles.Skip(memory.Read(Particles.Counts, particle) * Particles.Stride);
+        Buffer<Quad> dipoles = Particles.Dipoles.Skip(particle),
+            end = dipoles.Skip(memory.Read(Particles.Counts, particle) * Particles.Stride);
         float misfit = 0;
         for (int lane = 0; lane < TFloat.Stripe; lane += TFloat.Count)
         {
@@ -38,8 +48,10 @@ internal readonly record struct WeighParticles(Population Particles, GainTable G
             for (; first + 3 * stripe < Gains.Stride; first += 4 * stripe)
             {
                 Buffer<float> sample = MinusSample.Skip(first);
-                TFloat a = memory.Load(sample, 0), b = memory.Load(sample, stripe);
-                TFloat c = memory.Load(sample, 2 * stripe), d = memory.Load(sample, 3 * stripe);
+                TFloat a = memory.Load(sample, 0),
+                    b = memory.Load(sample, stripe);
+                TFloat c = memory.Load(sample, 2 * stripe),
+                    d = memory.Load(sample, 3 * stripe);
                 for (var dipole = dipoles; dipole.Start < end.Start; dipole = dipole.Skip(Particles.Stride))
                 {
                     var field = new DipoleField<TFloat, TInt, TMemory>(memory, Gains, dipole, first);

@@ -3,7 +3,10 @@ namespace EegGpu.Kernels.Random;
 /// <summary>Four independent standard normals a lane, and the random word that is left over.</summary>
 internal struct Normals<TFloat, TInt>
 {
-    public TFloat X, Y, Z, W;
+    public TFloat X,
+        Y,
+        Z,
+        W;
     public TInt Word;
 }
 
@@ -21,7 +24,10 @@ internal static class Distributions<TFloat, TInt>
     public static void Normals(RandomKey key, TInt item, int draw, out Normals<TFloat, TInt> normals)
     {
         Philox.Draw(key, item, draw, out RandomWords<TInt> words);
-        TFloat firstRadius = Radius(words.A), firstTurns = Turns(words.C), secondRadius = Radius(words.B), secondTurns = Turns(words.C << 16);
+        TFloat firstRadius = Radius(words.A),
+            firstTurns = Turns(words.C),
+            secondRadius = Radius(words.B),
+            secondTurns = Turns(words.C << 16);
         normals.X = firstRadius * LaneMath<TFloat, TInt>.Cos(firstTurns);
         normals.Y = firstRadius * LaneMath<TFloat, TInt>.Sin(firstTurns);
         normals.Z = secondRadius * LaneMath<TFloat, TInt>.Cos(secondTurns);

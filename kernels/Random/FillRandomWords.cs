@@ -25,5 +25,6 @@ internal readonly record struct FillRandomWords(RandomKey Key, Buffer<int> Words
     }
 
     [MethodImpl(AggressiveInlining)]
-    void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item) => Fill<TFloat, TInt, TMemory>(memory, Key, Words, item);
+    void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item) =>
+        Fill<TFloat, TInt, TMemory>(memory, Key, Words, item);
 }

@@ -16,7 +16,8 @@ internal enum RandomUse
 /// <summary>Names a sequence of random numbers. No generator has state, so work can run in any order.</summary>
 internal readonly record struct RandomKey(long Seed, int Step, int Use)
 {
-    public RandomKey(long seed, int step, RandomUse use) : this(seed, step, (int)use) { }
+    public RandomKey(long seed, int step, RandomUse use)
+        : this(seed, step, (int)use) { }
 
     public RandomKey For(RandomUse use) => new(Seed, Step, (int)use);
 }
@@ -24,20 +25,30 @@ internal readonly record struct RandomKey(long Seed, int Step, int Use)
 /// <summary>128 random bits a lane.</summary>
 internal struct RandomWords<TInt>
 {
-    public TInt A, B, C, D;
+    public TInt A,
+        B,
+        C,
+        D;
 }
 
 /// <summary>Philox4x32-10 (Salmon, Moraes, Dror and Shaw 2011).</summary>
 internal static class Philox
 {
-    private const int FirstMultiplier = unchecked((int)0xD2511F53), SecondMultiplier = unchecked((int)0xCD9E8D57);
-    private const int FirstKeyStep = unchecked((int)0x9E3779B9), SecondKeyStep = unchecked((int)0xBB67AE85);
+    private const int FirstMultiplier = unchecked((int)0xD2511F53),
+        SecondMultiplier = unchecked((int)0xCD9E8D57);
+    private const int FirstKeyStep = unchecked((int)0x9E3779B9),
+        SecondKeyStep = unchecked((int)0xBB67AE85);
 
     [MethodImpl(AggressiveInlining)]
-    public static void Draw<TInt>(RandomKey key, TInt item, int draw, out RandomWords<TInt> words) where TInt : struct, IInts<TInt>
+    public static void Draw<TInt>(RandomKey key, TInt item, int draw, out RandomWords<TInt> words)
+        where TInt : struct, IInts<TInt>
     {
-        TInt a = item, b = draw, c = key.Step, d = key.Use;
-        TInt firstKey = (int)key.Seed, secondKey = (int)(key.Seed >> 32);
+        TInt a = item,
+            b = draw,
+            c = key.Step,
+            d = key.Use;
+        TInt firstKey = (int)key.Seed,
+            secondKey = (int)(key.Seed >> 32);
         for (int round = 0; round < 10; round++)
         {
             TInt nextA = TInt.MultiplyHigh(c, SecondMultiplier) ^ b ^ firstKey;

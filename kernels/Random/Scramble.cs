@@ -7,7 +7,8 @@ internal static class Scramble
     /// key, so each item's word is exactly uniform. At a tenth of a Philox draw, it serves choices among a few things.
     /// </summary>
     [MethodImpl(AggressiveInlining)]
-    public static TInt Word<TInt>(TInt item, int key) where TInt : struct, IInts<TInt>
+    public static TInt Word<TInt>(TInt item, int key)
+        where TInt : struct, IInts<TInt>
     {
         TInt word = item * unchecked((int)0x9E3779B9) + key;
         word = (word ^ (word >>> 16)) * unchecked((int)0x85EBCA6B);

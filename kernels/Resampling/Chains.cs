@@ -11,7 +11,8 @@ namespace EegGpu.Kernels.Resampling;
 /// <param name="Count">How many there are.</param>
 /// <param name="Longest">The cap.</param>
 /// <param name="Lengths">Element 0 receives the length to run; element 1 keeps the longest ever needed.</param>
-internal readonly record struct FindChainLength(Cumulative Weights, int Count, int Longest, Buffer<int> Lengths) : IKernel
+internal readonly record struct FindChainLength(Cumulative Weights, int Count, int Longest, Buffer<int> Lengths)
+    : IKernel
 {
     private const long LogHundred = (long)(4.60518 * FixedPoint.One);
 
@@ -21,16 +22,21 @@ internal readonly record struct FindChainLength(Cumulative Weights, int Count, i
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
-        int needed = (int)(Count * LogHundred / Math.Max(Cumulative<TFloat, TInt, TMemory>.Total(memory, Weights), FixedPoint.One)) + 1;
+        int needed =
+            (int)(
+                Count * LogHundred / Math.Max(Cumulative<TFloat, TInt, TMemory>.Total(memory, Weights), FixedPoint.One)
+            ) + 1;
         memory.Write(Lengths, 0, Math.Min(needed, Longest));
         memory.Write(Lengths, 1, Math.Max(needed, memory.Read(Lengths, 1)));
     }
 }
 
 /// <summary>A Metropolis chain over particles, one a lane.</summary>
-internal struct Chain<TInt> where TInt : struct, IInts<TInt>
+internal struct Chain<TInt>
+    where TInt : struct, IInts<TInt>
 {
-    public TInt Particle, Weight;
+    public TInt Particle,
+        Weight;
 
     /// <summary>Moves with the chance of the weights' ratio. A zero weight is never moved to, and always left.</summary>
     [MethodImpl(AggressiveInlining)]
@@ -43,7 +49,13 @@ internal struct Chain<TInt> where TInt : struct, IInts<TInt>
 }
 
 /// <summary>Metropolis resampling (Murray, Lee and Jacob 2016): each child walks from its own index, offered particles at random.</summary>
-internal readonly record struct WalkMetropolis(Buffer<int> Weights, int Count, Buffer<int> Lengths, RandomKey Key, Buffer<int> Ancestors) : IKernel
+internal readonly record struct WalkMetropolis(
+    Buffer<int> Weights,
+    int Count,
+    Buffer<int> Lengths,
+    RandomKey Key,
+    Buffer<int> Ancestors
+) : IKernel
 {
     public static bool ItemPerLane => true;
     public int Cost => 100;
@@ -56,7 +68,8 @@ internal readonly record struct WalkMetropolis(Buffer<int> Weights, int Count, B
         for (int step = 0, length = memory.Read(Lengths, 0); step < length; step += 2)
         {
             Philox.Draw(Key, child, step, out RandomWords<TInt> words);
-            TInt first = TInt.MultiplyHigh(words.A, Count), second = TInt.MultiplyHigh(words.C, Count);
+            TInt first = TInt.MultiplyHigh(words.A, Count),
+                second = TInt.MultiplyHigh(words.C, Count);
             chain.Offer(first, memory.Gather(Weights, first), words.B);
             chain.Offer(second, memory.Gather(Weights, second), words.D);
         }
@@ -69,7 +82,14 @@ internal readonly record struct WalkMetropolis(Buffer<int> Weights, int Count, B
 /// Megopolis resampling (Chesser et al. 2021): at each step every child is offered the particle at one shared random
 /// offset from itself. Neighbours then read neighbouring weights, and every particle is offered equally often.
 /// </summary>
-internal readonly record struct WalkMegopolis(Buffer<int> Weights, int Count, Buffer<int> Lengths, Buffer<int> Offsets, RandomKey Key, Buffer<int> Ancestors) : IKernel
+internal readonly record struct WalkMegopolis(
+    Buffer<int> Weights,
+    int Count,
+    Buffer<int> Lengths,
+    Buffer<int> Offsets,
+    RandomKey Key,
+    Buffer<int> Ancestors
+) : IKernel
 {
     public static bool ItemPerLane => true;
     public int Cost => 50;
@@ -77,7 +97,8 @@ internal readonly record struct WalkMegopolis(Buffer<int> Weights, int Count, Bu
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
-        TInt child = TInt.LaneIndex + item, start = TInt.Min(child, Count - 1);
+        TInt child = TInt.LaneIndex + item,
+            start = TInt.Min(child, Count - 1);
         var chain = new Chain<TInt> { Particle = start, Weight = memory.Load(Weights, item) };
         RandomWords<TInt> words = default;
         for (int step = 0, length = memory.Read(Lengths, 0); step < length; step++)
@@ -89,7 +110,14 @@ internal readonly record struct WalkMegopolis(Buffer<int> Weights, int Count, Bu
             TInt offered = start + offset;
             offered -= (offered > Count - 1) & Count;
             bool contiguous = first + TFloat.Count <= Count && item + TFloat.Count <= Count;
-            TInt word = (step & 2) == 0 ? (step & 1) == 0 ? words.A : words.B : (step & 1) == 0 ? words.C : words.D;
+            TInt word =
+                (step & 2) == 0
+                    ? (step & 1) == 0
+                        ? words.A
+                        : words.B
+                    : (step & 1) == 0
+                        ? words.C
+                        : words.D;
             chain.Offer(offered, contiguous ? memory.Load(Weights, first) : memory.Gather(Weights, offered), word);
         }
 

@@ -6,7 +6,13 @@ namespace EegGpu.Kernels.Resampling;
 /// Cumulative offspring when each unit stratum holds one point. Stratum k's point is set by Offsets[k &amp; Mask]:
 /// a mask of 0 is systematic resampling and -1 is stratified. An item is a tile of particles.
 /// </summary>
-internal readonly record struct CountStrata(Cumulative Weights, Buffer<ShareScale> Scale, Buffer<int> Offsets, int Mask, Buffer<int> Offspring) : IKernel
+internal readonly record struct CountStrata(
+    Cumulative Weights,
+    Buffer<ShareScale> Scale,
+    Buffer<int> Offsets,
+    int Mask,
+    Buffer<int> Offspring
+) : IKernel
 {
     public static bool ItemPerLane => false;
     public int Cost => 50;
@@ -15,7 +21,8 @@ internal readonly record struct CountStrata(Cumulative Weights, Buffer<ShareScal
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
         ShareScale scale = memory.Read(Scale, 0);
-        Buffer<int> weights = Weights.Values.Skip(item * Layout.Tile), offspring = Offspring.Skip(item * Layout.Tile);
+        Buffer<int> weights = Weights.Values.Skip(item * Layout.Tile),
+            offspring = Offspring.Skip(item * Layout.Tile);
         long total = memory.Read(Weights.Offsets, item);
         for (int i = 0; i < Layout.Tile; i++)
         {

@@ -35,7 +35,8 @@ internal static class FixedPoint<TFloat, TInt>
     [MethodImpl(AggressiveInlining)]
     public static TInt Exponential(TInt word)
     {
-        TInt bits = TFloat.ToBits(TFloat.Convert((word >>> 1) | 1)), fraction = bits << 9;
+        TInt bits = TFloat.ToBits(TFloat.Convert((word >>> 1) | 1)),
+            fraction = bits << 9;
         TInt sum = 0x08082403 - TInt.MultiplyHigh(fraction, 0x018BBD64);
         sum = 0x13BB40C1 - TInt.MultiplyHigh(fraction, sum);
         sum = 0x20A99E5D - TInt.MultiplyHigh(fraction, sum);

@@ -6,7 +6,12 @@ namespace EegGpu.Kernels.Resampling;
 // gets one is found a bit at a time, from the top, by counting: a selection, with no sort and no atomics.
 
 /// <summary>Counts, for each tile, the fractions that reach the threshold's settled bits with one more set.</summary>
-internal readonly record struct CountFractions(Buffer<int> Fractions, Buffer<int> Threshold, int Bit, Buffer<long> Counts) : IKernel
+internal readonly record struct CountFractions(
+    Buffer<int> Fractions,
+    Buffer<int> Threshold,
+    int Bit,
+    Buffer<long> Counts
+) : IKernel
 {
     public static bool ItemPerLane => false;
     public int Cost => 4;
@@ -14,7 +19,8 @@ internal readonly record struct CountFractions(Buffer<int> Fractions, Buffer<int
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
-        TInt below = ((memory.Read(Threshold, 0) & -Bit) | Bit) - 1, count = 0;
+        TInt below = ((memory.Read(Threshold, 0) & -Bit) | Bit) - 1,
+            count = 0;
         for (int i = item * Layout.Tile; i < (item + 1) * Layout.Tile; i += TFloat.Count)
             count -= memory.Load(Fractions, i) > below;
         memory.Write(Counts, item, (long)TInt.SumAcross(count));
@@ -22,18 +28,34 @@ internal readonly record struct CountFractions(Buffer<int> Fractions, Buffer<int
 }
 
 /// <summary>Keeps that bit if enough fractions reached it. One item.</summary>
-internal readonly record struct SettleBit(Buffer<long> Reached, Buffer<long> Kept, int Population, int Bit, Buffer<int> Threshold) : IKernel
+internal readonly record struct SettleBit(
+    Buffer<long> Reached,
+    Buffer<long> Kept,
+    int Population,
+    int Bit,
+    Buffer<int> Threshold
+) : IKernel
 {
     public static bool ItemPerLane => false;
     public int Cost => 1;
 
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item) =>
-        memory.Write(Threshold, 0, (memory.Read(Threshold, 0) & -2 * Bit) | (memory.Read(Reached, 0) + memory.Read(Kept, 0) >= Population ? Bit : 0));
+        memory.Write(
+            Threshold,
+            0,
+            (memory.Read(Threshold, 0) & -2 * Bit)
+                | (memory.Read(Reached, 0) + memory.Read(Kept, 0) >= Population ? Bit : 0)
+        );
 }
 
 /// <summary>Gives a child to each fraction above the threshold, and flags those equal to it. An item is a tile.</summary>
-internal readonly record struct KeepLargest(Buffer<int> Fractions, Buffer<int> Threshold, Cumulative Kept, Cumulative Ties) : IKernel
+internal readonly record struct KeepLargest(
+    Buffer<int> Fractions,
+    Buffer<int> Threshold,
+    Cumulative Kept,
+    Cumulative Ties
+) : IKernel
 {
     public static bool ItemPerLane => false;
     public int Cost => 20;
@@ -55,7 +77,8 @@ internal readonly record struct KeepLargest(Buffer<int> Fractions, Buffer<int> T
 }
 
 /// <summary>The running count of ties that get one of the last children: the earliest do. An item is a tile.</summary>
-internal readonly record struct BreakTies(Cumulative Ties, Buffer<long> Kept, int Population, Buffer<int> Offspring) : IKernel
+internal readonly record struct BreakTies(Cumulative Ties, Buffer<long> Kept, int Population, Buffer<int> Offspring)
+    : IKernel
 {
     public static bool ItemPerLane => false;
     public int Cost => 30;
@@ -63,7 +86,8 @@ internal readonly record struct BreakTies(Cumulative Ties, Buffer<long> Kept, in
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
-        int total = (int)memory.Read(Ties.Offsets, item), left = Population - (int)memory.Read(Kept, 0);
+        int total = (int)memory.Read(Ties.Offsets, item),
+            left = Population - (int)memory.Read(Kept, 0);
         for (int i = item * Layout.Tile; i < (item + 1) * Layout.Tile; i++)
         {
             total += memory.Read(Ties.Values, i);

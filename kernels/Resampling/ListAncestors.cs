@@ -5,7 +5,13 @@ namespace EegGpu.Kernels.Resampling;
 /// exceeds k, or from the last parent if none does. An item is a span of children, so the work is even however the
 /// weight is spread. With a span of one, as on a GPU, it is a binary search.
 /// </summary>
-internal readonly record struct ListAncestors(Buffer<int> Offspring, int Parents, Buffer<int> Ancestors, int Children, int Span) : IKernel
+internal readonly record struct ListAncestors(
+    Buffer<int> Offspring,
+    int Parents,
+    Buffer<int> Ancestors,
+    int Children,
+    int Span
+) : IKernel
 {
     private const int Leap = 16;
 
@@ -15,7 +21,9 @@ internal readonly record struct ListAncestors(Buffer<int> Offspring, int Parents
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
-        int child = item * Span, end = Math.Min(child + Span, Children), parent = 0;
+        int child = item * Span,
+            end = Math.Min(child + Span, Children),
+            parent = 0;
         for (int remaining = Parents; remaining > 1; remaining -= remaining >> 1)
             parent += memory.Read(Offspring, parent + (remaining >> 1) - 1) <= child ? remaining >> 1 : 0;
 
@@ -46,7 +54,8 @@ internal readonly record struct ListAncestors(Buffer<int> Offspring, int Parents
         where TInt : struct, IInts<TInt>
         where TMemory : struct, IMemory<TFloat, TInt>
     {
-        Buffer<int> offspring = Offspring.Skip(first), ancestors = Ancestors;
+        Buffer<int> offspring = Offspring.Skip(first),
+            ancestors = Ancestors;
         TInt parent = first;
         for (int i = 0; i < Leap; i++)
         {

@@ -3,7 +3,12 @@ using EegGpu.Kernels.Collectives;
 namespace EegGpu.Kernels.Resampling;
 
 /// <summary>Turns log-weights into integers, the heaviest being <see cref="FixedPoint.One"/>. An item is a tile.</summary>
-internal readonly record struct QuantizeWeights(Buffer<float> LogWeights, int Count, Buffer<float> Largest, Cumulative Weights) : IKernel
+internal readonly record struct QuantizeWeights(
+    Buffer<float> LogWeights,
+    int Count,
+    Buffer<float> Largest,
+    Cumulative Weights
+) : IKernel
 {
     public static bool ItemPerLane => false;
     public int Cost => 25;
@@ -14,7 +19,11 @@ internal readonly record struct QuantizeWeights(Buffer<float> LogWeights, int Co
         TFloat largest = memory.Read(Largest, 0);
         for (int i = item * Layout.Tile; i < (item + 1) * Layout.Tile; i += TFloat.Count)
         {
-            TFloat depth = TFloat.Select(TInt.LaneIndex + i < Count, largest - memory.Load(LogWeights, i), float.MaxValue);
+            TFloat depth = TFloat.Select(
+                TInt.LaneIndex + i < Count,
+                largest - memory.Load(LogWeights, i),
+                float.MaxValue
+            );
             memory.Store(Weights.Values, i, FixedPoint<TFloat, TInt>.Decay(depth));
         }
 

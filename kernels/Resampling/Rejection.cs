@@ -7,7 +7,8 @@ namespace EegGpu.Kernels.Resampling;
 /// Rejection resampling (Murray, Lee and Jacob 2016): a child tries its own index, then random ones, accepting each with
 /// the chance of its weight over the largest. After <see cref="MostTries"/> it leaves a negative random word instead.
 /// </summary>
-internal readonly record struct TryRejection(Buffer<int> Weights, int Count, RandomKey Key, Buffer<int> Ancestors) : IKernel
+internal readonly record struct TryRejection(Buffer<int> Weights, int Count, RandomKey Key, Buffer<int> Ancestors)
+    : IKernel
 {
     public const int MostTries = 64;
 
@@ -17,13 +18,19 @@ internal readonly record struct TryRejection(Buffer<int> Weights, int Count, Ran
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
-        TInt child = TInt.LaneIndex + item, ancestor = -1;
+        TInt child = TInt.LaneIndex + item,
+            ancestor = -1;
         for (int tried = 0; tried < MostTries && TInt.CountTrue(ancestor < 0) > 0; tried += 2)
         {
             Philox.Draw(Key, child, tried, out RandomWords<TInt> words);
-            TInt first = tried == 0 ? TInt.Min(child, Count - 1) : TInt.MultiplyHigh(words.A, Count), second = TInt.MultiplyHigh(words.C, Count);
+            TInt first = tried == 0 ? TInt.Min(child, Count - 1) : TInt.MultiplyHigh(words.A, Count),
+                second = TInt.MultiplyHigh(words.C, Count);
             ancestor = TInt.Select((ancestor < 0) & ((words.B >>> 2) < memory.Gather(Weights, first)), first, ancestor);
-            ancestor = TInt.Select((ancestor < 0) & ((words.D >>> 2) < memory.Gather(Weights, second)), second, ancestor);
+            ancestor = TInt.Select(
+                (ancestor < 0) & ((words.D >>> 2) < memory.Gather(Weights, second)),
+                second,
+                ancestor
+            );
         }
 
         Philox.Draw(Key, child, MostTries, out RandomWords<TInt> last);
@@ -46,7 +53,11 @@ internal readonly record struct FinishRejection(Cumulative Weights, Buffer<int> 
         int word = memory.Read(Ancestors, item);
         if (word >= 0)
             return;
-        long point = (long)TMemory.MultiplyHigh((ulong)((long)word << 33), (ulong)Cumulative<TFloat, TInt, TMemory>.Total(memory, Weights));
+        long point = (long)
+            TMemory.MultiplyHigh(
+                (ulong)((long)word << 33),
+                (ulong)Cumulative<TFloat, TInt, TMemory>.Total(memory, Weights)
+            );
         memory.Write(Ancestors, item, Cumulative<TFloat, TInt, TMemory>.Find(memory, Weights, point));
     }
 }

@@ -9,7 +9,8 @@ namespace EegGpu.Kernels.Resampling;
 internal readonly record struct ShareScale(ulong Multiplier, int Shift, int Draws)
 {
     [MethodImpl(AggressiveInlining)]
-    public long Share<TFloat, TInt, TMemory>(long weight) where TMemory : struct, IMemory<TFloat, TInt> =>
+    public long Share<TFloat, TInt, TMemory>(long weight)
+        where TMemory : struct, IMemory<TFloat, TInt> =>
         (long)TMemory.MultiplyHigh((ulong)(weight << Shift), Multiplier);
 }
 
@@ -18,7 +19,12 @@ internal readonly record struct ShareScale(ulong Multiplier, int Shift, int Draw
 /// <param name="Population">The particles wanted.</param>
 /// <param name="AlreadyKept">Holds how many of them need no draw.</param>
 /// <param name="Scale">Receives the scale.</param>
-internal readonly record struct FindShareScale(Cumulative Weights, int Population, Buffer<long> AlreadyKept, Buffer<ShareScale> Scale) : IKernel
+internal readonly record struct FindShareScale(
+    Cumulative Weights,
+    int Population,
+    Buffer<long> AlreadyKept,
+    Buffer<ShareScale> Scale
+) : IKernel
 {
     public static bool ItemPerLane => false;
     public int Cost => 200;
@@ -33,7 +39,9 @@ internal readonly record struct FindShareScale(Cumulative Weights, int Populatio
             shift++;
 
         // Long division of draws times 2^96 by the shifted total, rounded up.
-        long divisor = total << shift, remainder = draws, quotient = 0;
+        long divisor = total << shift,
+            remainder = draws,
+            quotient = 0;
         for (int bit = 0; bit < 96; bit++)
         {
             long fits = remainder * 2 >= divisor ? 1 : 0;

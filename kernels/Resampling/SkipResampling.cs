@@ -15,8 +15,15 @@ namespace EegGpu.Kernels.Resampling;
 /// <param name="Carried">Receives the children's log-weights.</param>
 /// <param name="SchemeCarries">1 if the scheme has written log-weights of its own, else 0.</param>
 internal readonly record struct SkipResampling(
-    Cumulative Weights, Buffer<float> SumOfSquares, float EnoughSamples, int Population, int Last,
-    Buffer<int> Ancestors, Buffer<float> Carried, int SchemeCarries) : IKernel
+    Cumulative Weights,
+    Buffer<float> SumOfSquares,
+    float EnoughSamples,
+    int Population,
+    int Last,
+    Buffer<int> Ancestors,
+    Buffer<float> Carried,
+    int SchemeCarries
+) : IKernel
 {
     public static bool ItemPerLane => true;
     public int Cost => 1;
@@ -24,7 +31,8 @@ internal readonly record struct SkipResampling(
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
-        float total = Cumulative<TFloat, TInt, TMemory>.Total(memory, Weights), sum = total / FixedPoint.One;
+        float total = Cumulative<TFloat, TInt, TMemory>.Total(memory, Weights),
+            sum = total / FixedPoint.One;
         if (sum * sum > EnoughSamples * memory.Read(SumOfSquares, 0))
         {
             TInt weight = memory.Load(Weights.Values, item);

@@ -19,7 +19,11 @@ internal readonly record struct DrawSpacings(RandomKey Key, Buffer<ShareScale> S
         int draws = memory.Read(Scale, 0).Draws;
         FillRandomWords.Fill<TFloat, TInt, TMemory>(memory, Key, Spacings.Values, item);
         for (int i = item * Layout.Tile; i < (item + 1) * Layout.Tile; i += TFloat.Count)
-            memory.Store(Spacings.Values, i, FixedPoint<TFloat, TInt>.Exponential(memory.Load(Spacings.Values, i)) & (TInt.LaneIndex + i < draws + 1));
+            memory.Store(
+                Spacings.Values,
+                i,
+                FixedPoint<TFloat, TInt>.Exponential(memory.Load(Spacings.Values, i)) & (TInt.LaneIndex + i < draws + 1)
+            );
         Cumulative<TFloat, TInt, TMemory>.Close(memory, Spacings, item);
     }
 }
@@ -39,7 +43,8 @@ internal readonly record struct PlacePoints(Cumulative Spacings, Buffer<ShareSca
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
         ShareScale scale = memory.Read(Scale, 0);
-        Buffer<int> points = Spacings.Values.Skip(item * Layout.Tile), cells = Cells.Skip(item * Layout.Tile);
+        Buffer<int> points = Spacings.Values.Skip(item * Layout.Tile),
+            cells = Cells.Skip(item * Layout.Tile);
         long total = memory.Read(Spacings.Offsets, item);
         for (int i = 0; i < Layout.Tile; i++)
         {
@@ -52,7 +57,13 @@ internal readonly record struct PlacePoints(Cumulative Spacings, Buffer<ShareSca
 }
 
 /// <summary>Cumulative offspring: how many points lie below each cumulative weight. An item is a tile of particles.</summary>
-internal readonly record struct CountPoints(Cumulative Weights, Buffer<ShareScale> Scale, Buffer<int> Points, Buffer<int> CellStarts, Buffer<int> Offspring) : IKernel
+internal readonly record struct CountPoints(
+    Cumulative Weights,
+    Buffer<ShareScale> Scale,
+    Buffer<int> Points,
+    Buffer<int> CellStarts,
+    Buffer<int> Offspring
+) : IKernel
 {
     public static bool ItemPerLane => false;
     public int Cost => 90;
@@ -61,13 +72,15 @@ internal readonly record struct CountPoints(Cumulative Weights, Buffer<ShareScal
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
         ShareScale scale = memory.Read(Scale, 0);
-        Buffer<int> weights = Weights.Values.Skip(item * Layout.Tile), offspring = Offspring.Skip(item * Layout.Tile);
+        Buffer<int> weights = Weights.Values.Skip(item * Layout.Tile),
+            offspring = Offspring.Skip(item * Layout.Tile);
         long total = memory.Read(Weights.Offsets, item);
         for (int i = 0; i < Layout.Tile; i++)
         {
             total += memory.Read(weights, i);
             long reach = scale.Share<TFloat, TInt, TMemory>(total);
-            int count = memory.Read(CellStarts, (int)(reach >> 32)), below = TFloat.Count;
+            int count = memory.Read(CellStarts, (int)(reach >> 32)),
+                below = TFloat.Count;
             while (below == TFloat.Count)
             {
                 below = TInt.CountTrue(memory.Load(Points, count) - (int)(reach >> PlacePoints.DroppedBits) < 0);

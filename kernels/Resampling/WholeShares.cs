@@ -4,7 +4,12 @@ using EegGpu.Kernels.Random;
 namespace EegGpu.Kernels.Resampling;
 
 /// <summary>Splits each particle's expected offspring into a whole number and 30 bits of fraction. An item is a tile.</summary>
-internal readonly record struct SplitShares(Buffer<int> Weights, Buffer<ShareScale> Scale, Cumulative Kept, Cumulative Fractions) : IKernel
+internal readonly record struct SplitShares(
+    Buffer<int> Weights,
+    Buffer<ShareScale> Scale,
+    Cumulative Kept,
+    Cumulative Fractions
+) : IKernel
 {
     public static bool ItemPerLane => false;
     public int Cost => 50;
@@ -14,11 +19,16 @@ internal readonly record struct SplitShares(Buffer<int> Weights, Buffer<ShareSca
     {
         ShareScale scale = memory.Read(Scale, 0);
         int first = item * Layout.Tile;
-        Buffer<int> weights = Weights.Skip(first), kept = Kept.Values.Skip(first), fractions = Fractions.Values.Skip(first);
-        long allKept = 0, allFractions = 0;
+        Buffer<int> weights = Weights.Skip(first),
+            kept = Kept.Values.Skip(first),
+            fractions = Fractions.Values.Skip(first);
+        long allKept = 0,
+            allFractions = 0;
         for (int i = 0; i < Layout.Tile; i++)
         {
-            long share = scale.Share<TFloat, TInt, TMemory>(memory.Read(weights, i)), whole = share >> 32, fraction = (share >> 2) & (FixedPoint.One - 1);
+            long share = scale.Share<TFloat, TInt, TMemory>(memory.Read(weights, i)),
+                whole = share >> 32,
+                fraction = (share >> 2) & (FixedPoint.One - 1);
             memory.Write(kept, i, (int)whole);
             memory.Write(fractions, i, (int)fraction);
             allKept += whole;
@@ -42,7 +52,8 @@ internal readonly record struct AddKept(Cumulative Kept, int DrawnMask, Buffer<i
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
-        Buffer<int> kept = Kept.Values.Skip(item * Layout.Tile), offspring = Offspring.Skip(item * Layout.Tile);
+        Buffer<int> kept = Kept.Values.Skip(item * Layout.Tile),
+            offspring = Offspring.Skip(item * Layout.Tile);
         int total = (int)memory.Read(Kept.Offsets, item);
         for (int i = 0; i < Layout.Tile; i++)
         {
@@ -53,7 +64,8 @@ internal readonly record struct AddKept(Cumulative Kept, int DrawnMask, Buffer<i
 }
 
 /// <summary>Branching: each particle gains one more child with the chance of its fraction, independently. An item is a tile.</summary>
-internal readonly record struct BranchOrDie(RandomKey Key, Buffer<int> Fractions, Buffer<int> Words, Cumulative Kept) : IKernel
+internal readonly record struct BranchOrDie(RandomKey Key, Buffer<int> Fractions, Buffer<int> Words, Cumulative Kept)
+    : IKernel
 {
     public static bool ItemPerLane => false;
     public int Cost => 45;
@@ -63,7 +75,11 @@ internal readonly record struct BranchOrDie(RandomKey Key, Buffer<int> Fractions
     {
         FillRandomWords.Fill<TFloat, TInt, TMemory>(memory, Key, Words, item);
         for (int i = item * Layout.Tile; i < (item + 1) * Layout.Tile; i += TFloat.Count)
-            memory.Store(Kept.Values, i, memory.Load(Kept.Values, i) - ((memory.Load(Words, i) >>> 2) < memory.Load(Fractions, i)));
+            memory.Store(
+                Kept.Values,
+                i,
+                memory.Load(Kept.Values, i) - ((memory.Load(Words, i) >>> 2) < memory.Load(Fractions, i))
+            );
         Cumulative<TFloat, TInt, TMemory>.Close(memory, Kept, item);
     }
 }
@@ -76,5 +92,9 @@ internal readonly record struct MarkVacancies(Buffer<long> Population, Buffer<fl
 
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item) =>
-        memory.Store(LogWeights, item, TFloat.Select(TInt.LaneIndex + item < (int)memory.Read(Population, 0), 0f, LogWeight.Dead));
+        memory.Store(
+            LogWeights,
+            item,
+            TFloat.Select(TInt.LaneIndex + item < (int)memory.Read(Population, 0), 0f, LogWeight.Dead)
+        );
 }

@@ -8,7 +8,15 @@ namespace EegGpu.Kernels.Surfaces;
 /// <param name="Gaps">Three arrays: the point less the surface there.</param>
 /// <param name="Bases">Nine arrays: the rational bases there.</param>
 /// <param name="Corners">The first of the nine control points, within its net.</param>
-internal readonly record struct TiedPoints(int Count, int Total, Buffer<Quad> Targets, Buffer<float> Parameters, Buffer<float> Gaps, Buffer<float> Bases, Buffer<int> Corners);
+internal readonly record struct TiedPoints(
+    int Count,
+    int Total,
+    Buffer<Quad> Targets,
+    Buffer<float> Parameters,
+    Buffer<float> Gaps,
+    Buffer<float> Bases,
+    Buffer<int> Corners
+);
 
 /// <summary>
 /// Moves each point's parameters toward the closest place on its biquadratic NURBS surface, by Newton's method without the
@@ -19,7 +27,13 @@ internal readonly record struct TiedPoints(int Count, int Total, Buffer<Quad> Ta
 /// <param name="Points">Updated.</param>
 /// <param name="Rays">A unit vector, or zero, for each point of a surface.</param>
 /// <param name="Steps">With none, it only evaluates.</param>
-internal readonly record struct ProjectPoints(Buffer<Quad> Nets, int Side, TiedPoints Points, Buffer<Quad> Rays, int Steps) : IKernel
+internal readonly record struct ProjectPoints(
+    Buffer<Quad> Nets,
+    int Side,
+    TiedPoints Points,
+    Buffer<Quad> Rays,
+    int Steps
+) : IKernel
 {
     public static bool ItemPerLane => true;
     public int Cost => 8 * (Steps + 2);
@@ -27,7 +41,11 @@ internal readonly record struct ProjectPoints(Buffer<Quad> Nets, int Side, TiedP
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
-        TFloat u = memory.Load(Points.Parameters, item), v = memory.Load(Points.Parameters, Points.Total + item), bestU = u, bestV = v, least = float.MaxValue;
+        TFloat u = memory.Load(Points.Parameters, item),
+            v = memory.Load(Points.Parameters, Points.Total + item),
+            bestU = u,
+            bestV = v,
+            least = float.MaxValue;
         for (int step = 0; step <= Steps; step++)
         {
             Visit<TFloat, TInt, TMemory>(memory, item, u, v, out TFloat distance, out TFloat alongU, out TFloat alongV);
@@ -47,12 +65,28 @@ internal readonly record struct ProjectPoints(Buffer<Quad> Nets, int Side, TiedP
 
     /// <summary>Stores the gap and the bases at a parameter, and gives the squared distance and Newton's step.</summary>
     [MethodImpl(AggressiveOptimization)]
-    private void Visit<TFloat, TInt, TMemory>(TMemory memory, int item, TFloat u, TFloat v, out TFloat distance, out TFloat alongU, out TFloat alongV)
+    private void Visit<TFloat, TInt, TMemory>(
+        TMemory memory,
+        int item,
+        TFloat u,
+        TFloat v,
+        out TFloat distance,
+        out TFloat alongU,
+        out TFloat alongV
+    )
         where TFloat : struct, IFloats<TFloat, TInt>
         where TInt : struct, IInts<TInt>
         where TMemory : struct, IMemory<TFloat, TInt>
     {
-        Sum<TFloat, TInt, TMemory>(memory, item, u, v, out Triple<TFloat, TInt> place, out Triple<TFloat, TInt> byU, out Triple<TFloat, TInt> byV);
+        Sum<TFloat, TInt, TMemory>(
+            memory,
+            item,
+            u,
+            v,
+            out Triple<TFloat, TInt> place,
+            out Triple<TFloat, TInt> byU,
+            out Triple<TFloat, TInt> byV
+        );
         memory.Gather(Points.Targets, TInt.LaneIndex + item, out var target);
         memory.Gather(Rays, TInt.LaneIndex + item % Points.Count, out var direction);
         var gap = new Triple<TFloat, TInt>(target.X - place.X, target.Y - place.Y, target.Z - place.Z);
@@ -61,39 +95,62 @@ internal readonly record struct ProjectPoints(Buffer<Quad> Nets, int Side, TiedP
         memory.Store(Points.Gaps, 2 * Points.Total + item, gap.Z);
         var ray = new Triple<TFloat, TInt>(direction.X, direction.Y, direction.Z);
         gap = gap.Plus(ray, 0f - gap.Dot(ray));
-        TFloat uOnRay = byU.Dot(ray), vOnRay = byV.Dot(ray), uu = byU.Dot(byU) - uOnRay * uOnRay, uv = byU.Dot(byV) - uOnRay * vOnRay, vv = byV.Dot(byV) - vOnRay * vOnRay;
-        TFloat inverse = 1f / TFloat.Max(uu * vv - uv * uv, 1e-30f), towardU = gap.Dot(byU), towardV = gap.Dot(byV);
+        TFloat uOnRay = byU.Dot(ray),
+            vOnRay = byV.Dot(ray),
+            uu = byU.Dot(byU) - uOnRay * uOnRay,
+            uv = byU.Dot(byV) - uOnRay * vOnRay,
+            vv = byV.Dot(byV) - vOnRay * vOnRay;
+        TFloat inverse = 1f / TFloat.Max(uu * vv - uv * uv, 1e-30f),
+            towardU = gap.Dot(byU),
+            towardV = gap.Dot(byV);
         distance = gap.Dot(gap);
         alongU = (vv * towardU - uv * towardV) * inverse;
         alongV = (uu * towardV - uv * towardU) * inverse;
     }
 
     [MethodImpl(AggressiveOptimization)]
-    private void Sum<TFloat, TInt, TMemory>(TMemory memory, int item, TFloat u, TFloat v, out Triple<TFloat, TInt> place, out Triple<TFloat, TInt> byU, out Triple<TFloat, TInt> byV)
+    private void Sum<TFloat, TInt, TMemory>(
+        TMemory memory,
+        int item,
+        TFloat u,
+        TFloat v,
+        out Triple<TFloat, TInt> place,
+        out Triple<TFloat, TInt> byU,
+        out Triple<TFloat, TInt> byV
+    )
         where TFloat : struct, IFloats<TFloat, TInt>
         where TInt : struct, IInts<TInt>
         where TMemory : struct, IMemory<TFloat, TInt>
     {
-        QuadraticBasis<TFloat, TInt> rows = new(u, Side - 2), columns = new(v, Side - 2);
+        QuadraticBasis<TFloat, TInt> rows = new(u, Side - 2),
+            columns = new(v, Side - 2);
         TInt corner = rows.First * Side + columns.First;
         memory.Store(Points.Corners, item, corner);
         Buffer<Quad> net = Nets.Skip(item / Points.Count * Side * Side);
-        Triple<TFloat, TInt> sum = new(0f, 0f, 0f), sumU = sum, sumV = sum;
-        TFloat weight = 0f, weightU = 0f, weightV = 0f;
+        Triple<TFloat, TInt> sum = new(0f, 0f, 0f),
+            sumU = sum,
+            sumV = sum;
+        TFloat weight = 0f,
+            weightU = 0f,
+            weightV = 0f;
         for (int i = 0; i < 3; i++)
-            for (int j = 0; j < 3; j++)
-            {
-                memory.Gather(net, corner + (i * Side + j), out var control);
-                var point = new Triple<TFloat, TInt>(control.X, control.Y, control.Z);
-                TFloat pull = TFloat.FromBits(control.Index), own = columns.Value(j) * pull, value = rows.Value(i) * own, slopeU = rows.Slope(i) * own, slopeV = rows.Value(i) * columns.Slope(j) * pull;
-                memory.Store(Points.Bases, (3 * i + j) * Points.Total + item, value);
-                sum = sum.Plus(point, value);
-                sumU = sumU.Plus(point, slopeU);
-                sumV = sumV.Plus(point, slopeV);
-                weight += value;
-                weightU += slopeU;
-                weightV += slopeV;
-            }
+        for (int j = 0; j < 3; j++)
+        {
+            memory.Gather(net, corner + (i * Side + j), out var control);
+            var point = new Triple<TFloat, TInt>(control.X, control.Y, control.Z);
+            TFloat pull = TFloat.FromBits(control.Index),
+                own = columns.Value(j) * pull,
+                value = rows.Value(i) * own,
+                slopeU = rows.Slope(i) * own,
+                slopeV = rows.Value(i) * columns.Slope(j) * pull;
+            memory.Store(Points.Bases, (3 * i + j) * Points.Total + item, value);
+            sum = sum.Plus(point, value);
+            sumU = sumU.Plus(point, slopeU);
+            sumV = sumV.Plus(point, slopeV);
+            weight += value;
+            weightU += slopeU;
+            weightV += slopeV;
+        }
 
         TFloat inverse = 1f / weight;
         for (int at = item; at < 9 * Points.Total; at += Points.Total)

@@ -7,7 +7,10 @@ internal readonly struct QuadraticBasis<TFloat, TInt>
 {
     public readonly TInt First;
 
-    private readonly TFloat falling, rising, left, right;
+    private readonly TFloat falling,
+        rising,
+        left,
+        right;
 
     [MethodImpl(AggressiveInlining)]
     public QuadraticBasis(TFloat parameter, int spans)
@@ -21,8 +24,16 @@ internal readonly struct QuadraticBasis<TFloat, TInt>
     }
 
     [MethodImpl(AggressiveInlining)]
-    public TFloat Value(int which) => which == 0 ? left * falling : which == 2 ? right * rising : 1f - left * falling - right * rising;
+    public TFloat Value(int which) =>
+        which == 0 ? left * falling
+        : which == 2 ? right * rising
+        : 1f - left * falling - right * rising;
 
     [MethodImpl(AggressiveInlining)]
-    public TFloat Slope(int which) => (which == 0 ? 0f - left : which == 2 ? right : left - right) * 2f;
+    public TFloat Slope(int which) =>
+        (
+            which == 0 ? 0f - left
+            : which == 2 ? right
+            : left - right
+        ) * 2f;
 }

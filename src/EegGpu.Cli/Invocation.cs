@@ -7,7 +7,15 @@ using EegGpu.Storage.Hdf5;
 namespace EegGpu.Cli;
 
 /// <summary>One run of a command: its arguments, what it has read, and where its result goes.</summary>
-internal sealed class Invocation(ParseResult parsed, Terminal terminal, string command, string? output, bool overwrite, bool quiet, CancellationToken cancellation)
+internal sealed class Invocation(
+    ParseResult parsed,
+    Terminal terminal,
+    string command,
+    string? output,
+    bool overwrite,
+    bool quiet,
+    CancellationToken cancellation
+)
 {
     private readonly List<object> options = [];
     private readonly List<string> sideOutputs = [];
@@ -28,18 +36,22 @@ internal sealed class Invocation(ParseResult parsed, Terminal terminal, string c
     public Summary Summary { get; } = new();
 
     // An absent list would otherwise read as an empty one.
-    public T? Get<T>(Option<T> option) => parsed.GetResult(option) is { Implicit: false } ? parsed.GetValue(option) : default;
+    public T? Get<T>(Option<T> option) =>
+        parsed.GetResult(option) is { Implicit: false } ? parsed.GetValue(option) : default;
 
     public T? Get<T>(Argument<T> argument) => parsed.GetValue(argument);
 
-    public T WithProgress<T>(Func<IProgress<WorkProgress>?, T> work) => quiet ? work(null) : ProgressDisplay.Show(terminal, work);
+    public T WithProgress<T>(Func<IProgress<WorkProgress>?, T> work) =>
+        quiet ? work(null) : ProgressDisplay.Show(terminal, work);
 
     /// <summary>Refuses to write over a file that the run reads, even with --overwrite.</summary>
     public void Protect(params IEnumerable<string?> inputs)
     {
         foreach (string written in sideOutputs.Append(output).OfType<string>())
             if (inputs.OfType<string>().Any(input => Resolve(input) == Resolve(written)))
-                throw new InputException($"The output {written} is also an input, and inputs are never changed. Choose another name.");
+                throw new InputException(
+                    $"The output {written} is also an input, and inputs are never changed. Choose another name."
+                );
     }
 
     /// <summary>A further file that the run writes: the one named, else one beside the output. It is checked now.</summary>
@@ -49,7 +61,9 @@ internal sealed class Invocation(ParseResult parsed, Terminal terminal, string c
         if (path is null)
             return null;
         if (sideOutputs.Append(output).Any(other => other is not null && Resolve(other) == Resolve(path)))
-            throw new InputException($"Two outputs would both be {path}. Give the HDF5 result a name that ends in .h5, and each other file its own.");
+            throw new InputException(
+                $"Two outputs would both be {path}. Give the HDF5 result a name that ends in .h5, and each other file its own."
+            );
         AtomicFile.RequireWritable(path, overwrite);
         sideOutputs.Add(path);
         return path;
@@ -75,7 +89,12 @@ internal sealed class Invocation(ParseResult parsed, Terminal terminal, string c
             return;
         }
 
-        var provenance = new Provenance(command, OptionsJson.Of([resolvedOptions, .. options]).Text(), Device?.Name ?? "cpu", inputHash)
+        var provenance = new Provenance(
+            command,
+            OptionsJson.Of([resolvedOptions, .. options]).Text(),
+            Device?.Name ?? "cpu",
+            inputHash
+        )
         {
             CommandLine = string.Join(' ', parsed.Tokens.Select(token => Shell.Quote(token.Value)).Prepend("eeggpu")),
         };
@@ -84,17 +103,21 @@ internal sealed class Invocation(ParseResult parsed, Terminal terminal, string c
     }
 
     /// <summary>Writes a recording a block at a time, which for a long one is the work itself.</summary>
-    public void SaveRecording(Recording recording, object resolvedOptions, Action<Hdf5Output>? addMore = null) => WithProgress(progress =>
-    {
-        Save(() =>
+    public void SaveRecording(Recording recording, object resolvedOptions, Action<Hdf5Output>? addMore = null) =>
+        WithProgress(progress =>
         {
-            var file = new Hdf5Output();
-            RecordingStore.Add(file, recording, progress, cancellation);
-            addMore?.Invoke(file);
-            return file;
-        }, resolvedOptions);
-        return true;
-    });
+            Save(
+                () =>
+                {
+                    var file = new Hdf5Output();
+                    RecordingStore.Add(file, recording, progress, cancellation);
+                    addMore?.Invoke(file);
+                    return file;
+                },
+                resolvedOptions
+            );
+            return true;
+        });
 
     /// <summary>Writes a file from <see cref="SideOutput"/>, if there is one.</summary>
     public void SaveBeside(string? path, Action<string> write)
@@ -105,7 +128,8 @@ internal sealed class Invocation(ParseResult parsed, Terminal terminal, string c
         Summary.Fact("Wrote", path);
     }
 
-    public void NoteDevice() => Summary.Fact("Device", $"{Device!.Name} ({Device.Description})").Values(new { device = Device.Name });
+    public void NoteDevice() =>
+        Summary.Fact("Device", $"{Device!.Name} ({Device.Description})").Values(new { device = Device.Name });
 
     /// <summary>A path with every link in it followed.</summary>
     private static string Resolve(string path)
@@ -114,6 +138,8 @@ internal sealed class Invocation(ParseResult parsed, Terminal terminal, string c
         if (Path.GetDirectoryName(path) is not { } folder)
             return path;
         var file = new FileInfo(Path.Combine(Resolve(folder), Path.GetFileName(path)));
-        return file.LinkTarget is null ? file.FullName : Resolve(file.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
+        return file.LinkTarget is null
+            ? file.FullName
+            : Resolve(file.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
     }
 }

@@ -12,7 +12,11 @@ if (OperatingSystem.IsWindows())
 using var stop = new CancellationTokenSource();
 using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);
 using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
-return CommandLine.Run(args, new Terminal(Console.Out, Console.Error, IsInteractive: !Console.IsErrorRedirected), stop.Token);
+return CommandLine.Run(
+    args,
+    new Terminal(Console.Out, Console.Error, IsInteractive: !Console.IsErrorRedirected),
+    stop.Token
+);
 
 // The first signal lets the run save its state; a second one ends it at once.
 void Stop(PosixSignalContext signal)

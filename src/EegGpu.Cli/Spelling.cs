@@ -12,7 +12,10 @@ internal static class Spelling
         {
             int diagonal = row[0]++;
             for (int i = 1; i <= to.Length; i++)
-                (diagonal, row[i]) = (row[i], Math.Min(Math.Min(row[i], row[i - 1]) + 1, diagonal + (letter == to[i - 1] ? 0 : 1)));
+                (diagonal, row[i]) = (
+                    row[i],
+                    Math.Min(Math.Min(row[i], row[i - 1]) + 1, diagonal + (letter == to[i - 1] ? 0 : 1))
+                );
         }
 
         return row[^1];

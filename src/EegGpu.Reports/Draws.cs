@@ -8,7 +8,18 @@ internal static class Draws
     private const int MostPoints = 1000;
 
     /// <summary>Okabe and Ito's colours, which stay distinct in colour blindness, and then three more.</summary>
-    public static readonly IPalette Palette = ScottPlot.Palette.FromColors(["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#222222", "#882255", "#999933", "#888888"]);
+    public static readonly IPalette Palette = ScottPlot.Palette.FromColors([
+        "#0072B2",
+        "#D55E00",
+        "#009E73",
+        "#CC79A7",
+        "#E69F00",
+        "#56B4E9",
+        "#222222",
+        "#882255",
+        "#999933",
+        "#888888",
+    ]);
 
     public static readonly IColormap Signed = new ScottPlot.Colormaps.Balance();
 
@@ -21,11 +32,22 @@ internal static class Draws
     }
 
     /// <summary>A long curve keeps the lowest and highest point of each short run, so no peak is lost.</summary>
-    public static Scatter Curve(this Plot plot, IReadOnlyList<double> xs, IEnumerable<double> ys, Color? colour = null, string? name = null, float width = 1.5f)
+    public static Scatter Curve(
+        this Plot plot,
+        IReadOnlyList<double> xs,
+        IEnumerable<double> ys,
+        Color? colour = null,
+        string? name = null,
+        float width = 1.5f
+    )
     {
         var points = xs.Zip(ys, (x, y) => new Coordinates(x, y)).Where(point => double.IsFinite(point.Y));
         if (xs.Count > 2 * MostPoints)
-            points = points.Chunk(xs.Count / MostPoints).SelectMany(run => new[] { run.MinBy(point => point.Y), run.MaxBy(point => point.Y) }.OrderBy(point => point.X));
+            points = points
+                .Chunk(xs.Count / MostPoints)
+                .SelectMany(run =>
+                    new[] { run.MinBy(point => point.Y), run.MaxBy(point => point.Y) }.OrderBy(point => point.X)
+                );
         var line = plot.Add.ScatterLine(points.ToArray(), colour);
         (line.LineWidth, line.LegendText) = (width, Plain(name ?? ""));
         return line;
@@ -34,7 +56,9 @@ internal static class Draws
     /// <summary>Below the plot if one line holds it, and else beside it.</summary>
     public static void AddLegend(this Plot plot)
     {
-        plot.ShowLegend(plot.Legend.GetItems().Sum(item => item.LabelText.Length + 6) > 56 ? Edge.Right : Edge.Bottom).Padding = new PixelPadding(0, 0, 2, 2);
+        plot.ShowLegend(
+            plot.Legend.GetItems().Sum(item => item.LabelText.Length + 6) > 56 ? Edge.Right : Edge.Bottom
+        ).Padding = new PixelPadding(0, 0, 2, 2);
         (plot.Legend.OutlineWidth, plot.Legend.ShadowColor, plot.Legend.FontSize) = (0, Colors.Transparent, 12);
     }
 
@@ -46,17 +70,29 @@ internal static class Draws
     }
 
     /// <summary>Values as [row from the top, column]. A signed scale is centred on zero.</summary>
-    public static Heatmap Picture(this Plot plot, double[,] values, CoordinateRect extent, double top, string? unit, bool signed = false)
+    public static Heatmap Picture(
+        this Plot plot,
+        double[,] values,
+        CoordinateRect extent,
+        double top,
+        string? unit,
+        bool signed = false
+    )
     {
         var map = plot.Add.Heatmap(values);
-        (map.Rectangle, map.Colormap, map.ManualRange) = (extent, signed ? Signed : new ScottPlot.Colormaps.Viridis(), new ScottPlot.Range(signed ? -top : 0, top));
+        (map.Rectangle, map.Colormap, map.ManualRange) = (
+            extent,
+            signed ? Signed : new ScottPlot.Colormaps.Viridis(),
+            new ScottPlot.Range(signed ? -top : 0, top)
+        );
         if (unit is not null && plot.Add.ColorBar(map) is var bar)
             (bar.Label, bar.Width, bar.LabelStyle.Bold, bar.LabelStyle.FontSize) = (unit, 12, false, 13);
         plot.Axes.Margins(0, 0);
         return map;
     }
 
-    public static double[,] Grid(int rows, int columns, Func<int, int, double> value) => Matrix.Build.Dense(rows, columns, value).ToArray();
+    public static double[,] Grid(int rows, int columns, Func<int, int, double> value) =>
+        Matrix.Build.Dense(rows, columns, value).ToArray();
 
     public static void Bare(this Plot plot)
     {
@@ -68,7 +104,11 @@ internal static class Draws
     public static void Ring(this Plot plot, double x, double y, double radius, Color colour)
     {
         var turns = Enumerable.Range(0, 73).Select(step => double.SinCosPi(step / 36.0)).ToArray();
-        plot.Curve([.. turns.Select(turn => x + radius * turn.CosPi)], turns.Select(turn => y + radius * turn.SinPi), colour);
+        plot.Curve(
+            [.. turns.Select(turn => x + radius * turn.CosPi)],
+            turns.Select(turn => y + radius * turn.SinPi),
+            colour
+        );
     }
 
     /// <summary>The unit circle with its nose up.</summary>
@@ -85,9 +125,20 @@ internal static class Draws
     }
 
     /// <summary>Traces one above another, about their means, so many volts apart.</summary>
-    public static void Stack(this Plot plot, double[] times, double[][] traces, IReadOnlyList<string> labels, double apart)
+    public static void Stack(
+        this Plot plot,
+        double[] times,
+        double[][] traces,
+        IReadOnlyList<string> labels,
+        double apart
+    )
     {
-        double[][] centred = [.. traces.Select(trace => trace.Average() is var mean ? Array.ConvertAll(trace, value => value - mean) : [])];
+        double[][] centred =
+        [
+            .. traces.Select(trace =>
+                trace.Average() is var mean ? Array.ConvertAll(trace, value => value - mean) : []
+            ),
+        ];
         foreach (var (row, trace) in centred.Index())
             plot.Curve(times, trace.Select(value => value / apart - row), Ink, width: 0.7f);
         plot.Axes.Left.SetTicks([.. labels.Select((_, row) => -1.0 * row)], [.. labels.Select(Plain)]);

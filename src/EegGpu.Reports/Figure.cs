@@ -26,7 +26,8 @@ internal sealed record Figure(string Name, string Caption, Action<Plot> Draw, in
     public string Svg()
     {
         using var plot = Build();
-        return plot.GetSvgXml(Width, Height).Replace($"font-family=\"{FontName}", $"font-family=\"{FontName}, Verdana, sans-serif");
+        return plot.GetSvgXml(Width, Height)
+            .Replace($"font-family=\"{FontName}", $"font-family=\"{FontName}, Verdana, sans-serif");
     }
 
     private Plot Build()

@@ -12,16 +12,22 @@ public readonly record struct Point3(double X, double Y, double Z)
     internal double Length => Math.Sqrt(Dot(this));
     internal Point3 Unit => this / Length;
 
-    internal double this[int axis] => axis == 0 ? X : axis == 1 ? Y : Z;
+    internal double this[int axis] =>
+        axis == 0 ? X
+        : axis == 1 ? Y
+        : Z;
 
     /// <summary>Adds component by component.</summary>
-    public static Point3 operator +(Point3 left, Point3 right) => new(left.X + right.X, left.Y + right.Y, left.Z + right.Z);
+    public static Point3 operator +(Point3 left, Point3 right) =>
+        new(left.X + right.X, left.Y + right.Y, left.Z + right.Z);
 
     /// <summary>Subtracts component by component.</summary>
-    public static Point3 operator -(Point3 left, Point3 right) => new(left.X - right.X, left.Y - right.Y, left.Z - right.Z);
+    public static Point3 operator -(Point3 left, Point3 right) =>
+        new(left.X - right.X, left.Y - right.Y, left.Z - right.Z);
 
     /// <summary>Scales every component.</summary>
-    public static Point3 operator *(Point3 point, double factor) => new(point.X * factor, point.Y * factor, point.Z * factor);
+    public static Point3 operator *(Point3 point, double factor) =>
+        new(point.X * factor, point.Y * factor, point.Z * factor);
 
     /// <summary>Divides every component.</summary>
     public static Point3 operator /(Point3 point, double divisor) => point * (1 / divisor);
@@ -36,5 +42,6 @@ public readonly record struct Point3(double X, double Y, double Z)
 
     internal double Dot(Point3 other) => X * other.X + Y * other.Y + Z * other.Z;
 
-    internal Point3 Cross(Point3 other) => new(Y * other.Z - Z * other.Y, Z * other.X - X * other.Z, X * other.Y - Y * other.X);
+    internal Point3 Cross(Point3 other) =>
+        new(Y * other.Z - Z * other.Y, Z * other.X - X * other.Z, X * other.Y - Y * other.X);
 }

@@ -17,13 +17,22 @@ internal abstract class CliCommand : Command
 {
     private readonly Option<string?>? output;
     private readonly Option<bool>? overwrite;
-    private readonly Option<bool> json, quiet;
+    private readonly Option<bool> json,
+        quiet;
 
-    protected CliCommand(string name, string description, OutputUse use, string extension = "h5") : base(name, description)
+    protected CliCommand(string name, string description, OutputUse use, string extension = "h5")
+        : base(name, description)
     {
         if (use != OutputUse.None)
         {
-            output = this.Adding(new Option<string?>("--output", "-o") { HelpName = $"FILE.{extension}", Description = "Where to save the result.", Required = use == OutputUse.Required });
+            output = this.Adding(
+                new Option<string?>("--output", "-o")
+                {
+                    HelpName = $"FILE.{extension}",
+                    Description = "Where to save the result.",
+                    Required = use == OutputUse.Required,
+                }
+            );
             overwrite = this.Flag("--overwrite", "Replace an existing output.");
         }
 
@@ -47,7 +56,15 @@ internal abstract class CliCommand : Command
     public Summary Summarize(ParseResult parsed, Terminal terminal, CancellationToken cancellation, object? note = null)
     {
         string name = Parents.FirstOrDefault() is { Name: "simulate" } ? $"simulate {Name}" : Name;
-        var call = new Invocation(parsed, terminal, name, output is null ? null : parsed.GetValue(output), overwrite is not null && parsed.GetValue(overwrite), parsed.GetValue(quiet), cancellation);
+        var call = new Invocation(
+            parsed,
+            terminal,
+            name,
+            output is null ? null : parsed.GetValue(output),
+            overwrite is not null && parsed.GetValue(overwrite),
+            parsed.GetValue(quiet),
+            cancellation
+        );
         if (call.Output is not null)
             AtomicFile.RequireWritable(call.Output, call.Overwrite);
         call.Summary.Values(new { command = name });
@@ -57,11 +74,10 @@ internal abstract class CliCommand : Command
     }
 
     /// <summary>Refuses the values that no recording could make right, and writes nothing.</summary>
-    public void Check(ParseResult parsed) => Check(new Invocation(parsed, new Terminal(TextWriter.Null, TextWriter.Null), Name, null, false, true, default));
+    public void Check(ParseResult parsed) =>
+        Check(new Invocation(parsed, new Terminal(TextWriter.Null, TextWriter.Null), Name, null, false, true, default));
 
-    protected virtual void Check(Invocation call)
-    {
-    }
+    protected virtual void Check(Invocation call) { }
 
     protected abstract void Run(Invocation call);
 }

@@ -8,7 +8,8 @@ internal sealed class ConvertCommand : CliCommand
     private readonly SelectionOptions selection;
     private readonly InputOptions input;
 
-    public ConvertCommand() : base("convert", "Write a recording as HDF5: all of it, a span, or its trials.", OutputUse.Required)
+    public ConvertCommand()
+        : base("convert", "Write a recording as HDF5: all of it, a span, or its trials.", OutputUse.Required)
     {
         selection = new SelectionOptions(this);
         input = new InputOptions(this);

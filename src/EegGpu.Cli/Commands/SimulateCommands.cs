@@ -8,9 +8,14 @@ namespace EegGpu.Cli.Commands;
 /// <summary>What every simulation shares: a cap, a rate, a length, and a recording with its truth at the end.</summary>
 internal abstract class SimulateCommand : CliCommand
 {
-    protected SimulateCommand(string name, string description, int channels, double rate, double seconds) : base(name, description, OutputUse.Required)
+    protected SimulateCommand(string name, string description, int channels, double rate, double seconds)
+        : base(name, description, OutputUse.Required)
     {
-        ChannelCount = this.Count("--channel-count", "32 and 64 are 10-10 caps; any other number is spread evenly.", channels);
+        ChannelCount = this.Count(
+            "--channel-count",
+            "32 and 64 are 10-10 caps; any other number is spread evenly.",
+            channels
+        );
         SampleRate = this.Number("--sfreq", "HZ", "The sampling rate.", rate);
         Duration = this.Number("--duration", "S", "The length, after any baseline.", seconds);
         Devices = new DeviceOptions(this);
@@ -28,7 +33,11 @@ internal abstract class SimulateCommand : CliCommand
     {
         InfoCommand.Describe(call.Summary, recording);
         if (recording.Truth is { Positions: [_, ..] positions })
-            call.Summary.Table(["Source", "Position x, y, z (mm)"], positions.Select((place, i) => new[] { $"{i + 1}", Summary.Millimetres(place) })).Values(new { positions });
+            call.Summary.Table(
+                    ["Source", "Position x, y, z (mm)"],
+                    positions.Select((place, i) => new[] { $"{i + 1}", Summary.Millimetres(place) })
+                )
+                .Values(new { positions });
         call.SaveRecording(recording, simulation);
     }
 }
@@ -38,13 +47,26 @@ internal sealed class SimulateDipolesCommand : SimulateCommand
     private static readonly DipoleSimulation Defaults = new();
 
     private readonly Option<int?> dipoles;
-    private readonly Option<double?> travel, signalToNoise;
+    private readonly Option<double?> travel,
+        signalToNoise;
 
-    public SimulateDipolesCommand() : base("dipoles", "An evoked response of fixed or moving dipoles.", Defaults.ChannelCount, Defaults.SampleRate, Defaults.Duration)
+    public SimulateDipolesCommand()
+        : base(
+            "dipoles",
+            "An evoked response of fixed or moving dipoles.",
+            Defaults.ChannelCount,
+            Defaults.SampleRate,
+            Defaults.Duration
+        )
     {
         dipoles = this.Count("--dipoles", "Place this many at random. [default: the four of Veeramalla's scene]");
         travel = this.Number("--travel", "M", "How far each dipole moves, such as 0.04.", Defaults.Travel);
-        signalToNoise = this.Number("--snr", "DB", "The signal-to-noise ratio at the strongest sample.", Defaults.SignalToNoise);
+        signalToNoise = this.Number(
+            "--snr",
+            "DB",
+            "The signal-to-noise ratio at the strongest sample.",
+            Defaults.SignalToNoise
+        );
     }
 
     protected override void Run(Invocation call)
@@ -68,12 +90,25 @@ internal sealed class SimulateNetworkCommand : SimulateCommand
 {
     private static readonly NetworkSimulation Defaults = new();
 
-    private readonly Option<double?> mixing, switchOn;
+    private readonly Option<double?> mixing,
+        switchOn;
     private readonly Option<bool> scalp;
 
-    public SimulateNetworkCommand() : base("network", "Five signals with known directed links.", Defaults.ChannelCount, Defaults.SampleRate, Defaults.Duration)
+    public SimulateNetworkCommand()
+        : base(
+            "network",
+            "Five signals with known directed links.",
+            Defaults.ChannelCount,
+            Defaults.SampleRate,
+            Defaults.Duration
+        )
     {
-        mixing = this.Number("--mixing", "SHARE", "Mix up to this share of each node into the others, at the same instant.", Defaults.Mixing);
+        mixing = this.Number(
+            "--mixing",
+            "SHARE",
+            "Mix up to this share of each node into the others, at the same instant.",
+            Defaults.Mixing
+        );
         switchOn = this.Number("--switch-on", "S", "The link from N1 to N2 begins at this time.");
         scalp = this.Flag("--scalp", "Record the nodes as dipoles, through a cap of --channel-count electrodes.");
     }
@@ -102,7 +137,14 @@ internal sealed class SimulateWaveCommand : SimulateCommand
     private readonly Option<WaveDirection?> direction;
     private readonly Option<double?> noise;
 
-    public SimulateWaveCommand() : base("wave", "A patch that travels across the scalp.", Defaults.ChannelCount, Defaults.SampleRate, Defaults.Duration)
+    public SimulateWaveCommand()
+        : base(
+            "wave",
+            "A patch that travels across the scalp.",
+            Defaults.ChannelCount,
+            Defaults.SampleRate,
+            Defaults.Duration
+        )
     {
         direction = this.Choice<WaveDirection>("--direction", "Where it heads. [default: forward]");
         noise = this.Number("--noise", "SHARE", "Sensor noise, as a share of the patch's height.", Defaults.Noise);

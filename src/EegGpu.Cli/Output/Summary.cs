@@ -16,9 +16,15 @@ internal sealed class Summary
 
     public string Text => Terminal.Printable(string.Join('\n', lines));
 
-    public static string Millimetres(Point3 point) => $"({point.X * 1e3,6:F1}, {point.Y * 1e3,6:F1}, {point.Z * 1e3,6:F1})";
+    public static string Millimetres(Point3 point) =>
+        $"({point.X * 1e3, 6:F1}, {point.Y * 1e3, 6:F1}, {point.Z * 1e3, 6:F1})";
 
-    public JsonObject Json() => new(values.Append((Key: "warnings", Value: Warnings)).Select(pair => KeyValuePair.Create(pair.Key, OptionsJson.Value(pair.Value))));
+    public JsonObject Json() =>
+        new(
+            values
+                .Append((Key: "warnings", Value: Warnings))
+                .Select(pair => KeyValuePair.Create(pair.Key, OptionsJson.Value(pair.Value)))
+        );
 
     public Summary Line(string text = "")
     {
@@ -26,7 +32,7 @@ internal sealed class Summary
         return this;
     }
 
-    public Summary Fact(string name, string text) => Line($"{name,-12}{text}");
+    public Summary Fact(string name, string text) => Line($"{name, -12}{text}");
 
     /// <summary>Adds the properties of an anonymous object to the JSON.</summary>
     public Summary Values(object properties)
@@ -45,11 +51,25 @@ internal sealed class Summary
     {
         string[][] rows = [headings, .. body];
         int[] widths = [.. headings.Select((_, column) => rows.Max(row => row[column].Length))];
-        bool[] numeric = [.. headings.Select((_, column) => rows.Skip(1).All(row => row[column] is "" or [>= '0' and <= '9' or '-' or '<', ..]))];
+        bool[] numeric =
+        [
+            .. headings.Select(
+                (_, column) => rows.Skip(1).All(row => row[column] is "" or [>= '0' and <= '9' or '-' or '<', ..])
+            ),
+        ];
         if (lines is [.., not ""])
             Line();
         foreach (string[] row in rows)
-            Line(string.Join("  ", row.Select((cell, column) => numeric[column] ? cell.PadLeft(widths[column]) : cell.PadRight(widths[column]))).TrimEnd());
+            Line(
+                string.Join(
+                        "  ",
+                        row.Select(
+                            (cell, column) =>
+                                numeric[column] ? cell.PadLeft(widths[column]) : cell.PadRight(widths[column])
+                        )
+                    )
+                    .TrimEnd()
+            );
         return Line();
     }
 }

@@ -4,5 +4,6 @@ namespace EegGpu.Cli.Output;
 internal sealed record Terminal(TextWriter Out, TextWriter Error, bool IsInteractive = false)
 {
     /// <summary>A label from a file must not be able to move the cursor or recolour the screen.</summary>
-    public static string Printable(string text) => string.Concat(text.Select(letter => char.IsControl(letter) && letter != '\n' ? '\uFFFD' : letter));
+    public static string Printable(string text) =>
+        string.Concat(text.Select(letter => char.IsControl(letter) && letter != '\n' ? '\uFFFD' : letter));
 }

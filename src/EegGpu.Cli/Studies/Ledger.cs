@@ -17,7 +17,13 @@ internal enum JobState
 }
 
 /// <summary>What became of a job, for the inputs and options that the fingerprint stands for.</summary>
-internal sealed record Entry(string Fingerprint, JobState State, string? Error = null, JsonObject? Summary = null, long Bytes = 0);
+internal sealed record Entry(
+    string Fingerprint,
+    JobState State,
+    string? Error = null,
+    JsonObject? Summary = null,
+    long Bytes = 0
+);
 
 /// <summary>Keeps an entry and a lock beside each result, in hidden files. They are all that runs share, so any number may work on a study.</summary>
 internal sealed class Ledger(StudyPlan plan)
@@ -41,25 +47,38 @@ internal sealed class Ledger(StudyPlan plan)
         }
     }
 
-    public static void Write(Job job, Entry entry) => AtomicFile.WriteText(Hidden(job, "json"), overwrite: true, writer => writer.Write(JsonSerializer.Serialize(entry)));
+    public static void Write(Job job, Entry entry) =>
+        AtomicFile.WriteText(Hidden(job, "json"), overwrite: true, writer =>
+            writer.Write(JsonSerializer.Serialize(entry))
+        );
 
     /// <summary>An entry for other inputs or options, or whose result has gone, counts as none.</summary>
     public Entry Read(Job job)
     {
         string fingerprint = Fingerprint(job);
         var entry = File.Exists(Hidden(job, "json")) ? Parse(File.ReadAllText(Hidden(job, "json"))) : null;
-        return entry?.Fingerprint == fingerprint && (entry.State != JobState.Done || (new FileInfo(job.Output) is { Exists: true } result && result.Length == entry.Bytes)) ? entry : new Entry(fingerprint, JobState.Waiting);
+        return
+            entry?.Fingerprint == fingerprint
+            && (
+                entry.State != JobState.Done
+                || (new FileInfo(job.Output) is { Exists: true } result && result.Length == entry.Bytes)
+            )
+            ? entry
+            : new Entry(fingerprint, JobState.Waiting);
     }
 
     /// <summary>A task is as far as its first job that is not done.</summary>
     public (Job Job, Entry Entry) Status(int task)
     {
-        var (job, entry) = plan.Chain(task).Select(one => (Job: one, Entry: Read(one))).First(step => step.Entry.State != JobState.Done || step.Job == plan.Jobs[task]);
+        var (job, entry) = plan.Chain(task)
+            .Select(one => (Job: one, Entry: Read(one)))
+            .First(step => step.Entry.State != JobState.Done || step.Job == plan.Jobs[task]);
         using var free = entry.State == JobState.Running ? TryLock(job) : null;
         return (job, free is null ? entry : entry with { State = JobState.Stopped });
     }
 
-    private static string Hidden(Job job, string extension) => Path.Combine(Path.GetDirectoryName(job.Output)!, $".{Path.GetFileName(job.Output)}.{extension}");
+    private static string Hidden(Job job, string extension) =>
+        Path.Combine(Path.GetDirectoryName(job.Output)!, $".{Path.GetFileName(job.Output)}.{extension}");
 
     private static Entry? Parse(string text)
     {
@@ -73,8 +92,24 @@ internal sealed class Ledger(StudyPlan plan)
         }
     }
 
-    private string Fingerprint(Job job) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(string.Join('\0',
-        [Hash(job.Recording, isRecording: true), .. job.Before.Select(earlier => Fingerprint(plan.Jobs[earlier])), job.Command, .. job.Variant.Arguments, .. job.Variant.Beside, .. job.Variant.Files.Select(file => Hash(file, isRecording: false))]))));
+    private string Fingerprint(Job job) =>
+        Convert.ToHexStringLower(
+            SHA256.HashData(
+                Encoding.UTF8.GetBytes(
+                    string.Join(
+                        '\0',
+                        [
+                            Hash(job.Recording, isRecording: true),
+                            .. job.Before.Select(earlier => Fingerprint(plan.Jobs[earlier])),
+                            job.Command,
+                            .. job.Variant.Arguments,
+                            .. job.Variant.Beside,
+                            .. job.Variant.Files.Select(file => Hash(file, isRecording: false)),
+                        ]
+                    )
+                )
+            )
+        );
 
     /// <summary>A recording's hash covers its companions, such as a data file and BIDS tables.</summary>
     private string Hash(string path, bool isRecording)

@@ -11,15 +11,47 @@ internal sealed class LinkGraph
 
     public LinkGraph(Hdf5Input input, string measure)
     {
-        (Measure, Names, IsDirected, IsTested) = (measure, input.Texts("connectivity/names"), input.Number($"links/{measure}", "directed") != 0, input.Has($"links/{measure}/significant"));
-        double[] strengths = input.Numbers($"links/{measure}/strength"), kept = IsTested ? input.Numbers($"links/{measure}/significant") : strengths;
-        var all = strengths.Select((strength, pair) => (Source: pair / Names.Length, Target: pair % Names.Length, Strength: Math.Abs(strength)))
-            .Where((link, pair) => kept[pair] != 0 && (IsDirected ? link.Source != link.Target : link.Source < link.Target)).OrderByDescending(link => link.Strength).ToArray();
+        (Measure, Names, IsDirected, IsTested) = (
+            measure,
+            input.Texts("connectivity/names"),
+            input.Number($"links/{measure}", "directed") != 0,
+            input.Has($"links/{measure}/significant")
+        );
+        double[] strengths = input.Numbers($"links/{measure}/strength"),
+            kept = IsTested ? input.Numbers($"links/{measure}/significant") : strengths;
+        var all = strengths
+            .Select(
+                (strength, pair) =>
+                    (Source: pair / Names.Length, Target: pair % Names.Length, Strength: Math.Abs(strength))
+            )
+            .Where(
+                (link, pair) => kept[pair] != 0 && (IsDirected ? link.Source != link.Target : link.Source < link.Target)
+            )
+            .OrderByDescending(link => link.Strength)
+            .ToArray();
         (Count, Links) = (all.Length, all[..Math.Min(MostLinks, all.Length)]);
         var positions = input.Numbers("connectivity/positions").ToPoints();
         IsPlaced = positions.All(point => double.IsFinite(point.X));
-        Places = !IsPlaced ? [.. Names.Select((_, i) => new PlanePoint(0.8 * double.SinPi(2.0 * i / Names.Length), 0.8 * double.CosPi(2.0 * i / Names.Length)))]
-            : input.Text("connectivity", "signals") == "sources" || Names.Length < 4 ? [.. positions.Select(point => new PlanePoint(point.X / Sphere.Standard.Radius, point.Y / Sphere.Standard.Radius))]
+        Places =
+            !IsPlaced
+                ?
+                [
+                    .. Names.Select(
+                        (_, i) =>
+                            new PlanePoint(
+                                0.8 * double.SinPi(2.0 * i / Names.Length),
+                                0.8 * double.CosPi(2.0 * i / Names.Length)
+                            )
+                    ),
+                ]
+            : input.Text("connectivity", "signals") == "sources" || Names.Length < 4
+                ?
+                [
+                    .. positions.Select(point => new PlanePoint(
+                        point.X / Sphere.Standard.Radius,
+                        point.Y / Sphere.Standard.Radius
+                    )),
+                ]
             : new ScalpPlane(positions, Names).Electrodes;
     }
 
@@ -40,7 +72,8 @@ internal sealed class LinkGraph
 
     public (int Source, int Target, double Strength)[] Links { get; }
 
-    public string Description => $"{Measure}: {(Count == 0 ? "no significant link" : Wording.Count(Count, IsTested ? "significant link" : "untested link"))}{(Count > Links.Length ? $", of which the strongest {Links.Length}" : "")}";
+    public string Description =>
+        $"{Measure}: {(Count == 0 ? "no significant link" : Wording.Count(Count, IsTested ? "significant link" : "untested link"))}{(Count > Links.Length ? $", of which the strongest {Links.Length}" : "")}";
 
     public void Draw(Plot plot)
     {
@@ -48,9 +81,19 @@ internal sealed class LinkGraph
         {
             // Each link keeps to its own right, so that a pair's two directions lie apart.
             var (from, to, colour) = (Places[source], Places[target], Draws.Palette.GetColor(0).WithAlpha(0.85));
-            double length = from.DistanceTo(to) + 1e-9, x = (to.X - from.X) / length, y = (to.Y - from.Y) / length, side = IsDirected ? 0.025 : 0, end = length - 0.05;
-            Coordinates At(double along, double right) => new(from.X + along * x + (side + right) * y, from.Y + along * y - (side + right) * x);
-            plot.Curve([At(0.05, 0).X, At(end - 2 * side, 0).X], [At(0.05, 0).Y, At(end - 2 * side, 0).Y], colour, width: (float)(0.6 + 3 * strength / Links[0].Strength));
+            double length = from.DistanceTo(to) + 1e-9,
+                x = (to.X - from.X) / length,
+                y = (to.Y - from.Y) / length,
+                side = IsDirected ? 0.025 : 0,
+                end = length - 0.05;
+            Coordinates At(double along, double right) =>
+                new(from.X + along * x + (side + right) * y, from.Y + along * y - (side + right) * x);
+            plot.Curve(
+                [At(0.05, 0).X, At(end - 2 * side, 0).X],
+                [At(0.05, 0).Y, At(end - 2 * side, 0).Y],
+                colour,
+                width: (float)(0.6 + 3 * strength / Links[0].Strength)
+            );
             if (IsDirected && plot.Add.Polygon([At(end, 0), At(end - 0.1, 0.035), At(end - 0.1, -0.035)]) is var tip)
                 (tip.FillColor, tip.LineWidth) = (colour, 0);
         }
@@ -59,7 +102,12 @@ internal sealed class LinkGraph
         {
             plot.Add.Marker(place.X, place.Y, MarkerShape.FilledCircle, Names.Length > 20 ? 4 : 8, Draws.Ink);
             if (Names.Length <= 20 || Links.Any(link => link.Source == i || link.Target == i))
-                plot.Write(Names[i], place.X + 0.12 * place.X / (place.Radius + 1e-6), place.Y + 0.1 * (place.Y + 1e-6) / (place.Radius + 1e-6), size: Names.Length > 20 ? 9 : 12);
+                plot.Write(
+                    Names[i],
+                    place.X + 0.12 * place.X / (place.Radius + 1e-6),
+                    place.Y + 0.1 * (place.Y + 1e-6) / (place.Radius + 1e-6),
+                    size: Names.Length > 20 ? 9 : 12
+                );
         }
 
         plot.Bare();

@@ -38,7 +38,8 @@ internal sealed record Accuracy(string Band, bool Noisy, bool Fitted, int Right,
 
     public double High => Bound(1);
 
-    private double Bound(int sign) => (Right + Z * Z / 2 + sign * Z * Math.Sqrt(Right * (1 - Share) + Z * Z / 4)) / (Total + Z * Z);
+    private double Bound(int sign) =>
+        (Right + Z * Z / 2 + sign * Z * Math.Sqrt(Right * (1 - Share) + Z * Z / 4)) / (Total + Z * Z);
 }
 
 /// <summary>Chance is the share of the largest class.</summary>
@@ -51,64 +52,155 @@ internal sealed record ClassifyResult(string[] Classes, int[] Counts, Accuracy[]
 internal static class Classifier
 {
     private const int Bins = 8;
-    private const double SaltAndPepper = 0.05, ShortestForBands = 2;
+    private const double SaltAndPepper = 0.05,
+        ShortestForBands = 2;
 
-    public static ClassifyResult Run(Recording recording, ClassifyOptions options, SurfaceOptions surface, Device device, IProgress<WorkProgress>? progress = null, CancellationToken cancellation = default)
+    public static ClassifyResult Run(
+        Recording recording,
+        ClassifyOptions options,
+        SurfaceOptions surface,
+        Device device,
+        IProgress<WorkProgress>? progress = null,
+        CancellationToken cancellation = default
+    )
     {
         List<string> warnings = [.. recording.Warnings];
         var labelled = LabelledTrials.Of(recording, options.Labels, options.From, options.To, warnings);
-        string[] bands = [.. options.Bands ?? [ClassifyOptions.Broadband, .. FrequencyBand.Named.SkipWhile(band => band.Name != "alpha").Where(band => band.High < recording.SampleRate / 2).Select(band => band.Name)]];
-        if (options.Bands is null && recording.IsEpoched && recording.SampleCount < ShortestForBands * recording.SampleRate)
+        string[] bands =
+        [
+            .. options.Bands
+                ??
+                [
+                    ClassifyOptions.Broadband,
+                    .. FrequencyBand
+                        .Named.SkipWhile(band => band.Name != "alpha")
+                        .Where(band => band.High < recording.SampleRate / 2)
+                        .Select(band => band.Name),
+                ],
+        ];
+        if (
+            options.Bands is null
+            && recording.IsEpoched
+            && recording.SampleCount < ShortestForBands * recording.SampleRate
+        )
         {
             bands = [ClassifyOptions.Broadband];
-            warnings.Add("These epochs are too short to filter into the usual bands, so only broadband data was classified.");
+            warnings.Add(
+                "These epochs are too short to filter into the usual bands, so only broadband data was classified."
+            );
         }
 
-        Recording InBand(Recording data, string name) => name != ClassifyOptions.Broadband && FrequencyBand.Parse(name) is var band ? FilteredSamples.Apply(data, band.Low, band.High) : data;
+        Recording InBand(Recording data, string name) =>
+            name != ClassifyOptions.Broadband && FrequencyBand.Parse(name) is var band
+                ? FilteredSamples.Apply(data, band.Low, band.High)
+                : data;
         Array.ForEach(bands, band => InBand(recording, band));
         var (random, scores) = (new HostRandom(options.Seed), new List<Accuracy>());
-        var classes = labelled.Trials.Index().GroupBy(trial => trial.Item.Fold)
-            .SelectMany(fold => fold.Zip(fold.OrderBy(_ => options.Shuffle ? random.NextDouble() : 0), (trial, donor) => (trial.Index, donor.Item.Class))).ToDictionary();
-        var electrodes = RecordingCut.Of(Excerpt.Of(recording, new Selection(), warnings, PlacedChannels.Choose(recording, new Selection(), warnings)));
+        var classes = labelled
+            .Trials.Index()
+            .GroupBy(trial => trial.Item.Fold)
+            .SelectMany(fold =>
+                fold.Zip(fold.OrderBy(_ => options.Shuffle ? random.NextDouble() : 0), (trial, donor) =>
+                    (trial.Index, donor.Item.Class)
+                )
+            )
+            .ToDictionary();
+        var electrodes = RecordingCut.Of(
+            Excerpt.Of(
+                recording,
+                new Selection(),
+                warnings,
+                PlacedChannels.Choose(recording, new Selection(), warnings)
+            )
+        );
         foreach (bool noisy in new[] { false, true })
         {
             var raw = InMemory(electrodes, noisy ? random : null);
-            using var fit = new FittedSamples(raw, surface, device, noisy ? [] : warnings) { Cancellation = cancellation };
+            using var fit = new FittedSamples(raw, surface, device, noisy ? [] : warnings)
+            {
+                Cancellation = cancellation,
+            };
             foreach (var (data, fitted) in new[] { (raw, false), (InMemory(fit.Recording, null), true) })
-                foreach (string band in bands)
-                {
-                    cancellation.ThrowIfCancellationRequested();
-                    var excerpt = Excerpt.Of(InMemory(InBand(data, band), null), new Selection(), []);
-                    Example[] examples = [.. labelled.Trials.Select((trial, i) => new Example(Features(excerpt.Read(trial.Span), band), classes[i], trial.Fold))];
-                    scores.Add(new Accuracy(band, noisy, fitted, NearestCentroid.CrossValidate(examples, options.Shrink ? null : 0), examples.Length));
-                    progress?.Report(new WorkProgress("Classifying", scores.Count, 4 * bands.Length));
-                }
+            foreach (string band in bands)
+            {
+                cancellation.ThrowIfCancellationRequested();
+                var excerpt = Excerpt.Of(InMemory(InBand(data, band), null), new Selection(), []);
+                Example[] examples =
+                [
+                    .. labelled.Trials.Select(
+                        (trial, i) => new Example(Features(excerpt.Read(trial.Span), band), classes[i], trial.Fold)
+                    ),
+                ];
+                scores.Add(
+                    new Accuracy(
+                        band,
+                        noisy,
+                        fitted,
+                        NearestCentroid.CrossValidate(examples, options.Shrink ? null : 0),
+                        examples.Length
+                    )
+                );
+                progress?.Report(new WorkProgress("Classifying", scores.Count, 4 * bands.Length));
+            }
         }
 
-        return new ClassifyResult(labelled.Classes, [.. labelled.Classes.Select((_, number) => labelled.Trials.Count(trial => trial.Class == number))], [.. scores], warnings);
+        return new ClassifyResult(
+            labelled.Classes,
+            [.. labelled.Classes.Select((_, number) => labelled.Trials.Count(trial => trial.Class == number))],
+            [.. scores],
+            warnings
+        );
     }
 
-    private static double[] Features(Matrix trial, string band) => band != ClassifyOptions.Broadband
-        ? [.. trial.EnumerateRows().Select(row => Math.Log(row.DotProduct(row) / row.Count + 1e-30))]
-        : [.. Enumerable.Range(0, Bins).SelectMany(bin => trial.ColumnRange(bin * trial.ColumnCount / Bins, Math.Max(1, trial.ColumnCount / Bins)).MeanColumn())];
+    private static double[] Features(Matrix trial, string band) =>
+        band != ClassifyOptions.Broadband
+            ? [.. trial.EnumerateRows().Select(row => Math.Log(row.DotProduct(row) / row.Count + 1e-30))]
+            :
+            [
+                .. Enumerable
+                    .Range(0, Bins)
+                    .SelectMany(bin =>
+                        trial
+                            .ColumnRange(bin * trial.ColumnCount / Bins, Math.Max(1, trial.ColumnCount / Bins))
+                            .MeanColumn()
+                    ),
+            ];
 
     /// <summary>With a source of chance, some samples become their channel's lowest or highest value.</summary>
     private static Recording InMemory(Recording recording, HostRandom? noise)
     {
         int channels = recording.Channels.Count;
         if (recording.EpochCount * recording.SampleCount * channels > 250_000_000)
-            throw new InputException("classify holds the recording in memory, and takes up to 250 million values. Lower the rate with 'clean --resample', or cut it with 'convert --event'.");
-        var (samples, values) = ((int)recording.SampleCount, new double[recording.EpochCount * recording.SampleCount * channels]);
+            throw new InputException(
+                "classify holds the recording in memory, and takes up to 250 million values. Lower the rate with 'clean --resample', or cut it with 'convert --event'."
+            );
+        var (samples, values) = (
+            (int)recording.SampleCount,
+            new double[recording.EpochCount * recording.SampleCount * channels]
+        );
         for (int epoch = 0; epoch < recording.EpochCount; epoch++)
-            recording.Source.Read(epoch, [.. Enumerable.Range(0, channels)], 0, samples, values.AsSpan(epoch * channels * samples, channels * samples));
+            recording.Source.Read(
+                epoch,
+                [.. Enumerable.Range(0, channels)],
+                0,
+                samples,
+                values.AsSpan(epoch * channels * samples, channels * samples)
+            );
         for (int first = 0; first < values.Length && noise is not null; first += samples)
         {
             var row = new ArraySegment<double>(values, first, samples);
             var (lowest, highest) = (row.Min(), row.Max());
             foreach (ref double value in row.AsSpan())
-                value = noise.NextDouble() is < SaltAndPepper and var draw ? draw < SaltAndPepper / 2 ? lowest : highest : value;
+                value = noise.NextDouble() is < SaltAndPepper and var draw
+                    ? draw < SaltAndPepper / 2
+                        ? lowest
+                        : highest
+                    : value;
         }
 
-        return recording with { Source = new MemorySamples(values, channels, samples) };
+        return recording with
+        {
+            Source = new MemorySamples(values, channels, samples),
+        };
     }
 }

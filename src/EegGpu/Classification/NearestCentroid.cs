@@ -16,30 +16,63 @@ internal sealed class NearestCentroid
     public NearestCentroid(IReadOnlyList<Example> examples, double shrinkage)
     {
         double[] overall = Mean(examples);
-        var groups = examples.GroupBy(example => example.Class).OrderBy(group => group.Key).Select(group => (group.Key, Members: group.ToArray(), Mean: Mean([.. group]))).ToArray();
+        var groups = examples
+            .GroupBy(example => example.Class)
+            .OrderBy(group => group.Key)
+            .Select(group => (group.Key, Members: group.ToArray(), Mean: Mean([.. group])))
+            .ToArray();
         spreads = new double[overall.Length];
         foreach (var (_, members, mean) in groups)
-            foreach (var member in members)
-                for (int i = 0; i < spreads.Length; i++)
-                    spreads[i] += (member.Features[i] - mean[i]) * (member.Features[i] - mean[i]) / Math.Max(1, examples.Count - groups.Length);
+        foreach (var member in members)
+            for (int i = 0; i < spreads.Length; i++)
+                spreads[i] +=
+                    (member.Features[i] - mean[i])
+                    * (member.Features[i] - mean[i])
+                    / Math.Max(1, examples.Count - groups.Length);
         double floor = spreads.Select(Math.Sqrt).Median() + 1e-100;
         spreads = Array.ConvertAll(spreads, variance => Math.Sqrt(variance) + floor);
-        classes = [.. groups.Select(group => (group.Key, group.Mean.Select((mean, i) =>
-        {
-            double reach = shrinkage * spreads[i] * Math.Sqrt(1.0 / group.Members.Length - 1.0 / examples.Count);
-            return mean - Math.Clamp(mean - overall[i], -reach, reach);
-        }).ToArray()))];
+        classes =
+        [
+            .. groups.Select(group =>
+                (
+                    group.Key,
+                    group
+                        .Mean.Select(
+                            (mean, i) =>
+                            {
+                                double reach =
+                                    shrinkage
+                                    * spreads[i]
+                                    * Math.Sqrt(1.0 / group.Members.Length - 1.0 / examples.Count);
+                                return mean - Math.Clamp(mean - overall[i], -reach, reach);
+                            }
+                        )
+                        .ToArray()
+                )
+            ),
+        ];
     }
 
     /// <summary>How many are classed rightly when their fold is held out. A shrinkage is chosen among the other folds alone.</summary>
-    public static int CrossValidate(IReadOnlyList<Example> examples, double? shrinkage) => examples.GroupBy(example => example.Fold).Sum(held =>
-    {
-        Example[] training = [.. examples.Where(example => example.Fold != held.Key)];
-        var model = new NearestCentroid(training, shrinkage ?? Shrinkages.MaxBy(candidate => CrossValidate(training, candidate)));
-        return held.Count(example => model.Predict(example.Features) == example.Class);
-    });
+    public static int CrossValidate(IReadOnlyList<Example> examples, double? shrinkage) =>
+        examples
+            .GroupBy(example => example.Fold)
+            .Sum(held =>
+            {
+                Example[] training = [.. examples.Where(example => example.Fold != held.Key)];
+                var model = new NearestCentroid(
+                    training,
+                    shrinkage ?? Shrinkages.MaxBy(candidate => CrossValidate(training, candidate))
+                );
+                return held.Count(example => model.Predict(example.Features) == example.Class);
+            });
 
-    public int Predict(double[] features) => classes.MinBy(candidate => features.Select((value, i) => Math.Pow((value - candidate.Centroid[i]) / spreads[i], 2)).Sum()).Class;
+    public int Predict(double[] features) =>
+        classes
+            .MinBy(candidate =>
+                features.Select((value, i) => Math.Pow((value - candidate.Centroid[i]) / spreads[i], 2)).Sum()
+            )
+            .Class;
 
     private static double[] Mean(IReadOnlyList<Example> examples)
     {

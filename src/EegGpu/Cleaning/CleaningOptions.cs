@@ -47,4 +47,12 @@ internal sealed record Glimpse(double Rate, Matrix Traces, double[] Frequencies,
 /// <param name="GlimpseStart">The time of the glimpses' first sample.</param>
 /// <param name="Before">The input.</param>
 /// <param name="After">The output.</param>
-internal sealed record CleaningResult(Recording Recording, string[] Labels, IReadOnlyList<BadChannel> BadChannels, int Rank, double GlimpseStart, Glimpse Before, Glimpse After);
+internal sealed record CleaningResult(
+    Recording Recording,
+    string[] Labels,
+    IReadOnlyList<BadChannel> BadChannels,
+    int Rank,
+    double GlimpseStart,
+    Glimpse Before,
+    Glimpse After
+);

@@ -7,10 +7,15 @@ namespace EegGpu.Compute;
 /// <summary>Left' Right for two tall matrices on a device. Runs of rows are multiplied in float32, and added on the host in float64.</summary>
 internal sealed class CrossProduct
 {
-    private const int ShortestRun = 256, MostRuns = 128;
+    private const int ShortestRun = 256,
+        MostRuns = 128;
 
     private readonly Workspace workspace;
-    private readonly int rows, columns, stride, run, runs;
+    private readonly int rows,
+        columns,
+        stride,
+        run,
+        runs;
     private readonly Buffer<float> partial;
 
     /// <param name="workspace">Where both lie.</param>
@@ -26,9 +31,15 @@ internal sealed class CrossProduct
 
     public Matrix Of(Buffer<float> left, Buffer<float> right)
     {
-        var kernel = new MultiplyMatrices(left, 1, right, partial, columns, rows, stride) { LeftStep = stride, RunLength = run };
+        var kernel = new MultiplyMatrices(left, 1, right, partial, columns, rows, stride)
+        {
+            LeftStep = stride,
+            RunLength = run,
+        };
         workspace.Device.Launch(kernel.Items, kernel);
-        return SumRuns(workspace.Download(partial, runs * columns * stride), columns, stride).SubMatrix(0, columns, 0, columns).Transpose();
+        return SumRuns(workspace.Download(partial, runs * columns * stride), columns, stride)
+            .SubMatrix(0, columns, 0, columns)
+            .Transpose();
     }
 
     /// <summary>Adds consecutive blocks of rows, and returns the sum as [column, row].</summary>
@@ -38,8 +49,8 @@ internal sealed class CrossProduct
         var total = Dense.Zeros(stride, rows);
         double[] sums = total.AsColumnMajorArray();
         for (int first = 0; first < blocks.Length; first += sums.Length)
-            for (int i = 0; i < sums.Length; i++)
-                sums[i] += blocks[first + i];
+        for (int i = 0; i < sums.Length; i++)
+            sums[i] += blocks[first + i];
         return total;
     }
 }

@@ -21,7 +21,8 @@ public abstract class Device : IDisposable
     internal abstract int Span { get; }
 
     /// <summary>Lists the GPUs, then the CPU, then ILGPU's simulator.</summary>
-    public static IReadOnlyList<DeviceInfo> List() => [.. GpuCatalog.ListGpus(), CpuDevice.Describe(null), GpuCatalog.Simulator];
+    public static IReadOnlyList<DeviceInfo> List() =>
+        [.. GpuCatalog.ListGpus(), CpuDevice.Describe(null), GpuCatalog.Simulator];
 
     /// <summary>Opens a device.</summary>
     /// <param name="name"><c>auto</c> (a GPU if there is one, else the CPU), <c>cpu</c>, <c>cuda[:N]</c>, <c>opencl[:N]</c> or <c>simulator</c>.</param>
@@ -30,7 +31,9 @@ public abstract class Device : IDisposable
     public static Device Open(string name = "auto", int? threads = null)
     {
         if (threads is < 1 or > 4096)
-            throw new InputException($"--threads is {threads}. Give a number from 1 to 4096, or leave it out to use every core.");
+            throw new InputException(
+                $"--threads is {threads}. Give a number from 1 to 4096, or leave it out to use every core."
+            );
         return name.ToLowerInvariant() switch
         {
             "cpu" => new CpuDevice(threads),
@@ -56,13 +59,16 @@ public abstract class Device : IDisposable
     /// <summary>Announces that about this much more memory is about to be allocated.</summary>
     internal virtual void Reserve(long bytes) { }
 
-    internal abstract void Upload<T>(ReadOnlySpan<T> source, Buffer<T> target) where T : unmanaged;
+    internal abstract void Upload<T>(ReadOnlySpan<T> source, Buffer<T> target)
+        where T : unmanaged;
 
     /// <summary>Waits for earlier launches, then copies.</summary>
-    internal abstract void Download<T>(Buffer<T> source, Span<T> target) where T : unmanaged;
+    internal abstract void Download<T>(Buffer<T> source, Span<T> target)
+        where T : unmanaged;
 
     /// <summary>Queues a kernel. Launches run in order.</summary>
-    internal abstract void Launch<TKernel>(int items, in TKernel kernel) where TKernel : unmanaged, IKernel;
+    internal abstract void Launch<TKernel>(int items, in TKernel kernel)
+        where TKernel : unmanaged, IKernel;
 
     /// <summary>Queues two kernels, where an item of the second needs only the same item of the first.</summary>
     internal virtual void Launch<TFirst, TSecond>(int items, in TFirst first, in TSecond second)
@@ -76,5 +82,6 @@ public abstract class Device : IDisposable
     /// <summary>Waits for earlier launches.</summary>
     internal virtual void Synchronize() { }
 
-    private protected static int Padded<TKernel>(int items) where TKernel : IKernel => TKernel.ItemPerLane ? Layout.PadToLanes(items) : items;
+    private protected static int Padded<TKernel>(int items)
+        where TKernel : IKernel => TKernel.ItemPerLane ? Layout.PadToLanes(items) : items;
 }

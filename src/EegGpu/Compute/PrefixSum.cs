@@ -19,8 +19,7 @@ internal sealed class PrefixSum
         {
             size = Layout.Tiles(size);
             levels.Add((workspace.Allocate<long>(size + 1), size));
-        }
-        while (size > Layout.Tile);
+        } while (size > Layout.Tile);
 
         List = new Cumulative(workspace.Allocate<int>(length), levels[0].Values, levels[0].Length);
     }
@@ -37,8 +36,14 @@ internal sealed class PrefixSum
     {
         int top = levels.Count - 1;
         for (int level = 0; level < top; level++)
-            device.Launch(levels[level + 1].Length, new TotalTiles(levels[level].Values, levels[level].Length, levels[level + 1].Values));
+            device.Launch(
+                levels[level + 1].Length,
+                new TotalTiles(levels[level].Values, levels[level].Length, levels[level + 1].Values)
+            );
         for (int level = top; level >= 0; level--)
-            device.Launch(Layout.Tiles(levels[level].Length), new ScanTiles(levels[level].Values, levels[level].Length, levels[Math.Min(level + 1, top)].Values));
+            device.Launch(
+                Layout.Tiles(levels[level].Length),
+                new ScanTiles(levels[level].Values, levels[level].Length, levels[Math.Min(level + 1, top)].Values)
+            );
     }
 }

@@ -77,16 +77,39 @@ internal sealed record MeasureResult(Measure Measure, int[] Shape, string Dimens
     public Link[] Links(double falseDiscoveryRate)
     {
         int count = Shape[0];
-        Link[] links = [.. Enumerable.Range(0, count * count).Where(pair => IsDirected ? pair / count != pair % count : pair / count < pair % count)
-            .Select(pair => new Link(pair / count, pair % count, Strengths[pair], LinkPValues?[pair] ?? double.NaN, null)).OrderByDescending(link => Math.Abs(link.Strength))];
-        double bar = links.Select(link => link.PValue).Order().Where((p, rank) => p <= falseDiscoveryRate * (rank + 1) / links.Length).LastOrDefault(-1);
-        return LinkPValues is null ? links : [.. links.Select(link => link with { IsSignificant = link.PValue <= bar })];
+        Link[] links =
+        [
+            .. Enumerable
+                .Range(0, count * count)
+                .Where(pair => IsDirected ? pair / count != pair % count : pair / count < pair % count)
+                .Select(pair => new Link(
+                    pair / count,
+                    pair % count,
+                    Strengths[pair],
+                    LinkPValues?[pair] ?? double.NaN,
+                    null
+                ))
+                .OrderByDescending(link => Math.Abs(link.Strength)),
+        ];
+        double bar = links
+            .Select(link => link.PValue)
+            .Order()
+            .Where((p, rank) => p <= falseDiscoveryRate * (rank + 1) / links.Length)
+            .LastOrDefault(-1);
+        return LinkPValues is null
+            ? links
+            : [.. links.Select(link => link with { IsSignificant = link.PValue <= bar })];
     }
 }
 
 internal sealed record Link(int Source, int Target, double Strength, double PValue, bool? IsSignificant);
 
-internal sealed record ConnectivityResult(Signals Signals, IReadOnlyList<MeasureResult> Measures, double[] Frequencies, IReadOnlyList<string> Warnings)
+internal sealed record ConnectivityResult(
+    Signals Signals,
+    IReadOnlyList<MeasureResult> Measures,
+    double[] Frequencies,
+    IReadOnlyList<string> Warnings
+)
 {
     public Mvar? Model { get; init; }
 

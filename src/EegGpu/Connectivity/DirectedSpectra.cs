@@ -22,9 +22,15 @@ internal sealed class DirectedSpectra
     public DirectedSpectra(Mvar model, double turns)
     {
         (this.model, noise, count) = (model, model.NoiseCovariance, model.Signals);
-        phases = [.. Enumerable.Range(1, model.Order).Select(lag => new Complex(double.CosPi(2 * turns * lag), -double.SinPi(2 * turns * lag)))];
+        phases =
+        [
+            .. Enumerable
+                .Range(1, model.Order)
+                .Select(lag => new Complex(double.CosPi(2 * turns * lag), -double.SinPi(2 * turns * lag))),
+        ];
         filter = new Complex[count, count];
-        double[] real = new double[count], imaginary = new double[count];
+        double[] real = new double[count],
+            imaginary = new double[count];
         for (int target = 0; target < count; target++)
         {
             Array.Clear(real);
@@ -55,9 +61,17 @@ internal sealed class DirectedSpectra
             // DTF is a share of what reaches a target, and the PDCs of what leaves a source.
             double total = 0;
             for (int i = 0; i < count; i++)
-                total += Square(line[i] = measure == Measure.Dtf ? Transfer[outer, i] : filter[i, outer] / (measure == Measure.Pdc ? 1 : Math.Sqrt(noise.At(i, i))));
+                total += Square(
+                    line[i] =
+                        measure == Measure.Dtf
+                            ? Transfer[outer, i]
+                            : filter[i, outer] / (measure == Measure.Pdc ? 1 : Math.Sqrt(noise.At(i, i)))
+                );
             for (int i = 0; i < count; i++)
-                values[measure == Measure.Dtf ? i * count + outer : outer * count + i] = measure == Measure.Gopdc ? Math.Abs(line[i].Real * line[i].Imaginary) / total : Math.Sqrt(Square(line[i]) / total);
+                values[measure == Measure.Dtf ? i * count + outer : outer * count + i] =
+                    measure == Measure.Gopdc
+                        ? Math.Abs(line[i].Real * line[i].Imaginary) / total
+                        : Math.Sqrt(Square(line[i]) / total);
         }
 
         return values;
@@ -80,22 +94,25 @@ internal sealed class DirectedSpectra
         }
 
         // An error dA changes H by H dA H, whose variance is a product of a target's part and a source's.
-        double[] ofSource = new double[count], ofTarget = new double[count];
+        double[] ofSource = new double[count],
+            ofTarget = new double[count];
         for (int k = 0; k < count; k++)
         {
             (ofSource[k], ofTarget[k]) = isTransfer ? (0, 0) : (spread[k, k].Real, noise[k, k]);
             for (int i = 0; i < count && isTransfer; i++)
-                for (int j = 0; j < count; j++)
-                {
-                    ofSource[k] += (Transfer[i, k] * spread[i, j] * Complex.Conjugate(Transfer[j, k])).Real;
-                    ofTarget[k] += (Transfer[k, i] * Complex.Conjugate(Transfer[k, j])).Real * noise.At(i, j);
-                }
+            for (int j = 0; j < count; j++)
+            {
+                ofSource[k] += (Transfer[i, k] * spread[i, j] * Complex.Conjugate(Transfer[j, k])).Real;
+                ofTarget[k] += (Transfer[k, i] * Complex.Conjugate(Transfer[k, j])).Real * noise.At(i, j);
+            }
         }
 
         for (int pair = 0; pair < values.Length; pair++)
         {
             var entry = (isTransfer ? Transfer : filter)[pair % count, pair / count];
-            values[pair] = (measure == Measure.Gopdc ? Math.Abs(entry.Real * entry.Imaginary) : Square(entry)) / (ofSource[pair / count] * ofTarget[pair % count]);
+            values[pair] =
+                (measure == Measure.Gopdc ? Math.Abs(entry.Real * entry.Imaginary) : Square(entry))
+                / (ofSource[pair / count] * ofTarget[pair % count]);
         }
 
         return values;
@@ -122,13 +139,23 @@ internal sealed class DirectedSpectra
         {
             for (int other = k + 1; other < size; other++)
                 if (Square(At(other, k)) > Square(At(k, k)))
-                    (rows[k], rows[other], origins[k], origins[other]) = (rows[other], rows[k], origins[other], origins[k]);
+                    (rows[k], rows[other], origins[k], origins[other]) = (
+                        rows[other],
+                        rows[k],
+                        origins[other],
+                        origins[k]
+                    );
             var scale = Complex.Reciprocal(At(k, k));
             (rows[k][k], rows[k][size + k]) = (1, 0);
             for (int j = 0; j < size; j++)
             {
                 var entry = At(k, j) * scale;
-                (rows[k][j], rows[k][size + j], turned[j], turned[size + j]) = (entry.Real, entry.Imaginary, -entry.Imaginary, entry.Real);
+                (rows[k][j], rows[k][size + j], turned[j], turned[size + j]) = (
+                    entry.Real,
+                    entry.Imaginary,
+                    -entry.Imaginary,
+                    entry.Real
+                );
             }
 
             for (int other = 0; other < size; other++)
@@ -144,8 +171,8 @@ internal sealed class DirectedSpectra
 
         var inverse = new Complex[size, size];
         for (int i = 0; i < size; i++)
-            for (int j = 0; j < size; j++)
-                inverse[i, origins[j]] = At(i, j);
+        for (int j = 0; j < size; j++)
+            inverse[i, origins[j]] = At(i, j);
         return inverse;
     }
 }

@@ -3,11 +3,19 @@ using EegGpu.Numerics;
 namespace EegGpu.Connectivity;
 
 /// <summary>The measures of one set of signals, data or surrogate, over all its time.</summary>
-internal sealed class FixedMeasures(IReadOnlyList<Matrix> pieces, LaggedProducts? products, Mvar? model, Welch welch, double rate, ConnectivityOptions options)
+internal sealed class FixedMeasures(
+    IReadOnlyList<Matrix> pieces,
+    LaggedProducts? products,
+    Mvar? model,
+    Welch welch,
+    double rate,
+    ConnectivityOptions options
+)
 {
     private (double[] Size, double[] Imaginary)[] Coherency => field ??= Undirected.Coherency(pieces, welch);
 
-    public static int MostLag(ConnectivityOptions options, double rate) => options.Measures.Contains(Measure.Correlation) ? (int)Math.Round(options.MaxLag * rate) : 0;
+    public static int MostLag(ConnectivityOptions options, double rate) =>
+        options.Measures.Contains(Measure.Correlation) ? (int)Math.Round(options.MaxLag * rate) : 0;
 
     /// <summary>[source, target] at each frequency, or once for a measure that has none.</summary>
     /// <param name="measure">Any but the zero-lag graph.</param>
@@ -30,7 +38,12 @@ internal sealed class FixedMeasures(IReadOnlyList<Matrix> pieces, LaggedProducts
         double[] frequencies = welch.Frequencies;
         var planes = new double[frequencies.Length][];
         _ = asStatistic ? model!.Uncertainty : null;
-        HostWork.For(planes.Length, bin => planes[bin] = new DirectedSpectra(model!, frequencies[bin] / rate) is var spectra && asStatistic ? spectra.Statistics(measure) : spectra.Values(measure));
+        HostWork.For(planes.Length, bin =>
+            planes[bin] =
+                new DirectedSpectra(model!, frequencies[bin] / rate) is var spectra && asStatistic
+                    ? spectra.Statistics(measure)
+                    : spectra.Values(measure)
+        );
         return planes;
     }
 }

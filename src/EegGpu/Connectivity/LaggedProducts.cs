@@ -21,9 +21,16 @@ internal sealed class LaggedProducts
         HostWork.For(parallel ? mostLag + 1 : 1, job =>
         {
             foreach (int lag in parallel ? [job] : Enumerable.Range(0, mostLag + 1))
-                foreach (var course in courses)
-                    for (int first = lag; first < course.RowCount; first += Run)
-                        Dense.AddProducts(Sums[lag], course, first, course, first - lag, Math.Min(Run, course.RowCount - first));
+            foreach (var course in courses)
+                for (int first = lag; first < course.RowCount; first += Run)
+                    Dense.AddProducts(
+                        Sums[lag],
+                        course,
+                        first,
+                        course,
+                        first - lag,
+                        Math.Min(Run, course.RowCount - first)
+                    );
         });
     }
 
@@ -59,8 +66,10 @@ internal sealed class LaggedProducts
         foreach (var piece in pieces)
         {
             int[] times = [.. Enumerable.Range(0, order).Union(Enumerable.Range(piece.ColumnCount, order))];
-            var rows = Matrix.Build.Dense(times.Length, size, (row, column) =>
-                column == 0 ? 1 : times[row] - Lag(column) is var time && time >= 0 && time < piece.ColumnCount ? piece.At((column - 1) % signals, time) : 0);
+            var rows = Matrix.Build.Dense(times.Length, size, (row, column) => column == 0 ? 1
+                : times[row] - Lag(column) is var time && time >= 0 && time < piece.ColumnCount
+                    ? piece.At((column - 1) % signals, time)
+                : 0);
             Dense.AddProducts(gram, -rows, 0, rows, 0, times.Length);
         }
 

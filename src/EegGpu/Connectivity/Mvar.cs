@@ -12,15 +12,17 @@ internal sealed class Mvar
     private readonly Matrix gram;
     private readonly Cholesky factor;
 
-    public Mvar(LaggedProducts products, int order) : this(products, order, products.Gram(order), null)
-    {
-    }
+    public Mvar(LaggedProducts products, int order)
+        : this(products, order, products.Gram(order), null) { }
 
     private Mvar(LaggedProducts products, int order, Matrix gram, Cholesky? factored)
     {
         (this.products, Order, Signals, this.gram) = (products, order, products.Sums[0].RowCount, gram);
-        factor = factored ?? Cholesky.Of(gram) ?? throw new InputException(
-            $"At order {order} the signals' past predicts them exactly, as it does after a low-pass filter far below half the rate. Use unfiltered data, 'clean --resample', or a lower --order.");
+        factor = factored
+            ?? Cholesky.Of(gram)
+            ?? throw new InputException(
+                $"At order {order} the signals' past predicts them exactly, as it does after a low-pass filter far below half the rate. Use unfiltered data, 'clean --resample', or a lower --order."
+            );
         var solved = factor.Upper.SubMatrix(0, Regressors, Regressors, Signals);
         for (int target = 0; target < Signals; target++)
             factor.SolveUpper(solved.ColumnSpan(target));
@@ -51,7 +53,8 @@ internal sealed class Mvar
     /// <summary>The order up to this model's with the least information criterion. All are judged on the same samples, as in statsmodels.</summary>
     public int BestOrder(bool bayesian)
     {
-        double count = products.Equations(Order), penalty = (bayesian ? Math.Log(count) : 2) * Signals * Signals / count;
+        double count = products.Equations(Order),
+            penalty = (bayesian ? Math.Log(count) : 2) * Signals * Signals / count;
         return Enumerable.Range(1, Order).MinBy(order => LogDeterminant(order) + penalty * order);
     }
 
@@ -59,11 +62,20 @@ internal sealed class Mvar
     public double WhitenessPValue()
     {
         int longer = LagsFor(Order);
-        if (products.Equations(longer) < 2 * Signals * (longer + 1) || products.Gram(longer) is not { } longerGram || Cholesky.Of(longerGram) is not { } factored)
+        if (
+            products.Equations(longer) < 2 * Signals * (longer + 1)
+            || products.Gram(longer) is not { } longerGram
+            || Cholesky.Of(longerGram) is not { } factored
+        )
             return double.NaN;
         var model = new Mvar(products, longer, longerGram, factored);
-        double statistic = (model.Freedom - (Signals - Signals * WhitenessLags + 1) / 2.0) * (model.LogDeterminant(Order) - model.LogDeterminant(longer));
-        return SpecialFunctions.GammaUpperRegularized(Signals * Signals * WhitenessLags / 2.0, Math.Max(0, statistic) / 2);
+        double statistic =
+            (model.Freedom - (Signals - Signals * WhitenessLags + 1) / 2.0)
+            * (model.LogDeterminant(Order) - model.LogDeterminant(longer));
+        return SpecialFunctions.GammaUpperRegularized(
+            Signals * Signals * WhitenessLags / 2.0,
+            Math.Max(0, statistic) / 2
+        );
     }
 
     /// <summary>The rate at which a disturbance finally grows; under 1 for a stable model. Running the model is far cheaper than its eigenvalues.</summary>
@@ -71,7 +83,8 @@ internal sealed class Mvar
     {
         const int Steps = 2000;
         var random = new HostRandom(1);
-        double[] past = [.. Enumerable.Range(0, Order * Signals).Select(_ => random.Normal())], next = new double[past.Length];
+        double[] past = [.. Enumerable.Range(0, Order * Signals).Select(_ => random.Normal())],
+            next = new double[past.Length];
         double growth = 0;
         for (int step = 0; step < Steps; step++)
         {
@@ -95,7 +108,9 @@ internal sealed class Mvar
         for (int source = 0; source < Signals; source++)
         {
             int[] own = [.. Enumerable.Range(0, Order).Select(lag => lag * Signals + source)];
-            var block = pairwise ? null : Cholesky.Of(Matrix.Build.Dense(Order, Order, (i, j) => Uncertainty[own[i], own[j]]));
+            var block = pairwise
+                ? null
+                : Cholesky.Of(Matrix.Build.Dense(Order, Order, (i, j) => Uncertainty[own[i], own[j]]));
             foreach (int target in Enumerable.Range(0, Signals).Where(target => target != source))
             {
                 // Dropping regressors adds b' V^-1 b to the residual, so no reduced model is fitted.
@@ -104,8 +119,17 @@ internal sealed class Mvar
                 block?.SolveLower(gained, 0);
                 if (pairwise)
                 {
-                    int[] columns = [0, .. own.Select(row => 1 + row - source + target), .. own.Select(row => 1 + row), Regressors + target];
-                    double[] last = Cholesky.Of(Matrix.Build.Dense(columns.Length, columns.Length, (i, j) => gram[columns[i], columns[j]]))!.Upper.ColumnSpan(columns.Length - 1).ToArray();
+                    int[] columns =
+                    [
+                        0,
+                        .. own.Select(row => 1 + row - source + target),
+                        .. own.Select(row => 1 + row),
+                        Regressors + target,
+                    ];
+                    double[] last = Cholesky
+                        .Of(Matrix.Build.Dense(columns.Length, columns.Length, (i, j) => gram[columns[i], columns[j]]))!
+                        .Upper.ColumnSpan(columns.Length - 1)
+                        .ToArray();
                     (gained, residual) = (last[(1 + Order)..^1], last[^1] * last[^1]);
                 }
 
@@ -117,15 +141,23 @@ internal sealed class Mvar
     }
 
     /// <summary>The F test of a Granger value.</summary>
-    public double GrangerPValue(double value, bool pairwise) => SpecialFunctions.BetaRegularized((pairwise ? products.Equations(Order) - 2 * Order - 1 : Freedom) / 2.0, Order / 2.0, Math.Exp(-value));
+    public double GrangerPValue(double value, bool pairwise) =>
+        SpecialFunctions.BetaRegularized(
+            (pairwise ? products.Equations(Order) - 2 * Order - 1 : Freedom) / 2.0,
+            Order / 2.0,
+            Math.Exp(-value)
+        );
 
     /// <summary>The regressors are in order of lag, so the factor holds every shorter model too.</summary>
     private Matrix ResidualProducts(int order)
     {
         int first = 1 + order * Signals;
-        var tail = Matrix.Build.Dense(gram.RowCount - first, Signals, (row, target) => first + row <= Regressors + target ? factor.Upper.At(first + row, Regressors + target) : 0);
+        var tail = Matrix.Build.Dense(gram.RowCount - first, Signals, (row, target) =>
+            first + row <= Regressors + target ? factor.Upper.At(first + row, Regressors + target) : 0
+        );
         return tail.TransposeTimes(tail);
     }
 
-    private double LogDeterminant(int order) => 2 * Cholesky.Of(ResidualProducts(order))!.Upper.Diagonal().Sum(Math.Log);
+    private double LogDeterminant(int order) =>
+        2 * Cholesky.Of(ResidualProducts(order))!.Upper.Diagonal().Sum(Math.Log);
 }

@@ -9,7 +9,10 @@ namespace EegGpu.Connectivity;
 /// <summary>Signals with the data's spectra and independent random phases (Theiler et al. 1992), which therefore have no links.</summary>
 internal sealed class PhaseSurrogates
 {
-    private static readonly Complex[] Turns = [.. Enumerable.Range(0, 1024).Select(i => Complex.FromPolarCoordinates(1, Math.PI * i / 512))];
+    private static readonly Complex[] Turns =
+    [
+        .. Enumerable.Range(0, 1024).Select(i => Complex.FromPolarCoordinates(1, Math.PI * i / 512)),
+    ];
 
     private readonly IReadOnlyList<Matrix> pieces;
     private readonly double[][][] amplitudes;
@@ -20,12 +23,22 @@ internal sealed class PhaseSurrogates
         (this.pieces, this.seed) = (pieces, seed);
 
         // Padding to a power of two spreads the energy over more samples, of which only the first are kept.
-        amplitudes = [.. pieces.Select(piece => piece.EnumerateRows().Select(row =>
-        {
-            int size = (int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(4, row.Count));
-            var spectrum = new RealFourierTransform(size).Forward((double[])[.. row, .. new double[size + 2 - row.Count]]).ToArray();
-            return spectrum.Select(bin => bin.Magnitude * Math.Sqrt((double)size / row.Count)).ToArray();
-        }).ToArray())];
+        amplitudes =
+        [
+            .. pieces.Select(piece =>
+                piece
+                    .EnumerateRows()
+                    .Select(row =>
+                    {
+                        int size = (int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(4, row.Count));
+                        var spectrum = new RealFourierTransform(size)
+                            .Forward((double[])[.. row, .. new double[size + 2 - row.Count]])
+                            .ToArray();
+                        return spectrum.Select(bin => bin.Magnitude * Math.Sqrt((double)size / row.Count)).ToArray();
+                    })
+                    .ToArray()
+            ),
+        ];
     }
 
     /// <summary>The same number gives the same surrogate, whenever it is asked for.</summary>
@@ -37,7 +50,10 @@ internal sealed class PhaseSurrogates
         for (int piece = 0; piece < pieces.Count; piece++)
         {
             var (spectrum, rows) = (new Complex[amplitudes[piece][0].Length], pieces[piece].RowCount);
-            transform = transform?.Length == 2 * spectrum.Length - 2 ? transform : new RealFourierTransform(2 * spectrum.Length - 2);
+            transform =
+                transform?.Length == 2 * spectrum.Length - 2
+                    ? transform
+                    : new RealFourierTransform(2 * spectrum.Length - 2);
             double[] values = (result[piece] = Dense.Zeros(rows, pieces[piece].ColumnCount)).AsColumnMajorArray();
             for (int row = 0; row < rows; row++)
             {

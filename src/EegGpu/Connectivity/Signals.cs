@@ -11,30 +11,60 @@ namespace EegGpu.Connectivity;
 /// <param name="Times">Of one trial, or of all the pieces.</param>
 /// <param name="AreTrials">Whether the pieces share a time axis.</param>
 /// <param name="AreSources">Whether they are in ampere-metres, and free of volume conduction.</param>
-internal sealed record Signals(string[] Names, Point3[] Positions, IReadOnlyList<Matrix> Pieces, double Rate, double[] Times, bool AreTrials, bool AreSources)
+internal sealed record Signals(
+    string[] Names,
+    Point3[] Positions,
+    IReadOnlyList<Matrix> Pieces,
+    double Rate,
+    double[] Times,
+    bool AreTrials,
+    bool AreSources
+)
 {
     public int Count => Names.Length;
 
     public Truth? Truth { get; init; }
 
     /// <summary>A band is left to the spectra: filtering before an autoregression distorts the very dynamics that it measures.</summary>
-    public static Signals Of(Recording recording, ConnectivityOptions options, bool areSources, ICollection<string> warnings)
+    public static Signals Of(
+        Recording recording,
+        ConnectivityOptions options,
+        bool areSources,
+        ICollection<string> warnings
+    )
     {
         var excerpt = Excerpt.Of(recording, options.Selection with { Band = null }, warnings);
         if (excerpt.Channels.Length < 2)
-            throw new InputException($"Connectivity needs at least two signals, and there is only {excerpt.Labels[0]}. Name more with --channels, or localize more sources.");
+            throw new InputException(
+                $"Connectivity needs at least two signals, and there is only {excerpt.Labels[0]}. Name more with --channels, or localize more sources."
+            );
         Matrix[] pieces = [.. excerpt.Windows.Select(excerpt.Read)];
         if (options.SubtractEvoked)
         {
-            var evoked = excerpt.HasTrials && pieces.Length > 1 ? pieces.Aggregate((sum, trial) => sum + trial) / pieces.Length : throw new InputException("--subtract-evoked needs several trials. Add --event.");
+            var evoked =
+                excerpt.HasTrials && pieces.Length > 1
+                    ? pieces.Aggregate((sum, trial) => sum + trial) / pieces.Length
+                    : throw new InputException("--subtract-evoked needs several trials. Add --event.");
             pieces = [.. pieces.Select(trial => trial - evoked)];
         }
 
         double[][] spreads = [.. pieces.Select(SignalChecks.Spreads)];
         if (excerpt.Labels.Where((_, row) => spreads.All(piece => piece[row] == 0)).ToArray() is [_, ..] constant)
-            throw new InputException($"These signals are constant: {Wording.List(constant)}. Leave them out with --exclude.");
+            throw new InputException(
+                $"These signals are constant: {Wording.List(constant)}. Leave them out with --exclude."
+            );
         Array.ForEach(pieces, piece => piece.AddToColumns(piece.MeanColumn(), -1));
-        return new Signals(excerpt.Labels, [.. excerpt.Channels.Select(row => recording.Channels[row].Position ?? Point3.Unknown)], pieces, recording.SampleRate, excerpt.Times(), excerpt.HasTrials, areSources)
-        { Truth = recording.Truth };
+        return new Signals(
+            excerpt.Labels,
+            [.. excerpt.Channels.Select(row => recording.Channels[row].Position ?? Point3.Unknown)],
+            pieces,
+            recording.SampleRate,
+            excerpt.Times(),
+            excerpt.HasTrials,
+            areSources
+        )
+        {
+            Truth = recording.Truth,
+        };
     }
 }

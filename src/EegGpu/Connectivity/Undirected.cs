@@ -17,7 +17,8 @@ internal static class Undirected
             var (source, target) = Math.DivRem(pair, count);
             double At(int lag) => lag >= 0 ? products.Sums[lag][target, source] : products.Sums[-lag][source, target];
             lags[pair] = Enumerable.Range(-mostLag, 2 * mostLag + 1).MaxBy(lag => Math.Abs(At(lag)));
-            values[pair] = At(lags[pair]) / Math.Sqrt(products.Sums[0][source, source] * products.Sums[0][target, target]);
+            values[pair] =
+                At(lags[pair]) / Math.Sqrt(products.Sums[0][source, source] * products.Sums[0][target, target]);
         }
 
         return (values, lags);
@@ -29,15 +30,35 @@ internal static class Undirected
         int count = pieces[0].RowCount;
         var transforms = Enumerable.Range(0, count).Select(row => welch.Transforms(pieces, row)).ToArray();
         int segments = transforms[0].Count;
-        return [.. welch.Frequencies.Select((_, bin) =>
-        {
-            // Real parts above imaginary ones; turned by a right angle, the same product gives the imaginary part.
-            var parts = Matrix.Build.Dense(2 * segments, count, (i, row) => i < segments ? transforms[row][i][bin].Real : transforms[row][i - segments][bin].Imaginary);
-            var turned = Matrix.Build.Dense(2 * segments, count, (i, row) => i < segments ? parts.At(i + segments, row) : -parts.At(i - segments, row));
-            Matrix real = parts.TransposeTimes(parts), imaginary = turned.TransposeTimes(parts);
-            double[] Each(Func<int, int, double> value) => [.. Enumerable.Range(0, count * count).Select(pair => value(pair / count, pair % count) / Math.Sqrt(real[pair / count, pair / count] * real[pair % count, pair % count] + 1e-300))];
-            return (Each((i, j) => double.Hypot(real[i, j], imaginary[i, j])), Each((i, j) => imaginary[i, j]));
-        })];
+        return
+        [
+            .. welch.Frequencies.Select(
+                (_, bin) =>
+                {
+                    // Real parts above imaginary ones; turned by a right angle, the same product gives the imaginary part.
+                    var parts = Matrix.Build.Dense(2 * segments, count, (i, row) =>
+                        i < segments ? transforms[row][i][bin].Real : transforms[row][i - segments][bin].Imaginary
+                    );
+                    var turned = Matrix.Build.Dense(2 * segments, count, (i, row) =>
+                        i < segments ? parts.At(i + segments, row) : -parts.At(i - segments, row)
+                    );
+                    Matrix real = parts.TransposeTimes(parts),
+                        imaginary = turned.TransposeTimes(parts);
+                    double[] Each(Func<int, int, double> value) =>
+                        [
+                            .. Enumerable
+                                .Range(0, count * count)
+                                .Select(pair =>
+                                    value(pair / count, pair % count)
+                                    / Math.Sqrt(
+                                        real[pair / count, pair / count] * real[pair % count, pair % count] + 1e-300
+                                    )
+                                ),
+                        ];
+                    return (Each((i, j) => double.Hypot(real[i, j], imaginary[i, j])), Each((i, j) => imaginary[i, j]));
+                }
+            ),
+        ];
     }
 
     /// <summary>
@@ -49,8 +70,20 @@ internal static class Undirected
         bool[] active = [.. segment.EnumerateRows().Select(row => row.AbsoluteMaximum() > gate)];
         segment.AddToColumns(segment.MeanColumn(), -1);
         var products = segment.Scatter();
-        double[] correlations = [.. products.EnumerateIndexed().Select(entry => entry is var (i, j, product) && i != j && active[i] && active[j] ? product / Math.Sqrt(products[i, i] * products[j, j] + 1e-300) : 0)];
-        double best = correlations.Max(), threshold = best > 0.9 ? 0.9 : best > 0.8 ? 0.8 : 0.7;
+        double[] correlations =
+        [
+            .. products
+                .EnumerateIndexed()
+                .Select(entry =>
+                    entry is var (i, j, product) && i != j && active[i] && active[j]
+                        ? product / Math.Sqrt(products[i, i] * products[j, j] + 1e-300)
+                        : 0
+                ),
+        ];
+        double best = correlations.Max(),
+            threshold = best > 0.9 ? 0.9
+            : best > 0.8 ? 0.8
+            : 0.7;
         return [.. correlations.Select(correlation => correlation > threshold ? correlation : 0)];
     }
 }

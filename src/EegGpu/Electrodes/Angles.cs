@@ -17,5 +17,6 @@ internal static class Angles
     public static Point3 FromPolar(double theta, double radius) => Toward(180 * radius, theta);
 
     /// <summary>Quarter turns about the vertical, each of which takes the left ear's direction to the nose's.</summary>
-    public static Point3 TurnRight(Point3 point, int quarters) => quarters == 0 ? point : TurnRight(new Point3(point.Y, -point.X, point.Z), quarters - 1);
+    public static Point3 TurnRight(Point3 point, int quarters) =>
+        quarters == 0 ? point : TurnRight(new Point3(point.Y, -point.X, point.Z), quarters - 1);
 }

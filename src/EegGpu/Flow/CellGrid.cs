@@ -14,5 +14,6 @@ internal readonly record struct CellGrid(FrameLayout Frame, int Side)
 
     public PlanePoint Point(int cell) => Frame.Point(Centre(cell / Across), Centre(cell % Across));
 
-    public bool IsOnScalp(int row, int column) => row >= 0 && row < Across && column >= 0 && column < Across && Frame.IsOnScalp(Centre(row), Centre(column));
+    public bool IsOnScalp(int row, int column) =>
+        row >= 0 && row < Across && column >= 0 && column < Across && Frame.IsOnScalp(Centre(row), Centre(column));
 }

@@ -34,7 +34,9 @@ internal sealed record FlowOptions
     public void Validate(int size)
     {
         if (Block > size)
-            throw new InputException($"A --block of {Block} pixels is larger than the map, which has {size}. Choose a smaller block or a larger --size.");
+            throw new InputException(
+                $"A --block of {Block} pixels is larger than the map, which has {size}. Choose a smaller block or a larger --size."
+            );
         Require.InRange(Block, 1, size, "--block");
         Require.InRange(Range, 1, Math.Min(size, 64), "--range");
         Require.InRange(Iterations, 1, 100_000, "--iterations");

@@ -19,10 +19,12 @@ internal sealed class LobeCurves(string name, string zero, double rate)
     public double[] Times => [.. Supported.Select(entry => entry.Key / rate)];
 
     /// <summary>[time][lobe].</summary>
-    public double[][] Mean => [.. Supported.Select(entry => Array.ConvertAll(entry.Value.Sum, sum => sum / entry.Value.Count))];
+    public double[][] Mean =>
+        [.. Supported.Select(entry => Array.ConvertAll(entry.Value.Sum, sum => sum / entry.Value.Count))];
 
     /// <summary>Long before a response only the few slowest trials have begun, and their mean is noise.</summary>
-    private IEnumerable<KeyValuePair<long, (double[] Sum, int Count)>> Supported => sums.Values.Max(entry => entry.Count) is var most ? sums.Where(entry => 4 * entry.Value.Count >= most) : [];
+    private IEnumerable<KeyValuePair<long, (double[] Sum, int Count)>> Supported =>
+        sums.Values.Max(entry => entry.Count) is var most ? sums.Where(entry => 4 * entry.Value.Count >= most) : [];
 
     /// <summary>The tracked vectors in each lobe, as [pair][lobe], under a 5-point moving average that narrows at the ends.</summary>
     public static double[][] Of(IEnumerable<Track> tracks, int pairs)

@@ -8,7 +8,12 @@ internal sealed record OddballTrial(string Stimulus, double? Latency, Stretch Sp
 internal static class OddballTrials
 {
     /// <summary>A response belongs to the last chosen stimulus before it. A trial runs on to its response, if the data does.</summary>
-    public static OddballTrial[] Of(Excerpt excerpt, string? stimulus, FlowOptions options, ICollection<string> warnings)
+    public static OddballTrial[] Of(
+        Excerpt excerpt,
+        string? stimulus,
+        FlowOptions options,
+        ICollection<string> warnings
+    )
     {
         var (recording, rate) = (excerpt.Recording, excerpt.SampleRate);
         if (options.Response is not null && stimulus is null)
@@ -16,23 +21,52 @@ internal static class OddballTrials
         if (!excerpt.HasTrials)
             return [];
         var stimuli = stimulus is null ? [] : EventChoice.Choose(recording, stimulus, "--event");
-        var labels = options.Response is null ? [] : EventChoice.Choose(recording, options.Response, "--response").Select(marker => marker.Label).ToHashSet();
+        var labels = options.Response is null
+            ? []
+            : EventChoice.Choose(recording, options.Response, "--response").Select(marker => marker.Label).ToHashSet();
         if (stimuli.Any(marker => labels.Contains(marker.Label)))
-            throw new InputException($"--response '{options.Response}' names the stimulus itself. Name the event that answers it.");
+            throw new InputException(
+                $"--response '{options.Response}' names the stimulus itself. Name the event that answers it."
+            );
         int cutShort = 0;
-        OddballTrial[] trials = [.. excerpt.Windows.Select(window =>
-        {
-            double zero = recording.TimeOf(window.First) - window.StartTime;
-            var own = stimuli.Where(marker => marker.Epoch == window.Epoch).MinBy(marker => Math.Abs(marker.Onset - zero));
-            double until = stimuli.Where(marker => marker.Epoch == window.Epoch && marker.Onset > own!.Onset).Select(marker => marker.Onset).Append(zero + options.ResponseWithin).Min();
-            double? latency = recording.Events.Where(marker => labels.Contains(marker.Label) && marker.Epoch == window.Epoch && marker.Onset > zero && marker.Onset <= until).Min(marker => (double?)marker.Onset - zero);
-            var home = excerpt.Home(window);
-            cutShort += labels.Count > 0 && latency is null && home.StartTime + home.Count / rate < until ? 1 : 0;
-            long needed = (long)Math.Round(((latency ?? window.StartTime) - window.StartTime) * rate) + 2;
-            return new OddballTrial(own?.Label ?? "trials", latency, window with { Count = Math.Max(window.Count, Math.Min(needed, home.First + home.Count - window.First)) });
-        })];
+        OddballTrial[] trials =
+        [
+            .. excerpt.Windows.Select(window =>
+            {
+                double zero = recording.TimeOf(window.First) - window.StartTime;
+                var own = stimuli
+                    .Where(marker => marker.Epoch == window.Epoch)
+                    .MinBy(marker => Math.Abs(marker.Onset - zero));
+                double until = stimuli
+                    .Where(marker => marker.Epoch == window.Epoch && marker.Onset > own!.Onset)
+                    .Select(marker => marker.Onset)
+                    .Append(zero + options.ResponseWithin)
+                    .Min();
+                double? latency = recording
+                    .Events.Where(marker =>
+                        labels.Contains(marker.Label)
+                        && marker.Epoch == window.Epoch
+                        && marker.Onset > zero
+                        && marker.Onset <= until
+                    )
+                    .Min(marker => (double?)marker.Onset - zero);
+                var home = excerpt.Home(window);
+                cutShort += labels.Count > 0 && latency is null && home.StartTime + home.Count / rate < until ? 1 : 0;
+                long needed = (long)Math.Round(((latency ?? window.StartTime) - window.StartTime) * rate) + 2;
+                return new OddballTrial(
+                    own?.Label ?? "trials",
+                    latency,
+                    window with
+                    {
+                        Count = Math.Max(window.Count, Math.Min(needed, home.First + home.Count - window.First)),
+                    }
+                );
+            }),
+        ];
         if (cutShort > 0)
-            warnings.Add($"{cutShort} of the trials that count as not responded end before --response-within does, so a slow response would be missed. Use the continuous recording, or longer epochs.");
+            warnings.Add(
+                $"{cutShort} of the trials that count as not responded end before --response-within does, so a slow response would be missed. Use the continuous recording, or longer epochs."
+            );
         return trials;
     }
 }

@@ -11,14 +11,18 @@ internal sealed class PeakSweep(CellGrid cells)
     // A peak that rises less than this share of the frame's above its saddle is a ripple, which steps of threshold would not see.
     private const float Ripple = 0.03f;
 
-    private readonly int[] scalp = [.. Enumerable.Range(0, cells.Count).Where(cell => cells.IsOnScalp(cell / cells.Across, cell % cells.Across))];
+    private readonly int[] scalp =
+    [
+        .. Enumerable.Range(0, cells.Count).Where(cell => cells.IsOnScalp(cell / cells.Across, cell % cells.Across)),
+    ];
     private readonly int[] peaks = new int[cells.Count];
 
     /// <summary>Each cluster's cells, its peak first. A frame that is flat, or nowhere above the floor, has none.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public List<List<int>> Clusters(float[] levels, double floor)
     {
-        float top = float.MinValue, bottom = float.MaxValue;
+        float top = float.MinValue,
+            bottom = float.MaxValue;
         foreach (int cell in scalp)
             (top, bottom) = (Math.Max(top, levels[cell]), Math.Min(bottom, levels[cell]));
         if (!(top > floor) || top - bottom < 0.1 * top)
@@ -31,16 +35,24 @@ internal sealed class PeakSweep(CellGrid cells)
         {
             int highest = -1;
             for (int pass = 0; pass < 2; pass++)
-                for (int row = Math.Max(cell / across - 1, 0); row <= Math.Min(cell / across + 1, across - 1); row++)
-                    for (int other = row * across + Math.Max(cell % across - 1, 0); other <= row * across + Math.Min(cell % across + 1, across - 1); other++)
-                    {
-                        if (peaks[other] < 0)
-                            continue;
-                        if (pass == 0)
-                            highest = highest < 0 || levels[other] > levels[highest] ? other : highest;
-                        else if (Peak(highest) is var own && Peak(other) is var theirs && Math.Min(levels[own], levels[theirs]) - levels[cell] < Ripple * top)
-                            peaks[own] = peaks[theirs] = levels[own] >= levels[theirs] ? own : theirs;
-                    }
+            for (int row = Math.Max(cell / across - 1, 0); row <= Math.Min(cell / across + 1, across - 1); row++)
+            for (
+                int other = row * across + Math.Max(cell % across - 1, 0);
+                other <= row * across + Math.Min(cell % across + 1, across - 1);
+                other++
+            )
+            {
+                if (peaks[other] < 0)
+                    continue;
+                if (pass == 0)
+                    highest = highest < 0 || levels[other] > levels[highest] ? other : highest;
+                else if (
+                    Peak(highest) is var own
+                    && Peak(other) is var theirs
+                    && Math.Min(levels[own], levels[theirs]) - levels[cell] < Ripple * top
+                )
+                    peaks[own] = peaks[theirs] = levels[own] >= levels[theirs] ? own : theirs;
+            }
 
             peaks[cell] = highest < 0 ? cell : Peak(highest);
         }

@@ -7,7 +7,8 @@ internal sealed record TrackPoint(int Pair, PlanePoint Medoid, int Lobe, int[] V
 
 internal sealed record Track(List<TrackPoint> Points)
 {
-    public int[] Lobes => [.. Points.Where((point, i) => i == 0 || Points[i - 1].Lobe != point.Lobe).Select(point => point.Lobe)];
+    public int[] Lobes =>
+        [.. Points.Where((point, i) => i == 0 || Points[i - 1].Lobe != point.Lobe).Select(point => point.Lobe)];
 }
 
 /// <summary>Follows clusters from frame to frame, by their overlap with where each track was and where its vectors lead.</summary>
@@ -26,13 +27,14 @@ internal sealed class Tracker(CellGrid cells, Lobes lobes, FlowOptions options)
         if (clusters.Count == 0)
             return;
         var owners = new Track?[clusters.Count];
-        var overlaps = from old in live
-                       where pair - old.Track.Points[^1].Pair <= options.Hold + 1
-                       from cluster in clusters.Index()
-                       let shared = cluster.Item.Count(cell => old.Reach[cell])
-                       where shared > 0
-                       orderby shared descending
-                       select (old.Track, cluster.Index);
+        var overlaps =
+            from old in live
+            where pair - old.Track.Points[^1].Pair <= options.Hold + 1
+            from cluster in clusters.Index()
+            let shared = cluster.Item.Count(cell => old.Reach[cell])
+            where shared > 0
+            orderby shared descending
+            select (old.Track, cluster.Index);
         foreach (var (track, cluster) in overlaps)
             owners[cluster] ??= owners.Any(owner => ReferenceEquals(owner, track)) ? null : track;
         live = [];
@@ -59,14 +61,17 @@ internal sealed class Tracker(CellGrid cells, Lobes lobes, FlowOptions options)
         var (reach, across) = (new bool[cells.Count], cells.Across);
         int Moved(int index, float pixels) => (int)Math.Clamp(Math.Round(index + pixels / cells.Side), 0, across - 1);
         foreach (int cell in cluster)
-            reach[cell] = reach[Moved(cell / across, sample.Down[cell]) * across + Moved(cell % across, sample.Right[cell])] = true;
+            reach[cell] = reach[
+                Moved(cell / across, sample.Down[cell]) * across + Moved(cell % across, sample.Right[cell])
+            ] = true;
         return reach;
     }
 
     private TrackPoint Describe(int pair, List<int> cluster)
     {
         var vectors = new int[Lobes.Names.Length];
-        double x = 0, y = 0;
+        double x = 0,
+            y = 0;
         foreach (int cell in cluster)
         {
             vectors[lobes.Of(points[cell])]++;

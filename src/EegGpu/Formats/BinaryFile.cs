@@ -6,7 +6,8 @@ namespace EegGpu.Formats;
 internal sealed class BinaryFile(Stream stream, string path) : IDisposable
 {
     // Silence packs about 1,000 to 1, and real recordings 2 to 10. Past the first 256 MB, more than this is a decompression bomb.
-    private const long MostExpansion = 200, FreeBytes = 256 << 20;
+    private const long MostExpansion = 200,
+        FreeBytes = 256 << 20;
 
     public string Path => path;
 
@@ -21,7 +22,14 @@ internal sealed class BinaryFile(Stream stream, string path) : IDisposable
     /// <summary>What had to be unpacked or parsed goes to a temporary file, so that a long recording need not fit in memory.</summary>
     public static BinaryFile Spool(string path, Action<Stream> write)
     {
-        var stream = new FileStream(System.IO.Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.Delete, 1 << 14, FileOptions.DeleteOnClose);
+        var stream = new FileStream(
+            System.IO.Path.GetTempFileName(),
+            FileMode.Open,
+            FileAccess.ReadWrite,
+            FileShare.Delete,
+            1 << 14,
+            FileOptions.DeleteOnClose
+        );
         return stream.DisposeOnFailure(() =>
         {
             // Without a name, the file goes with the process even if that is killed.
@@ -38,13 +46,19 @@ internal sealed class BinaryFile(Stream stream, string path) : IDisposable
         var block = new byte[1 << 16];
         for (int read; (read = decompressor.Read(block)) > 0; target.Write(block, 0, read))
             if (target.Position > FreeBytes + MostExpansion * packedLength)
-                throw new InputException($"{path} unpacks to more than {MostExpansion} times its size, which no recording does. If it is sound, save it without compression.");
+                throw new InputException(
+                    $"{path} unpacks to more than {MostExpansion} times its size, which no recording does. If it is sound, save it without compression."
+                );
     }
 
     public void Require(long offset, long length)
     {
         if (offset < 0 || length < 0 || length > Length - offset)
-            throw new InputException(Invariant($"{path} is cut off or damaged: it refers to {length:N0} bytes at {offset:N0}, and has {Length:N0} in all. Copy or export it again."));
+            throw new InputException(
+                Invariant(
+                    $"{path} is cut off or damaged: it refers to {length:N0} bytes at {offset:N0}, and has {Length:N0} in all. Copy or export it again."
+                )
+            );
     }
 
     public void Read(long offset, Span<byte> target)
@@ -57,7 +71,10 @@ internal sealed class BinaryFile(Stream stream, string path) : IDisposable
     public byte[] Read(long offset, long length)
     {
         Require(offset, length);
-        var bytes = length <= Array.MaxLength ? new byte[length] : throw new InputException($"{path} has a field of {Wording.Bytes(length)}, above the limit of 2 GB.");
+        var bytes =
+            length <= Array.MaxLength
+                ? new byte[length]
+                : throw new InputException($"{path} has a field of {Wording.Bytes(length)}, above the limit of 2 GB.");
         Read(offset, bytes);
         return bytes;
     }

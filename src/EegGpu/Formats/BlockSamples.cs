@@ -22,7 +22,11 @@ internal sealed class BlockSamples : SampleSource
     /// <param name="samplesPerEpoch">Zero for continuous data.</param>
     public BlockSamples(IEnumerable<SampleBlock> blocks, double[] gains, long samplesPerEpoch = 0)
     {
-        (this.blocks, this.gains, this.samplesPerEpoch) = ([.. blocks.Where(block => block.Samples > 0)], gains, samplesPerEpoch);
+        (this.blocks, this.gains, this.samplesPerEpoch) = (
+            [.. blocks.Where(block => block.Samples > 0)],
+            gains,
+            samplesPerEpoch
+        );
         starts = new long[this.blocks.Length + 1];
         for (int i = 0; i < this.blocks.Length; i++)
         {
@@ -43,7 +47,8 @@ internal sealed class BlockSamples : SampleSource
         first += epoch * samplesPerEpoch;
         for (int done = 0, length; done < count; done += length)
         {
-            int found = Array.BinarySearch(starts, first + done), index = found >= 0 ? found : ~found - 1;
+            int found = Array.BinarySearch(starts, first + done),
+                index = found >= 0 ? found : ~found - 1;
             var (file, offset, samples, format, multiplexed) = blocks[index];
             long within = first + done - starts[index];
             int stride = multiplexed ? gains.Length * format.Size : format.Size;
@@ -58,7 +63,12 @@ internal sealed class BlockSamples : SampleSource
                 if (file is null)
                     values.Clear();
                 else
-                    format.Decode(piece.AsSpan(multiplexed ? channels[row] * format.Size : 0), stride, values, gains[channels[row]]);
+                    format.Decode(
+                        piece.AsSpan(multiplexed ? channels[row] * format.Size : 0),
+                        stride,
+                        values,
+                        gains[channels[row]]
+                    );
             }
         }
     }

@@ -18,7 +18,8 @@ internal enum FileFormat
 /// <summary>Tells a file's format from its first bytes, and from its name only where they say nothing.</summary>
 internal static class FormatDetector
 {
-    public const string Supported = "EDF, BDF, BrainVision (.vhdr), EEGLAB (.set), FIF, EGI simple binary (.raw), CSV, TSV and EegGpu's HDF5";
+    public const string Supported =
+        "EDF, BDF, BrainVision (.vhdr), EEGLAB (.set), FIF, EGI simple binary (.raw), CSV, TSV and EegGpu's HDF5";
 
     private static readonly Dictionary<string, string> Unsupported = new(StringComparer.OrdinalIgnoreCase)
     {
@@ -40,12 +41,13 @@ internal static class FormatDetector
     };
 
     /// <summary>The header that a companion file belongs to, for a user who named the wrong one of the set.</summary>
-    public static string Header(string path) => Path.GetExtension(path).ToLowerInvariant() switch
-    {
-        ".eeg" or ".vmrk" or ".dat" => Sibling(path, ".vhdr"),
-        ".fdt" => Sibling(path, ".set"),
-        _ => path,
-    };
+    public static string Header(string path) =>
+        Path.GetExtension(path).ToLowerInvariant() switch
+        {
+            ".eeg" or ".vmrk" or ".dat" => Sibling(path, ".vhdr"),
+            ".fdt" => Sibling(path, ".set"),
+            _ => path,
+        };
 
     public static FileFormat Detect(string path)
     {
@@ -60,22 +62,38 @@ internal static class FormatDetector
             return FileFormat.Fif;
         if (start is [0, 0, 0, >= 2 and <= 7, ..])
             return FileFormat.Egi;
-        if (start is [0xFF, (byte)'B', (byte)'I', (byte)'O', ..] || (start.StartsWith("0       "u8) && extension is not (".txt" or ".csv" or ".tsv")))
+        if (
+            start is [0xFF, (byte)'B', (byte)'I', (byte)'O', ..]
+            || (start.StartsWith("0       "u8) && extension is not (".txt" or ".csv" or ".tsv"))
+        )
             return FileFormat.Edf;
         if (start.StartsWith("version https://git-lfs"u8) || start.StartsWith("/annex/objects"u8))
-            throw new InputException($"{path} is only a pointer to a file in Git LFS or git-annex. Fetch the content with 'git lfs pull' or 'datalad get'.");
+            throw new InputException(
+                $"{path} is only a pointer to a file in Git LFS or git-annex. Fetch the content with 'git lfs pull' or 'datalad get'."
+            );
         return extension switch
         {
             ".vhdr" => FileFormat.BrainVision,
             ".csv" or ".tsv" or ".txt" or ".asc" or ".tab" => FileFormat.Table,
             ".h5" or ".hdf5" => FileFormat.Hdf5,
-            ".edf" or ".bdf" or ".set" or ".fif" or ".raw" => throw new InputException($"{path} does not begin as a {extension} file does, so it is damaged or something else. The supported formats are {Supported}."),
-            _ => throw new InputException($"{path} is {Unsupported.GetValueOrDefault(extension) ?? "of an unknown format"}, and cannot be read. The supported formats are {Supported}."),
+            ".edf" or ".bdf" or ".set" or ".fif" or ".raw" => throw new InputException(
+                $"{path} does not begin as a {extension} file does, so it is damaged or something else. The supported formats are {Supported}."
+            ),
+            _ => throw new InputException(
+                $"{path} is {Unsupported.GetValueOrDefault(extension) ?? "of an unknown format"}, and cannot be read. The supported formats are {Supported}."
+            ),
         };
     }
 
     private static string Sibling(string path, string extension) =>
-        (File.Exists(path) ? Companions.InFolder(Path.GetDirectoryName(path) ?? "", Path.GetFileNameWithoutExtension(path) + extension) : null) ?? path;
+        (
+            File.Exists(path)
+                ? Companions.InFolder(
+                    Path.GetDirectoryName(path) ?? "",
+                    Path.GetFileNameWithoutExtension(path) + extension
+                )
+                : null
+        ) ?? path;
 
     /// <summary>The first bytes; for a gzipped FIF file, those inside.</summary>
     private static byte[] Start(string path)

@@ -28,7 +28,11 @@ internal readonly record struct NumberFormat(NumberKind Kind, int Size, bool Big
             case (NumberKind.Signed, 2, false):
                 for (; stride == 2 && i + 8 <= target.Length; i += 8)
                 {
-                    var (lower, upper) = Vector256.Widen(Vector256.ConvertToSingle(Vector256.WidenLower(Vector128.Create(bytes[(2 * i)..]).AsInt16().ToVector256Unsafe())));
+                    var (lower, upper) = Vector256.Widen(
+                        Vector256.ConvertToSingle(
+                            Vector256.WidenLower(Vector128.Create(bytes[(2 * i)..]).AsInt16().ToVector256Unsafe())
+                        )
+                    );
                     (lower * gain + Vector256.Create(offset)).CopyTo(target[i..]);
                     (upper * gain + Vector256.Create(offset)).CopyTo(target[(i + 4)..]);
                 }
@@ -70,14 +74,20 @@ internal readonly record struct NumberFormat(NumberKind Kind, int Size, bool Big
         {
             NumberKind.Unsigned => bits,
             NumberKind.Signed => (long)(bits << (64 - 8 * Size)) >> (64 - 8 * Size),
-            _ => Size == 8 ? BitConverter.UInt64BitsToDouble(bits) : Size == 4 ? BitConverter.UInt32BitsToSingle((uint)bits) : (double)BitConverter.UInt16BitsToHalf((ushort)bits),
+            _ => Size == 8 ? BitConverter.UInt64BitsToDouble(bits)
+            : Size == 4 ? BitConverter.UInt32BitsToSingle((uint)bits)
+            : (double)BitConverter.UInt16BitsToHalf((ushort)bits),
         };
     }
 
     /// <summary>NumPy's longdouble on x86: 80 bits, padded to 16 bytes.</summary>
     private static double Extended(ReadOnlySpan<byte> bytes)
     {
-        int top = BinaryPrimitives.ReadUInt16LittleEndian(bytes[8..]), exponent = top & 0x7FFF;
-        return exponent == 0x7FFF ? double.NaN : Math.ScaleB(BinaryPrimitives.ReadUInt64LittleEndian(bytes), exponent - 16383 - 63) * (top >= 0x8000 ? -1 : 1);
+        int top = BinaryPrimitives.ReadUInt16LittleEndian(bytes[8..]),
+            exponent = top & 0x7FFF;
+        return exponent == 0x7FFF
+            ? double.NaN
+            : Math.ScaleB(BinaryPrimitives.ReadUInt64LittleEndian(bytes), exponent - 16383 - 63)
+                * (top >= 0x8000 ? -1 : 1);
     }
 }

@@ -11,11 +11,19 @@ public sealed class LeadField
     /// <param name="channels">The labels of the last axis.</param>
     public LeadField(IReadOnlyList<Point3> points, float[,,] gains, IReadOnlyList<string> channels)
     {
-        if (points.Count == 0 || gains.GetLength(0) != points.Count || gains.GetLength(1) != 3 || gains.GetLength(2) != channels.Count)
+        if (
+            points.Count == 0
+            || gains.GetLength(0) != points.Count
+            || gains.GetLength(1) != 3
+            || gains.GetLength(2) != channels.Count
+        )
             throw new InputException(
-                $"The lead field's shape is ({string.Join(", ", gains.Shape())}), but {points.Count} points and {channels.Count} channels need ({points.Count}, 3, {channels.Count}).");
+                $"The lead field's shape is ({string.Join(", ", gains.Shape())}), but {points.Count} points and {channels.Count} channels need ({points.Count}, 3, {channels.Count})."
+            );
         if (points.Any(point => !(point.Length < 0.5)))
-            throw new InputException($"The lead field has a point at {points.First(point => !(point.Length < 0.5))}, which is not in a head. Give the points in metres.");
+            throw new InputException(
+                $"The lead field has a point at {points.First(point => !(point.Length < 0.5))}, which is not in a head. Give the points in metres."
+            );
         (Points, Gains, Labels) = ([.. points], gains.AsSpan<float>().ToArray(), [.. channels]);
     }
 

@@ -24,7 +24,9 @@ internal readonly record struct Sphere(Point3 Centre, double Radius)
         var normal = design.TransposeTimes(design);
         if (normal.Determinant() < 1e-5 * Math.Pow(scaled.Length, 3))
             return null;
-        var solution = normal.SolveRidge(design.TransposeTimes(Matrix.Build.Dense(scaled.Length, 1, (i, _) => scaled[i].Dot(scaled[i]) / 2)));
+        var solution = normal.SolveRidge(
+            design.TransposeTimes(Matrix.Build.Dense(scaled.Length, 1, (i, _) => scaled[i].Dot(scaled[i]) / 2))
+        );
         var centre = new Point3(solution[0, 0], solution[1, 0], solution[2, 0]);
         return new Sphere(mean + centre * scale, scale * scaled.Average(centre.DistanceTo));
     }

@@ -7,7 +7,8 @@ namespace EegGpu.HeadModels;
 /// <summary>A user's lead field on a recording's channels. Between its points the gain is a moving least-squares quadratic.</summary>
 internal sealed class TabulatedModel : ForwardModel
 {
-    private const int Support = 64, Terms = 10;
+    private const int Support = 64,
+        Terms = 10;
 
     private readonly float[] gains;
     private readonly PointIndex index;
@@ -20,25 +21,37 @@ internal sealed class TabulatedModel : ForwardModel
         gains = new float[checked(Points.Length * 3 * Stride)];
         double squares = 0;
         for (int row = 0; row < 3 * Points.Length; row++)
-            for (int channel = 0; channel < columns.Length; channel++)
-                squares += Math.Pow(gains[row * Stride + channel] = leadField.Gains[row * leadField.Labels.Count + columns[channel]], 2);
+        for (int channel = 0; channel < columns.Length; channel++)
+            squares += Math.Pow(
+                gains[row * Stride + channel] = leadField.Gains[row * leadField.Labels.Count + columns[channel]],
+                2
+            );
         if (!(squares > 0 && double.IsFinite(squares)))
-            throw new InputException("The lead field is zero, or holds values that are not numbers. Compute it again, leaving out points outside the brain.");
+            throw new InputException(
+                "The lead field is zero, or holds values that are not numbers. Compute it again, leaving out points outside the brain."
+            );
 
         index = new PointIndex(Points);
         var pair = new int[Math.Min(2, Points.Length)];
-        spacing = Math.Max(1e-4, Points.Where((_, i) => i % (Points.Length / 500 + 1) == 0).Select(point =>
-        {
-            index.Find(point, pair);
-            return point.DistanceTo(Points[pair[^1]]);
-        }).Median());
+        spacing = Math.Max(
+            1e-4,
+            Points
+                .Where((_, i) => i % (Points.Length / 500 + 1) == 0)
+                .Select(point =>
+                {
+                    index.Find(point, pair);
+                    return point.DistanceTo(Points[pair[^1]]);
+                })
+                .Median()
+        );
     }
 
     public override Point3[] Points { get; }
 
     public override int ChannelCount { get; }
 
-    public override string Description => Invariant($"given lead field, {Points.Length:N0} points {spacing * 1e3:0.#} mm apart");
+    public override string Description =>
+        Invariant($"given lead field, {Points.Length:N0} points {spacing * 1e3:0.#} mm apart");
 
     private int Stride => Layout.PadToLanes(ChannelCount);
 
@@ -56,8 +69,8 @@ internal sealed class TabulatedModel : ForwardModel
             {
                 var column = result.ColumnSpan(3 * i + axis);
                 for (int k = 0; k < nearest.Length; k++)
-                    for (int channel = 0, row = (3 * nearest[k] + axis) * Stride; channel < column.Length; channel++)
-                        column[channel] += weights[k] * gains[row + channel];
+                for (int channel = 0, row = (3 * nearest[k] + axis) * Stride; channel < column.Length; channel++)
+                    column[channel] += weights[k] * gains[row + channel];
             }
         }
 
@@ -75,7 +88,8 @@ internal sealed class TabulatedModel : ForwardModel
     /// <summary>The weights of the neighbours in the value, at the place, of a quadratic fitted to them.</summary>
     private double[] Weights(Point3 place, int[] nearest)
     {
-        Matrix basis = Dense.Zeros(nearest.Length, Terms), weighted = basis.Clone();
+        Matrix basis = Dense.Zeros(nearest.Length, Terms),
+            weighted = basis.Clone();
         double closest = place.DistanceTo(Points[nearest[0]]) / spacing;
         for (int k = 0; k < nearest.Length; k++)
         {
@@ -87,7 +101,9 @@ internal sealed class TabulatedModel : ForwardModel
         }
 
         // On a cortical sheet some terms are not determined; the penalty keeps those at zero.
-        var normal = weighted.TransposeTimes(basis) + Matrix.Build.DenseDiagonal(Terms, Terms, term => term == 0 ? 0 : term < 4 ? 1e-5 : 1e-4);
+        var normal = weighted.TransposeTimes(basis) + Matrix.Build.DenseDiagonal(Terms, Terms, term => term == 0 ? 0
+                : term < 4 ? 1e-5
+                : 1e-4);
         return weighted.Times(normal.SolveRidge(ConstantTerm)).AsColumnMajorArray();
     }
 

@@ -14,11 +14,13 @@ internal sealed class ThreeShellModel : ForwardModel
     private const int MostTerms = 100;
     private const double Truncation = 1e-7;
 
-    private static readonly double[] Radii = [BrainRadius, 0.92, 1], Conductivities = [0.33, 0.0042, 0.33];
+    private static readonly double[] Radii = [BrainRadius, 0.92, 1],
+        Conductivities = [0.33, 0.0042, 0.33];
 
     private readonly Sphere scalp;
     private readonly double spacing;
-    private readonly float[] electrodes, coefficients;
+    private readonly float[] electrodes,
+        coefficients;
     private Point3[]? points;
 
     public ThreeShellModel(Sphere scalp, IReadOnlyList<Point3> positions, double spacing = 0.005)
@@ -26,8 +28,8 @@ internal sealed class ThreeShellModel : ForwardModel
         (this.scalp, this.spacing, ChannelCount) = (scalp, spacing, positions.Count);
         electrodes = new float[3 * Stride];
         for (int i = 0; i < positions.Count; i++)
-            for (int axis = 0; axis < 3; axis++)
-                electrodes[axis * Stride + i] = (float)scalp.Direction(positions[i])[axis];
+        for (int axis = 0; axis < 3; axis++)
+            electrodes[axis * Stride + i] = (float)scalp.Direction(positions[i])[axis];
         double source = 1 / (4 * Math.PI * Conductivities[0] * scalp.Radius * scalp.Radius);
         coefficients = [.. Enumerable.Range(1, MostTerms).Select(degree => (float)(source * Transmission(degree)))];
     }
@@ -36,7 +38,10 @@ internal sealed class ThreeShellModel : ForwardModel
 
     public override int ChannelCount { get; }
 
-    public override string Description => Invariant($"three-shell sphere of {scalp.Radius * 1e3:F0} mm, {Points.Length:N0} points {spacing * 1e3:0.#} mm apart");
+    public override string Description =>
+        Invariant(
+            $"three-shell sphere of {scalp.Radius * 1e3:F0} mm, {Points.Length:N0} points {spacing * 1e3:0.#} mm apart"
+        );
 
     private int Stride => Layout.PadToLanes(ChannelCount);
 
@@ -49,11 +54,15 @@ internal sealed class ThreeShellModel : ForwardModel
         using var workspace = new Workspace(device);
         float[] gains = workspace.Download(Launch(workspace, places), places.Count * 3 * Stride);
         int stride = Stride;
-        return Matrix.Build.Dense(ChannelCount, 3 * places.Count, (channel, column) => gains[column * stride + channel]);
+        return Matrix.Build.Dense(ChannelCount, 3 * places.Count, (channel, column) =>
+            gains[column * stride + channel]
+        );
     }
 
     public override Point3 Confine(Point3 place) =>
-        place.DistanceTo(scalp.Centre) <= OutermostSource * scalp.Radius ? place : scalp.At(scalp.Direction(place) * OutermostSource);
+        place.DistanceTo(scalp.Centre) <= OutermostSource * scalp.Radius
+            ? place
+            : scalp.At(scalp.Direction(place) * OutermostSource);
 
     /// <summary>
     /// The scalp potential of one Legendre degree, relative to the same source in an endless brain. In each shell it is
@@ -61,13 +70,20 @@ internal sealed class ThreeShellModel : ForwardModel
     /// </summary>
     private static double Transmission(int degree)
     {
-        double n = degree, growing = (n + 1) / (2 * n + 1), falling = n / (2 * n + 1);
+        double n = degree,
+            growing = (n + 1) / (2 * n + 1),
+            falling = n / (2 * n + 1);
         for (int shell = Radii.Length - 2; shell >= 0; shell--)
         {
-            double up = Math.Pow(Radii[shell], n), down = Math.Pow(Radii[shell], -n - 1);
+            double up = Math.Pow(Radii[shell], n),
+                down = Math.Pow(Radii[shell], -n - 1);
             double potential = growing * up + falling * down;
-            double current = Conductivities[shell + 1] / Conductivities[shell] * (n * growing * up - (n + 1) * falling * down);
-            (growing, falling) = (((n + 1) * potential + current) / (2 * n + 1) / up, (n * potential - current) / (2 * n + 1) / down);
+            double current =
+                Conductivities[shell + 1] / Conductivities[shell] * (n * growing * up - (n + 1) * falling * down);
+            (growing, falling) = (
+                ((n + 1) * potential + current) / (2 * n + 1) / up,
+                (n * potential - current) / (2 * n + 1) / down
+            );
         }
 
         return 1 / falling;
@@ -84,8 +100,16 @@ internal sealed class ThreeShellModel : ForwardModel
         }
 
         var gains = workspace.Allocate<float>(3L * places.Count * Stride);
-        workspace.Device.Launch(places.Count * Stride, new SphereLeadField(
-            workspace.Upload<Quad>(scaled), workspace.Upload<float>(electrodes), Stride, workspace.Upload<float>(coefficients), gains));
+        workspace.Device.Launch(
+            places.Count * Stride,
+            new SphereLeadField(
+                workspace.Upload<Quad>(scaled),
+                workspace.Upload<float>(electrodes),
+                Stride,
+                workspace.Upload<float>(coefficients),
+                gains
+            )
+        );
         return gains;
     }
 
@@ -95,10 +119,10 @@ internal sealed class ThreeShellModel : ForwardModel
         int steps = (int)reach;
         var grid = new List<Point3>();
         for (int x = -steps; x <= steps; x++)
-            for (int y = -steps; y <= steps; y++)
-                for (int z = -steps; z <= steps; z++)
-                    if (x * x + y * y + z * z <= reach * reach)
-                        grid.Add(scalp.Centre + new Point3(x, y, z) * spacing);
+        for (int y = -steps; y <= steps; y++)
+        for (int z = -steps; z <= steps; z++)
+            if (x * x + y * y + z * z <= reach * reach)
+                grid.Add(scalp.Centre + new Point3(x, y, z) * spacing);
         return [.. grid];
     }
 }

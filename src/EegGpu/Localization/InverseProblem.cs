@@ -25,12 +25,23 @@ internal sealed class InverseProblem
         (Excerpt, Average) = WithoutFlatChannels(excerpt, Average.Of(excerpt));
         string[] labels = Excerpt.Labels;
         Electrodes = [.. Excerpt.Channels.Select(row => recording.Channels[row].Position ?? Point3.Unknown)];
-        Head = options.Head is { } given ? new TabulatedModel(given, labels) : new ThreeShellModel(FitScalp(Electrodes), Electrodes, options.GridSpacing);
+        Head = options.Head is { } given
+            ? new TabulatedModel(given, labels)
+            : new ThreeShellModel(FitScalp(Electrodes), Electrodes, options.GridSpacing);
 
-        var covariance = noise?.On(labels).Divide(Average.Trials * (noise.IsOfSingleTrials ? recording.AveragedTrials : 1.0));
+        var covariance = noise
+            ?.On(labels)
+            .Divide(Average.Trials * (noise.IsOfSingleTrials ? recording.AveragedTrials : 1.0));
         var patterns = recording.Projectors.Concat(noise?.Projectors ?? []).Select(projector => projector.On(labels));
         Whitener = assumeWhiteNoise
-            ? Whitener.Create(Average, Dense.Identity(labels.Length) * 1e-12, patterns, options.MaxDipoles, [], "taken as white")
+            ? Whitener.Create(
+                Average,
+                Dense.Identity(labels.Length) * 1e-12,
+                patterns,
+                options.MaxDipoles,
+                [],
+                "taken as white"
+            )
             : Whitener.Create(Average, covariance, patterns, options.MaxDipoles, Warnings);
         Whitened = Whitener.Apply(Average.Data);
     }
@@ -61,10 +72,22 @@ internal sealed class InverseProblem
 
     public GainTable GridGains(Workspace workspace)
     {
-        var gains = new GainTable(workspace.Allocate<float>(3L * Head.Points.Length * Stride), Head.Points.Length, Stride);
+        var gains = new GainTable(
+            workspace.Allocate<float>(3L * Head.Points.Length * Stride),
+            Head.Points.Length,
+            Stride
+        );
         using var scratch = new Workspace(workspace.Device);
         var whitener = scratch.Upload<float>((Whitener.Transposed.Transpose() * MomentUnit).ToPaddedColumns(Stride));
-        var product = new MultiplyMatrices(Head.GridGains(scratch), Layout.PadToLanes(Head.ChannelCount), whitener, gains.Values, 3 * gains.Points, Head.ChannelCount, Stride);
+        var product = new MultiplyMatrices(
+            Head.GridGains(scratch),
+            Layout.PadToLanes(Head.ChannelCount),
+            whitener,
+            gains.Values,
+            3 * gains.Points,
+            Head.ChannelCount,
+            Stride
+        );
         workspace.Device.Launch(product.Items, product);
         return gains;
     }
@@ -72,23 +95,53 @@ internal sealed class InverseProblem
     private static Sphere FitScalp(Point3[] electrodes)
     {
         var scalp = Sphere.Fit(electrodes)
-            ?? throw new InputException("The electrode positions lie in a plane or coincide, so no head fits them. Give three-dimensional positions with --electrodes.");
-        return scalp.Radius is > 0.03 and < 0.2 ? scalp : throw new InputException(Invariant(
-            $"The electrodes lie on a sphere of radius {scalp.Radius:G3} m, which is not a head. Give their positions in metres."));
+            ?? throw new InputException(
+                "The electrode positions lie in a plane or coincide, so no head fits them. Give three-dimensional positions with --electrodes."
+            );
+        return scalp.Radius is > 0.03 and < 0.2
+            ? scalp
+            : throw new InputException(
+                Invariant(
+                    $"The electrodes lie on a sphere of radius {scalp.Radius:G3} m, which is not a head. Give their positions in metres."
+                )
+            );
     }
 
     private int[] UsableChannels(Recording recording, LocalizationOptions options, NoiseCovariance? noise)
     {
         int[] rows = ChannelChoice.Choose(recording, options.Selection);
-        if (options.Selection.Channels is null && recording.Channels.Where(channel => channel.IsEeg && channel.IsBad && !options.Selection.Exclude.Contains(channel.Label)).ToArray() is [_, ..] marked)
-            Warnings.Add($"Left out, as marked bad in the recording: {Wording.List(marked.Select(channel => channel.Label))}.");
+        if (
+            options.Selection.Channels is null
+            && recording
+                .Channels.Where(channel =>
+                    channel.IsEeg && channel.IsBad && !options.Selection.Exclude.Contains(channel.Label)
+                )
+                .ToArray()
+                is [_, ..] marked
+        )
+            Warnings.Add(
+                $"Left out, as marked bad in the recording: {Wording.List(marked.Select(channel => channel.Label))}."
+            );
         var names = new ElectrodeNames(recording.Labels);
         if (rows.Any(row => names.IsBipolar(recording.Channels[row].Label)))
-            LeaveOut(channel => names.IsBipolar(channel.Label), "bipolar", "Export the recording against one common reference.");
-        if (rows.Select(row => recording.Channels[row].Label.Split('-')).Where(parts => parts is [_, "A1" or "A2" or "M1" or "M2"]).DistinctBy(parts => parts[1]).Count() > 1)
-            Warnings.Add("The channels are referred to different ears or mastoids, and the head model takes one common reference. Sources may be misplaced.");
+            LeaveOut(
+                channel => names.IsBipolar(channel.Label),
+                "bipolar",
+                "Export the recording against one common reference."
+            );
+        if (
+            rows.Select(row => recording.Channels[row].Label.Split('-'))
+                .Where(parts => parts is [_, "A1" or "A2" or "M1" or "M2"])
+                .DistinctBy(parts => parts[1])
+                .Count() > 1
+        )
+            Warnings.Add(
+                "The channels are referred to different ears or mastoids, and the head model takes one common reference. Sources may be misplaced."
+            );
         if (rows.Length < LeastChannels)
-            throw new InputException($"Localization needs at least {LeastChannels} EEG channels, and there are {rows.Length}: {Wording.List(rows.Select(row => recording.Channels[row].Label))}.");
+            throw new InputException(
+                $"Localization needs at least {LeastChannels} EEG channels, and there are {rows.Length}: {Wording.List(rows.Select(row => recording.Channels[row].Label))}."
+            );
         if (options.Head is { } head)
         {
             LeaveOut(Outside(head.Labels), "not in the head model", $"Its channels are: {Wording.List(head.Labels)}.");
@@ -96,12 +149,20 @@ internal sealed class InverseProblem
         }
         else
         {
-            LeaveOut(channel => channel.Position is null, "without a position", "Give positions with --electrodes, or a lead field with --head.");
+            LeaveOut(
+                channel => channel.Position is null,
+                "without a position",
+                "Give positions with --electrodes, or a lead field with --head."
+            );
         }
 
         if (noise is not null)
         {
-            LeaveOut(Outside(noise.Labels), "not in the noise covariance", $"Its channels are: {Wording.List(noise.Labels)}.");
+            LeaveOut(
+                Outside(noise.Labels),
+                "not in the noise covariance",
+                $"Its channels are: {Wording.List(noise.Labels)}."
+            );
             LeaveOut(Inside(noise.BadChannels), "marked bad in the noise covariance", "Clear some of those marks.");
         }
 
@@ -109,9 +170,14 @@ internal sealed class InverseProblem
 
         void LeaveOut(Func<Channel, bool> unusable, string reason, string remedy)
         {
-            string[] dropped = [.. rows.Select(row => recording.Channels[row]).Where(unusable).Select(channel => channel.Label)];
+            string[] dropped =
+            [
+                .. rows.Select(row => recording.Channels[row]).Where(unusable).Select(channel => channel.Label),
+            ];
             if (rows.Length - dropped.Length < LeastChannels)
-                throw new InputException($"Localization needs at least {LeastChannels} electrodes, but {dropped.Length} of the {rows.Length} are {reason}: {Wording.List(dropped, 6)}. {remedy}");
+                throw new InputException(
+                    $"Localization needs at least {LeastChannels} electrodes, but {dropped.Length} of the {rows.Length} are {reason}: {Wording.List(dropped, 6)}. {remedy}"
+                );
             if (dropped.Length > 0)
                 Warnings.Add($"Left out, as {reason}: {Wording.List(dropped)}.");
             rows = [.. rows.Where(row => !unusable(recording.Channels[row]))];
@@ -133,7 +199,10 @@ internal sealed class InverseProblem
     private (Excerpt, Average) WithoutFlatChannels(Excerpt excerpt, Average average)
     {
         // A single sample has no spread, but its distance from zero tells as much.
-        var seen = Dense.JoinColumns(average.Data.RowCount, [average.Data, .. average.Baselines, Dense.Zeros(average.Data.RowCount, average.Times.Length == 1 ? 1 : 0)]);
+        var seen = Dense.JoinColumns(
+            average.Data.RowCount,
+            [average.Data, .. average.Baselines, Dense.Zeros(average.Data.RowCount, average.Times.Length == 1 ? 1 : 0)]
+        );
         double[] spreads = SignalChecks.Spreads(seen);
         SignalChecks.RequireVolts(spreads);
         bool[] flat = SignalChecks.FindFlat(spreads);
@@ -142,7 +211,9 @@ internal sealed class InverseProblem
             return (excerpt, average);
         string names = Wording.List(excerpt.Labels.Where((_, row) => flat[row]));
         if (kept.Length < LeastChannels)
-            throw new InputException($"Localization needs at least {LeastChannels} live electrodes, but these are flat: {names}. Choose another span, or check how the file was exported.");
+            throw new InputException(
+                $"Localization needs at least {LeastChannels} live electrodes, but these are flat: {names}. Choose another span, or check how the file was exported."
+            );
         Warnings.Add($"Left out, as flat: {names}.");
         return (excerpt with { Channels = [.. kept.Select(row => excerpt.Channels[row])] }, average.KeepRows(kept));
     }

@@ -15,16 +15,33 @@ public static class Localizer
     /// <summary>Runs the particle filter over the selected samples and refines its sources by least squares, or another method if the options name one.</summary>
     /// <exception cref="InputException">The recording or the options cannot be used. This is found before the long work starts.</exception>
     public static LocalizationResult Localize(
-        Recording recording, LocalizationOptions options, Device device, IProgress<WorkProgress>? progress = null, CancellationToken cancellation = default) =>
-        Localize(recording, options, device, checkpoints: null, progress, cancellation);
+        Recording recording,
+        LocalizationOptions options,
+        Device device,
+        IProgress<WorkProgress>? progress = null,
+        CancellationToken cancellation = default
+    ) => Localize(recording, options, device, checkpoints: null, progress, cancellation);
 
     internal static LocalizationResult Localize(
-        Recording recording, LocalizationOptions options, Device device, ICheckpoints? checkpoints, IProgress<WorkProgress>? progress, CancellationToken cancellation)
+        Recording recording,
+        LocalizationOptions options,
+        Device device,
+        ICheckpoints? checkpoints,
+        IProgress<WorkProgress>? progress,
+        CancellationToken cancellation
+    )
     {
         options.Validate();
         var result = options.Method switch
         {
-            LocalizationMethod.Filter => ByFilter(new InverseProblem(recording, options), ref options, device, checkpoints, progress, cancellation),
+            LocalizationMethod.Filter => ByFilter(
+                new InverseProblem(recording, options),
+                ref options,
+                device,
+                checkpoints,
+                progress,
+                cancellation
+            ),
             LocalizationMethod.IcaDipoles => ByComponents(recording, options, device, progress, cancellation),
             _ => ByMap(new InverseProblem(recording, options), options, device),
         };
@@ -35,23 +52,50 @@ public static class Localizer
     private static LocalizationResult ByMap(InverseProblem problem, LocalizationOptions options, Device device) =>
         DistributedSources.Describe(problem, DistributedSources.Map(problem, options, device), options);
 
-    private static LocalizationResult ByComponents(Recording recording, LocalizationOptions options, Device device, IProgress<WorkProgress>? progress, CancellationToken cancellation)
+    private static LocalizationResult ByComponents(
+        Recording recording,
+        LocalizationOptions options,
+        Device device,
+        IProgress<WorkProgress>? progress,
+        CancellationToken cancellation
+    )
     {
         var problem = new InverseProblem(recording, options, assumeWhiteNoise: true);
-        var ica = recording.Ica ?? ComponentRemoval.Decompose(recording, problem.Excerpt.Channels, hasDrift: true, options.Seed, device, progress, cancellation);
+        var ica = recording.Ica
+            ?? ComponentRemoval.Decompose(
+                recording,
+                problem.Excerpt.Channels,
+                hasDrift: true,
+                options.Seed,
+                device,
+                progress,
+                cancellation
+            );
         problem.Warnings.AddRange(ica.Warnings);
         return ComponentDipoles.Fit(problem, ica, device, cancellation);
     }
 
     /// <summary>Leaves the options with their defaults resolved.</summary>
     private static LocalizationResult ByFilter(
-        InverseProblem problem, ref LocalizationOptions options, Device device, ICheckpoints? checkpoints, IProgress<WorkProgress>? progress, CancellationToken cancellation)
+        InverseProblem problem,
+        ref LocalizationOptions options,
+        Device device,
+        ICheckpoints? checkpoints,
+        IProgress<WorkProgress>? progress,
+        CancellationToken cancellation
+    )
     {
         FilterSetup.Reserve(device, problem, options);
         using var workspace = new Workspace(device);
         var setup = new FilterSetup(workspace, problem, options);
         var run = new FilterRun(workspace, setup, setup.Options);
-        RunFilter(run, new FilterState(device, setup, options, run), checkpoints, () => progress?.Report(new WorkProgress("Filtering", run.Samples.Count, problem.Whitened.ColumnCount)), cancellation);
+        RunFilter(
+            run,
+            new FilterState(device, setup, options, run),
+            checkpoints,
+            () => progress?.Report(new WorkProgress("Filtering", run.Samples.Count, problem.Whitened.ColumnCount)),
+            cancellation
+        );
 
         var estimate = Estimate(run.Samples, setup.Options);
         var refiner = new SourceRefiner(device, problem, setup.Model.Gains, SignalComponents.Of(problem));
@@ -60,7 +104,12 @@ public static class Localizer
         problem.Warnings.AddRange(new[] { run.Filter.Resampler.Warning() }.OfType<string>());
         problem.Warnings.AddRange(Plausibility.Doubts(problem.Average, description.Sources));
         options = setup.Options;
-        return new LocalizationResult(problem, description.Fitted) { Sources = description.Sources, VarianceExplained = description.VarianceExplained, Filter = estimate };
+        return new LocalizationResult(problem, description.Fitted)
+        {
+            Sources = description.Sources,
+            VarianceExplained = description.VarianceExplained,
+            Filter = estimate,
+        };
     }
 
     internal static FilterEstimate Estimate(IReadOnlyList<FilterSample> samples, LocalizationOptions options)
@@ -80,18 +129,31 @@ public static class Localizer
         };
     }
 
-    private static void RunFilter(FilterRun run, FilterState state, ICheckpoints? checkpoints, Action report, CancellationToken cancellation)
+    private static void RunFilter(
+        FilterRun run,
+        FilterState state,
+        ICheckpoints? checkpoints,
+        Action report,
+        CancellationToken cancellation
+    )
     {
         checkpoints?.Load(reader => state.Read(reader, checkpoints.Name));
         var sinceSave = Stopwatch.StartNew();
-        run.Run(() =>
-        {
-            report();
-            if (checkpoints is null || sinceSave.Elapsed < checkpoints.Interval || cancellation.IsCancellationRequested)
-                return;
-            checkpoints.Save(state.Write);
-            sinceSave.Restart();
-        }, cancellation);
+        run.Run(
+            () =>
+            {
+                report();
+                if (
+                    checkpoints is null
+                    || sinceSave.Elapsed < checkpoints.Interval
+                    || cancellation.IsCancellationRequested
+                )
+                    return;
+                checkpoints.Save(state.Write);
+                sinceSave.Restart();
+            },
+            cancellation
+        );
         if (cancellation.IsCancellationRequested)
             checkpoints?.Save(state.Write);
         cancellation.ThrowIfCancellationRequested();

@@ -9,10 +9,19 @@ internal sealed class PositionScore
     public PositionScore(IReadOnlyList<Point3> found, IReadOnlyList<Point3> truth)
     {
         Matches = Pair(found, truth);
-        (Point3 True, Point3 Found)[] pairs = [.. truth.Zip(Matches).Where(pair => pair.Second is not null).Select(pair => (pair.First, pair.Second!.Value))];
+        (Point3 True, Point3 Found)[] pairs =
+        [
+            .. truth
+                .Zip(Matches)
+                .Where(pair => pair.Second is not null)
+                .Select(pair => (pair.First, pair.Second!.Value)),
+        ];
         double[] distances = [.. pairs.Select(pair => pair.True.DistanceTo(pair.Found))];
         int most = Math.Max(found.Count, truth.Count);
-        Ospa = most == 0 ? 0 : (distances.Sum(distance => Math.Min(distance, Cutoff)) + Cutoff * (most - pairs.Length)) / most;
+        Ospa =
+            most == 0
+                ? 0
+                : (distances.Sum(distance => Math.Min(distance, Cutoff)) + Cutoff * (most - pairs.Length)) / most;
         Rmse = Math.Sqrt(distances.Sum(distance => distance * distance) / pairs.Length);
         RelativeAccuracy = 1 - pairs.Sum(pair => pair.True.DistanceTo(pair.Found) / pair.True.Length) / pairs.Length;
     }
@@ -39,11 +48,31 @@ internal sealed class PositionScore
         foreach (var place in truth)
         {
             // Leaving a source unpaired costs more than any pair, and among pairs beyond the cutoff the nearer wins.
-            best = best.SelectMany(state => Enumerable.Range(0, found.Count).Where(i => (state.Key >> i & 1) == 0)
-                    .Select(i => (Used: state.Key | 1 << i, Cost: Math.Min(place.DistanceTo(found[i]), Cutoff) + 1e-9 * place.DistanceTo(found[i]), Match: (Point3?)found[i]))
-                    .Append((Used: state.Key, Cost: 1, Match: null))
-                    .Select(step => (step.Used, Cost: state.Value.Cost + step.Cost, Matches: (Point3?[])[.. state.Value.Matches, step.Match])))
-                .GroupBy(next => next.Used).ToDictionary(group => group.Key, group => group.Select(next => (next.Cost, next.Matches)).MinBy(next => next.Cost));
+            best = best.SelectMany(state =>
+                    Enumerable
+                        .Range(0, found.Count)
+                        .Where(i => (state.Key >> i & 1) == 0)
+                        .Select(i =>
+                            (
+                                Used: state.Key | 1 << i,
+                                Cost: Math.Min(place.DistanceTo(found[i]), Cutoff) + 1e-9 * place.DistanceTo(found[i]),
+                                Match: (Point3?)found[i]
+                            )
+                        )
+                        .Append((Used: state.Key, Cost: 1, Match: null))
+                        .Select(step =>
+                            (
+                                step.Used,
+                                Cost: state.Value.Cost + step.Cost,
+                                Matches: (Point3?[])[.. state.Value.Matches, step.Match]
+                            )
+                        )
+                )
+                .GroupBy(next => next.Used)
+                .ToDictionary(
+                    group => group.Key,
+                    group => group.Select(next => (next.Cost, next.Matches)).MinBy(next => next.Cost)
+                );
         }
 
         return best.Values.MinBy(state => state.Cost).Matches;

@@ -18,7 +18,8 @@ internal readonly record struct FrameLayout(int Size)
     /// <summary>The work items that cover the picture, from its origin.</summary>
     public int Items => Size * Stride;
 
-    public (int Row, int Column) Pixel(int index) => ((index + MarginColumns) / Stride - MarginRows, (index + MarginColumns) % Stride - MarginColumns);
+    public (int Row, int Column) Pixel(int index) =>
+        ((index + MarginColumns) / Stride - MarginRows, (index + MarginColumns) % Stride - MarginColumns);
 
     public PlanePoint Point(double row, double column) => new((2 * column + 1) / Size - 1, 1 - (2 * row + 1) / Size);
 

@@ -22,20 +22,36 @@ internal static class MapFrames
     {
         using var workspace = new Workspace(device);
         var layout = new FrameLayout(options.Size);
-        var recovery = options.Map == MapMethod.Sparse ? new SparseRecovery(workspace, layout, sparse.Fraction, sparse.Iterations, sparse.Seed) : null;
+        var recovery =
+            options.Map == MapMethod.Sparse
+                ? new SparseRecovery(workspace, layout, sparse.Fraction, sparse.Iterations, sparse.Seed)
+                : null;
         var renderer = new MapRenderer(workspace, data.Plane, layout, options.Map);
-        int[] scalp = [.. Enumerable.Range(0, layout.Size * layout.Size).Where(pixel => layout.IsOnScalp(pixel / layout.Size, pixel % layout.Size))];
+        int[] scalp =
+        [
+            .. Enumerable
+                .Range(0, layout.Size * layout.Size)
+                .Where(pixel => layout.IsOnScalp(pixel / layout.Size, pixel % layout.Size)),
+        ];
         int[] places = [.. scalp.Select(pixel => pixel / layout.Size * layout.Stride + pixel % layout.Size)];
-        float[] pixels = [.. Enumerable.Repeat(float.NaN, layout.Size * layout.Size)], full = new float[layout.Items];
+        float[] pixels = [.. Enumerable.Repeat(float.NaN, layout.Size * layout.Size)],
+            full = new float[layout.Items];
         foreach (var (piece, ranges) in data.Pieces.Zip(data.Ranges(data.Pieces)))
-            foreach (var (frame, range) in renderer.Frames(piece, ranges).Zip(ranges))
-            {
-                device.Download<float>(frame, full);
-                float[] shown = recovery is null ? full : workspace.Download(recovery.Recover(frame), layout.Items);
-                for (int i = 0; i < scalp.Length; i++)
-                    pixels[scalp[i]] = shown[places[i]] * (float)(range / MapRenderer.HalfScale);
-                yield return new MapFrame(pixels, recovery is null ? 0
-                    : Math.Sqrt(places.Sum(at => Math.Pow(shown[at] - full[at], 2)) / Math.Max(places.Sum(at => Math.Pow(full[at], 2)), 1e-30)));
-            }
+        foreach (var (frame, range) in renderer.Frames(piece, ranges).Zip(ranges))
+        {
+            device.Download<float>(frame, full);
+            float[] shown = recovery is null ? full : workspace.Download(recovery.Recover(frame), layout.Items);
+            for (int i = 0; i < scalp.Length; i++)
+                pixels[scalp[i]] = shown[places[i]] * (float)(range / MapRenderer.HalfScale);
+            yield return new MapFrame(
+                pixels,
+                recovery is null
+                    ? 0
+                    : Math.Sqrt(
+                        places.Sum(at => Math.Pow(shown[at] - full[at], 2))
+                            / Math.Max(places.Sum(at => Math.Pow(full[at], 2)), 1e-30)
+                    )
+            );
+        }
     }
 }

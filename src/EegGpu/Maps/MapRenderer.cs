@@ -17,12 +17,14 @@ internal sealed class MapRenderer
     /// <summary>Frames are in grey levels, from minus this to this, which is the scale that alpha and the PSNR assume.</summary>
     public const double HalfScale = 127.5;
 
-    private const int Chunk = 1024, TableSteps = 1 << 16;
+    private const int Chunk = 1024,
+        TableSteps = 1 << 16;
 
     private readonly Device device;
     private readonly FrameLayout layout;
     private readonly int count;
-    private readonly Buffer<float> pictures, values;
+    private readonly Buffer<float> pictures,
+        values;
     private readonly Buffer<float>[] batches;
     private int turn;
 
@@ -31,21 +33,45 @@ internal sealed class MapRenderer
         (device, this.layout, count) = (workspace.Device, layout, plane.Electrodes.Length);
         long bytes = 4L * layout.Length * (count + 2 * Batch);
         if (bytes > Math.Min(device.Info.MemoryBytes / 2, 8e9))
-            throw new InputException($"Maps of {layout.Size} pixels from {count} electrodes need {Wording.Bytes(bytes)} of working memory. Choose a smaller --size.");
-        (pictures, values) = (workspace.Allocate<float>((long)count * layout.Length), workspace.Allocate<float>(Batch * count));
+            throw new InputException(
+                $"Maps of {layout.Size} pixels from {count} electrodes need {Wording.Bytes(bytes)} of working memory. Choose a smaller --size."
+            );
+        (pictures, values) = (
+            workspace.Allocate<float>((long)count * layout.Length),
+            workspace.Allocate<float>(Batch * count)
+        );
         batches = [workspace.Allocate<float>(Batch * layout.Length), workspace.Allocate<float>(Batch * layout.Length)];
-        var (solver, table) = method == MapMethod.Spherical
-            ? (SphericalSpline.Solver(plane.Directions), Enumerable.Range(0, TableSteps + 2).Select(step => SphericalSpline.Kernel(2.0 * step / TableSteps - 1)).ToArray())
-            : (Biharmonic.Solver(plane.Electrodes), null);
-        HostWork.For(Layout.Pieces(layout.Length, Chunk), () => (Basis: Dense.Zeros(solver.RowCount, Chunk), Weights: Dense.Zeros(Chunk, count), Strips: new float[Chunk * count]), (chunk, scratch) =>
-        {
-            FillBasis(scratch.Basis, plane, table, chunk * Chunk);
-            scratch.Weights.Clear();
-            Dense.AddProducts(scratch.Weights, scratch.Basis, 0, solver, 0, solver.RowCount);
-            ToStrips(scratch.Weights.AsColumnMajorArray(), scratch.Strips);
-            lock (batches)
-                device.Upload<float>(scratch.Strips.AsSpan(0, count * Math.Min(Chunk, layout.Length - chunk * Chunk)), pictures.Skip(chunk * Chunk * count));
-        });
+        var (solver, table) =
+            method == MapMethod.Spherical
+                ? (
+                    SphericalSpline.Solver(plane.Directions),
+                    Enumerable
+                        .Range(0, TableSteps + 2)
+                        .Select(step => SphericalSpline.Kernel(2.0 * step / TableSteps - 1))
+                        .ToArray()
+                )
+                : (Biharmonic.Solver(plane.Electrodes), null);
+        HostWork.For(
+            Layout.Pieces(layout.Length, Chunk),
+            () =>
+                (
+                    Basis: Dense.Zeros(solver.RowCount, Chunk),
+                    Weights: Dense.Zeros(Chunk, count),
+                    Strips: new float[Chunk * count]
+                ),
+            (chunk, scratch) =>
+            {
+                FillBasis(scratch.Basis, plane, table, chunk * Chunk);
+                scratch.Weights.Clear();
+                Dense.AddProducts(scratch.Weights, scratch.Basis, 0, solver, 0, solver.RowCount);
+                ToStrips(scratch.Weights.AsColumnMajorArray(), scratch.Strips);
+                lock (batches)
+                    device.Upload<float>(
+                        scratch.Strips.AsSpan(0, count * Math.Min(Chunk, layout.Length - chunk * Chunk)),
+                        pictures.Skip(chunk * Chunk * count)
+                    );
+            }
+        );
     }
 
     /// <summary>Each frame from its origin. It stays whole until the frame after the next is asked for.</summary>
@@ -58,7 +84,10 @@ internal sealed class MapRenderer
             for (int i = 0; i < frames * count; i++)
                 levels[i] = (float)(volts.At(i % count, first + i / count) * HalfScale / ranges[first + i / count]);
             device.Upload<float>(levels, values);
-            var product = new MultiplyMatrices(values, count, pictures, batch, frames, count, layout.Length) { IsInStrips = 1 };
+            var product = new MultiplyMatrices(values, count, pictures, batch, frames, count, layout.Length)
+            {
+                IsInStrips = 1,
+            };
             device.Launch(product.Items, product);
             for (int frame = 0; frame < frames; frame++)
                 yield return batch.Skip(frame * layout.Length + layout.Origin);
@@ -69,9 +98,9 @@ internal sealed class MapRenderer
     private void ToStrips(double[] weights, float[] strips)
     {
         for (int first = 0, at = 0; first < Chunk; first += Layout.WidestLanes)
-            for (int electrode = 0; electrode < count; electrode++)
-                foreach (double weight in weights.AsSpan(electrode * Chunk + first, Layout.WidestLanes))
-                    strips[at++] = (float)weight;
+        for (int electrode = 0; electrode < count; electrode++)
+            foreach (double weight in weights.AsSpan(electrode * Chunk + first, Layout.WidestLanes))
+                strips[at++] = (float)weight;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -87,7 +116,9 @@ internal sealed class MapRenderer
             for (int i = 0; i < count; i++)
             {
                 double step = (Math.Clamp(direction.Dot(plane.Directions[i]), -1, 1) + 1) * (TableSteps / 2);
-                terms[i] = table is null ? Biharmonic.Green(point, plane.Electrodes[i]) : double.Lerp(table[(int)step], table[(int)step + 1], step - (int)step);
+                terms[i] = table is null
+                    ? Biharmonic.Green(point, plane.Electrodes[i])
+                    : double.Lerp(table[(int)step], table[(int)step + 1], step - (int)step);
             }
         }
     }

@@ -19,14 +19,19 @@ internal sealed class ScalpPlane
     public ScalpPlane(IReadOnlyList<Point3> positions, IReadOnlyList<string> labels)
     {
         if (positions.Count < 4)
-            throw new InputException($"This needs at least 4 electrodes with a position, and has {positions.Count}. Give positions with --electrodes, or choose more --channels.");
+            throw new InputException(
+                $"This needs at least 4 electrodes with a position, and has {positions.Count}. Give positions with --electrodes, or choose more --channels."
+            );
         for (int i = 0; i < positions.Count; i++)
-            for (int j = 0; j < i; j++)
-                if (positions[i].DistanceTo(positions[j]) < 5e-4)
-                    throw new InputException($"{labels[j]} and {labels[i]} are at the same place. Leave one out with --exclude, or correct --electrodes.");
+        for (int j = 0; j < i; j++)
+            if (positions[i].DistanceTo(positions[j]) < 5e-4)
+                throw new InputException(
+                    $"{labels[j]} and {labels[i]} are at the same place. Leave one out with --exclude, or correct --electrodes."
+                );
         Scalp = Sphere.Fit(positions) is { Radius: > 0.03 and < 0.15 } fitted ? fitted : Sphere.Standard;
         Directions = [.. positions.Select(Scalp.Direction)];
-        EdgeAngle = Room * Math.Max(Math.PI / 2, Directions.Max(direction => Math.Acos(Math.Clamp(direction.Z, -1, 1))));
+        EdgeAngle =
+            Room * Math.Max(Math.PI / 2, Directions.Max(direction => Math.Acos(Math.Clamp(direction.Z, -1, 1))));
         Electrodes = [.. Directions.Select(Project)];
     }
 
@@ -41,13 +46,16 @@ internal sealed class ScalpPlane
 
     public PlanePoint Project(Point3 direction)
     {
-        double across = double.Hypot(direction.X, direction.Y), scale = across < 1e-12 ? 0 : Math.Atan2(across, direction.Z) / EdgeAngle / across;
+        double across = double.Hypot(direction.X, direction.Y),
+            scale = across < 1e-12 ? 0 : Math.Atan2(across, direction.Z) / EdgeAngle / across;
         return new PlanePoint(direction.X * scale, direction.Y * scale);
     }
 
     public Point3 Direction(PlanePoint point)
     {
-        double radius = Math.Max(point.Radius, 1e-12), angle = radius * EdgeAngle, scale = Math.Sin(angle) / radius;
+        double radius = Math.Max(point.Radius, 1e-12),
+            angle = radius * EdgeAngle,
+            scale = Math.Sin(angle) / radius;
         return new Point3(point.X * scale, point.Y * scale, Math.Cos(angle));
     }
 }

@@ -16,7 +16,9 @@ internal sealed class SparseRecovery
 
     private readonly Device device;
     private readonly FrameLayout layout;
-    private readonly Buffer<float> cosines, transposed, half;
+    private readonly Buffer<float> cosines,
+        transposed,
+        half;
     private readonly RestoreSamples restore;
     private readonly int iterations;
 
@@ -26,9 +28,18 @@ internal sealed class SparseRecovery
         Require.InRange(iterations, 1, 100_000, "--iterations");
         (device, this.layout, this.iterations) = (workspace.Device, layout, iterations);
         var (size, random) = (layout.Size, new HostRandom(seed));
-        var basis = Matrix.Build.Dense(size, size, (wave, pixel) => Math.Sqrt((wave == 0 ? 1.0 : 2) / size) * double.CosPi(wave * (pixel + 0.5) / size));
-        (cosines, transposed) = (workspace.Upload<float>(basis.Transpose().ToPaddedColumns(layout.Stride)), workspace.Upload<float>(basis.ToPaddedColumns(layout.Stride)));
-        var known = workspace.Upload<float>([.. Enumerable.Range(0, layout.Items).Select(i => i % layout.Stride < size && random.NextDouble() < fraction ? 1f : 0)]);
+        var basis = Matrix.Build.Dense(size, size, (wave, pixel) =>
+            Math.Sqrt((wave == 0 ? 1.0 : 2) / size) * double.CosPi(wave * (pixel + 0.5) / size)
+        );
+        (cosines, transposed) = (
+            workspace.Upload<float>(basis.Transpose().ToPaddedColumns(layout.Stride)),
+            workspace.Upload<float>(basis.ToPaddedColumns(layout.Stride))
+        );
+        var known = workspace.Upload<float>([
+            .. Enumerable
+                .Range(0, layout.Items)
+                .Select(i => i % layout.Stride < size && random.NextDouble() < fraction ? 1f : 0),
+        ]);
         Buffer<float> Plane() => workspace.Allocate<float>(layout.Items);
         (half, restore) = (Plane(), new RestoreSamples(known, default, Plane(), Plane(), Plane()));
     }
@@ -48,7 +59,15 @@ internal sealed class SparseRecovery
 
     private void Transform(Buffer<float> left, Buffer<float> right)
     {
-        var product = new MultiplyMatrices(left, layout.Stride, restore.Work, half, layout.Size, layout.Size, layout.Stride);
+        var product = new MultiplyMatrices(
+            left,
+            layout.Stride,
+            restore.Work,
+            half,
+            layout.Size,
+            layout.Size,
+            layout.Stride
+        );
         device.Launch(product.Items, product);
         device.Launch(product.Items, product with { Left = half, Right = right, Product = restore.Work });
     }

@@ -6,11 +6,15 @@ namespace EegGpu.Numerics;
 /// <summary>Between rectangular arrays, which the public types use, and the flat spans that kernels and files use.</summary>
 internal static class Arrays
 {
-    public static Span<T> AsSpan<T>(this Array array) where T : unmanaged
+    public static Span<T> AsSpan<T>(this Array array)
+        where T : unmanaged
     {
         if (array.GetType().GetElementType() != typeof(T))
             throw new ArrayTypeMismatchException();
-        return MemoryMarshal.CreateSpan(ref Unsafe.As<byte, T>(ref MemoryMarshal.GetArrayDataReference(array)), array.Length);
+        return MemoryMarshal.CreateSpan(
+            ref Unsafe.As<byte, T>(ref MemoryMarshal.GetArrayDataReference(array)),
+            array.Length
+        );
     }
 
     public static double[] Flatten(this Array array) => array.AsSpan<double>().ToArray();

@@ -11,10 +11,15 @@ internal static class Dense
 
     public static Matrix Identity(int size) => Matrix.Build.DenseIdentity(size);
 
-    public static Span<double> ColumnSpan(this Matrix matrix, int column) => matrix.AsColumnMajorArray().AsSpan(column * matrix.RowCount, matrix.RowCount);
+    public static Span<double> ColumnSpan(this Matrix matrix, int column) =>
+        matrix.AsColumnMajorArray().AsSpan(column * matrix.RowCount, matrix.RowCount);
 
     public static Matrix ColumnRange(this Matrix matrix, int first, int count) =>
-        Matrix.Build.Dense(matrix.RowCount, count, matrix.AsColumnMajorArray().AsSpan(first * matrix.RowCount, count * matrix.RowCount).ToArray());
+        Matrix.Build.Dense(
+            matrix.RowCount,
+            count,
+            matrix.AsColumnMajorArray().AsSpan(first * matrix.RowCount, count * matrix.RowCount).ToArray()
+        );
 
     public static Matrix RowRange(this Matrix matrix, int first, int count)
     {
@@ -52,9 +57,13 @@ internal static class Dense
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static unsafe double Dot(ReadOnlySpan<double> left, ReadOnlySpan<double> right)
     {
-        fixed (double* a = left, b = right[..left.Length])
+        fixed (
+            double* a = left,
+                b = right[..left.Length]
+        )
         {
-            Vector256<double> low = default, high = default;
+            Vector256<double> low = default,
+                high = default;
             nint i = 0;
             for (; i + 8 <= left.Length; i += 8)
             {
@@ -73,7 +82,10 @@ internal static class Dense
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static unsafe void AddScaled(Span<double> target, ReadOnlySpan<double> source, double factor)
     {
-        fixed (double* to = target, from = source[..target.Length])
+        fixed (
+            double* to = target,
+                from = source[..target.Length]
+        )
         {
             nint i = 0;
             for (; i + 4 <= target.Length; i += 4)
@@ -94,22 +106,51 @@ internal static class Dense
 
     /// <summary>Adds left' right over a run of rows of each. Four columns of the left and two of the right share each load.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static unsafe void AddProducts(Matrix sums, Matrix left, int leftFirst, Matrix right, int rightFirst, int length)
+    public static unsafe void AddProducts(
+        Matrix sums,
+        Matrix left,
+        int leftFirst,
+        Matrix right,
+        int rightFirst,
+        int length
+    )
     {
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(length, Math.Min(left.RowCount - leftFirst, right.RowCount - rightFirst));
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(
+            length,
+            Math.Min(left.RowCount - leftFirst, right.RowCount - rightFirst)
+        );
         var (rows, stride) = (left.ColumnCount, (long)left.RowCount);
-        fixed (double* lefts = left.AsColumnMajorArray(), rights = right.AsColumnMajorArray())
+        fixed (
+            double* lefts = left.AsColumnMajorArray(),
+                rights = right.AsColumnMajorArray()
+        )
             for (int row = 0; row < rows; row += 4)
             {
-                double* a = lefts + row * stride + leftFirst, b = a + Math.Min(1, rows - 1 - row) * stride, c = a + Math.Min(2, rows - 1 - row) * stride, d = a + Math.Min(3, rows - 1 - row) * stride;
+                double* a = lefts + row * stride + leftFirst,
+                    b = a + Math.Min(1, rows - 1 - row) * stride,
+                    c = a + Math.Min(2, rows - 1 - row) * stride,
+                    d = a + Math.Min(3, rows - 1 - row) * stride;
                 for (int column = 0; column < right.ColumnCount; column += 2)
                 {
-                    double* x = rights + (long)column * right.RowCount + rightFirst, y = column + 1 < right.ColumnCount ? x + right.RowCount : x;
-                    Vector256<double> ax = default, bx = default, cx = default, dx = default, ay = default, by = default, cy = default, dy = default;
+                    double* x = rights + (long)column * right.RowCount + rightFirst,
+                        y = column + 1 < right.ColumnCount ? x + right.RowCount : x;
+                    Vector256<double> ax = default,
+                        bx = default,
+                        cx = default,
+                        dx = default,
+                        ay = default,
+                        by = default,
+                        cy = default,
+                        dy = default;
                     nint i = 0;
                     for (; i + 4 <= length; i += 4)
                     {
-                        Vector256<double> one = Vector256.Load(x + i), two = Vector256.Load(y + i), va = Vector256.Load(a + i), vb = Vector256.Load(b + i), vc = Vector256.Load(c + i), vd = Vector256.Load(d + i);
+                        Vector256<double> one = Vector256.Load(x + i),
+                            two = Vector256.Load(y + i),
+                            va = Vector256.Load(a + i),
+                            vb = Vector256.Load(b + i),
+                            vc = Vector256.Load(c + i),
+                            vd = Vector256.Load(d + i);
                         ax += va * one;
                         bx += vb * one;
                         cx += vc * one;
@@ -120,7 +161,8 @@ internal static class Dense
                         dy += vd * two;
                     }
 
-                    Vector256<double> withX = Vector256.Create(Total(ax), Total(bx), Total(cx), Total(dx)), withY = Vector256.Create(Total(ay), Total(by), Total(cy), Total(dy));
+                    Vector256<double> withX = Vector256.Create(Total(ax), Total(bx), Total(cx), Total(dx)),
+                        withY = Vector256.Create(Total(ay), Total(by), Total(cy), Total(dy));
                     for (; i < length; i++)
                     {
                         withX += Vector256.Create(a[i], b[i], c[i], d[i]) * x[i];
@@ -181,7 +223,10 @@ internal static class Dense
         double scale = Math.Max(Math.Sqrt(symmetric.Energy()), 1e-150);
         var decomposition = ((symmetric + symmetric.Transpose()) * (0.5 / scale)).Evd(Symmetricity.Symmetric);
         int[] order = [.. Enumerable.Range(0, size).OrderByDescending(i => decomposition.EigenValues[i].Real)];
-        return ([.. order.Select(i => decomposition.EigenValues[i].Real * scale)], decomposition.EigenVectors.PickColumns(order));
+        return (
+            [.. order.Select(i => decomposition.EigenValues[i].Real * scale)],
+            decomposition.EigenVectors.PickColumns(order)
+        );
     }
 
     public static Matrix ScaleColumns(this Matrix matrix, Func<int, double> factor)
@@ -218,7 +263,9 @@ internal static class Dense
 
     /// <summary>Solves with a symmetric positive semi-definite matrix, whose diagonal is raised by a share of its mean.</summary>
     public static Matrix SolveRidge(this Matrix normal, Matrix right, double ridge = 1e-12) =>
-        (normal + Identity(normal.RowCount) * (ridge * normal.Trace() / normal.RowCount + 1e-300)).Cholesky().Solve(right);
+        (normal + Identity(normal.RowCount) * (ridge * normal.Trace() / normal.RowCount + 1e-300))
+            .Cholesky()
+            .Solve(right);
 
     /// <summary>Columns as float32 rows of a padded length, which is how kernels take them.</summary>
     public static float[] ToPaddedColumns(this Matrix matrix, int stride)

@@ -9,14 +9,21 @@ internal sealed class HostRandom(RandomKey key) : Random
 {
     private long drawn;
 
-    public HostRandom(long seed, int stream = 0) : this(new RandomKey(seed, stream, RandomUse.Simulation)) { }
+    public HostRandom(long seed, int stream = 0)
+        : this(new RandomKey(seed, stream, RandomUse.Simulation)) { }
 
     /// <summary>Four words, without making a stream.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static RandomWords<int> Words(RandomKey key, long place = 0)
     {
         Philox.Draw<ThreadInt>(key, (int)place, (int)(place >> 32), out var words);
-        return new RandomWords<int> { A = words.A.Value, B = words.B.Value, C = words.C.Value, D = words.D.Value };
+        return new RandomWords<int>
+        {
+            A = words.A.Value,
+            B = words.B.Value,
+            C = words.C.Value,
+            D = words.D.Value,
+        };
     }
 
     public override double NextDouble()
@@ -29,7 +36,8 @@ internal sealed class HostRandom(RandomKey key) : Random
 
     public override int Next(int maxValue) => (int)(NextDouble() * maxValue);
 
-    public override int Next(int minValue, int maxValue) => (int)(minValue + (long)(NextDouble() * ((long)maxValue - minValue)));
+    public override int Next(int minValue, int maxValue) =>
+        (int)(minValue + (long)(NextDouble() * ((long)maxValue - minValue)));
 
     public double Normal() => Math.Sqrt(-2 * Math.Log(NextDouble())) * Math.Cos(2 * Math.PI * NextDouble());
 

@@ -15,11 +15,18 @@ internal static class HostWork
     {
         try
         {
-            Parallel.For(0, count, new ParallelOptions { MaxDegreeOfParallelism = Threads }, scratch, (index, _, own) =>
-            {
-                work(index, own);
-                return own;
-            }, _ => { });
+            Parallel.For(
+                0,
+                count,
+                new ParallelOptions { MaxDegreeOfParallelism = Threads },
+                scratch,
+                (index, _, own) =>
+                {
+                    work(index, own);
+                    return own;
+                },
+                _ => { }
+            );
         }
         catch (AggregateException failures)
         {

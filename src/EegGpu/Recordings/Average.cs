@@ -29,10 +29,12 @@ internal sealed record Average
 
     public static Average Of(Excerpt excerpt)
     {
-        int channels = excerpt.Channels.Length, trials = excerpt.HasTrials ? excerpt.Windows.Count : 1;
+        int channels = excerpt.Channels.Length,
+            trials = excerpt.HasTrials ? excerpt.Windows.Count : 1;
         var baselines = new List<Matrix>();
         var offset = new double[channels];
-        long baselineSamples = excerpt.Baselines.Sum(stretch => stretch.Count), kept = 0;
+        long baselineSamples = excerpt.Baselines.Sum(stretch => stretch.Count),
+            kept = 0;
         foreach (var stretch in excerpt.Baselines)
         {
             var baseline = excerpt.Read(stretch);
@@ -41,7 +43,10 @@ internal sealed record Average
             if (kept >= MostNoiseSamples || stretch.Count < 2)
                 continue;
             baseline.AddToColumns(mean, -1);
-            baselines.Add(baseline.ColumnRange(0, (int)Math.Min(stretch.Count, MostNoiseSamples)) * Math.Sqrt(stretch.Count / (stretch.Count - 1.0) / trials));
+            baselines.Add(
+                baseline.ColumnRange(0, (int)Math.Min(stretch.Count, MostNoiseSamples))
+                    * Math.Sqrt(stretch.Count / (stretch.Count - 1.0) / trials)
+            );
             kept += stretch.Count;
         }
 
@@ -55,20 +60,36 @@ internal sealed record Average
 
         double[] times = excerpt.Times();
         double half = 0.5 / excerpt.SampleRate;
-        var quiet = excerpt.Baselines.Take(excerpt.HasTrials ? 1 : int.MaxValue).Select(part => (From: part.StartTime - half, To: part.StartTime + part.Count / excerpt.SampleRate - half)).ToArray();
-        int[] active = [.. Enumerable.Range(0, times.Length).Where(i => !quiet.Any(part => times[i] > part.From && times[i] < part.To))];
+        var quiet = excerpt
+            .Baselines.Take(excerpt.HasTrials ? 1 : int.MaxValue)
+            .Select(part => (From: part.StartTime - half, To: part.StartTime + part.Count / excerpt.SampleRate - half))
+            .ToArray();
+        int[] active =
+        [
+            .. Enumerable
+                .Range(0, times.Length)
+                .Where(i => !quiet.Any(part => times[i] > part.From && times[i] < part.To)),
+        ];
         return new Average
         {
             Data = data,
             Times = times,
-            Restarts = [.. Enumerable.Range(1, pieces.Length - 1).Select(i => pieces.Take(i).Sum(piece => piece.ColumnCount))],
+            Restarts =
+            [
+                .. Enumerable.Range(1, pieces.Length - 1).Select(i => pieces.Take(i).Sum(piece => piece.ColumnCount)),
+            ],
             Active = active.Length > 0 ? active : [.. Enumerable.Range(0, times.Length)],
             Baselines = baselines,
             Trials = trials,
         };
     }
 
-    public Average KeepRows(int[] rows) => this with { Data = Pick(Data, rows), Baselines = [.. Baselines.Select(baseline => Pick(baseline, rows))] };
+    public Average KeepRows(int[] rows) =>
+        this with
+        {
+            Data = Pick(Data, rows),
+            Baselines = [.. Baselines.Select(baseline => Pick(baseline, rows))],
+        };
 
     private static Matrix Pick(Matrix matrix, int[] rows) => matrix.Transpose().PickColumns(rows).Transpose();
 
@@ -76,7 +97,11 @@ internal sealed record Average
     {
         var mean = Dense.Zeros(excerpt.Channels.Length, (int)excerpt.Length);
         foreach (var trial in excerpt.Windows)
-            Dense.AddScaled(mean.AsColumnMajorArray(), excerpt.Read(trial).AsColumnMajorArray(), 1.0 / excerpt.Windows.Count);
+            Dense.AddScaled(
+                mean.AsColumnMajorArray(),
+                excerpt.Read(trial).AsColumnMajorArray(),
+                1.0 / excerpt.Windows.Count
+            );
         return mean;
     }
 
@@ -87,7 +112,10 @@ internal sealed record Average
         if (margin <= 0)
             return piece.MeanColumn();
         var home = excerpt.Home(window);
-        long first = Math.Max(home.First, window.First - margin), end = Math.Min(home.First + home.Count, window.First + window.Count + margin);
-        return excerpt.Read(new Stretch(0, first, end - first, window.StartTime - (window.First - first) / excerpt.SampleRate)).MeanColumn();
+        long first = Math.Max(home.First, window.First - margin),
+            end = Math.Min(home.First + home.Count, window.First + window.Count + margin);
+        return excerpt
+            .Read(new Stretch(0, first, end - first, window.StartTime - (window.First - first) / excerpt.SampleRate))
+            .MeanColumn();
     }
 }

@@ -12,14 +12,27 @@ internal static class ChannelChoice
         var chosen = (selection.Channels is { } labels ? Named(recording, labels, "--channels") : null)
             ?? Enumerable.Range(0, recording.Channels.Count).Where(i => byDefault(recording.Channels[i]));
         int[] rows = [.. chosen.Except(Named(recording, selection.Exclude, "--exclude"))];
-        return rows.Length > 0 ? rows : throw new InputException(
-            $"No EEG channel is left to work on. Name some with --channels, from: {Wording.List(recording.Channels.Select(channel => $"{channel.Label} ({channel.Type})"))}.");
+        return rows.Length > 0
+            ? rows
+            : throw new InputException(
+                $"No EEG channel is left to work on. Name some with --channels, from: {Wording.List(recording.Channels.Select(channel => $"{channel.Label} ({channel.Type})"))}."
+            );
     }
 
     public static int[] Named(Recording recording, IEnumerable<string> labels, string option)
     {
         var find = ChannelLabels.Finder(recording.Labels);
-        return [.. labels.Select(label => find(label) is >= 0 and var index ? index
-            : throw new InputException($"{option} names '{label}', which the recording does not have. Its channels are: {Wording.List(recording.Labels, 40)}.")).Distinct()];
+        return
+        [
+            .. labels
+                .Select(label =>
+                    find(label) is >= 0 and var index
+                        ? index
+                        : throw new InputException(
+                            $"{option} names '{label}', which the recording does not have. Its channels are: {Wording.List(recording.Labels, 40)}."
+                        )
+                )
+                .Distinct(),
+        ];
     }
 }

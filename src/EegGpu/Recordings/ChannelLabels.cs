@@ -5,7 +5,13 @@ namespace EegGpu.Recordings;
 /// <summary>Matches the many spellings of one electrode's name.</summary>
 internal static partial class ChannelLabels
 {
-    private static readonly Dictionary<string, string> OldNames = new() { ["T3"] = "T7", ["T4"] = "T8", ["T5"] = "P7", ["T6"] = "P8" };
+    private static readonly Dictionary<string, string> OldNames = new()
+    {
+        ["T3"] = "T7",
+        ["T4"] = "T8",
+        ["T5"] = "P7",
+        ["T6"] = "P8",
+    };
 
     /// <summary>The same for <c>EEG Fp1-Ref</c>, <c>Fp1.</c> and <c>FP1</c>, and for <c>T3</c> and <c>T7</c>.</summary>
     public static string Key(string label)
@@ -20,8 +26,13 @@ internal static partial class ChannelLabels
         Dictionary<string, int> exact = [];
         for (int i = 0; i < labels.Count; i++)
             exact.TryAdd(labels[i], i);
-        var loose = new Lazy<ILookup<string, int>>(() => Enumerable.Range(0, labels.Count).ToLookup(i => Key(labels[i])));
-        return label => exact.TryGetValue(label, out int index) ? index : loose.Value[Key(label)].Where(i => MayShareReference(label, labels[i])).DefaultIfEmpty(-1).First();
+        var loose = new Lazy<ILookup<string, int>>(() =>
+            Enumerable.Range(0, labels.Count).ToLookup(i => Key(labels[i]))
+        );
+        return label =>
+            exact.TryGetValue(label, out int index)
+                ? index
+                : loose.Value[Key(label)].Where(i => MayShareReference(label, labels[i])).DefaultIfEmpty(-1).First();
     }
 
     /// <summary>Numbers repeated labels as MNE does: Cz-0, Cz-1.</summary>
@@ -29,17 +40,21 @@ internal static partial class ChannelLabels
     {
         var taken = labels.ToHashSet();
         var next = labels.CountBy(label => label).Where(pair => pair.Value > 1).ToDictionary(pair => pair.Key, _ => 0);
-        return [.. labels.Select(label =>
-        {
-            string unique = label;
-            while (next.ContainsKey(label) && !taken.Add(unique))
-                unique = $"{label}-{next[label]++}";
-            return unique;
-        })];
+        return
+        [
+            .. labels.Select(label =>
+            {
+                string unique = label;
+                while (next.ContainsKey(label) && !taken.Add(unique))
+                    unique = $"{label}-{next[label]++}";
+                return unique;
+            }),
+        ];
     }
 
     private static bool MayShareReference(string one, string other) =>
-        (Ear().Match(one).Groups[1].Value, Ear().Match(other).Groups[1].Value) is var (side, otherSide) && (side == "" || otherSide == "" || side == otherSide);
+        (Ear().Match(one).Groups[1].Value, Ear().Match(other).Groups[1].Value) is var (side, otherSide)
+        && (side == "" || otherSide == "" || side == otherSide);
 
     [GeneratedRegex(@"\w[ _:-]+[AM]([12])\s*$", RegexOptions.IgnoreCase)]
     private static partial Regex Ear();

@@ -6,7 +6,8 @@ namespace EegGpu.Recordings;
 internal sealed record Projector(IReadOnlyList<string> Labels, double[] Values)
 {
     /// <summary>The pattern on other channels; zero on those that it does not name.</summary>
-    public double[] On(IEnumerable<string> labels) => [.. labels.Select(ChannelLabels.Finder(Labels)).Select(index => index < 0 ? 0 : Values[index])];
+    public double[] On(IEnumerable<string> labels) =>
+        [.. labels.Select(ChannelLabels.Finder(Labels)).Select(index => index < 0 ? 0 : Values[index])];
 }
 
 /// <summary>The covariance of the noise between channels, joined to a recording by label.</summary>
@@ -18,7 +19,9 @@ public sealed class NoiseCovariance
     public NoiseCovariance(IReadOnlyList<string> channels, double[,] voltsSquared)
     {
         if (voltsSquared.GetLength(0) != channels.Count || voltsSquared.GetLength(1) != channels.Count)
-            throw new InputException($"The noise covariance is {voltsSquared.GetLength(0)} by {voltsSquared.GetLength(1)}, but it has {channels.Count} channels. Give one row and column for each.");
+            throw new InputException(
+                $"The noise covariance is {voltsSquared.GetLength(0)} by {voltsSquared.GetLength(1)}, but it has {channels.Count} channels. Give one row and column for each."
+            );
         (Labels, Values) = ([.. channels], Matrix.Build.Dense(channels.Count, channels.Count, voltsSquared.Flatten()));
     }
 
@@ -37,9 +40,15 @@ public sealed class NoiseCovariance
     {
         int[] rows = [.. labels.Select(ChannelLabels.Finder(Labels))];
         var picked = Matrix.Build.Dense(rows.Length, rows.Length, (i, j) => Values[rows[i], rows[j]]);
-        if (!double.IsFinite(picked.Energy()) || picked.Diagonal().Any(variance => variance < 0) || !(picked.Trace() > 0)
-            || (picked - picked.Transpose()).Energy() > 1e-8 * picked.Energy())
-            throw new InputException("The noise covariance is not finite, symmetric and positive. Compute it again, or leave it out to use the baseline.");
+        if (
+            !double.IsFinite(picked.Energy())
+            || picked.Diagonal().Any(variance => variance < 0)
+            || !(picked.Trace() > 0)
+            || (picked - picked.Transpose()).Energy() > 1e-8 * picked.Energy()
+        )
+            throw new InputException(
+                "The noise covariance is not finite, symmetric and positive. Compute it again, or leave it out to use the baseline."
+            );
         return picked;
     }
 }

@@ -8,7 +8,12 @@ internal readonly record struct Stretch(int Epoch, long First, long Count, doubl
     public IEnumerable<Stretch> Pieces(int longest, double sampleRate)
     {
         for (long done = 0; done < Count; done += longest)
-            yield return new Stretch(Epoch, First + done, Math.Min(longest, Count - done), StartTime + done / sampleRate);
+            yield return new Stretch(
+                Epoch,
+                First + done,
+                Math.Min(longest, Count - done),
+                StartTime + done / sampleRate
+            );
     }
 }
 
@@ -23,18 +28,31 @@ public sealed record Recording : IDisposable
     /// <param name="channels">One for each row.</param>
     /// <param name="sampleRate">Hertz.</param>
     public Recording(double[,] volts, IReadOnlyList<Channel> channels, double sampleRate)
-        : this(new MemorySamples(volts.Flatten(), volts.GetLength(0), volts.GetLength(1)), channels, sampleRate, volts.GetLength(1))
+        : this(
+            new MemorySamples(volts.Flatten(), volts.GetLength(0), volts.GetLength(1)),
+            channels,
+            sampleRate,
+            volts.GetLength(1)
+        )
     {
         if (channels.Count != volts.GetLength(0))
-            throw new InputException($"The data has {volts.GetLength(0)} rows but there are {channels.Count} channels. Give the data as [channel, sample].");
+            throw new InputException(
+                $"The data has {volts.GetLength(0)} rows but there are {channels.Count} channels. Give the data as [channel, sample]."
+            );
     }
 
     internal Recording(SampleSource source, IReadOnlyList<Channel> channels, double sampleRate, long sampleCount)
     {
         if (!(sampleRate is > 1e-6 and < 1e9))
-            throw new InputException(Invariant($"The sampling rate is {sampleRate} Hz, which cannot be right. Correct it where the recording was made."));
+            throw new InputException(
+                Invariant(
+                    $"The sampling rate is {sampleRate} Hz, which cannot be right. Correct it where the recording was made."
+                )
+            );
         if (channels.Count == 0 || sampleCount <= 0)
-            throw new InputException($"The recording holds no signal: it has {Wording.Count(channels.Count, "channel")} and {Wording.Count(sampleCount, "sample")}.");
+            throw new InputException(
+                $"The recording holds no signal: it has {Wording.Count(channels.Count, "channel")} and {Wording.Count(sampleCount, "sample")}."
+            );
         string[] labels = ChannelLabels.MakeUnique([.. channels.Select(channel => channel.Label)]);
         (Source, SampleRate, SampleCount) = (source, sampleRate, sampleCount);
         Channels = [.. channels.Select((channel, i) => channel with { Label = labels[i] })];
@@ -113,21 +131,34 @@ public sealed record Recording : IDisposable
     internal IEnumerable<Stretch> Stretches(int epoch)
     {
         Resumption[] starts = [new(0, StartTime), .. Resumptions, new(SampleCount, 0)];
-        return starts.Zip(starts.Skip(1), (start, next) => new Stretch(epoch, start.Sample, next.Sample - start.Sample, start.Time));
+        return starts.Zip(starts.Skip(1), (start, next) =>
+            new Stretch(epoch, start.Sample, next.Sample - start.Sample, start.Time)
+        );
     }
 
     internal double TimeOf(long sample)
     {
-        var (first, time) = Resumptions.LastOrDefault(resumption => resumption.Sample <= sample, new Resumption(0, StartTime));
+        var (first, time) = Resumptions.LastOrDefault(
+            resumption => resumption.Sample <= sample,
+            new Resumption(0, StartTime)
+        );
         return time + (sample - first) / SampleRate;
     }
 
     /// <summary>Marks where data was cut out or joined. The time axis stays as it is, but nothing is filtered or fitted across.</summary>
-    internal Recording BreakAt(IEnumerable<RecordingEvent> markers) => this with
-    {
-        Resumptions = [.. markers.Select(marker => (long)Math.Ceiling((marker.Onset - StartTime) * SampleRate - 0.25)).Where(sample => sample > 0 && sample < SampleCount)
-            .Distinct().Order().Select(sample => new Resumption(sample, StartTime + sample / SampleRate))],
-    };
+    internal Recording BreakAt(IEnumerable<RecordingEvent> markers) =>
+        this with
+        {
+            Resumptions =
+            [
+                .. markers
+                    .Select(marker => (long)Math.Ceiling((marker.Onset - StartTime) * SampleRate - 0.25))
+                    .Where(sample => sample > 0 && sample < SampleCount)
+                    .Distinct()
+                    .Order()
+                    .Select(sample => new Resumption(sample, StartTime + sample / SampleRate)),
+            ],
+        };
 
     internal Recording Warn(IEnumerable<string> warnings) => this with { Warnings = [.. Warnings, .. warnings] };
 }

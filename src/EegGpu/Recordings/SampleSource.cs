@@ -13,14 +13,17 @@ internal abstract class SampleSource : IDisposable
 }
 
 /// <summary>Samples in memory, as [epoch, channel, sample].</summary>
-internal sealed class MemorySamples(double[] values, int channelCount, int sampleCount, bool needsDouble = true) : SampleSource
+internal sealed class MemorySamples(double[] values, int channelCount, int sampleCount, bool needsDouble = true)
+    : SampleSource
 {
     public override bool NeedsDouble => needsDouble;
 
     public override void Read(int epoch, ReadOnlySpan<int> channels, long first, int count, Span<double> target)
     {
         for (int i = 0; i < channels.Length; i++)
-            values.AsSpan((epoch * channelCount + channels[i]) * sampleCount + (int)first, count).CopyTo(target[(i * count)..]);
+            values
+                .AsSpan((epoch * channelCount + channels[i]) * sampleCount + (int)first, count)
+                .CopyTo(target[(i * count)..]);
     }
 
     public override void Dispose() { }

@@ -32,5 +32,6 @@ public sealed record Selection
     /// <summary>Leaves out a trial in which an EEG channel spans more than this, peak to peak, in volts.</summary>
     public double? Reject { get; init; }
 
-    internal bool IsWhole => this is { Channels: null, Exclude: [], Event: null, From: null, To: null, Band: null, Reject: null };
+    internal bool IsWhole =>
+        this is { Channels: null, Exclude: [], Event: null, From: null, To: null, Band: null, Reject: null };
 }

@@ -14,7 +14,12 @@ public sealed class Children
     /// <summary>Each child's weight, where 1 is an equal share of the parents' total. Only partial-stratified gives other values.</summary>
     public IReadOnlyList<double> Weights { get; }
 
-    internal static Children Download(Workspace workspace, Buffer<int> ancestors, ParticleWeights weights, bool carriesWeights)
+    internal static Children Download(
+        Workspace workspace,
+        Buffer<int> ancestors,
+        ParticleWeights weights,
+        bool carriesWeights
+    )
     {
         float[] carried = carriesWeights ? workspace.Download(weights.Logs, weights.Count) : new float[weights.Count];
         var shares = new double[carried.AsSpan().LastIndexOfAnyExcept(LogWeight.Dead) + 1];

@@ -33,5 +33,8 @@ internal abstract class Resampler(Workspace workspace, ParticleWeights weights, 
     public virtual string? Warning() => null;
 
     protected void ListAncestors(Buffer<int> cumulativeOffspring) =>
-        Device.Launch(Layout.Pieces(Weights.Count, Device.Span), new ListAncestors(cumulativeOffspring, Weights.Count, Ancestors, Weights.Count, Device.Span));
+        Device.Launch(
+            Layout.Pieces(Weights.Count, Device.Span),
+            new ListAncestors(cumulativeOffspring, Weights.Count, Ancestors, Weights.Count, Device.Span)
+        );
 }

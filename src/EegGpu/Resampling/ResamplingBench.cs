@@ -19,12 +19,18 @@ internal sealed class ResamplingBench : IDisposable
         for (int i = 0; i < logWeights.Length; i++)
         {
             if (!(logWeights[i] < double.PositiveInfinity))
-                throw new InputException(Invariant($"Weight {i + 1} is {logWeights[i]}. Every weight must be a finite number, and none negative."));
+                throw new InputException(
+                    Invariant(
+                        $"Weight {i + 1} is {logWeights[i]}. Every weight must be a finite number, and none negative."
+                    )
+                );
             largest = Math.Max(largest, logWeights[i]);
         }
 
         if (double.IsNegativeInfinity(largest))
-            throw new InputException("Every weight is zero, so there is nothing to resample. At least one must be positive.");
+            throw new InputException(
+                "Every weight is zero, so there is nothing to resample. At least one must be positive."
+            );
 
         // Subtracting in float64 keeps the differences among log-weights near -1e6, which float32 would round to 1/16.
         logs = new float[scheme.Capacity(logWeights.Length)];
@@ -50,7 +56,8 @@ internal sealed class ResamplingBench : IDisposable
         return Stopwatch.GetElapsedTime(start);
     }
 
-    public Children Children() => Resampling.Children.Download(workspace, Resampler.Ancestors, weights, Resampler.CarriesWeights);
+    public Children Children() =>
+        Resampling.Children.Download(workspace, Resampler.Ancestors, weights, Resampler.CarriesWeights);
 
     public void Dispose() => workspace.Dispose();
 }

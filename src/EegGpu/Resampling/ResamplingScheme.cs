@@ -23,11 +23,25 @@ public sealed class ResamplingScheme
         (Name, BytesPerParticle, this.create) = (name, 4 * arrays + 1, create);
 
     /// <summary>Evenly spaced points with one random offset: the fastest, and the default.</summary>
-    public static ResamplingScheme Systematic { get; } = new("systematic", 1, (space, weights, size) => new DrawingResampler(space, weights, size, new StratifiedDraws(space, size, shareOffset: true)));
+    public static ResamplingScheme Systematic { get; } =
+        new("systematic", 1, (space, weights, size) =>
+            new DrawingResampler(space, weights, size, new StratifiedDraws(space, size, shareOffset: true))
+        );
 
     /// <summary>The name of each built-in scheme.</summary>
     public static IReadOnlyList<string> Names { get; } =
-        ["multinomial", "systematic", "stratified", "residual", "metropolis", "partial-stratified", "branching", "minimum-variance", "rejection", "megopolis"];
+    [
+        "multinomial",
+        "systematic",
+        "stratified",
+        "residual",
+        "metropolis",
+        "partial-stratified",
+        "branching",
+        "minimum-variance",
+        "rejection",
+        "megopolis",
+    ];
 
     /// <summary>What <see cref="Parse"/> takes, with any settings.</summary>
     public string Name { get; }
@@ -49,20 +63,32 @@ public sealed class ResamplingScheme
         return name.Split(':') switch
         {
             ["systematic"] => Systematic,
-            ["stratified"] => new(name, 2, (space, weights, size) => new DrawingResampler(space, weights, size, new StratifiedDraws(space, size, shareOffset: false))),
-            ["multinomial"] => new(name, 4, (space, weights, size) => new DrawingResampler(space, weights, size, new MultinomialDraws(space, size))),
+            ["stratified"] => new(name, 2, (space, weights, size) =>
+                new DrawingResampler(space, weights, size, new StratifiedDraws(space, size, shareOffset: false))
+            ),
+            ["multinomial"] => new(name, 4, (space, weights, size) =>
+                new DrawingResampler(space, weights, size, new MultinomialDraws(space, size))
+            ),
             ["residual"] => new(name, 6, (space, weights, size) => new ResidualResampler(space, weights, size)),
-            ["branching"] => new(name, 3, (space, weights, size) => new BranchingResampler(space, weights, size)) { Capacity = BranchingResampler.Capacity },
-            ["minimum-variance"] => new(name, 4, (space, weights, size) => new MinimumVarianceResampler(space, weights, size)),
+            ["branching"] => new(name, 3, (space, weights, size) => new BranchingResampler(space, weights, size))
+            {
+                Capacity = BranchingResampler.Capacity,
+            },
+            ["minimum-variance"] => new(name, 4, (space, weights, size) =>
+                new MinimumVarianceResampler(space, weights, size)
+            ),
             ["rejection"] => new(name, 0, (space, weights, size) => new RejectionResampler(space, weights, size)),
             ["metropolis" or "megopolis", .. var settings] => Chain(name, settings),
             ["partial-stratified", .. var settings] => Partial(name, settings),
-            _ => throw new InputException($"There is no resampling scheme called '{name}'. The schemes are: {string.Join(", ", Names)}."),
+            _ => throw new InputException(
+                $"There is no resampling scheme called '{name}'. The schemes are: {string.Join(", ", Names)}."
+            ),
         };
     }
 
     /// <summary>Wraps a scheme of your own, for use wherever a built-in one goes. It runs on the host.</summary>
-    public static ResamplingScheme Custom(string name, ChooseAncestors choose) => new(name, 3, (space, weights, size) => new CustomResampler(space, weights, size, name, choose));
+    public static ResamplingScheme Custom(string name, ChooseAncestors choose) =>
+        new(name, 3, (space, weights, size) => new CustomResampler(space, weights, size, name, choose));
 
     /// <summary>Resamples once.</summary>
     /// <param name="logWeights">On any scale; negative infinity is a weight of zero.</param>
@@ -79,14 +105,34 @@ public sealed class ResamplingScheme
     /// <inheritdoc/>
     public override string ToString() => Name;
 
-    internal Resampler Create(Workspace workspace, ParticleWeights weights, int population) => create(workspace, weights, population);
+    internal Resampler Create(Workspace workspace, ParticleWeights weights, int population) =>
+        create(workspace, weights, population);
 
     private static ResamplingScheme Chain(string name, string[] settings)
     {
         int longest = DefaultChain;
-        if (settings.Length > 1 || (settings.Length == 1 && !(int.TryParse(settings[0], CultureInfo.InvariantCulture, out longest) && longest is >= 1 and <= 1_000_000)))
-            throw new InputException($"'{name}' has no valid chain length. Give the most steps, from 1 to 1000000, as in metropolis:1000.");
-        return new(name, 0, (space, weights, size) => new ChainResampler(space, weights, size, longest, shareOffsets: name.StartsWith("megopolis", StringComparison.Ordinal)));
+        if (
+            settings.Length > 1
+            || (
+                settings.Length == 1
+                && !(
+                    int.TryParse(settings[0], CultureInfo.InvariantCulture, out longest)
+                    && longest is >= 1 and <= 1_000_000
+                )
+            )
+        )
+            throw new InputException(
+                $"'{name}' has no valid chain length. Give the most steps, from 1 to 1000000, as in metropolis:1000."
+            );
+        return new(name, 0, (space, weights, size) =>
+            new ChainResampler(
+                space,
+                weights,
+                size,
+                longest,
+                shareOffsets: name.StartsWith("megopolis", StringComparison.Ordinal)
+            )
+        );
     }
 
     private static ResamplingScheme Partial(string name, string[] settings)
@@ -99,10 +145,15 @@ public sealed class ResamplingScheme
             _ => (double.NaN, double.NaN),
         };
         if (!(low >= 0 && low <= high && high <= 1))
-            throw new InputException($"The thresholds of '{name}' are {(low > high ? "out of order" : "not valid")}. Give T1 to T9, or LOW:HIGH with 0 <= LOW <= HIGH <= 1, as in partial-stratified:0.4:0.6.");
+            throw new InputException(
+                $"The thresholds of '{name}' are {(low > high ? "out of order" : "not valid")}. Give T1 to T9, or LOW:HIGH with 0 <= LOW <= HIGH <= 1, as in partial-stratified:0.4:0.6."
+            );
         return new(name, 4, (space, weights, size) => new PartialResampler(space, weights, size, low, high));
 
         static (double, double) Pair(int number) => ((1 + number) / 20.0, (19 - number) / 20.0);
-        static double Number(string text) => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : double.NaN;
+        static double Number(string text) =>
+            double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+                ? value
+                : double.NaN;
     }
 }

@@ -10,7 +10,13 @@ public sealed record DipoleSimulation
     private const double BaselineSeconds = 0.1;
 
     // Table 4.2 of Veeramalla (2021).
-    private static readonly Point3[] FourDipoles = [new(-0.0137, -0.0543, 0.0734), new(0.0374, 0.0454, 0.0566), new(-0.0204, 0.0373, 0.0956), new(0.0296, 0.0211, 0.0942)];
+    private static readonly Point3[] FourDipoles =
+    [
+        new(-0.0137, -0.0543, 0.0734),
+        new(0.0374, 0.0454, 0.0566),
+        new(-0.0204, 0.0373, 0.0956),
+        new(0.0296, 0.0211, 0.0942),
+    ];
 
     /// <summary>How many dipoles to place at random; by default, the four of Veeramalla's scene.</summary>
     public int? Dipoles { get; init; }
@@ -44,18 +50,24 @@ public sealed record DipoleSimulation
         var random = new HostRandom(Seed);
         var cap = new SimulatedCap(ChannelCount);
         Point3[] centres = Dipoles is { } count ? Scatter(count, random) : FourDipoles;
-        int before = (int)Math.Round(BaselineSeconds * SampleRate), samples = before + (int)Math.Round(Duration * SampleRate);
-        double[,,] moments = new double[centres.Length, 3, samples], tracks = new double[samples, centres.Length, 3];
+        int before = (int)Math.Round(BaselineSeconds * SampleRate),
+            samples = before + (int)Math.Round(Duration * SampleRate);
+        double[,,] moments = new double[centres.Length, 3, samples],
+            tracks = new double[samples, centres.Length, 3];
         var volts = Dense.Zeros(ChannelCount, samples);
         for (int source = 0; source < centres.Length; source++)
         {
-            Point3 peak = random.Direction() * (30e-9 + 20e-9 * random.NextDouble()), outward = centres[source] - Sphere.Standard.Centre, along = outward.Cross(random.Direction()).Unit;
+            Point3 peak = random.Direction() * (30e-9 + 20e-9 * random.NextDouble()),
+                outward = centres[source] - Sphere.Standard.Centre,
+                along = outward.Cross(random.Direction()).Unit;
             var gains = cap.Head.GainsAt([centres[source]]);
             for (int time = 0; time < samples; time++)
             {
                 // A moving dipole follows an arc at its own depth.
-                double phase = (time - before) / SampleRate / Duration, angle = (Math.Max(phase, 0) - 0.5) * Travel / outward.Length;
-                var place = Sphere.Standard.Centre + outward * Math.Cos(angle) + along * (outward.Length * Math.Sin(angle));
+                double phase = (time - before) / SampleRate / Duration,
+                    angle = (Math.Max(phase, 0) - 0.5) * Travel / outward.Length;
+                var place =
+                    Sphere.Standard.Centre + outward * Math.Cos(angle) + along * (outward.Length * Math.Sin(angle));
                 var moment = peak * Strength(phase, source, centres.Length);
                 gains = Travel > 0 ? cap.Head.GainsAt([place]) : gains;
                 for (int axis = 0; axis < 3; axis++)
@@ -66,11 +78,19 @@ public sealed record DipoleSimulation
             }
         }
 
-        double strongest = centres.Length == 0 ? 5e-6 : Enumerable.Range(0, samples).Max(time => SignalChecks.Spread(volts.ColumnSpan(time)));
+        double strongest =
+            centres.Length == 0
+                ? 5e-6
+                : Enumerable.Range(0, samples).Max(time => SignalChecks.Spread(volts.ColumnSpan(time)));
         return cap.Record(volts, strongest / Math.Pow(10, SignalToNoise / 20), SampleRate, random) with
         {
             StartTime = -before / SampleRate,
-            Truth = new Truth { Positions = centres, Moments = moments, Tracks = Travel > 0 ? tracks : null },
+            Truth = new Truth
+            {
+                Positions = centres,
+                Moments = moments,
+                Tracks = Travel > 0 ? tracks : null,
+            },
         };
     }
 
@@ -81,7 +101,9 @@ public sealed record DipoleSimulation
         while (places.Count < count)
         {
             var direction = random.Direction();
-            var place = Sphere.Standard.Centre + (direction with { Z = Math.Abs(direction.Z) }) * (0.04 + 0.03 * random.NextDouble());
+            var place =
+                Sphere.Standard.Centre
+                + (direction with { Z = Math.Abs(direction.Z) }) * (0.04 + 0.03 * random.NextDouble());
             if (places.All(other => other.DistanceTo(place) >= 0.03))
                 places.Add(place);
         }
@@ -89,7 +111,8 @@ public sealed record DipoleSimulation
         return [.. places];
     }
 
-    private double Strength(double phase, int source, int count) => Travel > 0
-        ? Math.Clamp(Math.Min(phase, 1 - phase) / 0.08, 0, 1)
-        : Math.Exp(-0.5 * Math.Pow((phase - 0.2 - source * Math.Min(0.1, 0.6 / count)) * 15, 2));
+    private double Strength(double phase, int source, int count) =>
+        Travel > 0
+            ? Math.Clamp(Math.Min(phase, 1 - phase) / 0.08, 0, 1)
+            : Math.Exp(-0.5 * Math.Pow((phase - 0.2 - source * Math.Min(0.1, 0.6 / count)) * 15, 2));
 }

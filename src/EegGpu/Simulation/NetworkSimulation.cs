@@ -6,15 +6,33 @@ namespace EegGpu.Simulation;
 /// <summary>Baccalá and Sameshima's five-node network, as Shaikh et al. (2015, 2.5) give it: N1 drives N2, N3 and N4, and N4 and N5 drive each other.</summary>
 internal sealed record NetworkSimulation
 {
-    private const int Nodes = 5, Settling = 500;
+    private const int Nodes = 5,
+        Settling = 500;
 
     private static readonly double Root = Math.Sqrt(2);
     private static readonly double[] Innovations = [10, 5, 1, 1.5, 2];
 
     private static readonly (int Source, int Target, int Lag, double Weight)[] Terms =
-        [(0, 0, 1, 0.95 * Root), (0, 0, 2, -0.9025), (0, 1, 2, 0.5), (0, 2, 3, -0.4), (0, 3, 2, -0.5), (3, 3, 1, 0.25 * Root), (4, 3, 1, 0.25 * Root), (3, 4, 1, -0.25 * Root), (4, 4, 1, 0.25 * Root)];
+    [
+        (0, 0, 1, 0.95 * Root),
+        (0, 0, 2, -0.9025),
+        (0, 1, 2, 0.5),
+        (0, 2, 3, -0.4),
+        (0, 3, 2, -0.5),
+        (3, 3, 1, 0.25 * Root),
+        (4, 3, 1, 0.25 * Root),
+        (3, 4, 1, -0.25 * Root),
+        (4, 4, 1, 0.25 * Root),
+    ];
 
-    private static readonly Point3[] Places = [new(-0.012, -0.055, 0.07), new(-0.05, 0, 0.075), new(0.05, -0.015, 0.075), new(0.025, 0.045, 0.08), new(-0.025, 0.05, 0.07)];
+    private static readonly Point3[] Places =
+    [
+        new(-0.012, -0.055, 0.07),
+        new(-0.05, 0, 0.075),
+        new(0.05, -0.015, 0.075),
+        new(0.025, 0.045, 0.08),
+        new(-0.025, 0.05, 0.07),
+    ];
 
     /// <summary>Each signal also holds up to this share of every other node, at the same instant, as volume conduction would give.</summary>
     public double Mixing { get; init; }
@@ -47,7 +65,8 @@ internal sealed record NetworkSimulation
             for (int node = 0; node < Nodes; node++)
                 nodes[node, time] = random.Normal() * (Scalp ? 1 : Innovations[node]);
             foreach (var (source, target, lag, weight) in Terms)
-                nodes[target, time] += target == 1 && (time - Settling) / SampleRate < SwitchOn ? 0 : weight * nodes[source, time - lag];
+                nodes[target, time] +=
+                    target == 1 && (time - Settling) / SampleRate < SwitchOn ? 0 : weight * nodes[source, time - lag];
         }
 
         nodes = nodes.ColumnRange(Settling, samples);
@@ -56,13 +75,32 @@ internal sealed record NetworkSimulation
             links[term.Source, term.Target] = 1;
         if (!Scalp)
         {
-            var mixed = Matrix.Build.Dense(Nodes, Nodes, (i, j) => 1e-6 * (i == j ? 1 : Mixing * random.NextDouble())).Times(nodes);
-            return new Recording(mixed.ToArray(), [.. Enumerable.Range(1, Nodes).Select(number => new Channel($"N{number}"))], SampleRate) { Format = "simulation", Truth = new Truth { Links = links } };
+            var mixed = Matrix
+                .Build.Dense(Nodes, Nodes, (i, j) => 1e-6 * (i == j ? 1 : Mixing * random.NextDouble()))
+                .Times(nodes);
+            return new Recording(
+                mixed.ToArray(),
+                [.. Enumerable.Range(1, Nodes).Select(number => new Channel($"N{number}"))],
+                SampleRate
+            )
+            {
+                Format = "simulation",
+                Truth = new Truth { Links = links },
+            };
         }
 
         var cap = new SimulatedCap(ChannelCount);
-        var patterns = Dense.JoinColumns(ChannelCount, Places.Select(place => cap.Head.GainsAt([place]).Times(Matrix.Build.Dense(3, 1, new[] { random.Direction() * 1e-8 }.ToRows().Flatten()))));
-        var volts = Dense.JoinColumns(ChannelCount, [Dense.Zeros(ChannelCount, (int)SampleRate), patterns.Times(nodes)]);
+        var patterns = Dense.JoinColumns(
+            ChannelCount,
+            Places.Select(place =>
+                cap.Head.GainsAt([place])
+                    .Times(Matrix.Build.Dense(3, 1, new[] { random.Direction() * 1e-8 }.ToRows().Flatten()))
+            )
+        );
+        var volts = Dense.JoinColumns(
+            ChannelCount,
+            [Dense.Zeros(ChannelCount, (int)SampleRate), patterns.Times(nodes)]
+        );
         return cap.Record(volts, 0.02 * Math.Sqrt(volts.Energy() / ChannelCount / samples), SampleRate, random) with
         {
             StartTime = -(int)SampleRate / SampleRate,

@@ -12,7 +12,13 @@ internal sealed class SimulatedCap
     {
         Require.InRange(count, 8, 1024, "--channel-count");
         Channels = count is 32 or 64
-            ? [.. (count == 32 ? StandardPositions.Cap32 : StandardPositions.Cap64).Select(label => new Channel(label, Position: StandardPositions.Find(label)))]
+            ?
+            [
+                .. (count == 32 ? StandardPositions.Cap32 : StandardPositions.Cap64).Select(label => new Channel(
+                    label,
+                    Position: StandardPositions.Find(label)
+                )),
+            ]
             : [.. Enumerable.Range(0, count).Select(i => new Channel($"E{i + 1}", Position: Spiral(i, count)))];
         Positions = [.. Channels.Select(channel => channel.Position!.Value)];
         Head = new ThreeShellModel(Sphere.Standard, Positions);
@@ -39,7 +45,15 @@ internal sealed class SimulatedCap
 
         // Rounded as a file would round them, so that a simulation gives the same results before and after it is saved.
         double[] stored = [.. volts.Transpose().AsColumnMajorArray().Select(value => (double)(float)value)];
-        return new Recording(new MemorySamples(stored, volts.RowCount, volts.ColumnCount, needsDouble: false), Channels, sampleRate, volts.ColumnCount) { Format = "simulation" };
+        return new Recording(
+            new MemorySamples(stored, volts.RowCount, volts.ColumnCount, needsDouble: false),
+            Channels,
+            sampleRate,
+            volts.ColumnCount
+        )
+        {
+            Format = "simulation",
+        };
     }
 
     /// <summary>Evenly spread down to 20 degrees below the equator, by the golden angle.</summary>

@@ -15,7 +15,9 @@ internal enum WaveDirection
 /// <summary>A Gaussian patch of 20 µV that crosses the vertex at a steady speed, from 72 degrees on one side to 72 on the other.</summary>
 internal sealed record WaveSimulation
 {
-    private const double Amplitude = 20e-6, Width = 0.3, HalfPath = 0.4;
+    private const double Amplitude = 20e-6,
+        Width = 0.3,
+        HalfPath = 0.4;
 
     public WaveDirection Direction { get; init; }
 
@@ -39,14 +41,25 @@ internal sealed record WaveSimulation
         var (volts, path) = (Dense.Zeros(ChannelCount, samples), new double[samples, 1, 3]);
         for (int time = 0; time < samples; time++)
         {
-            var (along, up) = double.SinCosPi(HalfPath * (2.0 * time / (samples - 1) - 1) * (Direction is WaveDirection.Forward or WaveDirection.Right ? 1 : -1));
-            var centre = Direction is WaveDirection.Forward or WaveDirection.Backward ? new Point3(0, along, up) : new Point3(along, 0, up);
+            var (along, up) = double.SinCosPi(
+                HalfPath
+                    * (2.0 * time / (samples - 1) - 1)
+                    * (Direction is WaveDirection.Forward or WaveDirection.Right ? 1 : -1)
+            );
+            var centre = Direction is WaveDirection.Forward or WaveDirection.Backward
+                ? new Point3(0, along, up)
+                : new Point3(along, 0, up);
             for (int axis = 0; axis < 3; axis++)
                 path[time, 0, axis] = Sphere.Standard.At(centre)[axis];
             for (int channel = 0; channel < ChannelCount; channel++)
-                volts[channel, time] = Amplitude * Math.Exp((Sphere.Standard.Direction(cap.Positions[channel]).Dot(centre) - 1) / (Width * Width));
+                volts[channel, time] =
+                    Amplitude
+                    * Math.Exp((Sphere.Standard.Direction(cap.Positions[channel]).Dot(centre) - 1) / (Width * Width));
         }
 
-        return cap.Record(volts, Noise * Amplitude, SampleRate, new HostRandom(Seed)) with { Truth = new Truth { Tracks = path } };
+        return cap.Record(volts, Noise * Amplitude, SampleRate, new HostRandom(Seed)) with
+        {
+            Truth = new Truth { Tracks = path },
+        };
     }
 }

@@ -25,7 +25,10 @@ internal static class AtomicFile
         }
         catch (IOException failure)
         {
-            throw new IOException($"{path} could not be written: {failure.Message.Replace($" : '{stream.Name}'", "")}. Free some space or choose another place; any earlier file is unchanged.", failure);
+            throw new IOException(
+                $"{path} could not be written: {failure.Message.Replace($" : '{stream.Name}'", "")}. Free some space or choose another place; any earlier file is unchanged.",
+                failure
+            );
         }
         finally
         {
@@ -33,24 +36,39 @@ internal static class AtomicFile
         }
     }
 
-    public static void WriteText(string path, bool overwrite, Action<TextWriter> write) => Write(path, overwrite, stream =>
-    {
-        using var writer = new StreamWriter(stream) { NewLine = "\n" };
-        write(writer);
-    });
+    public static void WriteText(string path, bool overwrite, Action<TextWriter> write) =>
+        Write(path, overwrite, stream =>
+        {
+            using var writer = new StreamWriter(stream) { NewLine = "\n" };
+            write(writer);
+        });
 
     private static FileStream Begin(string path, FileOptions options)
     {
-        string folder = Path.GetDirectoryName(Path.GetFullPath(path))!, name = Path.GetFileName(path);
+        string folder = Path.GetDirectoryName(Path.GetFullPath(path))!,
+            name = Path.GetFileName(path);
         try
         {
             Directory.CreateDirectory(folder);
-            return new FileStream(Path.Combine(folder, $".{name[..Math.Min(name.Length, 60)]}.{Guid.NewGuid():N}.part"), FileMode.CreateNew, FileAccess.ReadWrite, FileShare.None, 1 << 16, options);
+            return new FileStream(
+                Path.Combine(folder, $".{name[..Math.Min(name.Length, 60)]}.{Guid.NewGuid():N}.part"),
+                FileMode.CreateNew,
+                FileAccess.ReadWrite,
+                FileShare.None,
+                1 << 16,
+                options
+            );
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {
-            string reason = failure is UnauthorizedAccessException ? "permission denied" : failure.Message.Split(" : '")[0].TrimEnd('.');
-            throw new InputException($"Cannot write in {folder}: {reason}. Choose an output in a folder that you can write to.", failure);
+            string reason =
+                failure is UnauthorizedAccessException
+                    ? "permission denied"
+                    : failure.Message.Split(" : '")[0].TrimEnd('.');
+            throw new InputException(
+                $"Cannot write in {folder}: {reason}. Choose an output in a folder that you can write to.",
+                failure
+            );
         }
     }
 }

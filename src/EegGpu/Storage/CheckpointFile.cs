@@ -20,36 +20,43 @@ internal sealed class CheckpointFile(string path, TimeSpan interval, bool resume
             return;
         using var reader = new BinaryReader(File.OpenRead(path));
         if (!IsWhole(reader))
-            throw new InputException($"The checkpoint {path} is damaged, or is not one that this version wrote. Start afresh with --overwrite in place of --resume.");
+            throw new InputException(
+                $"The checkpoint {path} is damaged, or is not one that this version wrote. Start afresh with --overwrite in place of --resume."
+            );
         reader.BaseStream.Position = Signature.Length;
         read(reader);
     }
 
     public void Save(Action<BinaryWriter> write) => AtomicFile.Write(path, overwrite: true, stream =>
-    {
-        using var writer = new BinaryWriter(stream);
-        writer.Write(Signature);
-        write(writer);
-        writer.Write(Hash(stream, stream.Length));
+        {
+            using var writer = new BinaryWriter(stream);
+            writer.Write(Signature);
+            write(writer);
+            writer.Write(Hash(stream, stream.Length));
 
-        // A checkpoint is for the day that the power fails.
-        stream.Flush(flushToDisk: true);
-    });
+            // A checkpoint is for the day that the power fails.
+            stream.Flush(flushToDisk: true);
+        });
 
     public void Delete() => File.Delete(path);
 
     private static bool IsWhole(BinaryReader reader) =>
         reader.ReadBytes(Signature.Length).AsSpan().SequenceEqual(Signature)
         && reader.BaseStream.Length > Signature.Length + SHA256.HashSizeInBytes
-        && Hash(reader.BaseStream, reader.BaseStream.Length - SHA256.HashSizeInBytes).SequenceEqual(reader.ReadBytes(SHA256.HashSizeInBytes));
+        && Hash(reader.BaseStream, reader.BaseStream.Length - SHA256.HashSizeInBytes)
+            .SequenceEqual(reader.ReadBytes(SHA256.HashSizeInBytes));
 
     /// <summary>Hashes the first bytes of a stream, and leaves it just after them.</summary>
     private static byte[] Hash(Stream stream, long length)
     {
         using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
         var block = new byte[1 << 18];
-        for (stream.Position = 0; stream.Position < length;)
-            hash.AppendData(block, 0, stream.ReadAtLeast(block.AsSpan(0, (int)Math.Min(block.Length, length - stream.Position)), 1));
+        for (stream.Position = 0; stream.Position < length; )
+            hash.AppendData(
+                block,
+                0,
+                stream.ReadAtLeast(block.AsSpan(0, (int)Math.Min(block.Length, length - stream.Position)), 1)
+            );
         return hash.GetHashAndReset();
     }
 }

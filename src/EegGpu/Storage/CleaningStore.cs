@@ -15,7 +15,11 @@ internal static class CleaningStore
         output.Attribute("cleaning", "rank", result.Rank);
         output.AddText("cleaning/channels", result.Labels, "channel");
         output.AddText("cleaning/bad_channels", result.BadChannels.Select(channel => channel.Label), "bad channel");
-        output.AddText("cleaning/bad_reasons", result.BadChannels.Select(channel => channel.Reason + (channel.Interpolated ? ", interpolated" : "")), "bad channel");
+        output.AddText(
+            "cleaning/bad_reasons",
+            result.BadChannels.Select(channel => channel.Reason + (channel.Interpolated ? ", interpolated" : "")),
+            "bad channel"
+        );
         foreach (var (name, glimpse) in new[] { ("before", result.Before), ("after", result.After) })
         {
             output.Attribute($"cleaning/{name}", "sfreq", glimpse.Rate);
@@ -48,7 +52,10 @@ internal static class CleaningStore
         string[] labels = input.Texts("ica/channels");
         var mixing = input.Matrix("ica/mixing", labels.Length, -1);
         int[] removed = [.. input.Numbers("ica/removed").Select(number => (int)number - 1)];
-        if (labels.Select(ChannelLabels.Finder(recording.Labels)).Contains(-1) || removed.Any(component => component < 0 || component >= mixing.ColumnCount))
+        if (
+            labels.Select(ChannelLabels.Finder(recording.Labels)).Contains(-1)
+            || removed.Any(component => component < 0 || component >= mixing.ColumnCount)
+        )
             throw new InvalidDataException("its /ica does not match its /recording");
         return new Decomposition(labels, mixing, input.Matrix("ica/unmixing", mixing.ColumnCount, labels.Length))
         {
@@ -58,7 +65,14 @@ internal static class CleaningStore
             Frequencies = input.Numbers("ica/frequencies"),
             Spectra = input.Matrix("ica/spectra", mixing.ColumnCount, -1),
             Removed = removed,
-            RemovedActivations = removed.Length == 0 ? null : recording with { Source = new StoredSamples(input, Activations, 1), Channels = [.. removed.Select(component => new Channel($"IC{component + 1}"))] },
+            RemovedActivations =
+                removed.Length == 0
+                    ? null
+                    : recording with
+                    {
+                        Source = new StoredSamples(input, Activations, 1),
+                        Channels = [.. removed.Select(component => new Channel($"IC{component + 1}"))],
+                    },
         };
     }
 }

@@ -11,7 +11,8 @@ internal static class LocalizationStore
     {
         var output = new Hdf5Output();
         var (sources, problem) = (result.Sources, result.Problem);
-        int count = sources.Count, times = result.Times.Count;
+        int count = sources.Count,
+            times = result.Times.Count;
         output.Attribute("sources", "variance_explained", result.VarianceExplained);
         output.Attribute("sources", "sfreq", problem.Excerpt.SampleRate);
         output.Add("sources/times", result.Times, "s", "time");
@@ -19,10 +20,28 @@ internal static class LocalizationStore
         output.AddPoints("sources/orientations", sources.Select(source => source.Orientation), "source", "1");
         output.Add("sources/uncertainty", sources.Select(source => source.Uncertainty), "m", "source");
         output.Add("sources/power", sources.Select(source => source.Power), "1", "source");
-        output.Add("sources/covariance", Join(source => source.Covariance.Flatten()), [count, 3, 3], "m^2", "source, axis, axis");
-        output.Add("sources/moments", Join(source => Enumerable.Range(0, 3).SelectMany(axis => source.Moments.Select(moment => moment[axis]))), [count, 3, times], "A m", "source, axis, time");
+        output.Add(
+            "sources/covariance",
+            Join(source => source.Covariance.Flatten()),
+            [count, 3, 3],
+            "m^2",
+            "source, axis, axis"
+        );
+        output.Add(
+            "sources/moments",
+            Join(source => Enumerable.Range(0, 3).SelectMany(axis => source.Moments.Select(moment => moment[axis]))),
+            [count, 3, times],
+            "A m",
+            "source, axis, time"
+        );
         output.Add("sources/waveforms", Join(source => source.Waveform), [count, times], "A m", "source, time");
-        output.Add("sources/spatial_filters", Join(source => source.SpatialFilter), [count, problem.Electrodes.Length], "A m/V", "source, channel");
+        output.Add(
+            "sources/spatial_filters",
+            Join(source => source.SpatialFilter),
+            [count, problem.Electrodes.Length],
+            "A m/V",
+            "source, channel"
+        );
 
         output.Attribute("fit", "head", problem.Head.Description);
         output.Attribute("fit", "noise", problem.Whitener.Origin);
@@ -44,9 +63,19 @@ internal static class LocalizationStore
 
         if (result.Components.Count > 0)
         {
-            output.Add("components/numbers", result.Components.Select(fit => fit.Component).ToArray(), "1", "component");
+            output.Add(
+                "components/numbers",
+                result.Components.Select(fit => fit.Component).ToArray(),
+                "1",
+                "component"
+            );
             output.AddPoints("components/positions", result.Components.Select(fit => fit.Position), "component");
-            output.Add("components/residual_variance", result.Components.Select(fit => fit.ResidualVariance), "1", "component");
+            output.Add(
+                "components/residual_variance",
+                result.Components.Select(fit => fit.ResidualVariance),
+                "1",
+                "component"
+            );
         }
 
         RecordingStore.AddTruth(output, result.Truth);

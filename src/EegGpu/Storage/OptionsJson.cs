@@ -12,7 +12,10 @@ namespace EegGpu.Storage;
 /// </summary>
 internal static class OptionsJson
 {
-    private static readonly JsonWriterOptions Readable = new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+    private static readonly JsonWriterOptions Readable = new()
+    {
+        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+    };
 
     public static JsonObject Of(params object[] records)
     {
@@ -31,28 +34,34 @@ internal static class OptionsJson
     }
 
     /// <summary>A value as JSON. Numbers that JSON cannot hold become null.</summary>
-    public static JsonNode? Value(object? value) => value switch
-    {
-        null => null,
-        JsonNode node => node,
-        string text => text,
-        bool flag => flag,
-        int or long => Convert.ToInt64(value, null),
-        double or float => Convert.ToDouble(value, null) is var number && double.IsFinite(number) ? number : null,
-        Enum => Name(value),
-        ResamplingScheme scheme => scheme.Name,
-        Point3 point => Value(new[] { point.X, point.Y, point.Z }),
-        Recordings.TimeRange range => Value(new[] { range.From, range.To }),
-        IEnumerable items => new JsonArray([.. items.Cast<object?>().Select(Value)]),
-        _ => Of(value),
-    };
+    public static JsonNode? Value(object? value) =>
+        value switch
+        {
+            null => null,
+            JsonNode node => node,
+            string text => text,
+            bool flag => flag,
+            int or long => Convert.ToInt64(value, null),
+            double or float => Convert.ToDouble(value, null) is var number && double.IsFinite(number) ? number : null,
+            Enum => Name(value),
+            ResamplingScheme scheme => scheme.Name,
+            Point3 point => Value(new[] { point.X, point.Y, point.Z }),
+            Recordings.TimeRange range => Value(new[] { range.From, range.To }),
+            IEnumerable items => new JsonArray([.. items.Cast<object?>().Select(Value)]),
+            _ => Of(value),
+        };
 
     /// <summary>An enum's value as the command line spells it.</summary>
     public static string Name(object value) => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString()!);
 
     private static void AddProperties(JsonObject json, object record)
     {
-        foreach (var property in record.GetType().GetProperties().Where(property => !property.IsDefined(typeof(JsonIgnoreAttribute), inherit: false)))
+        foreach (
+            var property in record
+                .GetType()
+                .GetProperties()
+                .Where(property => !property.IsDefined(typeof(JsonIgnoreAttribute), inherit: false))
+        )
         {
             object? value = property.GetValue(record);
             if (value is Recordings.Selection or Localization.LocalizationOptions)

@@ -11,7 +11,12 @@ internal static class RecordingStore
     // Long enough for each channel's piece to be one efficient write, and small beside any machine's memory.
     private const int BlockValues = 1 << 22;
 
-    public static void Add(Hdf5Output output, Recording recording, IProgress<WorkProgress>? progress = null, CancellationToken cancellation = default)
+    public static void Add(
+        Hdf5Output output,
+        Recording recording,
+        IProgress<WorkProgress>? progress = null,
+        CancellationToken cancellation = default
+    )
     {
         var channels = recording.Channels;
         output.Attribute("recording", "sfreq", recording.SampleRate);
@@ -19,13 +24,26 @@ internal static class RecordingStore
         output.Attribute("recording", "averaged_trials", recording.AveragedTrials);
         output.AddText("recording/channels", recording.Labels, "channel");
         output.AddText("recording/types", channels.Select(channel => channel.Type), "channel");
-        output.AddText("recording/bad_channels", channels.Where(channel => channel.IsBad).Select(channel => channel.Label), "bad channel");
-        output.AddPoints("recording/positions", channels.Select(channel => channel.Position ?? Point3.Unknown), "channel");
+        output.AddText(
+            "recording/bad_channels",
+            channels.Where(channel => channel.IsBad).Select(channel => channel.Label),
+            "bad channel"
+        );
+        output.AddPoints(
+            "recording/positions",
+            channels.Select(channel => channel.Position ?? Point3.Unknown),
+            "channel"
+        );
         output.Add("recording/events/onset", recording.Events.Select(marker => marker.Onset), "s", "event");
         output.Add("recording/events/duration", recording.Events.Select(marker => marker.Duration), "s", "event");
         output.AddText("recording/events/label", recording.Events.Select(marker => marker.Label), "event");
         if (recording.IsEpoched)
-            output.Add("recording/events/epoch", recording.Events.Select(marker => marker.Epoch).ToArray(), "1", "event");
+            output.Add(
+                "recording/events/epoch",
+                recording.Events.Select(marker => marker.Epoch).ToArray(),
+                "1",
+                "event"
+            );
         if (recording.Resumptions.Count > 0)
         {
             output.Add("recording/gaps/sample", recording.Resumptions.Select(gap => gap.Sample).ToArray(), "1", "gap");
@@ -33,7 +51,12 @@ internal static class RecordingStore
         }
 
         if (recording.Projectors.Count > 0)
-            output.Add("recording/projectors", Matrix.Build.DenseOfRowArrays(recording.Projectors.Select(projector => projector.On(recording.Labels))), "1", "projector, channel");
+            output.Add(
+                "recording/projectors",
+                Matrix.Build.DenseOfRowArrays(recording.Projectors.Select(projector => projector.On(recording.Labels))),
+                "1",
+                "projector, channel"
+            );
         if (recording.Noise is { } noise)
             output.Add("recording/noise_covariance", noise.On(recording.Labels), "V^2", "channel, channel");
         AddTruth(output, recording.Truth);
@@ -41,14 +64,28 @@ internal static class RecordingStore
     }
 
     /// <summary>Streams a recording's samples into a dataset, as float32 unless that would lose something.</summary>
-    public static void AddSamples(Hdf5Output output, string path, Recording recording, string unit, string row, IProgress<WorkProgress>? progress, CancellationToken cancellation)
+    public static void AddSamples(
+        Hdf5Output output,
+        string path,
+        Recording recording,
+        string unit,
+        string row,
+        IProgress<WorkProgress>? progress,
+        CancellationToken cancellation
+    )
     {
         string dimensions = recording.IsEpoched ? $"epoch, {row}, time" : $"{row}, time";
-        long[] shape = new long[] { recording.EpochCount, recording.Channels.Count, recording.SampleCount }[(recording.IsEpoched ? 0 : 1)..];
+        long[] shape = new long[] { recording.EpochCount, recording.Channels.Count, recording.SampleCount }[
+            (recording.IsEpoched ? 0 : 1)..
+        ];
         if (recording.Source.NeedsDouble)
-            output.AddStream<double>(path, shape, unit, dimensions, write => Stream(recording, block => block, write, progress, cancellation));
+            output.AddStream<double>(path, shape, unit, dimensions, write =>
+                Stream(recording, block => block, write, progress, cancellation)
+            );
         else
-            output.AddStream<float>(path, shape, unit, dimensions, write => Stream(recording, Narrower(), write, progress, cancellation));
+            output.AddStream<float>(path, shape, unit, dimensions, write =>
+                Stream(recording, Narrower(), write, progress, cancellation)
+            );
     }
 
     public static void AddTruth(Hdf5Output output, Truth? truth)
@@ -64,20 +101,38 @@ internal static class RecordingStore
             output.Add("truth/tracks", tracks, "m", "time, source, axis");
     }
 
-    private static void Stream<T>(Recording recording, Func<Memory<double>, Memory<T>> convert, Hdf5Output.SlabWriter<T> write, IProgress<WorkProgress>? progress, CancellationToken cancellation)
+    private static void Stream<T>(
+        Recording recording,
+        Func<Memory<double>, Memory<T>> convert,
+        Hdf5Output.SlabWriter<T> write,
+        IProgress<WorkProgress>? progress,
+        CancellationToken cancellation
+    )
     {
-        int skip = recording.IsEpoched ? 0 : 1, channels = recording.Channels.Count, step = (int)Math.Min(Math.Max(1, BlockValues / channels), recording.SampleCount);
+        int skip = recording.IsEpoched ? 0 : 1,
+            channels = recording.Channels.Count,
+            step = (int)Math.Min(Math.Max(1, BlockValues / channels), recording.SampleCount);
         int[] rows = [.. Enumerable.Range(0, channels)];
         var block = GC.AllocateUninitializedArray<double>(step * channels);
         for (int epoch = 0; epoch < recording.EpochCount; epoch++)
-            for (long first = 0; first < recording.SampleCount; first += step)
-            {
-                cancellation.ThrowIfCancellationRequested();
-                int count = (int)Math.Min(step, recording.SampleCount - first);
-                recording.Source.Read(epoch, rows, first, count, block.AsSpan(0, count * channels));
-                write(convert(block.AsMemory(0, count * channels)), new long[] { epoch, 0, first }[skip..], new long[] { 1, channels, count }[skip..]);
-                progress?.Report(new WorkProgress("Writing", epoch * recording.SampleCount + first + count, recording.EpochCount * recording.SampleCount));
-            }
+        for (long first = 0; first < recording.SampleCount; first += step)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            int count = (int)Math.Min(step, recording.SampleCount - first);
+            recording.Source.Read(epoch, rows, first, count, block.AsSpan(0, count * channels));
+            write(
+                convert(block.AsMemory(0, count * channels)),
+                new long[] { epoch, 0, first }[skip..],
+                new long[] { 1, channels, count }[skip..]
+            );
+            progress?.Report(
+                new WorkProgress(
+                    "Writing",
+                    epoch * recording.SampleCount + first + count,
+                    recording.EpochCount * recording.SampleCount
+                )
+            );
+        }
     }
 
     private static Func<Memory<double>, Memory<float>> Narrower()

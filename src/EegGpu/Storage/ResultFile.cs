@@ -13,11 +13,28 @@ public static class ResultFile
     {
         var output = new Hdf5Output();
         RecordingStore.Add(output, recording);
-        output.Save(path, overwrite, new Provenance("convert", "{}", "cpu", Provenance.Hash(recording.Files)), recording.Warnings);
+        output.Save(
+            path,
+            overwrite,
+            new Provenance("convert", "{}", "cpu", Provenance.Hash(recording.Files)),
+            recording.Warnings
+        );
     }
 
     /// <summary>Saves sources.</summary>
     /// <exception cref="InputException">The file exists and <paramref name="overwrite"/> is false, or its folder cannot be written to.</exception>
-    public static void Write(string path, LocalizationResult result, bool overwrite) => LocalizationStore.Build(result).Save(
-        path, overwrite, new Provenance("localize", OptionsJson.Of(result.Options).Text(), result.Device.Name, Provenance.Hash(result.Problem.Excerpt.Recording.Files)), result.Warnings);
+    public static void Write(string path, LocalizationResult result, bool overwrite) =>
+        LocalizationStore
+            .Build(result)
+            .Save(
+                path,
+                overwrite,
+                new Provenance(
+                    "localize",
+                    OptionsJson.Of(result.Options).Text(),
+                    result.Device.Name,
+                    Provenance.Hash(result.Problem.Excerpt.Recording.Files)
+                ),
+                result.Warnings
+            );
 }

@@ -14,9 +14,15 @@ internal static class StoredRecording
     public static Hdf5Input Open(string path)
     {
         var input = new Hdf5Input(path);
-        return input.DisposeOnFailure(() => input.Number("", "format_version") is > Provenance.FormatVersion and var version
-            ? throw new InputException(Invariant($"{path} is in format {version}, and this EegGpu ({Provenance.SoftwareVersion}) reads up to {Provenance.FormatVersion}. Update EegGpu."))
-            : input);
+        return input.DisposeOnFailure(() =>
+            input.Number("", "format_version") is > Provenance.FormatVersion and var version
+                ? throw new InputException(
+                    Invariant(
+                        $"{path} is in format {version}, and this EegGpu ({Provenance.SoftwareVersion}) reads up to {Provenance.FormatVersion}. Update EegGpu."
+                    )
+                )
+                : input
+        );
     }
 
     public static Recording Read(string path, ReadOptions options)
@@ -29,7 +35,9 @@ internal static class StoredRecording
     {
         using var input = Open(path);
         if (!input.Has("head/leadfield"))
-            throw new InputException($"{path} holds no head model. --head needs /head/points, /head/leadfield and /head/channels, or an MNE forward file.");
+            throw new InputException(
+                $"{path} holds no head model. --head needs /head/points, /head/leadfield and /head/channels, or an MNE forward file."
+            );
         string[] labels = input.Texts("head/channels");
         Point3[] points = input.Numbers("head/points", -1, 3).ToPoints();
         double[] stored = input.Numbers("head/leadfield", points.Length, 3, labels.Length);
@@ -40,13 +48,19 @@ internal static class StoredRecording
         return new LeadField(points, gains, labels);
     }
 
-    public static Truth? ReadTruth(Hdf5Input input) => !input.Has("truth/positions") ? null : new Truth
-    {
-        Positions = input.Shape("truth/positions") is [_, 3] ? input.Numbers("truth/positions").ToPoints() : [],
-        Moments = Cube(input, "truth/moments"),
-        Links = input.Has("truth/links") && input.Shape("truth/links").Length == 2 ? input.Matrix("truth/links").ToArray() : null,
-        Tracks = Cube(input, "truth/tracks"),
-    };
+    public static Truth? ReadTruth(Hdf5Input input) =>
+        !input.Has("truth/positions")
+            ? null
+            : new Truth
+            {
+                Positions = input.Shape("truth/positions") is [_, 3] ? input.Numbers("truth/positions").ToPoints() : [],
+                Moments = Cube(input, "truth/moments"),
+                Links =
+                    input.Has("truth/links") && input.Shape("truth/links").Length == 2
+                        ? input.Matrix("truth/links").ToArray()
+                        : null,
+                Tracks = Cube(input, "truth/tracks"),
+            };
 
     private static double[,,]? Cube(Hdf5Input input, string path)
     {
@@ -62,18 +76,32 @@ internal static class StoredRecording
     {
         if (!input.Has("recording/data"))
         {
-            string what = input.Text("", "command") is { } command ? $"It is a result of '{command}'" : $"It holds: {Wording.List(input.Children(""))}";
-            throw new InputException($"{input.Path} has no /recording/data. {what}. A recording needs /recording/data, /recording/channels and the attribute sfreq on /recording.");
+            string what = input.Text("", "command") is { } command
+                ? $"It is a result of '{command}'"
+                : $"It holds: {Wording.List(input.Children(""))}";
+            throw new InputException(
+                $"{input.Path} has no /recording/data. {what}. A recording needs /recording/data, /recording/channels and the attribute sfreq on /recording."
+            );
         }
 
         long[] shape = input.Shape("recording/data");
         string[] labels = input.Texts("recording/channels");
         if (shape.Length is not (2 or 3) || shape[^2] != labels.Length || shape[0] is 0 or > int.MaxValue)
             throw new InputException(
-                $"/recording/data in {input.Path} has the shape ({string.Join(", ", shape)}), but there are {labels.Length} channels. Store it as (channel, time) or (epoch, channel, time){(shape.LastOrDefault() == labels.Length ? ": it looks transposed" : "")}.");
-        double rate = input.Number("recording", "sfreq") ?? (input.Has("recording/sfreq") && input.Numbers("recording/sfreq") is [var stored] ? stored : options.SampleRate)
-            ?? throw new InputException($"{input.Path} does not give its sampling rate. Add the attribute sfreq to /recording, or give --sfreq.");
-        double gain = options.Unit is { } unit ? Units.Require(unit) : Units.ToVolts(input.Text("recording/data", "unit") ?? "V") ?? 1;
+                $"/recording/data in {input.Path} has the shape ({string.Join(", ", shape)}), but there are {labels.Length} channels. Store it as (channel, time) or (epoch, channel, time){(shape.LastOrDefault() == labels.Length ? ": it looks transposed" : "")}."
+            );
+        double rate = input.Number("recording", "sfreq")
+            ?? (
+                input.Has("recording/sfreq") && input.Numbers("recording/sfreq") is [var stored]
+                    ? stored
+                    : options.SampleRate
+            )
+            ?? throw new InputException(
+                $"{input.Path} does not give its sampling rate. Add the attribute sfreq to /recording, or give --sfreq."
+            );
+        double gain = options.Unit is { } unit
+            ? Units.Require(unit)
+            : Units.ToVolts(input.Text("recording/data", "unit") ?? "V") ?? 1;
         Channel[] channels = Channels(input, labels);
         var recording = new Recording(new StoredSamples(input, "recording/data", gain), channels, rate, shape[^1])
         {
@@ -90,7 +118,15 @@ internal static class StoredRecording
             Ica = CleaningStore.ReadIca(input, recording),
             Resumptions = Gaps(input, recording),
             Noise = Covariance(input, recording.Labels, gain),
-            Projectors = input.Has("recording/projectors") ? [.. input.Numbers("recording/projectors", -1, labels.Length).Chunk(labels.Length).Select(row => new Projector(recording.Labels, row))] : [],
+            Projectors = input.Has("recording/projectors")
+                ?
+                [
+                    .. input
+                        .Numbers("recording/projectors", -1, labels.Length)
+                        .Chunk(labels.Length)
+                        .Select(row => new Projector(recording.Labels, row)),
+                ]
+                : [],
         };
     }
 
@@ -98,13 +134,27 @@ internal static class StoredRecording
     {
         string[]? types = input.Has("recording/types") ? input.Texts("recording/types") : null;
         if (types is not null && types.Length != labels.Length)
-            throw new InputException($"/recording/types in {input.Path} has {types.Length} entries for {labels.Length} channels. Give one for each.");
-        Point3[]? positions = input.Has("recording/positions") ? input.Numbers("recording/positions", labels.Length, 3).ToPoints() : null;
+            throw new InputException(
+                $"/recording/types in {input.Path} has {types.Length} entries for {labels.Length} channels. Give one for each."
+            );
+        Point3[]? positions = input.Has("recording/positions")
+            ? input.Numbers("recording/positions", labels.Length, 3).ToPoints()
+            : null;
         string[] bad = input.Has("recording/bad_channels") ? input.Texts("recording/bad_channels") : [];
-        return [.. labels.Select((label, i) => new Channel(label, types?[i].ToLowerInvariant() ?? ChannelTypes.Guess(label), positions?[i] is { IsFinite: true, Length: > 0 } place ? place : null)
-        {
-            IsBad = bad.Contains(label),
-        })];
+        return
+        [
+            .. labels.Select(
+                (label, i) =>
+                    new Channel(
+                        label,
+                        types?[i].ToLowerInvariant() ?? ChannelTypes.Guess(label),
+                        positions?[i] is { IsFinite: true, Length: > 0 } place ? place : null
+                    )
+                    {
+                        IsBad = bad.Contains(label),
+                    }
+            ),
+        ];
     }
 
     private static RecordingEvent[] Events(Hdf5Input input, Recording recording)
@@ -114,14 +164,39 @@ internal static class StoredRecording
         string[] labels = input.Texts("recording/events/label");
 
         // A script may simply label each epoch.
-        bool onePerEpoch = recording.IsEpoched && !input.Has("recording/events/epoch") && labels.Length == recording.EpochCount;
-        double[] onsets = onePerEpoch ? new double[labels.Length] : input.Numbers("recording/events/onset", labels.Length);
-        double[]? durations = Optional("duration"), epochs = Optional("epoch");
-        if (recording.IsEpoched && !onePerEpoch && labels.Length > 0 && (epochs is null || epochs.Any(epoch => !(epoch >= 0 && epoch < recording.EpochCount))))
-            throw new InputException($"{input.Path} has {labels.Length} events for {recording.EpochCount} epochs. Give one for each, or number their epochs from 0 in /recording/events/epoch.");
-        return [.. labels.Select((label, i) => new RecordingEvent(onsets[i], label) { Duration = durations?[i] ?? 0, Epoch = onePerEpoch ? i : recording.IsEpoched ? (int)epochs![i] : 0 })];
+        bool onePerEpoch =
+            recording.IsEpoched && !input.Has("recording/events/epoch") && labels.Length == recording.EpochCount;
+        double[] onsets = onePerEpoch
+            ? new double[labels.Length]
+            : input.Numbers("recording/events/onset", labels.Length);
+        double[]? durations = Optional("duration"),
+            epochs = Optional("epoch");
+        if (
+            recording.IsEpoched
+            && !onePerEpoch
+            && labels.Length > 0
+            && (epochs is null || epochs.Any(epoch => !(epoch >= 0 && epoch < recording.EpochCount)))
+        )
+            throw new InputException(
+                $"{input.Path} has {labels.Length} events for {recording.EpochCount} epochs. Give one for each, or number their epochs from 0 in /recording/events/epoch."
+            );
+        return
+        [
+            .. labels.Select(
+                (label, i) =>
+                    new RecordingEvent(onsets[i], label)
+                    {
+                        Duration = durations?[i] ?? 0,
+                        Epoch =
+                            onePerEpoch ? i
+                            : recording.IsEpoched ? (int)epochs![i]
+                            : 0,
+                    }
+            ),
+        ];
 
-        double[]? Optional(string name) => input.Has($"recording/events/{name}") ? input.Numbers($"recording/events/{name}", labels.Length) : null;
+        double[]? Optional(string name) =>
+            input.Has($"recording/events/{name}") ? input.Numbers($"recording/events/{name}", labels.Length) : null;
     }
 
     private static Resumption[] Gaps(Hdf5Input input, Recording recording)
@@ -130,8 +205,15 @@ internal static class StoredRecording
             return [];
         double[] samples = input.Numbers("recording/gaps/sample", -1);
         if (samples.Prepend(0).Zip(samples.Append(recording.SampleCount)).Any(pair => !(pair.First < pair.Second)))
-            throw new InputException($"/recording/gaps/sample in {input.Path} must rise, within the recording's {recording.SampleCount} samples.");
-        return [.. samples.Zip(input.Numbers("recording/gaps/time", samples.Length), (sample, time) => new Resumption((long)sample, time))];
+            throw new InputException(
+                $"/recording/gaps/sample in {input.Path} must rise, within the recording's {recording.SampleCount} samples."
+            );
+        return
+        [
+            .. samples.Zip(input.Numbers("recording/gaps/time", samples.Length), (sample, time) =>
+                new Resumption((long)sample, time)
+            ),
+        ];
     }
 
     private static NoiseCovariance? Covariance(Hdf5Input input, string[] labels, double gain)

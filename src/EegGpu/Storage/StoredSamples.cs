@@ -15,9 +15,19 @@ internal sealed class StoredSamples(Hdf5Input input, string path, double gain) :
     {
         for (int start = 0, end; start < channels.Length; start = end)
         {
-            for (end = start + 1; end < channels.Length && channels[end] == channels[end - 1] + 1 && (long)(end - start) * count < 1 << 24;)
+            for (
+                end = start + 1;
+                end < channels.Length
+                    && channels[end] == channels[end - 1] + 1
+                    && (long)(end - start) * count < 1 << 24;
+
+            )
                 end++;
-            slabs.Read(new long[] { epoch, channels[start], first }[^rank..], new long[] { 1, end - start, count }[^rank..], target[(start * count)..(end * count)]);
+            slabs.Read(
+                new long[] { epoch, channels[start], first }[^rank..],
+                new long[] { 1, end - start, count }[^rank..],
+                target[(start * count)..(end * count)]
+            );
         }
 
         if (gain != 1)

@@ -18,7 +18,12 @@ internal static class StudyStore
             if (study.Mode == "weights")
                 output.Add($"{group}/spread", scheme.Select(row => row.Spread), "1", "case");
             foreach (var metric in study.Metrics)
-                output.Add($"{group}/{metric.Name}", Matrix.Build.DenseOfRowArrays(scheme.Select(row => row.Repeats[metric])), metric.Unit, "case, repeat");
+                output.Add(
+                    $"{group}/{metric.Name}",
+                    Matrix.Build.DenseOfRowArrays(scheme.Select(row => row.Repeats[metric])),
+                    metric.Unit,
+                    "case, repeat"
+                );
             if (scheme.First().MeanOffspring is { } offspring)
                 output.Add($"{group}/mean_offspring", offspring.AsEnumerable(), "1", "particle");
         }
@@ -26,15 +31,35 @@ internal static class StudyStore
         return output;
     }
 
-    public static string[] Headings(Study study) => ["scheme", "particles", "spread", .. study.Metrics.SelectMany(metric => new[] { metric.Name, $"{metric.Name}_ci95" })];
+    public static string[] Headings(Study study) =>
+        [
+            "scheme",
+            "particles",
+            "spread",
+            .. study.Metrics.SelectMany(metric => new[] { metric.Name, $"{metric.Name}_ci95" }),
+        ];
 
-    public static object?[] Cells(Study study, StudyRow row) => [row.Scheme, row.Particles, row.Spread, .. study.Metrics.SelectMany(metric => new object[] { row[metric].Mean, row[metric].Margin })];
+    public static object?[] Cells(Study study, StudyRow row) =>
+        [
+            row.Scheme,
+            row.Particles,
+            row.Spread,
+            .. study.Metrics.SelectMany(metric => new object[] { row[metric].Mean, row[metric].Margin }),
+        ];
 
-    public static IEnumerable<string> Verdicts(Study study) => study.Rankings().Select(ranking =>
-        Invariant($"At {ranking.Particles:N0} particles {ranking.Best} has the best {(study.Criterion == Metric.Ospa ? "OSPA" : "evidence")}. ") + ranking switch
-        {
-            { Worse: [] } => "No other scheme can be told apart from it.",
-            { Indistinguishable: [] } => "Every other scheme is worse.",
-            _ => $"Worse: {string.Join(", ", ranking.Worse)}. The other {ranking.Indistinguishable.Length} cannot be told apart from it.",
-        });
+    public static IEnumerable<string> Verdicts(Study study) =>
+        study
+            .Rankings()
+            .Select(ranking =>
+                Invariant(
+                    $"At {ranking.Particles:N0} particles {ranking.Best} has the best {(study.Criterion == Metric.Ospa ? "OSPA" : "evidence")}. "
+                )
+                + ranking switch
+                {
+                    { Worse: [] } => "No other scheme can be told apart from it.",
+                    { Indistinguishable: [] } => "Every other scheme is worse.",
+                    _ =>
+                        $"Worse: {string.Join(", ", ranking.Worse)}. The other {ranking.Indistinguishable.Length} cannot be told apart from it.",
+                }
+            );
 }

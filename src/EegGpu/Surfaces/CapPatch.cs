@@ -10,7 +10,8 @@ namespace EegGpu.Surfaces;
 internal sealed class CapPatch
 {
     private const double Room = 1.1;
-    private const int Rings = 28, Spokes = 80;
+    private const int Rings = 28,
+        Spokes = 80;
 
     private readonly Geometry trimmed;
 
@@ -19,24 +20,53 @@ internal sealed class CapPatch
         var mean = directions.Aggregate((sum, direction) => sum + direction) / directions.Length;
         Point3[] axes = [.. PrincipalAxes(directions).OrderBy(axis => Math.Abs(axis.Dot(mean)))];
         axes[2] *= axes[2].Dot(mean) < 0 ? -1 : 1;
-        PlanePoint[] flat = [.. directions.Select(direction => new PlanePoint(direction.Dot(axes[0]) / (1 + direction.Dot(axes[2])), direction.Dot(axes[1]) / (1 + direction.Dot(axes[2]))))];
+        PlanePoint[] flat =
+        [
+            .. directions.Select(direction => new PlanePoint(
+                direction.Dot(axes[0]) / (1 + direction.Dot(axes[2])),
+                direction.Dot(axes[1]) / (1 + direction.Dot(axes[2]))
+            )),
+        ];
         double reach = Room * flat.Max(point => Math.Max(Math.Abs(point.X), Math.Abs(point.Y)));
         if (!(reach < 10))
-            throw new InputException("The electrodes surround the head on every side, so no patch covers them. Leave out the lowest with --exclude, or check --electrodes.");
+            throw new InputException(
+                "The electrodes surround the head on every side, so no patch covers them. Leave out the lowest with --exclude, or check --electrodes."
+            );
         (Directions, Net) = (directions, ControlNet.Sphere(axes, reach, radius).Refine(refinement));
-        Parameters = [.. flat.Select(point => new PlanePoint((point.X / reach + 1) / 2 * Net.Spans, (point.Y / reach + 1) / 2 * Net.Spans))];
+        Parameters =
+        [
+            .. flat.Select(point => new PlanePoint(
+                (point.X / reach + 1) / 2 * Net.Spans,
+                (point.Y / reach + 1) / 2 * Net.Spans
+            )),
+        ];
 
         // The projection keeps circles, so the plane's Delaunay triangles are the sphere's. A cap has many electrodes on
         // one line or circle, where the triangulation can fail to end, so each is moved by a trifle.
-        Coordinate[] sites = [.. Parameters.Select((point, i) => new Coordinate(point.X + 1e-5 * Math.Sin(i * i + 1), point.Y + 1e-5 * Math.Cos(3 * i * i)))];
+        Coordinate[] sites =
+        [
+            .. Parameters.Select(
+                (point, i) => new Coordinate(point.X + 1e-5 * Math.Sin(i * i + 1), point.Y + 1e-5 * Math.Cos(3 * i * i))
+            ),
+        ];
         var delaunay = new DelaunayTriangulationBuilder();
         delaunay.SetSites(sites);
-        var neighbours = ((GeometryCollection)delaunay.GetEdges(GeometryFactory.Default)).Geometries.Select(edge => edge.Coordinates.Select(end => Array.IndexOf(sites, end)).ToArray())
-            .SelectMany(ends => new[] { (From: ends[0], To: ends[1]), (From: ends[1], To: ends[0]) }).ToLookup(edge => edge.From, edge => edge.To);
-        Neighbours = [.. directions.Select((own, i) => neighbours[i].Order().OrderBy(other => Math.Round(directions[other].DistanceTo(own), 9)).ToArray())];
+        var neighbours = ((GeometryCollection)delaunay.GetEdges(GeometryFactory.Default))
+            .Geometries.Select(edge => edge.Coordinates.Select(end => Array.IndexOf(sites, end)).ToArray())
+            .SelectMany(ends => new[] { (From: ends[0], To: ends[1]), (From: ends[1], To: ends[0]) })
+            .ToLookup(edge => edge.From, edge => edge.To);
+        Neighbours =
+        [
+            .. directions.Select(
+                (own, i) =>
+                    neighbours[i].Order().OrderBy(other => Math.Round(directions[other].DistanceTo(own), 9)).ToArray()
+            ),
+        ];
         var hull = GeometryFactory.Default.CreateMultiPointFromCoords(sites).ConvexHull();
         if (hull.Area < 0.01 * Net.Spans * Net.Spans)
-            throw new InputException("The electrodes lie along one line, so they span no surface. Choose more --channels.");
+            throw new InputException(
+                "The electrodes lie along one line, so they span no surface. Choose more --channels."
+            );
         IsOnBoundary = [.. sites.Select(site => hull.Boundary.Distance(new Point(site)) < 0.01 * Net.Spans)];
         trimmed = hull.Buffer(0.03 * Net.Spans);
     }
@@ -67,15 +97,31 @@ internal sealed class CapPatch
     public (PlanePoint[] Vertices, int[] Triangles) Mesh()
     {
         var (curve, centre) = (new LengthIndexedLine(trimmed.Boundary), trimmed.Centroid);
-        Coordinate[] edge = [.. Enumerable.Range(0, Spokes).Select(spoke => curve.ExtractPoint(curve.EndIndex * spoke / Spokes))];
+        Coordinate[] edge =
+        [
+            .. Enumerable.Range(0, Spokes).Select(spoke => curve.ExtractPoint(curve.EndIndex * spoke / Spokes)),
+        ];
         int At(int ring, int spoke) => ring == 0 ? 0 : 1 + (ring - 1) * Spokes + spoke % Spokes;
-        var vertices = from ring in Enumerable.Range(1, Rings)
-                       from point in edge
-                       select new PlanePoint(double.Lerp(centre.X, point.X, (double)ring / Rings), double.Lerp(centre.Y, point.Y, (double)ring / Rings));
-        var corners = from ring in Enumerable.Range(0, Rings)
-                      from spoke in Enumerable.Range(0, Spokes)
-                      from corner in new[] { At(ring, spoke), At(ring + 1, spoke), At(ring + 1, spoke + 1), At(ring, spoke), At(ring + 1, spoke + 1), At(ring, spoke + 1) }.Take(ring == 0 ? 3 : 6)
-                      select corner;
+        var vertices =
+            from ring in Enumerable.Range(1, Rings)
+            from point in edge
+            select new PlanePoint(
+                double.Lerp(centre.X, point.X, (double)ring / Rings),
+                double.Lerp(centre.Y, point.Y, (double)ring / Rings)
+            );
+        var corners =
+            from ring in Enumerable.Range(0, Rings)
+            from spoke in Enumerable.Range(0, Spokes)
+            from corner in new[]
+            {
+                At(ring, spoke),
+                At(ring + 1, spoke),
+                At(ring + 1, spoke + 1),
+                At(ring, spoke),
+                At(ring + 1, spoke + 1),
+                At(ring, spoke + 1),
+            }.Take(ring == 0 ? 3 : 6)
+            select corner;
         return ([new(centre.X, centre.Y), .. vertices], [.. corners]);
     }
 }

@@ -29,14 +29,20 @@ internal sealed class MadScores
     private readonly int[][] neighbours;
     private readonly SurfaceOptions options;
     private readonly Spread[] channels = [];
-    private long replaced, stranded;
+    private long replaced,
+        stranded;
 
     public MadScores(Excerpt excerpt, int[][] neighbours, SurfaceOptions options)
     {
         (this.neighbours, this.options) = (neighbours, options);
         if (options.Mad == MadAxis.Sensors)
             return;
-        var pieces = excerpt.Spread(MostSamples).Select(piece => (Count: (int)piece.Count, Values: new double[piece.Count * neighbours.Length], Stretch: piece)).ToList();
+        var pieces = excerpt
+            .Spread(MostSamples)
+            .Select(piece =>
+                (Count: (int)piece.Count, Values: new double[piece.Count * neighbours.Length], Stretch: piece)
+            )
+            .ToList();
         pieces.ForEach(piece => excerpt.Read(piece.Stretch, piece.Values));
         channels = new Spread[neighbours.Length];
         HostWork.For(channels.Length, row =>
@@ -65,18 +71,32 @@ internal sealed class MadScores
     public Scaling Score(double[] volts, int count, float[][] scores, Range counted)
     {
         var scaling = new Scaling(channels, options.Mad == MadAxis.Time ? null : new Spread[count]);
-        HostWork.For(scaling.Samples is null ? 0 : count, () => new double[scores.Length], (time, sample) =>
-        {
-            for (int row = 0; row < sample.Length; row++)
-                sample[row] = volts[row * count + time];
-            scaling.Samples![time] = Spread.Of(sample) is var spread && spread.Mad > 0 ? spread : spread with { Mad = NoSpread };
-        });
-        HostWork.For(scores.Length, row => ScoreRow(volts, count, row, scaling, scores[row], counted.GetOffsetAndLength(count)));
+        HostWork.For(
+            scaling.Samples is null ? 0 : count,
+            () => new double[scores.Length],
+            (time, sample) =>
+            {
+                for (int row = 0; row < sample.Length; row++)
+                    sample[row] = volts[row * count + time];
+                scaling.Samples![time] =
+                    Spread.Of(sample) is var spread && spread.Mad > 0 ? spread : spread with { Mad = NoSpread };
+            }
+        );
+        HostWork.For(scores.Length, row =>
+            ScoreRow(volts, count, row, scaling, scores[row], counted.GetOffsetAndLength(count))
+        );
         return scaling;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void ScoreRow(double[] volts, int count, int row, Scaling scaling, float[] scores, (int First, int Length) counted)
+    private void ScoreRow(
+        double[] volts,
+        int count,
+        int row,
+        Scaling scaling,
+        float[] scores,
+        (int First, int Length) counted
+    )
     {
         var (outliers, kept, limit) = (0, 0, options.Outlier);
         for (int time = 0; time < count; time++)
@@ -85,7 +105,10 @@ internal sealed class MadScores
             if (Math.Abs(score) > limit)
             {
                 foreach (int other in neighbours[row])
-                    if (scaling.Score(other, time, volts[other * count + time]) is var theirs && Math.Abs(theirs) <= limit)
+                    if (
+                        scaling.Score(other, time, volts[other * count + time]) is var theirs
+                        && Math.Abs(theirs) <= limit
+                    )
                     {
                         score = theirs;
                         break;

@@ -14,12 +14,31 @@ internal sealed class NurbsFitter
     private readonly Quad[] starts;
     private readonly SolveNets solve;
 
-    public NurbsFitter(Workspace workspace, ControlNet start, IReadOnlyList<PlanePoint> parameters, IEnumerable<double> weights, SurfaceOptions options, int batch)
+    public NurbsFitter(
+        Workspace workspace,
+        ControlNet start,
+        IReadOnlyList<PlanePoint> parameters,
+        IEnumerable<double> weights,
+        SurfaceOptions options,
+        int batch
+    )
     {
         var (shape, quads) = (new BandShape(start.Side), start.Quads);
-        (this.workspace, starts, Points) = (workspace, [.. Enumerable.Repeat(quads, batch).SelectMany(net => net)], new PointSet(workspace, parameters, batch));
-        solve = new SolveNets(shape, workspace.Upload<Quad>(quads), workspace.Upload<float>(Roughness(shape, options)), Points.Tied, workspace.Upload<float>([.. weights.Select(weight => (float)(weight * weight))]),
-            workspace.Allocate<float>((long)batch * shape.BandLength), workspace.Allocate<float>((long)batch * shape.SidesLength), workspace.Upload<Quad>(starts));
+        (this.workspace, starts, Points) = (
+            workspace,
+            [.. Enumerable.Repeat(quads, batch).SelectMany(net => net)],
+            new PointSet(workspace, parameters, batch)
+        );
+        solve = new SolveNets(
+            shape,
+            workspace.Upload<Quad>(quads),
+            workspace.Upload<float>(Roughness(shape, options)),
+            Points.Tied,
+            workspace.Upload<float>([.. weights.Select(weight => (float)(weight * weight))]),
+            workspace.Allocate<float>((long)batch * shape.BandLength),
+            workspace.Allocate<float>((long)batch * shape.SidesLength),
+            workspace.Upload<Quad>(starts)
+        );
     }
 
     public PointSet Points { get; }
@@ -59,13 +78,22 @@ internal sealed class NurbsFitter
         var (band, side) = (new float[shape.Unknowns * shape.Stride], shape.Side);
         for (int at = 0; at < shape.Unknowns; at++)
         {
-            int[] steps = [.. new[] { at / side % (side - 1) != 0 ? side : 0, at % side % (side - 1) != 0 ? 1 : 0 }.Where(step => step != 0)];
-            (int At, double Factor)[] terms = [(at, -2.0 * steps.Length), .. steps.SelectMany(step => new[] { (at - step, 1.0), (at + step, 1.0) })];
+            int[] steps =
+            [
+                .. new[] { at / side % (side - 1) != 0 ? side : 0, at % side % (side - 1) != 0 ? 1 : 0 }.Where(step =>
+                    step != 0
+                ),
+            ];
+            (int At, double Factor)[] terms =
+            [
+                (at, -2.0 * steps.Length),
+                .. steps.SelectMany(step => new[] { (at - step, 1.0), (at + step, 1.0) }),
+            ];
             double weight = Math.Pow(steps.Length == 2 ? options.Smoothness : options.BoundarySmoothness, 2);
             foreach (var one in terms)
-                foreach (var other in terms)
-                    if (other.At >= one.At)
-                        band[one.At * shape.Stride + other.At - one.At] += (float)(weight * one.Factor * other.Factor);
+            foreach (var other in terms)
+                if (other.At >= one.At)
+                    band[one.At * shape.Stride + other.At - one.At] += (float)(weight * one.Factor * other.Factor);
         }
 
         return band;

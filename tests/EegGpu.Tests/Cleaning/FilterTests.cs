@@ -10,13 +10,23 @@ public class FilterTests : Scratch
     [InlineData(null, 40.0, null, new[] { 0.0, 39, 40 }, new[] { 50.0, 51, 240 })]
     [InlineData(8.0, 13.0, null, new[] { 8.0, 10, 13 }, new[] { 0.0, 6, 16.25 })]
     [InlineData(null, null, 50.0, new[] { 0.0, 48.4, 51.6, 75, 151.6 }, new[] { 49.6, 50, 50.4, 100, 200 })]
-    public void TonesPassInPhaseOrAreStopped(double? high, double? low, double? notch, double[] passed, double[] stopped)
+    public void TonesPassInPhaseOrAreStopped(
+        double? high,
+        double? low,
+        double? notch,
+        double[] passed,
+        double[] stopped
+    )
     {
         foreach (double frequency in passed.Concat(stopped))
         {
             var tone = Signal(500, 6000, time => double.CosPi(2 * frequency * time / 500));
             double[] output = FilteredSamples.Apply(tone, high, low, notch).Read(2000, 2000).Flatten();
-            Close.Within(tone.Read(2000, 2000).Flatten().Select(value => passed.Contains(frequency) ? value : 0), output, passed.Contains(frequency) ? 0.01 : 0.005);
+            Close.Within(
+                tone.Read(2000, 2000).Flatten().Select(value => passed.Contains(frequency) ? value : 0),
+                output,
+                passed.Contains(frequency) ? 0.01 : 0.005
+            );
         }
     }
 
@@ -28,36 +38,64 @@ public class FilterTests : Scratch
     {
         var random = new HostRandom(1);
         var noise = Signal(500, 150_001, _ => random.Normal());
-        Write("data.json", OptionsJson.Of(new { Input = noise.All(), Filtered = FilteredSamples.Apply(noise, 1, null).All(), Resampled = ResampledSamples.Apply(noise, 500.0 * up / down).All() }).Text());
-        Python("""
+        Write(
+            "data.json",
+            OptionsJson
+                .Of(
+                    new
+                    {
+                        Input = noise.All(),
+                        Filtered = FilteredSamples.Apply(noise, 1, null).All(),
+                        Resampled = ResampledSamples.Apply(noise, 500.0 * up / down).All(),
+                    }
+                )
+                .Text()
+        );
+        Python(
+            """
             from scipy import signal
             data = {key: np.array(value) for key, value in json.load(open('data.json')).items()}
             taps = -signal.firwin(1651, 0.5, fs=500)
             taps[825] += 1
             assert_allclose(data['filtered'], signal.fftconvolve(np.pad(data['input'], 825, 'reflect', reflect_type='odd'), taps, 'valid'), atol=1e-10)
             assert_allclose(data['resampled'], signal.resample_poly(data['input'], int(args[0]), int(args[1]), padtype='antireflect'), atol=5e-3)
-            """, up, down);
+            """,
+            up,
+            down
+        );
     }
 
     [Fact]
     public void ResamplingRemovesAliasesAndKeepsOffsetsAndEventsInPlace()
     {
-        var input = Signal(600.614990234375, 6000, time => 1e4 + double.SinPi(2 * 10 * time / 600.614990234375) + double.SinPi(2 * 170 * time / 600.614990234375)) with { Events = [new(2.5, "go")] };
+        var input = Signal(600.614990234375, 6000, time =>
+            1e4 + double.SinPi(2 * 10 * time / 600.614990234375) + double.SinPi(2 * 170 * time / 600.614990234375)
+        ) with
+        {
+            Events = [new(2.5, "go")],
+        };
         var output = ResampledSamples.Apply(input, 250);
         Assert.Equal(250, output.SampleRate, 1e-5);
         Assert.Equal(input.Events, output.Events);
-        Close.Within(Enumerable.Range(100, 2000).Select(time => 1e4 + double.SinPi(2 * 10 * time / 250.0)), output.Read(100, 2000).Flatten(), 0.005);
+        Close.Within(
+            Enumerable.Range(100, 2000).Select(time => 1e4 + double.SinPi(2 * 10 * time / 250.0)),
+            output.Read(100, 2000).Flatten(),
+            0.005
+        );
     }
 
     [Fact]
     public void NothingLeaksAcrossAGap()
     {
-        var steps = Signal(100, 2003, time => time < 1001 ? 5 : time < 2000 ? -70 : 9) with { Resumptions = [new(1001, 50), new(2000, 70)] };
+        var steps = Signal(100, 2003, time => time < 1001 ? 5
+            : time < 2000 ? -70
+            : 9) with { Resumptions = [new(1001, 50), new(2000, 70)] };
         Close.Within(new double[2003], FilteredSamples.Apply(steps, 1, 30).All(), 1e-9);
         var halved = ResampledSamples.Apply(steps, 50);
         Assert.Equal([new(501, 50), new(1001, 70)], halved.Resumptions);
         Close.Within([5, -70], halved.Read(500, 2).Flatten(), 1e-9);
     }
 
-    private static Recording Signal(double rate, int samples, Func<int, double> value) => new Recording(new double[1, samples], [new("Cz")], rate).Change((_, time, _) => value(time));
+    private static Recording Signal(double rate, int samples, Func<int, double> value) =>
+        new Recording(new double[1, samples], [new("Cz")], rate).Change((_, time, _) => value(time));
 }

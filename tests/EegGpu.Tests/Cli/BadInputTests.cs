@@ -4,7 +4,15 @@ namespace EegGpu.Tests.Cli;
 
 public class BadInputTests : Scratch
 {
-    private static readonly Recording Good = new DipoleSimulation { Dipoles = 1, ChannelCount = 20, SampleRate = 200 }.Run() with { Events = [new(0, "go"), new(0.1, "stop")] };
+    private static readonly Recording Good = new DipoleSimulation
+    {
+        Dipoles = 1,
+        ChannelCount = 20,
+        SampleRate = 200,
+    }.Run() with
+    {
+        Events = [new(0, "go"), new(0.1, "stop")],
+    };
 
     [Fact]
     public void MissingCutOffAndForeignFiles()
@@ -18,12 +26,26 @@ public class BadInputTests : Scratch
     }
 
     [Fact]
-    public void SamplesThatAreNotNumbers() => AssertRefused(Localize(Save(Good.Change((channel, time, value) => channel == 2 && time == 30 ? double.NaN : value))), "E3", "NaN", "sample 31", "--exclude");
+    public void SamplesThatAreNotNumbers() =>
+        AssertRefused(
+            Localize(Save(Good.Change((channel, time, value) => channel == 2 && time == 30 ? double.NaN : value))),
+            "E3",
+            "NaN",
+            "sample 31",
+            "--exclude"
+        );
 
     [Fact]
     public void FlatChannelsAreLeftOutUntilTooFewRemain()
     {
-        var outcome = Run("localize", Save(Good.Change((channel, _, value) => channel == 4 ? 1e-3 : value)), "--particles", 500, "--json").Succeeded();
+        var outcome = Run(
+                "localize",
+                Save(Good.Change((channel, _, value) => channel == 4 ? 1e-3 : value)),
+                "--particles",
+                500,
+                "--json"
+            )
+            .Succeeded();
         Assert.Contains("flat: E5", outcome.Error, StringComparison.Ordinal);
         Assert.Equal(19, (int)outcome.Json["channels"]!);
         AssertRefused(Localize(Save(Good.Change((channel, _, value) => channel > 6 ? 0 : value))), "flat", "E8");
@@ -32,14 +54,35 @@ public class BadInputTests : Scratch
 
     [Fact]
     public void TooFewPositions() =>
-        AssertRefused(Localize(Save(Good with { Channels = [.. Good.Channels.Select((channel, i) => i < 5 ? channel : channel with { Position = null })] })), "15 of the 20", "--electrodes");
+        AssertRefused(
+            Localize(
+                Save(
+                    Good with
+                    {
+                        Channels =
+                        [
+                            .. Good.Channels.Select((channel, i) => i < 5 ? channel : channel with { Position = null }),
+                        ],
+                    }
+                )
+            ),
+            "15 of the 20",
+            "--electrodes"
+        );
 
     [Fact]
     public void MicrovoltsStoredAsVoltsUntilTheUnitIsGiven()
     {
         string file = Save(Good.Change((_, _, value) => value * 1e6));
         AssertRefused(Localize(file), "cannot be volts", "--unit");
-        Assert.InRange((double)Run("localize", file, "--unit", "uV", "--particles", 500, "--json").Succeeded().Json["sources"]![0]!["peak_moment"]!, 20e-9, 60e-9);
+        Assert.InRange(
+            (double)
+                Run("localize", file, "--unit", "uV", "--particles", 500, "--json").Succeeded().Json["sources"]![0]![
+                    "peak_moment"
+                ]!,
+            20e-9,
+            60e-9
+        );
     }
 
     [Theory]
@@ -55,7 +98,8 @@ public class BadInputTests : Scratch
     [InlineData("--particle 5", "nearest is --particles")]
     [InlineData("--device cuda:99", "not present")]
     [InlineData("--device tpu", "opencl[:N]")]
-    public void BadOptions(string options, string words) => AssertRefused([.. Localize(Save(Good)), .. options.Split(' ')], words);
+    public void BadOptions(string options, string words) =>
+        AssertRefused([.. Localize(Save(Good)), .. options.Split(' ')], words);
 
     [Fact]
     public void NoFileIsReplacedUnasked()
@@ -63,7 +107,10 @@ public class BadInputTests : Scratch
         Write("out.h5", "precious");
         AssertRefused(Localize(Save(Good)), "--overwrite");
         Assert.Equal("precious", File.ReadAllText(In("out.h5")));
-        AssertRefused(["localize", Save(Good), "-o", Path.Combine(Folder, ".", "recording.h5"), "--overwrite"], "also an input");
+        AssertRefused(
+            ["localize", Save(Good), "-o", Path.Combine(Folder, ".", "recording.h5"), "--overwrite"],
+            "also an input"
+        );
         AssertRefused(["localize", Save(Good), "-o", In("out.h5/inside.h5")], "Cannot write");
     }
 

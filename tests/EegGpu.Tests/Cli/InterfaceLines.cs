@@ -25,14 +25,15 @@ internal static class InterfaceLines
             yield return line;
     }
 
-    public static IEnumerable<string> OfJson(string path, JsonNode? node) => node switch
-    {
-        JsonObject members => members.SelectMany(member => OfJson($"{path} {member.Key}", member.Value)),
-        JsonArray items => items.SelectMany(item => OfJson($"{path}[]", item)).Append($"{path}[]"),
-        null => [path],
-        _ when node.GetValueKind() is JsonValueKind.True or JsonValueKind.False => [$"{path} = boolean"],
-        _ => [$"{path} = {node.GetValueKind().ToString().ToLowerInvariant()}"],
-    };
+    public static IEnumerable<string> OfJson(string path, JsonNode? node) =>
+        node switch
+        {
+            JsonObject members => members.SelectMany(member => OfJson($"{path} {member.Key}", member.Value)),
+            JsonArray items => items.SelectMany(item => OfJson($"{path}[]", item)).Append($"{path}[]"),
+            null => [path],
+            _ when node.GetValueKind() is JsonValueKind.True or JsonValueKind.False => [$"{path} = boolean"],
+            _ => [$"{path} = {node.GetValueKind().ToString().ToLowerInvariant()}"],
+        };
 
     public static IEnumerable<string> OfFile(string command, string path)
     {
@@ -75,10 +76,11 @@ internal static class InterfaceLines
         return $"{TypeOf(dataset.Type)} of rank {dataset.Space.Rank} ({dimensions}) in {unit}";
     }
 
-    private static string TypeOf(IH5DataType type) => type.Class switch
-    {
-        H5DataTypeClass.FloatingPoint => $"float{8 * type.Size}",
-        H5DataTypeClass.FixedPoint => $"int{8 * type.Size}",
-        _ => "text",
-    };
+    private static string TypeOf(IH5DataType type) =>
+        type.Class switch
+        {
+            H5DataTypeClass.FloatingPoint => $"float{8 * type.Size}",
+            H5DataTypeClass.FixedPoint => $"int{8 * type.Size}",
+            _ => "text",
+        };
 }

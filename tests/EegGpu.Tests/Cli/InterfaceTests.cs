@@ -31,7 +31,8 @@ public sealed class InterfaceTests : Scratch
         Assert.True(
             added.SequenceEqual(recorded),
             $"New:\n{Lines(added.Except(recorded))}\nGone:\n{Lines(recorded.Except(added))}\n"
-                + "If that is meant, run this test once with EEGGPU_RECORD_INTERFACE=1.");
+                + "If that is meant, run this test once with EEGGPU_RECORD_INTERFACE=1."
+        );
     }
 
     private static string Lines(IEnumerable<string> items) => string.Join('\n', items);
@@ -60,7 +61,12 @@ public sealed class InterfaceTests : Scratch
         Record("simulate network --switch-on 1 --duration 5 -o network.h5");
         Record("simulate wave --channel-count 32 --duration 0.1 -o wave.h5");
 
-        using var scalp = new NetworkSimulation { Scalp = true, ChannelCount = 32, Duration = 30 }.Run();
+        using var scalp = new NetworkSimulation
+        {
+            Scalp = true,
+            ChannelCount = 32,
+            Duration = 30,
+        }.Run();
         var stimuli = Enumerable.Range(1, 14).Select(trial => new RecordingEvent(2 * trial, "go"));
         var responses = Enumerable.Range(1, 7).Select(trial => new RecordingEvent(4 * trial + 0.4, "press"));
         using var task = scalp.Change((channel, _, volts) => channel == 5 ? 0 : volts);
@@ -69,8 +75,10 @@ public sealed class InterfaceTests : Scratch
         Record("info task.h5");
         Record("convert task.h5 --channels Cz,Fz --event go --from -0.1 --to 0.3 --baseline -0.1 0 -o epochs.h5");
         Record("convert task.h5 --exclude Oz --band alpha --unit V --sfreq 100 -o whole.h5");
-        Record("clean task.h5 --channels Fp1,Fp2,F3,F4,C3,C4,P3,P4,O1,O2,Cz --highpass 1 --lowpass 30 --notch 40 "
-            + "--resample 80 --bad Cz --reference average --remove 1 -o clean.h5");
+        Record(
+            "clean task.h5 --channels Fp1,Fp2,F3,F4,C3,C4,P3,P4,O1,O2,Cz --highpass 1 --lowpass 30 --notch 40 "
+                + "--resample 80 --bad Cz --reference average --remove 1 -o clean.h5"
+        );
         Record("devices --device cpu");
     }
 
@@ -110,8 +118,10 @@ public sealed class InterfaceTests : Scratch
         Write("weights.txt", "1\n2\n3\n");
         Record("resampling --weights weights.txt --schemes systematic --repeats 2 -o weights.h5");
         Record("resampling --spreads 1 --particles 100 --schemes systematic --repeats 2 -o spreads.h5");
-        Record("resampling evoked.h5 --particles 200 --grid-spacing 0.02 --schemes systematic,residual --repeats 2 "
-            + "-o filter.h5");
+        Record(
+            "resampling evoked.h5 --particles 200 --grid-spacing 0.02 --schemes systematic,residual --repeats 2 "
+                + "-o filter.h5"
+        );
 
         Write("study.toml", "inputs = [\"wave.h5\"]\n[[steps]]\ncommand = \"convert\"\n");
         Record("batch study.toml --dry-run");

@@ -5,9 +5,27 @@ namespace EegGpu.Tests.Cli;
 
 public class ReproducibilityTests : Scratch
 {
-    private static readonly string[] Datasets = ["filter/tracks", "filter/ess", "filter/count_probability", "filter/positions", "sources/positions", "sources/moments"];
+    private static readonly string[] Datasets =
+    [
+        "filter/tracks",
+        "filter/ess",
+        "filter/count_probability",
+        "filter/positions",
+        "sources/positions",
+        "sources/moments",
+    ];
 
-    private string Input => File.Exists(In("recording.h5")) ? In("recording.h5") : Save(new DipoleSimulation { Dipoles = 2, ChannelCount = 80, SampleRate = 400 }.Run());
+    private string Input =>
+        File.Exists(In("recording.h5"))
+            ? In("recording.h5")
+            : Save(
+                new DipoleSimulation
+                {
+                    Dipoles = 2,
+                    ChannelCount = 80,
+                    SampleRate = 400,
+                }.Run()
+            );
 
     [Fact]
     public void OneSeedGivesTheSameBitsAtAnyThreadCount()
@@ -25,9 +43,18 @@ public class ReproducibilityTests : Scratch
     [InlineData("128", "SSE")]
     public void AndAtAnyVectorWidth(string bits, string lanes)
     {
-        Needs.That(System.Runtime.Intrinsics.X86.Avx2.IsSupported, "needs a processor with AVX2, to have two vector widths");
+        Needs.That(
+            System.Runtime.Intrinsics.X86.Avx2.IsSupported,
+            "needs a processor with AVX2, to have two vector widths"
+        );
         Run(Localize("native.h5")).Succeeded();
-        Assert.Contains(lanes, Finish(Spawn(Localize("narrow.h5"), ("DOTNET_EnableAVX512", "0"), ("DOTNET_MaxVectorTBitWidth", bits))).Succeeded().Out, StringComparison.Ordinal);
+        Assert.Contains(
+            lanes,
+            Finish(Spawn(Localize("narrow.h5"), ("DOTNET_EnableAVX512", "0"), ("DOTNET_MaxVectorTBitWidth", bits)))
+                .Succeeded()
+                .Out,
+            StringComparison.Ordinal
+        );
         AssertSameBits("native.h5", "narrow.h5");
     }
 
@@ -37,7 +64,17 @@ public class ReproducibilityTests : Scratch
     public void AStoppedRunResumesToTheSameBits(string signal, string scheme, double threshold)
     {
         string kill = Needs.Program("kill");
-        object[] options = ["--resampling", scheme, "--ess-threshold", threshold, "--particles", 200_000, "--threads", 1];
+        object[] options =
+        [
+            "--resampling",
+            scheme,
+            "--ess-threshold",
+            threshold,
+            "--particles",
+            200_000,
+            "--threads",
+            1,
+        ];
         Run(Localize("whole.h5", options)).Succeeded();
 
         var process = Spawn(Localize("broken.h5", [.. options, "--checkpoint-interval", 0]));
@@ -48,7 +85,11 @@ public class ReproducibilityTests : Scratch
         Assert.Equal(signal == "TERM", stopped.Error.Contains("--resume", StringComparison.Ordinal));
         Assert.False(File.Exists(In("broken.h5")));
 
-        Assert.DoesNotContain("from the beginning", Run(Localize("broken.h5", [.. options, "--resume"])).Succeeded().Out, StringComparison.Ordinal);
+        Assert.DoesNotContain(
+            "from the beginning",
+            Run(Localize("broken.h5", [.. options, "--resume"])).Succeeded().Out,
+            StringComparison.Ordinal
+        );
         AssertSameBits("whole.h5", "broken.h5");
         Assert.False(File.Exists(In("broken.h5.checkpoint")));
     }
@@ -56,10 +97,25 @@ public class ReproducibilityTests : Scratch
     [Fact]
     public void ResumingRefusesOtherInputOtherOptionsAndDamage()
     {
-        Assert.Equal(1, EegGpu.Cli.CommandLine.Run([.. Localize("out.h5").Select(argument => $"{argument}")], new(TextWriter.Null, TextWriter.Null), new CancellationToken(canceled: true)));
+        Assert.Equal(
+            1,
+            EegGpu.Cli.CommandLine.Run(
+                [.. Localize("out.h5").Select(argument => $"{argument}")],
+                new(TextWriter.Null, TextWriter.Null),
+                new CancellationToken(canceled: true)
+            )
+        );
         AssertRefused(Localize("out.h5"), "unfinished run", "--resume");
         AssertRefused(Localize("out.h5", "--resume", "--seed", 2), "--seed was 1 and is now 2");
-        Save(new DipoleSimulation { Dipoles = 2, ChannelCount = 80, SampleRate = 400, Seed = 2 }.Run());
+        Save(
+            new DipoleSimulation
+            {
+                Dipoles = 2,
+                ChannelCount = 80,
+                SampleRate = 400,
+                Seed = 2,
+            }.Run()
+        );
         AssertRefused(Localize("out.h5", "--resume"), "other input");
 
         byte[] bytes = File.ReadAllBytes(In("out.h5.checkpoint"));
@@ -71,7 +127,17 @@ public class ReproducibilityTests : Scratch
     }
 
     private object[] Localize(string output, params object[] options) =>
-        ["localize", Input, "--device", "cpu", "-o", In(output), .. options, .. options.Contains("--particles") ? [] : new object[] { "--particles", 20_003 }];
+        [
+            "localize",
+            Input,
+            "--device",
+            "cpu",
+            "-o",
+            In(output),
+            .. options,
+            .. options.Contains("--particles") ? [] : new object[] { "--particles", 20_003 },
+        ];
 
-    private void AssertSameBits(string first, string second) => Assert.All(Datasets, dataset => Assert.Equal(Numbers(In(first), dataset), Numbers(In(second), dataset)));
+    private void AssertSameBits(string first, string second) =>
+        Assert.All(Datasets, dataset => Assert.Equal(Numbers(In(first), dataset), Numbers(In(second), dataset)));
 }

@@ -27,8 +27,16 @@ public partial class GpuPathTests
         Assert.NotEmpty(KernelCatalog.All);
         Assert.All(KernelCatalog.All, kernel =>
         {
-            var entry = typeof(GpuDevice).GetMethod(nameof(GpuDevice.Entry), BindingFlags.Static | BindingFlags.NonPublic)!.MakeGenericMethod(kernel);
-            string ptx = ((PTXCompiledKernel)backend.Compile(EntryPointDescription.FromImplicitlyGroupedKernel(entry), KernelSpecialization.Empty)).PTXAssembly;
+            var entry = typeof(GpuDevice)
+                .GetMethod(nameof(GpuDevice.Entry), BindingFlags.Static | BindingFlags.NonPublic)!
+                .MakeGenericMethod(kernel);
+            string ptx = (
+                (PTXCompiledKernel)
+                    backend.Compile(
+                        EntryPointDescription.FromImplicitlyGroupedKernel(entry),
+                        KernelSpecialization.Empty
+                    )
+            ).PTXAssembly;
             Assert.Contains("st.", ptx, StringComparison.Ordinal);
             Assert.DoesNotMatch(DoubleInstruction(), ptx);
         });
@@ -51,7 +59,9 @@ public partial class GpuPathTests
     [Fact]
     public void TheComparisonCatchesADeviceThatIsWrong()
     {
-        using Device reference = Device.Open("cpu"), lazy = new LazyDevice(), comparing = new ComparingDevice(reference, lazy);
+        using Device reference = Device.Open("cpu"),
+            lazy = new LazyDevice(),
+            comparing = new ComparingDevice(reference, lazy);
         ResamplingScheme.Systematic.Resample([0, 1, 2], comparing);
         var launched = ((ComparingDevice)comparing).Results.Where(kernel => kernel.Launches > 0).ToArray();
         Assert.Contains(launched, kernel => kernel.WrongIntegers > 0);
@@ -74,23 +84,57 @@ public partial class GpuPathTests
         using var device = new GuardedDevice(1);
         using var workspace = new Workspace(device);
         var values = workspace.Allocate<float>(Layout.Tile);
-        Assert.Contains("race", Assert.Throws<InvalidOperationException>(() => device.Launch(2, new CopyFloats(values, values.Skip(1)))).Message, StringComparison.Ordinal);
-        Assert.Contains("outside", Assert.Throws<InvalidOperationException>(() => device.Launch(Layout.Tile + 1, new CopyFloats(values, values))).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "race",
+            Assert
+                .Throws<InvalidOperationException>(() => device.Launch(2, new CopyFloats(values, values.Skip(1))))
+                .Message,
+            StringComparison.Ordinal
+        );
+        Assert.Contains(
+            "outside",
+            Assert
+                .Throws<InvalidOperationException>(() => device.Launch(Layout.Tile + 1, new CopyFloats(values, values)))
+                .Message,
+            StringComparison.Ordinal
+        );
     }
 
     [SkippableFact]
     public void AWholeLocalizationOnOpenCLAgreesWithTheCpu()
     {
         using var device = Pocl.Open();
-        AssertSameSources(device, new DipoleSimulation(), new LocalizationOptions { Particles = 100_000, Selection = new Selection { From = 0, To = 0.22 } });
+        AssertSameSources(
+            device,
+            new DipoleSimulation(),
+            new LocalizationOptions
+            {
+                Particles = 100_000,
+                Selection = new Selection { From = 0, To = 0.22 },
+            }
+        );
     }
 
     [Fact]
     public void ATinyLocalizationOnTheSimulatorAgreesWithTheCpu()
     {
         using var device = Device.Open("simulator");
-        AssertSameSources(device, new DipoleSimulation { Dipoles = 1, ChannelCount = 32, SampleRate = 200 },
-            new LocalizationOptions { Particles = 1000, MaxDipoles = 2, GridSpacing = 0.01, Selection = new Selection { From = 0, To = 0.12 } });
+        AssertSameSources(
+            device,
+            new DipoleSimulation
+            {
+                Dipoles = 1,
+                ChannelCount = 32,
+                SampleRate = 200,
+            },
+            new LocalizationOptions
+            {
+                Particles = 1000,
+                MaxDipoles = 2,
+                GridSpacing = 0.01,
+                Selection = new Selection { From = 0, To = 0.12 },
+            }
+        );
     }
 
     [SkippableTheory]
@@ -98,21 +142,39 @@ public partial class GpuPathTests
     [InlineData("pocl")]
     public void EverySchemeGivesIdenticalAncestorsOnEveryDevice(string name)
     {
-        using Device device = name == "pocl" ? Pocl.Open() : Device.Open(name), cpu = Device.Open("cpu");
+        using Device device = name == "pocl" ? Pocl.Open() : Device.Open(name),
+            cpu = Device.Open("cpu");
         var random = new HostRandom(3);
-        double[] logs = [.. Enumerable.Range(0, 5003).Select(i => i % 7 == 0 ? double.NegativeInfinity : random.Normal())];
-        Assert.All(ResamplingScheme.Names.Select(ResamplingScheme.Parse), scheme => Assert.Equal(scheme.Resample(logs, cpu, 9).Ancestors, scheme.Resample(logs, device, 9).Ancestors));
+        double[] logs =
+        [
+            .. Enumerable.Range(0, 5003).Select(i => i % 7 == 0 ? double.NegativeInfinity : random.Normal()),
+        ];
+        Assert.All(ResamplingScheme.Names.Select(ResamplingScheme.Parse), scheme =>
+            Assert.Equal(scheme.Resample(logs, cpu, 9).Ancestors, scheme.Resample(logs, device, 9).Ancestors)
+        );
     }
 
     private static void AssertSameSources(Device device, DipoleSimulation simulation, LocalizationOptions options)
     {
         using var cpu = Device.Open("cpu");
-        LocalizationResult expected = Localizer.Localize(simulation.Run(), options, cpu), actual = Localizer.Localize(simulation.Run(), options, device);
+        LocalizationResult expected = Localizer.Localize(simulation.Run(), options, cpu),
+            actual = Localizer.Localize(simulation.Run(), options, device);
         Assert.NotEmpty(expected.Sources);
-        Assert.InRange(new PositionScore([.. actual.Sources.Select(source => source.Position)], [.. expected.Sources.Select(source => source.Position)]).Ospa, 0, 2e-4);
+        Assert.InRange(
+            new PositionScore(
+                [.. actual.Sources.Select(source => source.Position)],
+                [.. expected.Sources.Select(source => source.Position)]
+            ).Ospa,
+            0,
+            2e-4
+        );
 
         // Rounding sends the two filters down different random paths, so their own estimates agree only as two seeds would.
-        Assert.InRange(expected.Sources.Min(source => source.Position.DistanceTo(actual.Filter!.Positions[0])), 0, 0.015);
+        Assert.InRange(
+            expected.Sources.Min(source => source.Position.DistanceTo(actual.Filter!.Positions[0])),
+            0,
+            0.015
+        );
         Assert.InRange(actual.Filter!.LogEvidence / expected.Filter!.LogEvidence, 0.95, 1.05);
     }
 
@@ -125,11 +187,17 @@ public partial class GpuPathTests
         private readonly Device host = Open("cpu", 1);
 
         internal override int Span => 1;
+
         internal override long Allocate(long bytes) => host.Allocate(bytes);
+
         internal override void Free(long offset) => host.Free(offset);
+
         internal override void Upload<T>(ReadOnlySpan<T> source, Buffer<T> target) => host.Upload(source, target);
+
         internal override void Download<T>(Buffer<T> source, Span<T> target) => host.Download(source, target);
+
         internal override void Launch<TKernel>(int items, in TKernel kernel) { }
+
         private protected override void Close() => host.Dispose();
     }
 }

@@ -13,7 +13,8 @@ internal sealed class GuardedDevice(int span) : Device(new DeviceInfo("guarded",
     private readonly Device host = Open("cpu", 1);
     private readonly List<Block> blocks = [];
     private Block? recent;
-    private long launch, item;
+    private long launch,
+        item;
 
     public HashSet<Type> Launched { get; } = [];
 
@@ -41,7 +42,11 @@ internal sealed class GuardedDevice(int span) : Device(new DeviceInfo("guarded",
     {
         Launched.Add(typeof(TKernel));
         launch = ++item;
-        for (int index = 0; index < Padded<TKernel>(items); index += TKernel.ItemPerLane ? VectorFloats.Count : 1, item++)
+        for (
+            int index = 0;
+            index < Padded<TKernel>(items);
+            index += TKernel.ItemPerLane ? VectorFloats.Count : 1, item++
+        )
             kernel.Run<VectorFloats, VectorInts, Memory>(new Memory(this, typeof(TKernel)), index);
     }
 
@@ -78,26 +83,51 @@ internal sealed class GuardedDevice(int span) : Device(new DeviceInfo("guarded",
 
         public static ulong MultiplyHigh(ulong left, ulong right) => VectorMemory.MultiplyHigh(left, right);
 
-        public T Read<T>(Buffer<T> buffer, int index) where T : unmanaged => Real.Read(Guard(buffer, index, 1, false), index);
-        public void Write<T>(Buffer<T> buffer, int index, T value) where T : unmanaged => Real.Write(Guard(buffer, index, 1, true), index, value);
-        public VectorFloats Load(Buffer<float> buffer, int first) => Real.Load(Guard(buffer, first, VectorFloats.Count, false), first);
-        public VectorInts Load(Buffer<int> buffer, int first) => Real.Load(Guard(buffer, first, VectorFloats.Count, false), first);
-        public void Store(Buffer<float> buffer, int first, VectorFloats values) => Real.Store(Guard(buffer, first, VectorFloats.Count, true), first, values);
-        public void Store(Buffer<int> buffer, int first, VectorInts values) => Real.Store(Guard(buffer, first, VectorFloats.Count, true), first, values);
-        public void Store(Buffer<Quad> buffer, int first, Quads<VectorFloats, VectorInts> values) => Real.Store(Guard(buffer, first, VectorFloats.Count, true), first, values);
-        public VectorInts Gather(Buffer<int> buffer, VectorInts indices) => Real.Gather(Guard(buffer, indices), indices);
-        public void Gather(Buffer<Quad> buffer, VectorInts indices, out Quads<VectorFloats, VectorInts> values) => Real.Gather(Guard(buffer, indices), indices, out values);
+        public T Read<T>(Buffer<T> buffer, int index)
+            where T : unmanaged => Real.Read(Guard(buffer, index, 1, false), index);
 
-        private Buffer<T> Guard<T>(Buffer<T> buffer, VectorInts indices) where T : unmanaged
+        public void Write<T>(Buffer<T> buffer, int index, T value)
+            where T : unmanaged => Real.Write(Guard(buffer, index, 1, true), index, value);
+
+        public VectorFloats Load(Buffer<float> buffer, int first) =>
+            Real.Load(Guard(buffer, first, VectorFloats.Count, false), first);
+
+        public VectorInts Load(Buffer<int> buffer, int first) =>
+            Real.Load(Guard(buffer, first, VectorFloats.Count, false), first);
+
+        public void Store(Buffer<float> buffer, int first, VectorFloats values) =>
+            Real.Store(Guard(buffer, first, VectorFloats.Count, true), first, values);
+
+        public void Store(Buffer<int> buffer, int first, VectorInts values) =>
+            Real.Store(Guard(buffer, first, VectorFloats.Count, true), first, values);
+
+        public void Store(Buffer<Quad> buffer, int first, Quads<VectorFloats, VectorInts> values) =>
+            Real.Store(Guard(buffer, first, VectorFloats.Count, true), first, values);
+
+        public VectorInts Gather(Buffer<int> buffer, VectorInts indices) =>
+            Real.Gather(Guard(buffer, indices), indices);
+
+        public void Gather(Buffer<Quad> buffer, VectorInts indices, out Quads<VectorFloats, VectorInts> values) =>
+            Real.Gather(Guard(buffer, indices), indices, out values);
+
+        private Buffer<T> Guard<T>(Buffer<T> buffer, VectorInts indices)
+            where T : unmanaged
         {
             for (int lane = 0; lane < VectorFloats.Count; lane++)
                 Guard(buffer, indices.Value[lane], 1, false);
             return buffer;
         }
 
-        private Buffer<T> Guard<T>(Buffer<T> buffer, int index, int count, bool writes) where T : unmanaged
+        private Buffer<T> Guard<T>(Buffer<T> buffer, int index, int count, bool writes)
+            where T : unmanaged
         {
-            device.Touch(kernel, buffer.Start * Unsafe.SizeOf<T>(), (long)index * Unsafe.SizeOf<T>(), count * Unsafe.SizeOf<T>(), writes);
+            device.Touch(
+                kernel,
+                buffer.Start * Unsafe.SizeOf<T>(),
+                (long)index * Unsafe.SizeOf<T>(),
+                count * Unsafe.SizeOf<T>(),
+                writes
+            );
             return buffer;
         }
     }

@@ -16,13 +16,38 @@ public class LaneTests
     [Theory]
     [InlineData(0u, 0u, 0u, 0u, 0u, 0u, 0x6627e8d5u, 0xe169c58du, 0xbc57ac4cu, 0x9b00dbd8u)]
     [InlineData(~0u, ~0u, ~0u, ~0u, ~0u, ~0u, 0x408f276du, 0x41c83b0eu, 0xa20bc7c6u, 0x6d5451fdu)]
-    [InlineData(0x243f6a88u, 0x85a308d3u, 0x13198a2eu, 0x03707344u, 0xa4093822u, 0x299f31d0u, 0xd16cfe09u, 0x94fdccebu, 0x5001e420u, 0x24126ea1u)]
-    public void PhiloxGivesTheKnownAnswers(uint item, uint draw, uint step, uint use, uint low, uint high, uint a, uint b, uint c, uint d)
+    [InlineData(
+        0x243f6a88u,
+        0x85a308d3u,
+        0x13198a2eu,
+        0x03707344u,
+        0xa4093822u,
+        0x299f31d0u,
+        0xd16cfe09u,
+        0x94fdccebu,
+        0x5001e420u,
+        0x24126ea1u
+    )]
+    public void PhiloxGivesTheKnownAnswers(
+        uint item,
+        uint draw,
+        uint step,
+        uint use,
+        uint low,
+        uint high,
+        uint a,
+        uint b,
+        uint c,
+        uint d
+    )
     {
         var key = new RandomKey((long)high << 32 | low, (int)step, (int)use);
         Philox.Draw<VectorInts>(key, (int)item, (int)draw, out var wide);
         Philox.Draw<ThreadInt>(key, (int)item, (int)draw, out var one);
-        Assert.Equal([(int)a, (int)b, (int)c, (int)d], new[] { wide.A.Value[1], wide.B.Value[1], wide.C.Value[2], wide.D.Value[3] });
+        Assert.Equal(
+            [(int)a, (int)b, (int)c, (int)d],
+            new[] { wide.A.Value[1], wide.B.Value[1], wide.C.Value[2], wide.D.Value[3] }
+        );
         Assert.Equal([(int)a, (int)b, (int)c, (int)d], new[] { one.A.Value, one.B.Value, one.C.Value, one.D.Value });
     }
 
@@ -35,27 +60,66 @@ public class LaneTests
 
     [Fact]
     public void LogHoldsItsStatedError() =>
-        Assert.InRange(Sweep(-87, 88).Select(MathF.Exp).Concat(Sweep(0.5f, 2)).Where(x => x != 1).Max(x => Math.Abs(Maths.Log(x).Value[0] / Math.Log(x) - 1)), 0, 3e-7);
+        Assert.InRange(
+            Sweep(-87, 88)
+                .Select(MathF.Exp)
+                .Concat(Sweep(0.5f, 2))
+                .Where(x => x != 1)
+                .Max(x => Math.Abs(Maths.Log(x).Value[0] / Math.Log(x) - 1)),
+            0,
+            3e-7
+        );
 
     [Fact]
-    public void SineAndCosineHoldTheirStatedError() => Assert.InRange(
-        Sweep(-0.5f, 0.5f).Max(x => Math.Max(Math.Abs(Maths.Sin(x).Value[0] - double.SinPi(2.0 * x)), Math.Abs(Maths.Cos(x).Value[0] - double.CosPi(2.0 * x)))), 0, 6e-7);
+    public void SineAndCosineHoldTheirStatedError() =>
+        Assert.InRange(
+            Sweep(-0.5f, 0.5f)
+                .Max(x =>
+                    Math.Max(
+                        Math.Abs(Maths.Sin(x).Value[0] - double.SinPi(2.0 * x)),
+                        Math.Abs(Maths.Cos(x).Value[0] - double.CosPi(2.0 * x))
+                    )
+                ),
+            0,
+            6e-7
+        );
 
     [Fact]
     public void IntegerExponentialHoldsItsStatedError()
     {
-        Assert.All(Sweep(0, 30), x => Assert.InRange(FixedPoint<VectorFloats, VectorInts>.Decay(x).Value[0] - Math.Exp(-x) * FixedPoint.One, -0.5 - 2e-6 * Math.Exp(-x) * FixedPoint.One, 0.5 + 2e-6 * Math.Exp(-x) * FixedPoint.One));
+        Assert.All(Sweep(0, 30), x =>
+            Assert.InRange(
+                FixedPoint<VectorFloats, VectorInts>.Decay(x).Value[0] - Math.Exp(-x) * FixedPoint.One,
+                -0.5 - 2e-6 * Math.Exp(-x) * FixedPoint.One,
+                0.5 + 2e-6 * Math.Exp(-x) * FixedPoint.One
+            )
+        );
         Assert.Equal(FixedPoint.One, FixedPoint<VectorFloats, VectorInts>.Decay(0f).Value[0]);
         Assert.Equal(0, FixedPoint<VectorFloats, VectorInts>.Decay(float.NaN).Value[0]);
     }
 
     [Fact]
-    public void IntegerLogarithmMatchesTheRealOne() => Gen.Int.Sample(
-        word => Math.Abs(FixedPoint<VectorFloats, VectorInts>.Exponential(word).Value[0] / (double)(1 << 24) + Math.Log2(((word >>> 1) | 1) / Math.Pow(2, 31))) < 1e-6, seed: "0000000000a1", iter: 10_000, threads: 1);
+    public void IntegerLogarithmMatchesTheRealOne() =>
+        Gen.Int.Sample(
+            word =>
+                Math.Abs(
+                    FixedPoint<VectorFloats, VectorInts>.Exponential(word).Value[0] / (double)(1 << 24)
+                        + Math.Log2(((word >>> 1) | 1) / Math.Pow(2, 31))
+                ) < 1e-6,
+            seed: "0000000000a1",
+            iter: 10_000,
+            threads: 1
+        );
 
     [Fact]
     public void AThreadsWideProductMatchesTheProcessors() =>
-        Gen.Select(Gen.ULong, Gen.ULong).Sample((a, b) => ThreadMemory.MultiplyHigh(a, b) == Math.BigMul(a, b, out _), seed: "0000000000a1", iter: 10_000, threads: 1);
+        Gen.Select(Gen.ULong, Gen.ULong)
+            .Sample(
+                (a, b) => ThreadMemory.MultiplyHigh(a, b) == Math.BigMul(a, b, out _),
+                seed: "0000000000a1",
+                iter: 10_000,
+                threads: 1
+            );
 
     [Fact]
     public void NormalsAreNormalAndUncorrelated()
@@ -65,13 +129,30 @@ public class LaneTests
         for (int i = 0; i < Count; i++)
         {
             Draws.Normals(new RandomKey(1, 0, RandomUse.Motion), i, 0, out var normals);
-            (columns[0][i], columns[1][i], columns[2][i], columns[3][i]) = (normals.X.Value[0], normals.Y.Value[0], normals.Z.Value[0], normals.W.Value[0]);
+            (columns[0][i], columns[1][i], columns[2][i], columns[3][i]) = (
+                normals.X.Value[0],
+                normals.Y.Value[0],
+                normals.Z.Value[0],
+                normals.W.Value[0]
+            );
         }
 
         // Kolmogorov's statistic, at a level of one in a thousand.
-        Assert.All(columns, column => Assert.InRange(column.Order().Select((x, i) => Math.Abs(Normal.CDF(0, 1, x) - (i + 0.5) / Count)).Max() * Math.Sqrt(Count), 0, 1.95));
-        Assert.InRange((Correlation.PearsonMatrix(columns) - Dense.Identity(4)).Enumerate().Max(Math.Abs), 0, 4 / Math.Sqrt(Count));
+        Assert.All(columns, column =>
+            Assert.InRange(
+                column.Order().Select((x, i) => Math.Abs(Normal.CDF(0, 1, x) - (i + 0.5) / Count)).Max()
+                    * Math.Sqrt(Count),
+                0,
+                1.95
+            )
+        );
+        Assert.InRange(
+            (Correlation.PearsonMatrix(columns) - Dense.Identity(4)).Enumerate().Max(Math.Abs),
+            0,
+            4 / Math.Sqrt(Count)
+        );
     }
 
-    private static IEnumerable<float> Sweep(float from, float to) => Enumerable.Range(0, 50_001).Select(i => from + (to - from) * i / 50_000);
+    private static IEnumerable<float> Sweep(float from, float to) =>
+        Enumerable.Range(0, 50_001).Select(i => from + (to - from) * i / 50_000);
 }

@@ -13,9 +13,23 @@ public class ConnectivityTests(ITestOutputHelper log) : Scratch
     public void FixedMeasuresMatchStatsmodelsAndSciPy()
     {
         string input = Save(new NetworkSimulation { Mixing = 0.2, SampleRate = 128 }.Run());
-        Run("connectivity", input, "--measure", "granger,pdc,dtf,gpdc,gopdc,coherence,imaginary-coherence,correlation", "--order", "aic", "--max-order", 12, "-o", In("aic.h5")).Succeeded();
-        Run("connectivity", input, "--measure", "granger", "--pairwise", "--max-order", 12, "-o", In("bic.h5")).Succeeded();
-        Python("""
+        Run(
+                "connectivity",
+                input,
+                "--measure",
+                "granger,pdc,dtf,gpdc,gopdc,coherence,imaginary-coherence,correlation",
+                "--order",
+                "aic",
+                "--max-order",
+                12,
+                "-o",
+                In("aic.h5")
+            )
+            .Succeeded();
+        Run("connectivity", input, "--measure", "granger", "--pairwise", "--max-order", 12, "-o", In("bic.h5"))
+            .Succeeded();
+        Python(
+            """
             from scipy import signal
             from statsmodels.tsa.api import VAR
             from statsmodels.tsa.stattools import grangercausalitytests
@@ -41,25 +55,57 @@ public class ConnectivityTests(ITestOutputHelper log) : Scratch
             assert_allclose([ours['coherence'][0, 3], ours['imaginary-coherence'][0, 3]], [abs(coherency), coherency.imag], atol=1e-6)
             lagged = np.correlate(x[:, 1], x[:, 0], 'full')[len(x) - 14:len(x) + 13] / np.linalg.norm(x[:, :2], axis=0).prod()
             assert_allclose([ours['correlation'][0, 1], ours['correlation_lag'][0, 1] * 128], [lagged[abs(lagged).argmax()], abs(lagged).argmax() - 13], atol=1e-6)
-            """);
+            """
+        );
     }
 
     [Fact]
     public void TrialsAreFittedWithoutCrossingTheirEnds()
     {
         var random = new HostRandom(1);
-        Matrix[] trials = [.. new[] { 40, 2, 25 }.Select(length => Matrix.Build.Dense(2, length, (_, _) => random.Normal()))];
-        var rows = trials.SelectMany(trial => Enumerable.Range(3, Math.Max(0, trial.ColumnCount - 3)).Select(time => (Past: (double[])[1, .. trial.Column(time - 1), .. trial.Column(time - 2), .. trial.Column(time - 3)], Now: trial.Column(time))));
-        var expected = Matrix.Build.DenseOfRowArrays(rows.Select(row => row.Past)).QR().Solve(Matrix.Build.DenseOfRowVectors(rows.Select(row => row.Now)));
-        Close.Within(expected.RowRange(1, 6).Enumerate(), new Mvar(new LaggedProducts(trials, 3, parallel: true), 3).Coefficients.Enumerate(), 1e-10);
+        Matrix[] trials =
+        [
+            .. new[] { 40, 2, 25 }.Select(length => Matrix.Build.Dense(2, length, (_, _) => random.Normal())),
+        ];
+        var rows = trials.SelectMany(trial =>
+            Enumerable
+                .Range(3, Math.Max(0, trial.ColumnCount - 3))
+                .Select(time =>
+                    (
+                        Past: (double[])
+                            [1, .. trial.Column(time - 1), .. trial.Column(time - 2), .. trial.Column(time - 3)],
+                        Now: trial.Column(time)
+                    )
+                )
+        );
+        var expected = Matrix
+            .Build.DenseOfRowArrays(rows.Select(row => row.Past))
+            .QR()
+            .Solve(Matrix.Build.DenseOfRowVectors(rows.Select(row => row.Now)));
+        Close.Within(
+            expected.RowRange(1, 6).Enumerate(),
+            new Mvar(new LaggedProducts(trials, 3, parallel: true), 3).Coefficients.Enumerate(),
+            1e-10
+        );
     }
 
     [Fact]
     public void TheFiveNodeModelGivesItsDirectLinksAndDtfTheIndirectOneToo()
     {
-        var result = Analyse(new NetworkSimulation { Duration = 40 }.Run(), new() { Measures = [Measure.Granger, Measure.Pdc, Measure.Dtf], Surrogates = 499, Fdr = 0.01 });
+        var result = Analyse(
+            new NetworkSimulation { Duration = 40 }.Run(),
+            new()
+            {
+                Measures = [Measure.Granger, Measure.Pdc, Measure.Dtf],
+                Surrogates = 499,
+                Fdr = 0.01,
+            }
+        );
         Assert.Equal(3, result.Model!.Order);
-        Assert.Equal([Direct, Direct, [.. Direct.Append("N1>N5").Order()]], result.Measures.Select(measure => Found(measure, 0.01)));
+        Assert.Equal(
+            [Direct, Direct, [.. Direct.Append("N1>N5").Order()]],
+            result.Measures.Select(measure => Found(measure, 0.01))
+        );
         Assert.InRange(result.WhitenessPValue, 0.01, 1);
         Assert.InRange(Analyse(new NetworkSimulation().Run(), new() { Order = "1" }).WhitenessPValue, 0, 1e-6);
     }
@@ -69,9 +115,24 @@ public class ConnectivityTests(ITestOutputHelper log) : Scratch
     [InlineData(0)]
     public void GeneralizedMeasuresIgnoreAChannelsScale(int? adaptive)
     {
-        var (plain, options) = (new NetworkSimulation().Run(), new ConnectivityOptions { Measures = [Measure.Gpdc, Measure.Gopdc, Measure.Pdc], Adaptive = (Adaptation?)adaptive });
-        var (before, after) = (Analyse(plain, options).Measures, Analyse(plain.Change((channel, _, value) => channel == 1 ? 50 * value : value), options).Measures);
-        double[] changes = [.. before.Zip(after, (first, second) => (double)first.Values.Zip(second.Values, (a, b) => Math.Abs(a - b)).Max())];
+        var (plain, options) = (
+            new NetworkSimulation().Run(),
+            new ConnectivityOptions
+            {
+                Measures = [Measure.Gpdc, Measure.Gopdc, Measure.Pdc],
+                Adaptive = (Adaptation?)adaptive,
+            }
+        );
+        var (before, after) = (
+            Analyse(plain, options).Measures,
+            Analyse(plain.Change((channel, _, value) => channel == 1 ? 50 * value : value), options).Measures
+        );
+        double[] changes =
+        [
+            .. before.Zip(after, (first, second) =>
+                (double)first.Values.Zip(second.Values, (a, b) => Math.Abs(a - b)).Max()
+            ),
+        ];
         Close.Within([0, 0], changes[..2], 1e-4);
         Assert.True(changes[2] > 0.3);
     }
@@ -85,12 +146,32 @@ public class ConnectivityTests(ITestOutputHelper log) : Scratch
         // Energy on the true links over energy on the absent ones.
         double Decibels(MeasureResult measure)
         {
-            var energies = measure.Values.Chunk(measure.Shape[2]).Select((spectrum, pair) => (Name: $"N{pair / 5 + 1}>N{pair % 5 + 1}", Energy: spectrum.Sum(value => (double)value * value))).Where(link => link.Name[1] != link.Name[4]).ToArray();
-            return 10 * Math.Log10(energies.Where(link => Direct.Contains(link.Name)).Sum(link => link.Energy) / energies.Where(link => !Direct.Contains(link.Name)).Sum(link => link.Energy));
+            var energies = measure
+                .Values.Chunk(measure.Shape[2])
+                .Select(
+                    (spectrum, pair) =>
+                        (Name: $"N{pair / 5 + 1}>N{pair % 5 + 1}", Energy: spectrum.Sum(value => (double)value * value))
+                )
+                .Where(link => link.Name[1] != link.Name[4])
+                .ToArray();
+            return 10
+                * Math.Log10(
+                    energies.Where(link => Direct.Contains(link.Name)).Sum(link => link.Energy)
+                        / energies.Where(link => !Direct.Contains(link.Name)).Sum(link => link.Energy)
+                );
         }
 
-        var runs = Enumerable.Range(1, 10).Select(seed => Analyse(new NetworkSimulation { Mixing = mixing, Seed = seed }.Run(), new() { Measures = [Measure.Pdc, Measure.Gopdc] }).Measures).ToArray();
-        double pdc = runs.Average(run => Decibels(run[0])), gopdc = runs.Average(run => Decibels(run[1]));
+        var runs = Enumerable
+            .Range(1, 10)
+            .Select(seed =>
+                Analyse(
+                    new NetworkSimulation { Mixing = mixing, Seed = seed }.Run(),
+                    new() { Measures = [Measure.Pdc, Measure.Gopdc] }
+                ).Measures
+            )
+            .ToArray();
+        double pdc = runs.Average(run => Decibels(run[0])),
+            gopdc = runs.Average(run => Decibels(run[1]));
         log.WriteLine($"MEASURED mixing {mixing}: PDC {pdc:F1} dB, GOPDC {gopdc:F1} dB");
         Assert.True(gopdc > pdc);
     }
@@ -100,10 +181,26 @@ public class ConnectivityTests(ITestOutputHelper log) : Scratch
     [InlineData(1, "Pdc")]
     public void ALinkThatSwitchesOnIsSeen(int method, string measure)
     {
-        var options = new ConnectivityOptions { Measures = [Enum.Parse<Measure>(measure)], Adaptive = (Adaptation)method, Order = "3", TimePoints = 400, Frequencies = 1, Selection = new() { Band = "12-13" } };
-        var runs = Enumerable.Range(1, 10).Select(seed => Analyse(new NetworkSimulation { SwitchOn = 10, Seed = seed }.Run(), options)).ToArray();
-        double[] course = [.. Enumerable.Range(400, 400).Select(cell => runs.Average(run => run.Measures[0].Values[cell]))];
-        double off = course[50..190].Average(), on = course[350..].Average(), delay = runs[0].Times[Array.FindIndex(course, 190, value => value > (on + off) / 2)] - 10;
+        var options = new ConnectivityOptions
+        {
+            Measures = [Enum.Parse<Measure>(measure)],
+            Adaptive = (Adaptation)method,
+            Order = "3",
+            TimePoints = 400,
+            Frequencies = 1,
+            Selection = new() { Band = "12-13" },
+        };
+        var runs = Enumerable
+            .Range(1, 10)
+            .Select(seed => Analyse(new NetworkSimulation { SwitchOn = 10, Seed = seed }.Run(), options))
+            .ToArray();
+        double[] course =
+        [
+            .. Enumerable.Range(400, 400).Select(cell => runs.Average(run => run.Measures[0].Values[cell])),
+        ];
+        double off = course[50..190].Average(),
+            on = course[350..].Average(),
+            delay = runs[0].Times[Array.FindIndex(course, 190, value => value > (on + off) / 2)] - 10;
         log.WriteLine($"MEASURED {options.Adaptive}: {off:F2} before, {on:F2} after, halfway in {delay:F2} s");
         Assert.True(on > 2 * off);
         Assert.InRange(delay, 0, 1.5);
@@ -114,10 +211,23 @@ public class ConnectivityTests(ITestOutputHelper log) : Scratch
     [InlineData(1)]
     public void AnAdaptiveModelWithALongMemoryEndsAtTheFixedOne(int method)
     {
-        var (recording, options) = (new NetworkSimulation { Duration = 100, SampleRate = 128 }.Run(), new ConnectivityOptions { Measures = [Measure.Dtf, Measure.Pdc, Measure.Gpdc, Measure.Gopdc], Order = "3" });
+        var (recording, options) = (
+            new NetworkSimulation { Duration = 100, SampleRate = 128 }.Run(),
+            new ConnectivityOptions { Measures = [Measure.Dtf, Measure.Pdc, Measure.Gpdc, Measure.Gopdc], Order = "3" }
+        );
         var adaptive = Analyse(recording, options with { Adaptive = (Adaptation)method, Memory = 1e4, TimePoints = 1 });
         foreach (var (exact, tracked) in Analyse(recording, options).Measures.Zip(adaptive.Measures))
-            Assert.InRange(Close.RelativeError(exact.Values.Chunk(65).SelectMany(spectrum => spectrum.Where((_, bin) => bin % 2 == 1)).Select(value => (double)value), tracked.Values.Select(value => (double)value)), 0, method == 0 ? 0.03 : 0.3);
+            Assert.InRange(
+                Close.RelativeError(
+                    exact
+                        .Values.Chunk(65)
+                        .SelectMany(spectrum => spectrum.Where((_, bin) => bin % 2 == 1))
+                        .Select(value => (double)value),
+                    tracked.Values.Select(value => (double)value)
+                ),
+                0,
+                method == 0 ? 0.03 : 0.3
+            );
     }
 
     [Theory]
@@ -126,16 +236,39 @@ public class ConnectivityTests(ITestOutputHelper log) : Scratch
     public void IndependentSignalsGiveFivePercentFalseAlarms(int? adaptive)
     {
         var random = new HostRandom(3);
-        var noise = new Recording(new double[12, 1500], [.. Enumerable.Range(0, 12).Select(i => new Channel($"X{i}"))], 64).Change(volts =>
+        var noise = new Recording(
+            new double[12, 1500],
+            [.. Enumerable.Range(0, 12).Select(i => new Channel($"X{i}"))],
+            64
+        ).Change(volts =>
         {
             for (int channel = 0; channel < 12; channel++)
-                for (int time = 1; time < 1500; time++)
-                    volts[channel, time] = 0.06 * channel * volts[channel, time - 1] + 1e-6 * random.Normal();
+            for (int time = 1; time < 1500; time++)
+                volts[channel, time] = 0.06 * channel * volts[channel, time - 1] + 1e-6 * random.Normal();
         });
-        Measure[] measures = adaptive is null ? [Measure.Granger, Measure.Pdc, Measure.Dtf, Measure.Coherence] : [Measure.Dtf, Measure.Pdc];
-        foreach (var measure in Analyse(noise, new() { Measures = measures, Order = "2", Surrogates = 299, Adaptive = (Adaptation?)adaptive, TimePoints = 10, Frequencies = 8 }).Measures)
+        Measure[] measures = adaptive is null
+            ? [Measure.Granger, Measure.Pdc, Measure.Dtf, Measure.Coherence]
+            : [Measure.Dtf, Measure.Pdc];
+        foreach (
+            var measure in Analyse(
+                noise,
+                new()
+                {
+                    Measures = measures,
+                    Order = "2",
+                    Surrogates = 299,
+                    Adaptive = (Adaptation?)adaptive,
+                    TimePoints = 10,
+                    Frequencies = 8,
+                }
+            ).Measures
+        )
         {
-            double share = measure.PValues!.Chunk(measure.Values.Length / 144).Where((_, pair) => pair % 13 != 0).SelectMany(chances => chances).Average(p => p <= 0.05 ? 1.0 : 0);
+            double share = measure
+                .PValues!.Chunk(measure.Values.Length / 144)
+                .Where((_, pair) => pair % 13 != 0)
+                .SelectMany(chances => chances)
+                .Average(p => p <= 0.05 ? 1.0 : 0);
             log.WriteLine($"MEASURED {(Adaptation?)adaptive} {measure.Measure}: {share:P1} under 0.05");
             Assert.InRange(share, measure.Shape.Length == 2 ? 0.005 : 0.025, measure.Shape.Length == 2 ? 0.11 : 0.08);
             Assert.Empty(Found(measure, 0.05));
@@ -146,34 +279,76 @@ public class ConnectivityTests(ITestOutputHelper log) : Scratch
     public void TheZeroLagGraphGatesAndLowersItsThreshold()
     {
         // Signals 0 and 1 are alike in the first segment and less so in the second; signal 2 is a copy too weak to count.
-        var recording = new Recording(new double[3, 40], [new("A"), new("B"), new("C")], 20).Change((channel, time, _) =>
-            (channel == 2 ? 1e-5 : 5e-5) * double.SinPi(time / 5.0 + (channel == 1 ? time < 20 ? 0.1 : 0.22 : 0)));
+        var recording = new Recording(new double[3, 40], [new("A"), new("B"), new("C")], 20).Change(
+            (channel, time, _) =>
+                (channel == 2 ? 1e-5 : 5e-5)
+                * double.SinPi(
+                    time / 5.0
+                        + (
+                            channel == 1
+                                ? time < 20
+                                    ? 0.1
+                                    : 0.22
+                                : 0
+                        )
+                )
+        );
         float[] graphs = Analyse(recording, new() { Measures = [Measure.ZeroLag] }).Measures[0].Values;
-        Close.Within([0, 0, double.CosPi(0.1), double.CosPi(0.22), 0, 0], graphs[..6].Select(value => (double)value), 1e-6);
+        Close.Within(
+            [0, 0, double.CosPi(0.1), double.CosPi(0.22), 0, 0],
+            graphs[..6].Select(value => (double)value),
+            1e-6
+        );
     }
 
     [Fact]
     public void SourcesOfAnAverageAreLinkedThroughTheirTrials()
     {
         // The network is active in the second after each event: partly the same in every trial, and partly not.
-        using var ongoing = new NetworkSimulation { Scalp = true, Duration = 60, ChannelCount = 32 }.Run();
+        using var ongoing = new NetworkSimulation
+        {
+            Scalp = true,
+            Duration = 60,
+            ChannelCount = 32,
+        }.Run();
         var (evoked, noise) = (ongoing.Read(100, 100), ongoing.Read(0, 100));
         var random = new Random(1);
-        Save(ongoing.Change((channel, time, value) => time % 200 < 100 && time >= 200 ? value + 2 * evoked[channel, time % 100] : noise[channel, random.Next(100)])
-            with
-        { StartTime = 0, Events = [.. Enumerable.Range(1, 29).Select(trial => new RecordingEvent(2 * trial, "go"))] });
+        Save(
+            ongoing.Change(
+                (channel, time, value) =>
+                    time % 200 < 100 && time >= 200
+                        ? value + 2 * evoked[channel, time % 100]
+                        : noise[channel, random.Next(100)]
+            ) with
+            {
+                StartTime = 0,
+                Events = [.. Enumerable.Range(1, 29).Select(trial => new RecordingEvent(2 * trial, "go"))],
+            }
+        );
         Run("localize", In("recording.h5"), "--event", "go", "--particles", 5000, "-o", In("sources.h5")).Succeeded();
-        Assert.Contains("29 trials of 101 samples", Run("connectivity", In("sources.h5"), "--subtract-evoked").Succeeded().Out, StringComparison.Ordinal);
+        Assert.Contains(
+            "29 trials of 101 samples",
+            Run("connectivity", In("sources.h5"), "--subtract-evoked").Succeeded().Out,
+            StringComparison.Ordinal
+        );
         File.Move(In("recording.h5"), In("moved.h5"));
         AssertRefused(["connectivity", In("sources.h5")], "--recording");
-        Assert.Contains("6,100 samples", Run("connectivity", In("sources.h5"), "--recording", In("moved.h5")).Succeeded().Out, StringComparison.Ordinal);
+        Assert.Contains(
+            "6,100 samples",
+            Run("connectivity", In("sources.h5"), "--recording", In("moved.h5")).Succeeded().Out,
+            StringComparison.Ordinal
+        );
     }
 
     [SkippableFact]
     public void ItRunsOnTheTargetTaskAndItsSources()
     {
         string file = Needs.Recording("hdf5/target-task.h5");
-        Assert.Contains("volume conduction", Run("connectivity", file, "--event", "square", "--band", "alpha").Succeeded().Error, StringComparison.Ordinal);
+        Assert.Contains(
+            "volume conduction",
+            Run("connectivity", file, "--event", "square", "--band", "alpha").Succeeded().Error,
+            StringComparison.Ordinal
+        );
         Run("localize", file, "--event", "square", "--particles", 5000, "-o", In("sources.h5")).Succeeded();
         Run("connectivity", In("sources.h5"), "--adaptive", "dekf", "--surrogates", 20, "-o", In("out.h5")).Succeeded();
         Assert.All(Numbers(In("out.h5"), "connectivity/pdc"), value => Assert.InRange(value, 0, 1.0001));
@@ -184,8 +359,27 @@ public class ConnectivityTests(ITestOutputHelper log) : Scratch
     {
         var network = new NetworkSimulation().Run();
         string input = Save(network with { Channels = [new("=1+1"), new("<b>,\"x\""), .. network.Channels.Skip(2)] });
-        Assert.Contains("=1+1 -> N3", Run("connectivity", input, "--measure", "granger", "--fdr", 0.001, "--csv", In("a.csv"), "--graphml", In("a.graphml")).Succeeded().Out, StringComparison.Ordinal);
-        Assert.Contains(File.ReadAllLines(In("a.csv")), line => line.StartsWith("'=1+1,\"<b>,\"\"x\"\"\",Directed,", StringComparison.Ordinal));
+        Assert.Contains(
+            "=1+1 -> N3",
+            Run(
+                    "connectivity",
+                    input,
+                    "--measure",
+                    "granger",
+                    "--fdr",
+                    0.001,
+                    "--csv",
+                    In("a.csv"),
+                    "--graphml",
+                    In("a.graphml")
+                )
+                .Succeeded()
+                .Out,
+            StringComparison.Ordinal
+        );
+        Assert.Contains(File.ReadAllLines(In("a.csv")), line =>
+            line.StartsWith("'=1+1,\"<b>,\"\"x\"\"\",Directed,", StringComparison.Ordinal)
+        );
         var elements = XDocument.Load(In("a.graphml")).Descendants().ToLookup(element => element.Name.LocalName);
         Assert.Equal((5, "<b>,\"x\""), (elements["edge"].Count(), elements["node"].ElementAt(1).Value));
     }
@@ -194,14 +388,39 @@ public class ConnectivityTests(ITestOutputHelper log) : Scratch
     public void BadInputNamesItsRemedy()
     {
         var network = new NetworkSimulation().Run();
-        AssertRefused(["connectivity", Save(new DipoleSimulation { ChannelCount = 12 }.Run())], "rank of only 11", "--exclude");
+        AssertRefused(
+            ["connectivity", Save(new DipoleSimulation { ChannelCount = 12 }.Run())],
+            "rank of only 11",
+            "--exclude"
+        );
         AssertRefused(["connectivity", Save(network), "--to", 0.5, "--order", 10], "needs 153 samples", "--order");
         AssertRefused(["connectivity", Save(network), "--channels", "N1"], "two signals");
-        AssertRefused(["connectivity", Save(network.Change((channel, _, value) => channel == 2 ? 1e-3 : value))], "constant: N3");
-        AssertRefused(["connectivity", Save(new DipoleSimulation { Dipoles = 0 }.Run()), "--adaptive", "kalman", "--frequencies", 4000], "6.6 GB", "--time-points");
+        AssertRefused(
+            ["connectivity", Save(network.Change((channel, _, value) => channel == 2 ? 1e-3 : value))],
+            "constant: N3"
+        );
+        AssertRefused(
+            [
+                "connectivity",
+                Save(new DipoleSimulation { Dipoles = 0 }.Run()),
+                "--adaptive",
+                "kalman",
+                "--frequencies",
+                4000,
+            ],
+            "6.6 GB",
+            "--time-points"
+        );
     }
 
-    private static string[] Found(MeasureResult measure, double rate) => [.. measure.Links(rate).Where(link => link.IsSignificant == true).Select(link => $"N{link.Source + 1}>N{link.Target + 1}").Order()];
+    private static string[] Found(MeasureResult measure, double rate) =>
+        [
+            .. measure
+                .Links(rate)
+                .Where(link => link.IsSignificant == true)
+                .Select(link => $"N{link.Source + 1}>N{link.Target + 1}")
+                .Order(),
+        ];
 
     private static ConnectivityResult Analyse(Recording recording, ConnectivityOptions options)
     {

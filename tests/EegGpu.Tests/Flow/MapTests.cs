@@ -11,8 +11,26 @@ public sealed class MapTests : Scratch
     [InlineData("spherical", 64)]
     public void TheSplinesMatchNumPyAndMne(string method, int channels)
     {
-        Run("map", Save(new WaveSimulation { ChannelCount = channels, Duration = 0.08, Noise = 0.2 }.Run()), "--method", method, "--size", 75, "-o", In("map.h5")).Succeeded();
-        Python("""
+        Run(
+                "map",
+                Save(
+                    new WaveSimulation
+                    {
+                        ChannelCount = channels,
+                        Duration = 0.08,
+                        Noise = 0.2,
+                    }.Run()
+                ),
+                "--method",
+                method,
+                "--size",
+                75,
+                "-o",
+                In("map.h5")
+            )
+            .Succeeded();
+        Python(
+            """
             from mne.channels.interpolation import _make_interpolation_matrix
             maps, recording = h5py.File('map.h5')['maps'], h5py.File('recording.h5')['recording']
             unit = (recording['positions'][()] - [0, 0, 0.04]) / 0.09
@@ -28,7 +46,9 @@ public sealed class MapTests : Scratch
                 weights = green(pixels) @ np.linalg.inv(green(places))
             expected = np.where(abs(pixels) <= 1, (weights @ recording['data'][()]).T, np.nan)
             assert_allclose(maps['frames'][()].reshape(20, -1), expected, atol=2e-9)
-            """, method);
+            """,
+            method
+        );
     }
 
     [Fact]
@@ -37,7 +57,13 @@ public sealed class MapTests : Scratch
         using var recording = new WaveSimulation { Duration = 0.008, Noise = 0.05 }.Run();
         Run("map", Save(recording), "--size", 1001, "-o", In("map.h5")).Succeeded();
         double[] frames = Numbers(In("map.h5"), "maps/frames");
-        Close.Within(recording.Read(0, 1).Flatten(), Numbers(In("map.h5"), "maps/electrodes").Chunk(2).Select(place => frames[(int)((1 - place[1]) * 500.5) * 1001 + (int)((1 + place[0]) * 500.5)]), 2e-7);
+        Close.Within(
+            recording.Read(0, 1).Flatten(),
+            Numbers(In("map.h5"), "maps/electrodes")
+                .Chunk(2)
+                .Select(place => frames[(int)((1 - place[1]) * 500.5) * 1001 + (int)((1 + place[0]) * 500.5)]),
+            2e-7
+        );
     }
 
     [Fact]
@@ -46,11 +72,31 @@ public sealed class MapTests : Scratch
         using var device = Device.Open("cpu");
         using var workspace = new Workspace(device);
         var (layout, random) = (new FrameLayout(40), new Random(1));
-        var waves = Enumerable.Range(0, 12).Select(_ => (Down: random.Next(40), Across: random.Next(40), Size: 40 * random.NextDouble() - 20)).ToArray();
-        float[] picture = layout.Fill((row, column) => (float)waves.Sum(wave => wave.Size * double.CosPi(wave.Down * (row + 0.5) / 40) * double.CosPi(wave.Across * (column + 0.5) / 40)));
-        float[] found = workspace.Download(new SparseRecovery(workspace, layout, 0.2, 1000, 1).Recover(workspace.Upload<float>(picture).Skip(layout.Origin)), layout.Items);
+        var waves = Enumerable
+            .Range(0, 12)
+            .Select(_ => (Down: random.Next(40), Across: random.Next(40), Size: 40 * random.NextDouble() - 20))
+            .ToArray();
+        float[] picture = layout.Fill(
+            (row, column) =>
+                (float)
+                    waves.Sum(wave =>
+                        wave.Size
+                        * double.CosPi(wave.Down * (row + 0.5) / 40)
+                        * double.CosPi(wave.Across * (column + 0.5) / 40)
+                    )
+        );
+        float[] found = workspace.Download(
+            new SparseRecovery(workspace, layout, 0.2, 1000, 1).Recover(
+                workspace.Upload<float>(picture).Skip(layout.Origin)
+            ),
+            layout.Items
+        );
         int[] pixels = [.. Enumerable.Range(0, layout.Items).Where(i => i % layout.Stride < 40)];
-        Close.Within(pixels.Select(i => (double)picture[layout.Origin + i]), pixels.Select(i => (double)found[i]), 1e-3);
+        Close.Within(
+            pixels.Select(i => (double)picture[layout.Origin + i]),
+            pixels.Select(i => (double)found[i]),
+            1e-3
+        );
     }
 
     [Fact]
@@ -60,7 +106,11 @@ public sealed class MapTests : Scratch
         Run("map", input, "--size", 64, "-o", In("full.h5")).Succeeded();
         Run("map", input, "--size", 64, "--method", "sparse", "-o", In("sparse.h5")).Succeeded();
         IEnumerable<double> First(string file) => Numbers(In(file), "maps/frames").Take(64 * 64).Where(double.IsFinite);
-        Assert.Equal(Close.RelativeError(First("full.h5"), First("sparse.h5")), Numbers(In("sparse.h5"), "maps/error")[0], 1e-5);
+        Assert.Equal(
+            Close.RelativeError(First("full.h5"), First("sparse.h5")),
+            Numbers(In("sparse.h5"), "maps/error")[0],
+            1e-5
+        );
     }
 
     [Fact]
@@ -68,10 +118,32 @@ public sealed class MapTests : Scratch
     {
         var wave = new WaveSimulation().Run();
         AssertRefused(["map", Save(wave), "--channels", "Cz,Fz,C3", "-o", In("a.h5")], "at least 4", "--electrodes");
-        AssertRefused(["map", Save(wave with { Channels = [wave.Channels[1] with { Label = "twin" }, .. wave.Channels.Skip(1)] }), "-o", In("a.h5")], "twin", "same place");
+        AssertRefused(
+            [
+                "map",
+                Save(wave with { Channels = [wave.Channels[1] with { Label = "twin" }, .. wave.Channels.Skip(1)] }),
+                "-o",
+                In("a.h5"),
+            ],
+            "twin",
+            "same place"
+        );
         AssertRefused(["flow", Save(wave), "--to", 0], "two frames");
         AssertRefused(["flow", Save(wave), "--size", 32, "--block", 40], "larger than the map");
-        AssertRefused(["flow", Save(wave with { Events = [new(0.2, "go")] }), "--event", "go", "--to", 0.1, "--response", "press"], "'press'", "never occurs");
+        AssertRefused(
+            [
+                "flow",
+                Save(wave with { Events = [new(0.2, "go")] }),
+                "--event",
+                "go",
+                "--to",
+                0.1,
+                "--response",
+                "press",
+            ],
+            "'press'",
+            "never occurs"
+        );
         AssertRefused(["flow", Save(wave), "--average", In("recording.h5")], "flow --event");
     }
 }

@@ -6,7 +6,8 @@ namespace EegGpu.Tests.Formats;
 public class BrainVisionAndEgiTests : Scratch
 {
     // Two channels of four samples.
-    private static readonly short[] Multiplexed = [1, -10, 2, -20, 3, -30, 4, -40], Vectorized = [1, 2, 3, 4, -10, -20, -30, -40];
+    private static readonly short[] Multiplexed = [1, -10, 2, -20, 3, -30, 4, -40],
+        Vectorized = [1, 2, 3, 4, -10, -20, -30, -40];
     private static readonly double[] Volts = [0.5e-6, 1e-6, 1.5e-6, 2e-6, -10e-3, -20e-3, -30e-3, -40e-3];
 
     [Theory]
@@ -15,12 +16,25 @@ public class BrainVisionAndEgiTests : Scratch
     [InlineData("IEEE_FLOAT_32", "VECTORIZED")]
     public void BinaryDataInEitherOrder(string format, string order)
     {
-        File.WriteAllBytes(In("old.eeg"), [.. (order == "VECTORIZED" ? Vectorized : Multiplexed).SelectMany(value =>
-            format == "INT_16" ? BitConverter.GetBytes(value) : format == "INT_32" ? BitConverter.GetBytes((int)value) : BitConverter.GetBytes((float)value))]);
-        using var recording = RecordingFile.Open(Header(Folder, "old", $"DataOrientation={order}\n[Binary Infos]\nBinaryFormat={format}"));
+        File.WriteAllBytes(
+            In("old.eeg"),
+            [
+                .. (order == "VECTORIZED" ? Vectorized : Multiplexed).SelectMany(value =>
+                    format == "INT_16" ? BitConverter.GetBytes(value)
+                    : format == "INT_32" ? BitConverter.GetBytes((int)value)
+                    : BitConverter.GetBytes((float)value)
+                ),
+            ]
+        );
+        using var recording = RecordingFile.Open(
+            Header(Folder, "old", $"DataOrientation={order}\n[Binary Infos]\nBinaryFormat={format}")
+        );
         Close.Within(Volts, recording.All(), 1e-15);
         Assert.Equal((250, "C,z"), (recording.SampleRate, recording.Labels[0]));
-        Assert.Equal([new(0, "New Segment/") { Duration = 0.004 }, new(0.008, "Stimulus/S  1") { Duration = 0.004 }], recording.Events);
+        Assert.Equal(
+            [new(0, "New Segment/") { Duration = 0.004 }, new(0.008, "Stimulus/S  1") { Duration = 0.004 }],
+            recording.Events
+        );
         Assert.Single(EventChoice.Choose(recording, "S1", "--event"));
     }
 
@@ -31,7 +45,9 @@ public class BrainVisionAndEgiTests : Scratch
     public void TextDataInEitherOrder(string order, string settings, string data)
     {
         Write("old.eeg", data);
-        using var recording = RecordingFile.Open(Header(Folder, "old", $"DataFormat=ASCII\nDataOrientation={order}\n[ASCII Infos]\n{settings}"));
+        using var recording = RecordingFile.Open(
+            Header(Folder, "old", $"DataFormat=ASCII\nDataOrientation={order}\n[ASCII Infos]\n{settings}")
+        );
         Close.Within(Volts, recording.All(), 1e-15);
     }
 
@@ -42,7 +58,10 @@ public class BrainVisionAndEgiTests : Scratch
         Header(Folder, "new", "");
         using var recording = RecordingFile.Open(In("new.eeg"));
         Close.Within(Volts, recording.All(), 1e-15);
-        Assert.Equal(2, recording.Warnings.Count(warning => warning.Contains("in its place", StringComparison.Ordinal)));
+        Assert.Equal(
+            2,
+            recording.Warnings.Count(warning => warning.Contains("in its place", StringComparison.Ordinal))
+        );
         Assert.Contains(recording.Warnings, warning => warning.Contains("cut off", StringComparison.Ordinal));
         File.Delete(In("new.eeg"));
         AssertRefused(["info", In("new.vhdr")], "old.eeg", "Copy");
@@ -67,24 +86,58 @@ public class BrainVisionAndEgiTests : Scratch
     {
         File.WriteAllBytes(In("a.raw"), Egi(segmented));
         using var recording = RecordingFile.Open(In("a.raw"));
-        Assert.Equal((500, "E1 DIN1", segmented ? 2 : 1), (recording.SampleRate, string.Join(' ', recording.Labels), recording.EpochCount));
-        Close.Within([-100 * 400e-6 / 4096, 200 * 400e-6 / 4096, 0, 1], recording.Read(0, 2, recording.EpochCount - 1).Flatten(), 1e-15);
-        Assert.Equal(segmented ? "odd DIN1 std DIN1" : "DIN1", string.Join(' ', recording.Events.Select(marker => marker.Label)));
+        Assert.Equal(
+            (500, "E1 DIN1", segmented ? 2 : 1),
+            (recording.SampleRate, string.Join(' ', recording.Labels), recording.EpochCount)
+        );
+        Close.Within(
+            [-100 * 400e-6 / 4096, 200 * 400e-6 / 4096, 0, 1],
+            recording.Read(0, 2, recording.EpochCount - 1).Flatten(),
+            1e-15
+        );
+        Assert.Equal(
+            segmented ? "odd DIN1 std DIN1" : "DIN1",
+            string.Join(' ', recording.Events.Select(marker => marker.Label))
+        );
         Assert.Equal(0.002, recording.Events[^1].Onset);
     }
 
     internal static byte[] Egi(bool segmented)
     {
-        static byte[] Shorts(params int[] values) => [.. values.SelectMany(value => new[] { (byte)(value >> 8), (byte)value })];
-        byte[] start = Shorts(0, segmented ? 3 : 2, 2020, 1, 1, 0, 0, 0, 0, 0, 500, 1, 1, 12, 400), sizes = [.. Shorts(0, 2, 1), .. "DIN1"u8], data = Shorts(-100, 0, 200, 1);
-        return segmented ? [.. start, .. Shorts(2), 3, .. "std"u8, 3, .. "odd"u8, .. Shorts(2), .. sizes, .. Shorts(2, 0, 0), .. data, .. Shorts(1, 0, 900), .. data] : [.. start, .. sizes, .. data];
+        static byte[] Shorts(params int[] values) =>
+            [.. values.SelectMany(value => new[] { (byte)(value >> 8), (byte)value })];
+        byte[] start = Shorts(0, segmented ? 3 : 2, 2020, 1, 1, 0, 0, 0, 0, 0, 500, 1, 1, 12, 400),
+            sizes = [.. Shorts(0, 2, 1), .. "DIN1"u8],
+            data = Shorts(-100, 0, 200, 1);
+        return segmented
+            ?
+            [
+                .. start,
+                .. Shorts(2),
+                3,
+                .. "std"u8,
+                3,
+                .. "odd"u8,
+                .. Shorts(2),
+                .. sizes,
+                .. Shorts(2, 0, 0),
+                .. data,
+                .. Shorts(1, 0, 900),
+                .. data,
+            ]
+            : [.. start, .. sizes, .. data];
     }
 
     /// <summary>A Latin-1 header and markers under this stem, which point to old.eeg and old.vmrk.</summary>
     internal static string Header(string folder, string stem, string settings)
     {
-        File.WriteAllText(Path.Combine(folder, $"{stem}.vmrk"), "Brain Vision Data Exchange Marker File, Version 1.0\n[Marker Infos]\nMk1=New Segment,,1,1,0\nMk2=Stimulus,S  1,3,1,0\n");
-        File.WriteAllText(Path.Combine(folder, $"{stem}.vhdr"), $"""
+        File.WriteAllText(
+            Path.Combine(folder, $"{stem}.vmrk"),
+            "Brain Vision Data Exchange Marker File, Version 1.0\n[Marker Infos]\nMk1=New Segment,,1,1,0\nMk2=Stimulus,S  1,3,1,0\n"
+        );
+        File.WriteAllText(
+            Path.Combine(folder, $"{stem}.vhdr"),
+            $"""
             Brain Vision Data Exchange Header File Version 1.0
             [Common Infos]
             DataFile=C:\data\old.eeg
@@ -96,7 +149,9 @@ public class BrainVisionAndEgiTests : Scratch
             ; a comment
             Ch1=C\1z,,0,5,µV
             Ch2=Pz,,,mV
-            """, Encoding.Latin1);
+            """,
+            Encoding.Latin1
+        );
         return Path.Combine(folder, $"{stem}.vhdr");
     }
 }

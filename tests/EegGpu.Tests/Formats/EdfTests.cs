@@ -23,7 +23,12 @@ public class EdfTests : Scratch
     [Fact]
     public void AnInvertedRangeFlipsAndAnEmptyOneIsMarkedBad()
     {
-        using var recording = Open(new EdfBuilder(new("Cz") { Range = ["100", "-100", "-1000", "1000"] }, new("Pz") { Range = ["5", "5", "-1", "1"] }));
+        using var recording = Open(
+            new EdfBuilder(
+                new("Cz") { Range = ["100", "-100", "-1000", "1000"] },
+                new("Pz") { Range = ["5", "5", "-1", "1"] }
+            )
+        );
         Assert.Equal(-0.7e-6, recording.Read(7, 1)[0, 0], 1e-15);
         Assert.Equal([false, true], recording.Channels.Select(channel => channel.IsBad));
         Assert.Contains("Pz", Assert.Single(recording.Warnings), StringComparison.Ordinal);
@@ -36,7 +41,10 @@ public class EdfTests : Scratch
     [InlineData("3", 5, 20)]
     public void TheFilesLengthDecidesTheRecordCount(string stated, int missingBytes, int samples)
     {
-        File.WriteAllBytes(In("a.edf"), new EdfBuilder(new Signal("Cz")) { StatedRecords = stated }.Bytes()[..^missingBytes]);
+        File.WriteAllBytes(
+            In("a.edf"),
+            new EdfBuilder(new Signal("Cz")) { StatedRecords = stated }.Bytes()[..^missingBytes]
+        );
         using var recording = RecordingFile.Open(In("a.edf"));
         Assert.Equal(samples, recording.SampleCount);
         Assert.Single(recording.Warnings);
@@ -45,10 +53,21 @@ public class EdfTests : Scratch
     [Fact]
     public void TheEegKeepsItsOwnRate()
     {
-        var builder = new EdfBuilder(new("ECG", Samples: 40), new("C3"), new("Sound", Samples: 40), new("Resp", "%", 2), new("C4"), new("Marker", "", 20) { Value = sample => sample == 33 ? 70 : 0 });
+        var builder = new EdfBuilder(
+            new("ECG", Samples: 40),
+            new("C3"),
+            new("Sound", Samples: 40),
+            new("Resp", "%", 2),
+            new("C4"),
+            new("Marker", "", 20) { Value = sample => sample == 33 ? 70 : 0 }
+        );
         using var recording = Open(builder);
         Assert.Equal((10, "C3 C4"), (recording.SampleRate, string.Join(' ', recording.Labels)));
-        Assert.Contains("ECG (40 Hz), Sound (40 Hz), Resp (2 Hz)", Assert.Single(recording.Warnings), StringComparison.Ordinal);
+        Assert.Contains(
+            "ECG (40 Hz), Sound (40 Hz), Resp (2 Hz)",
+            Assert.Single(recording.Warnings),
+            StringComparison.Ordinal
+        );
         Assert.Equal(new RecordingEvent(1.65, "7"), Assert.Single(recording.Events));
         Close.Within([0.9e-6, 1e-6, 0.9e-6, 1e-6], recording.Read(9, 2).Flatten(), 1e-15);
     }
@@ -58,24 +77,43 @@ public class EdfTests : Scratch
     {
         string[] starts = ["+0.25", "+1.25", "+60.25", "+61.25"];
         var builder = new EdfBuilder(
-            new Signal("Cz"), Signal.Annotations(record => $"{starts[record]}\u0014\u0014\0" + (record == 2 ? "+60,75\u00151,5\u0014Augen ge\u00F6ffnet\u0014\0" : "")),
-            Signal.Annotations(record => record == 0 ? "+0.75\u0014a\u0014b\u0014\0" : ""))
-        { Records = 4, Variant = "EDF+D" };
+            new Signal("Cz"),
+            Signal.Annotations(record =>
+                $"{starts[record]}\u0014\u0014\0"
+                + (record == 2 ? "+60,75\u00151,5\u0014Augen ge\u00F6ffnet\u0014\0" : "")
+            ),
+            Signal.Annotations(record => record == 0 ? "+0.75\u0014a\u0014b\u0014\0" : "")
+        )
+        {
+            Records = 4,
+            Variant = "EDF+D",
+        };
         using var recording = Open(builder);
         Assert.Equal([new(20, 60)], recording.Resumptions);
         Assert.Equal([new(0.5, "a"), new(0.5, "b"), new(60.5, "Augen geöffnet") { Duration = 1.5 }], recording.Events);
-        Assert.Equal(23, Assert.Single(Excerpt.Of(recording, new Selection { Event = "Augen geöffnet" }, []).Windows).First);
+        Assert.Equal(
+            23,
+            Assert.Single(Excerpt.Of(recording, new Selection { Event = "Augen geöffnet" }, []).Windows).First
+        );
 
         Run("convert", In("a.edf"), "--from", 1.5, "--to", 60.6, "-o", In("part.h5")).Succeeded();
         using var part = RecordingFile.Open(In("part.h5"));
-        Assert.Equal((1.5, new Resumption(5, 60), 60.5), (part.StartTime, part.Resumptions[0], Assert.Single(part.Events).Onset));
+        Assert.Equal(
+            (1.5, new Resumption(5, 60), 60.5),
+            (part.StartTime, part.Resumptions[0], Assert.Single(part.Events).Onset)
+        );
         Close.Within(Enumerable.Range(15, 12).Select(sample => sample * 1e-7), part.All(), 1e-12);
     }
 
     [Fact]
     public void HeadersMayHaveDecimalCommasAndLatin1()
     {
-        using var recording = Open(new EdfBuilder(new Signal("Temp\u00E9") { Range = ["-3276,8", "3276,7", "-32768", "32767"] }) { Seconds = "0,5" });
+        using var recording = Open(
+            new EdfBuilder(new Signal("Temp\u00E9") { Range = ["-3276,8", "3276,7", "-32768", "32767"] })
+            {
+                Seconds = "0,5",
+            }
+        );
         Assert.Equal((20, "Tempé"), (recording.SampleRate, recording.Labels[0]));
         Assert.Equal(0.3e-6, recording.Read(3, 1)[0, 0], 1e-15);
     }
@@ -84,29 +122,54 @@ public class EdfTests : Scratch
     public void BiosemisStatusIsBitsAndOffsetsCostNoPrecision()
     {
         string[] range = ["-262144", "262143", "-8388608", "8388607"];
-        var builder = new EdfBuilder(new("Cz") { Range = range, Value = sample => 8_000_000 + sample }, new("Status", "Boolean") { Range = range, Value = sample => 0x980000 | (sample is 12 or 13 ? 0x8101 : 0) }) { SampleBytes = 3 };
+        var builder = new EdfBuilder(
+            new("Cz") { Range = range, Value = sample => 8_000_000 + sample },
+            new("Status", "Boolean") { Range = range, Value = sample => 0x980000 | (sample is 12 or 13 ? 0x8101 : 0) }
+        )
+        {
+            SampleBytes = 3,
+        };
         using var original = Open(builder);
         Assert.Equal(new RecordingEvent(1.2, "33025"), Assert.Single(original.Events));
         Run("convert", In("a.edf"), "-o", In("a.h5")).Succeeded();
         double[] stored = Numbers(In("a.h5"), "recording/data");
-        Close.Within(Enumerable.Repeat(524_287e-6 / 16_777_215, 29), stored.Take(29).Zip(stored.Skip(1), (before, after) => after - before), 1e-15);
+        Close.Within(
+            Enumerable.Repeat(524_287e-6 / 16_777_215, 29),
+            stored.Take(29).Zip(stored.Skip(1), (before, after) => after - before),
+            1e-15
+        );
         Assert.Equal(0x8101, stored[42]);
     }
 
     [Fact]
     public void LabelsFindTheirPositionsAndTypes()
     {
-        using var recording = Open(new EdfBuilder([.. "EEG Fp1-Ref|Fc5.|FP2|T3|Oz|Oz|EOG left|EEG EKG1-REF|Status|EMG chin".Split('|').Select(label => new Signal(label))]));
-        Assert.Equal("eeg eeg eeg eeg eeg eeg eog ecg stim emg", string.Join(' ', recording.Channels.Select(channel => channel.Type)));
+        using var recording = Open(
+            new EdfBuilder([
+                .. "EEG Fp1-Ref|Fc5.|FP2|T3|Oz|Oz|EOG left|EEG EKG1-REF|Status|EMG chin"
+                    .Split('|')
+                    .Select(label => new Signal(label)),
+            ])
+        );
+        Assert.Equal(
+            "eeg eeg eeg eeg eeg eeg eog ecg stim emg",
+            string.Join(' ', recording.Channels.Select(channel => channel.Type))
+        );
         Assert.Equal(["Oz-0", "Oz-1"], recording.Labels[4..6]);
-        Assert.Equal("Fp1 FC5 Fp2 T7".Split(' ').Select(label => (Point3?)EegGpu.Electrodes.StandardPositions.Find(label)!.Value), recording.Channels.Take(4).Select(channel => channel.Position));
+        Assert.Equal(
+            "Fp1 FC5 Fp2 T7"
+                .Split(' ')
+                .Select(label => (Point3?)EegGpu.Electrodes.StandardPositions.Find(label)!.Value),
+            recording.Channels.Take(4).Select(channel => channel.Position)
+        );
     }
 
     [Fact]
     public void BipolarChannelsAreRefusedButASharedReferenceIsNot()
     {
         string[] chain = "Fp1 F7 T7 P7 O1 O2 P8 T8 F8 Fp2".Split(' ');
-        Open(new EdfBuilder([.. chain.Zip(chain.Skip(1), (first, second) => new Signal($"{first}-{second}"))])).Dispose();
+        Open(new EdfBuilder([.. chain.Zip(chain.Skip(1), (first, second) => new Signal($"{first}-{second}"))]))
+            .Dispose();
         AssertRefused(["localize", In("a.edf")], "bipolar", "Fp1-F7", "common reference");
         using var recording = Open(new EdfBuilder([.. chain.Select(label => new Signal($"{label}-Cz"))]));
         Assert.All(recording.Channels, channel => Assert.NotNull(channel.Position));
@@ -115,14 +178,21 @@ public class EdfTests : Scratch
     [Fact]
     public void NumberedBanksAreNotMistakenForStandardLabels()
     {
-        using var recording = Open(new EdfBuilder([.. "ABC".SelectMany(bank => Enumerable.Range(1, 8).Select(number => new Signal($"{bank}{number}")))]));
+        using var recording = Open(
+            new EdfBuilder([
+                .. "ABC".SelectMany(bank => Enumerable.Range(1, 8).Select(number => new Signal($"{bank}{number}"))),
+            ])
+        );
         Assert.All(recording.Channels, channel => Assert.Null(channel.Position));
     }
 
     [Fact]
     public void AFileWithNoSignalAndAnUnsupportedOneSaySo()
     {
-        File.WriteAllBytes(In("a.edf"), new EdfBuilder(Signal.Annotations(_ => "+0\u0014\u0014\0+1\u0014wake\u0014\0")).Bytes());
+        File.WriteAllBytes(
+            In("a.edf"),
+            new EdfBuilder(Signal.Annotations(_ => "+0\u0014\u0014\0+1\u0014wake\u0014\0")).Bytes()
+        );
         AssertRefused(["info", In("a.edf")], "no signal", "3 annotations");
         AssertRefused(["info", Write("a.cnt", "Version 3.0")], "Neuroscan", "EDF, BDF, BrainVision");
     }
@@ -131,17 +201,34 @@ public class EdfTests : Scratch
     public void BidsTablesGiveTypesBadChannelsEventsAndPositions()
     {
         Directory.CreateDirectory(In("sub-01/eeg"));
-        File.WriteAllBytes(In("sub-01/eeg/sub-01_task-a_run-1_eeg.edf"), new EdfBuilder([.. Enumerable.Range(1, 6).Select(number => new Signal($"X{number}"))]).Bytes());
+        File.WriteAllBytes(
+            In("sub-01/eeg/sub-01_task-a_run-1_eeg.edf"),
+            new EdfBuilder([.. Enumerable.Range(1, 6).Select(number => new Signal($"X{number}"))]).Bytes()
+        );
         Write("dataset_description.json", "{}");
         Write("task-a_events.tsv", "onset\tduration\ttrial_type\n1.5\tn/a\tgo\n");
         Write("task-b_events.tsv", "onset\tduration\ttrial_type\n1\t0\tother\n");
-        Write("sub-01/eeg/sub-01_task-a_channels.tsv", "name\ttype\tunits\tstatus\nX6\tVEOG\tuV\tgood\nX2\tEEG\tuV\tbad\n");
-        Write("sub-01/eeg/sub-01_space-CTF_electrodes.tsv", "name\tx\ty\tz\nX4\t0\t-90\t0\nX1\t90\t0\t0\nX2\t0\t90\t0\nX3\t0\t0\t90\nX5\tn/a\tn/a\tn/a\n");
+        Write(
+            "sub-01/eeg/sub-01_task-a_channels.tsv",
+            "name\ttype\tunits\tstatus\nX6\tVEOG\tuV\tgood\nX2\tEEG\tuV\tbad\n"
+        );
+        Write(
+            "sub-01/eeg/sub-01_space-CTF_electrodes.tsv",
+            "name\tx\ty\tz\nX4\t0\t-90\t0\nX1\t90\t0\t0\nX2\t0\t90\t0\nX3\t0\t0\t90\nX5\tn/a\tn/a\tn/a\n"
+        );
         Write("sub-01/eeg/sub-01_space-CTF_coordsystem.json", "{\"EEGCoordinateSystem\": \"CTF\"}");
         using var recording = RecordingFile.Open(In("sub-01/eeg/sub-01_task-a_run-1_eeg.edf"));
         Assert.Equal(new RecordingEvent(1.5, "go"), Assert.Single(recording.Events));
-        Assert.Equal((true, "eog", null), (recording.Channels[1].IsBad, recording.Channels[5].Type, recording.Channels[4].Position));
-        Assert.InRange(recording.Channels[0].Position!.Value.DistanceTo(new(0, 0.09, 0)) + recording.Channels[3].Position!.Value.DistanceTo(new(0.09, 0, 0)), 0, 1e-9);
+        Assert.Equal(
+            (true, "eog", null),
+            (recording.Channels[1].IsBad, recording.Channels[5].Type, recording.Channels[4].Position)
+        );
+        Assert.InRange(
+            recording.Channels[0].Position!.Value.DistanceTo(new(0, 0.09, 0))
+                + recording.Channels[3].Position!.Value.DistanceTo(new(0.09, 0, 0)),
+            0,
+            1e-9
+        );
     }
 
     private Recording Open(EdfBuilder builder)

@@ -8,23 +8,47 @@ namespace EegGpu.Tests.Formats;
 /// <summary>Damages sound files at random. Each must give a result or an <see cref="InputException"/>, promptly and without a large allocation.</summary>
 public class MutationTests : Scratch
 {
-    private static readonly int Rounds = int.TryParse(Environment.GetEnvironmentVariable("EEGGPU_MUTATIONS"), out int rounds) ? rounds : 400;
+    private static readonly int Rounds = int.TryParse(
+        Environment.GetEnvironmentVariable("EEGGPU_MUTATIONS"),
+        out int rounds
+    )
+        ? rounds
+        : 400;
 
     private static readonly byte[][] Hostile =
-        [[0xFF, 0xFF, 0xFF, 0xFF], [0x7F, 0xFF, 0xFF, 0xFF], [0xFF, 0xFF, 0xFF, 0x7F], [0, 0, 0, 0], [0, 0, 0, 1], [0x10, 0, 0, 0x10], .. new[] { "99999999", "-1", "0 ", "nan", "1e308", "\"", "\n", ",", "=" }.Select(Encoding.ASCII.GetBytes)];
+    [
+        [0xFF, 0xFF, 0xFF, 0xFF],
+        [0x7F, 0xFF, 0xFF, 0xFF],
+        [0xFF, 0xFF, 0xFF, 0x7F],
+        [0, 0, 0, 0],
+        [0, 0, 0, 1],
+        [0x10, 0, 0, 0x10],
+        .. new[] { "99999999", "-1", "0 ", "nan", "1e308", "\"", "\n", ",", "=" }.Select(Encoding.ASCII.GetBytes),
+    ];
 
     [Theory]
     [InlineData(2)]
     [InlineData(3)]
     public async Task Edf(int sampleBytes)
     {
-        var builder = new EdfBuilder(new("Cz"), new("Resp", Samples: 2), new("Status"), Signal.Annotations(record => $"+{3 * record}\u0014\u0014\0+1\u00152\u0014go\u0014\0")) { SampleBytes = sampleBytes };
+        var builder = new EdfBuilder(
+            new("Cz"),
+            new("Resp", Samples: 2),
+            new("Status"),
+            Signal.Annotations(record => $"+{3 * record}\u0014\u0014\0+1\u00152\u0014go\u0014\0")
+        )
+        {
+            SampleBytes = sampleBytes,
+        };
         await File.WriteAllBytesAsync(In("a.edf"), builder.Bytes());
         await Mutate(In("a.edf"), () => ReadAll(In("a.edf")));
     }
 
     [Theory]
-    [InlineData("DataPoints=4\nSegmentationType=FIXTIME\nSegmentDataPoints=2\n[Binary Infos]\nDataOffset=0\n[Coordinates]\nCh1=1,45,90", "old.vhdr")]
+    [InlineData(
+        "DataPoints=4\nSegmentationType=FIXTIME\nSegmentDataPoints=2\n[Binary Infos]\nDataOffset=0\n[Coordinates]\nCh1=1,45,90",
+        "old.vhdr"
+    )]
     [InlineData("", "old.vmrk")]
     [InlineData("DataFormat=ASCII\n[ASCII Infos]\nSkipLines=0\nSkipColumns=0", "old.vhdr")]
     [InlineData("DataFormat=ASCII", "old.eeg")]
@@ -45,10 +69,20 @@ public class MutationTests : Scratch
     }
 
     [Fact]
-    public Task Table() => Mutate(Write("a.csv", "# fs: 100\ntime,\"Cz (uV)\",Pz (uV),Marker\n0,1,2,\n0.01,3,4,go\n0.02,5,6,\n0.03,5,6,\n9,5,6,\n"), () => ReadAll(In("a.csv")));
+    public Task Table() =>
+        Mutate(
+            Write(
+                "a.csv",
+                "# fs: 100\ntime,\"Cz (uV)\",Pz (uV),Marker\n0,1,2,\n0.01,3,4,go\n0.02,5,6,\n0.03,5,6,\n9,5,6,\n"
+            ),
+            () => ReadAll(In("a.csv"))
+        );
 
     [Fact]
-    public Task Weights() => Mutate(Write("w.txt", "w\n1\n0.5 # light\n2e3\n"), () => EegGpu.Formats.Text.WeightsFile.ReadLogs(In("w.txt"), []));
+    public Task Weights() =>
+        Mutate(Write("w.txt", "w\n1\n0.5 # light\n2e3\n"), () =>
+            EegGpu.Formats.Text.WeightsFile.ReadLogs(In("w.txt"), [])
+        );
 
     [Theory]
     [InlineData("fiducials.sfp")]
@@ -62,17 +96,39 @@ public class MutationTests : Scratch
     public async Task ElectrodesAndSidecars(string name)
     {
         await File.WriteAllBytesAsync(In("a.edf"), new EdfBuilder(new("Cz"), new("Pz")).Bytes());
-        Write(name, name switch
-        {
-            "a_events.tsv" => "onset\tduration\ttrial_type\n1\t0\tgo\n",
-            "a_channels.tsv" => "name\ttype\tstatus\nCz\tEEG\tbad\n",
-            _ => TextTests.ElectrodeText(name == "a_electrodes.tsv" ? "nose-along-x.tsv" : name),
-        });
-        await Mutate(In(name), () => ReadAll(In("a.edf"), new ReadOptions { Electrodes = name.StartsWith("a_", StringComparison.Ordinal) ? null : In(name) }));
+        Write(
+            name,
+            name switch
+            {
+                "a_events.tsv" => "onset\tduration\ttrial_type\n1\t0\tgo\n",
+                "a_channels.tsv" => "name\ttype\tstatus\nCz\tEEG\tbad\n",
+                _ => TextTests.ElectrodeText(name == "a_electrodes.tsv" ? "nose-along-x.tsv" : name),
+            }
+        );
+        await Mutate(In(name), () =>
+            ReadAll(
+                In("a.edf"),
+                new ReadOptions { Electrodes = name.StartsWith("a_", StringComparison.Ordinal) ? null : In(name) }
+            )
+        );
     }
 
     [Fact]
-    public Task Hdf5() => Mutate(Save(new DipoleSimulation { Dipoles = 1, ChannelCount = 8, SampleRate = 20 }.Run() with { Events = [new(0, "go")] }), () => ReadAll(In("recording.h5")));
+    public Task Hdf5() =>
+        Mutate(
+            Save(
+                new DipoleSimulation
+                {
+                    Dipoles = 1,
+                    ChannelCount = 8,
+                    SampleRate = 20,
+                }.Run() with
+                {
+                    Events = [new(0, "go")],
+                }
+            ),
+            () => ReadAll(In("recording.h5"))
+        );
 
     [SkippableFact]
     public async Task Eeglab()
@@ -87,7 +143,9 @@ public class MutationTests : Scratch
     {
         Python("spacing, samples = 0.05, 100\n" + PeerFiles.Fif);
         foreach (string name in new[] { "a_raw.fif", "a_raw.fif.gz", "a-epo.fif", "a-ave.fif" })
-            await Mutate(In(name), () => ReadAll(In(name), new ReadOptions { Condition = name == "a-ave.fif" ? "1" : null }));
+            await Mutate(In(name), () =>
+                ReadAll(In(name), new ReadOptions { Condition = name == "a-ave.fif" ? "1" : null })
+            );
         await Mutate(In("a-cov.fif"), () => RecordingFile.ReadNoise(In("a-cov.fif")));
         await Mutate(In("a-fwd.fif"), () => RecordingFile.ReadHead(In("a-fwd.fif")));
     }
@@ -95,7 +153,8 @@ public class MutationTests : Scratch
     [Fact]
     public void DecompressionAndNestingHaveLimits()
     {
-        byte[] start = [0, 0, 0, 100, 0, 0, 0, 31, .. new byte[8]], block = [0, 0, 0, 104, 0, 0, 0, 3, 0, 0, 0, 4, .. new byte[8]];
+        byte[] start = [0, 0, 0, 100, 0, 0, 0, 31, .. new byte[8]],
+            block = [0, 0, 0, 104, 0, 0, 0, 3, 0, 0, 0, 4, .. new byte[8]];
         File.WriteAllBytes(In("deep.fif"), [.. start, .. Enumerable.Repeat(block, 100_000).SelectMany(bytes => bytes)]);
         AssertRefused(["info", In("deep.fif")], "nested more than 64");
         using (var bomb = new GZipStream(File.Create(In("bomb.fif.gz")), CompressionLevel.Optimal))
@@ -136,12 +195,16 @@ public class MutationTests : Scratch
 
             await File.WriteAllBytesAsync(path, bytes);
             var (failure, allocated) = await Task.Run(() =>
-            {
-                long before = GC.GetAllocatedBytesForCurrentThread();
-                return (Record.Exception(read), GC.GetAllocatedBytesForCurrentThread() - before);
-            }).WaitAsync(TimeSpan.FromMinutes(1));
+                {
+                    long before = GC.GetAllocatedBytesForCurrentThread();
+                    return (Record.Exception(read), GC.GetAllocatedBytesForCurrentThread() - before);
+                })
+                .WaitAsync(TimeSpan.FromMinutes(1));
             Assert.True(failure is null or InputException, $"{Path.GetFileName(path)}, round {round}: {failure}");
-            Assert.True(allocated < 100 << 20, $"{Path.GetFileName(path)}, round {round} allocated {allocated} bytes: {failure}");
+            Assert.True(
+                allocated < 100 << 20,
+                $"{Path.GetFileName(path)}, round {round} allocated {allocated} bytes: {failure}"
+            );
             refused += failure is null ? 0 : 1;
         }
 

@@ -9,15 +9,27 @@ public class PeerTests : Scratch
     public void EveryEeglabLayout()
     {
         Python(PeerFiles.Eeglab);
-        foreach (string name in new[] { "old", "flat", "external", "renamed", "old73", "external73", "epoched", "epoched73" })
+        foreach (
+            string name in new[] { "old", "flat", "external", "renamed", "old73", "external73", "epoched", "epoched73" }
+        )
         {
             using var recording = RecordingFile.Open(In($"{name}.set"));
             int length = name.StartsWith("epoched", StringComparison.Ordinal) ? 5 : 10;
-            var expected = from epoch in Enumerable.Range(0, 10 / length) from channel in Enumerable.Range(0, 3) from time in Enumerable.Range(0, length) select (100 * channel + epoch * length + time) * 1e-6;
+            var expected =
+                from epoch in Enumerable.Range(0, 10 / length)
+                from channel in Enumerable.Range(0, 3)
+                from time in Enumerable.Range(0, length)
+                select (100 * channel + epoch * length + time) * 1e-6;
             Close.Within(expected, recording.All(), 1e-15);
-            Assert.Equal("Cz:eeg Fz:eeg Vert:eog", string.Join(' ', recording.Channels.Select(channel => $"{channel.Label}:{channel.Type}")));
+            Assert.Equal(
+                "Cz:eeg Fz:eeg Vert:eog",
+                string.Join(' ', recording.Channels.Select(channel => $"{channel.Label}:{channel.Type}"))
+            );
             Close.Within([0, 0.06, 0.06], new[] { recording.Channels[1].Position!.Value }.ToRows().Flatten(), 1e-12);
-            Assert.Equal([("gö", 0), ("7", 10 / length - 1)], recording.Events.Select(marker => (marker.Label, marker.Epoch)));
+            Assert.Equal(
+                [("gö", 0), ("7", 10 / length - 1)],
+                recording.Events.Select(marker => (marker.Label, marker.Epoch))
+            );
             Close.Within(length == 10 ? [0.02, 0.07] : [0, 0], recording.Events.Select(marker => marker.Onset), 1e-12);
             Assert.Equal(name == "renamed" ? 1 : 0, recording.Warnings.Count);
         }
@@ -32,20 +44,51 @@ public class PeerTests : Scratch
             Run("convert", In(name), "-o", In($"{name}.h5")).Succeeded();
         AssertRefused(["info", In("a-ave.fif")], "--condition", "'tone/left'");
         Run("convert", In("a-ave.fif"), "--condition", 2, "-o", In("a-ave.fif.h5")).Succeeded();
-        Python(PeerFiles.Comparison + """
-            for name in ('a_raw.fif', 'a_raw.fif.gz', 'split_raw.fif'):
-                same(name + '.h5', mne.io.read_raw_fif(name))
-            assert same('a-epo.fif.h5', mne.read_epochs('a-epo.fif'))[1] == [('tone/left', 0)] * 200
-            assert same('a-ave.fif.h5', mne.read_evokeds('a-ave.fif', 1))[0].attrs['averaged_trials'] == 200
-            """);
+        Python(
+            PeerFiles.Comparison
+                + """
+                for name in ('a_raw.fif', 'a_raw.fif.gz', 'split_raw.fif'):
+                    same(name + '.h5', mne.io.read_raw_fif(name))
+                assert same('a-epo.fif.h5', mne.read_epochs('a-epo.fif'))[1] == [('tone/left', 0)] * 200
+                assert same('a-ave.fif.h5', mne.read_evokeds('a-ave.fif', 1))[0].attrs['averaged_trials'] == 200
+                """
+        );
 
         // The projector takes half of the source's pattern, so the source is found only if the lead field loses it too.
-        string[][] inputs = [["a-ave.fif", "--condition", "tone/left"], ["a-epo.fif.h5", "--event", "left"], ["a_raw.fif", "--event", "5", "--to", "0.2"]];
+        string[][] inputs =
+        [
+            ["a-ave.fif", "--condition", "tone/left"],
+            ["a-epo.fif.h5", "--event", "left"],
+            ["a_raw.fif", "--event", "5", "--to", "0.2"],
+        ];
         foreach (string[] input in inputs)
         {
-            var outcome = Run(["localize", In(input[0]), .. input[1..], "--head", In("a-fwd.fif"), "--noise", In("a-cov.fif"), "--particles", 3000, "-o", In("out.h5"), "--overwrite"]).Succeeded();
-            Assert.InRange(Numbers(In("out.h5"), "sources/positions").ToPoints()[0].DistanceTo(new(0.03, 0.02, 0.09)), 0, 0.002);
-            Assert.Equal(["head model: O1.", "noise covariance: F3."], outcome.Error.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => line.Split("bad in the ")[^1]));
+            var outcome = Run([
+                    "localize",
+                    In(input[0]),
+                    .. input[1..],
+                    "--head",
+                    In("a-fwd.fif"),
+                    "--noise",
+                    In("a-cov.fif"),
+                    "--particles",
+                    3000,
+                    "-o",
+                    In("out.h5"),
+                    "--overwrite",
+                ])
+                .Succeeded();
+            Assert.InRange(
+                Numbers(In("out.h5"), "sources/positions").ToPoints()[0].DistanceTo(new(0.03, 0.02, 0.09)),
+                0,
+                0.002
+            );
+            Assert.Equal(
+                ["head model: O1.", "noise covariance: F3."],
+                outcome
+                    .Error.Split('\n', StringSplitOptions.RemoveEmptyEntries)
+                    .Select(line => line.Split("bad in the ")[^1])
+            );
         }
 
         File.WriteAllBytes(In("cut_raw.fif"), File.ReadAllBytes(In("a_raw.fif"))[..100_000]);
@@ -58,26 +101,42 @@ public class PeerTests : Scratch
     public void ThePublicRecordingsAgreeWithMne()
     {
         string folder = Needs.Recording("");
-        string[] files = [.. "edf/chtypes_edf.edf edf/duplicate_channel_labels.edf edf/test.bdf edf/test.edf edf/test_bdf_stim_channel.bdf edf/test_uneven_samp.edf edf/test_utf8_annotations.edf brainvision/Analyzer_nV_Export.vhdr brainvision/test.vhdr brainvision/test_old_layout_latin1_software_filter.vhdr brainvision/test_units.vhdr eeglab/eeglab_data.set eeglab/test_epochs_onefile.set eeglab/test_raw_2021.set egi/test_egi.raw fif/test_bin_raw.fif"
-            .Split(' ').Select(name => Path.Combine(folder, name))];
+        string[] files =
+        [
+            .. "edf/chtypes_edf.edf edf/duplicate_channel_labels.edf edf/test.bdf edf/test.edf edf/test_bdf_stim_channel.bdf edf/test_uneven_samp.edf edf/test_utf8_annotations.edf brainvision/Analyzer_nV_Export.vhdr brainvision/test.vhdr brainvision/test_old_layout_latin1_software_filter.vhdr brainvision/test_units.vhdr eeglab/eeglab_data.set eeglab/test_epochs_onefile.set eeglab/test_raw_2021.set egi/test_egi.raw fif/test_bin_raw.fif"
+                .Split(' ')
+                .Select(name => Path.Combine(folder, name)),
+        ];
         foreach (string file in files)
             Run("convert", file, "-o", In($"{Path.GetFileName(file)}.h5")).Succeeded();
         for (int condition = 1; condition <= 4; condition++)
-            Run("convert", Path.Combine(folder, "fif/test-ave.fif.gz"), "--condition", condition, "-o", In($"{condition}.h5")).Succeeded();
-        Python(PeerFiles.Comparison + """
-            for path in args[1:]:
-                name = path.split('/')[-1]
-                if name == 'test_epochs_onefile.set':
-                    same(name + '.h5', mne.read_epochs_eeglab(path))
-                elif name == 'test_egi.raw':  # MNE adds a channel that sums the others
-                    raw = mne.io.read_raw_egi(path)
-                    _, events = same(name + '.h5', raw, raw.ch_names[:-1])
-                    assert sorted((raw.event_id[label], round(onset * 250)) for label, onset in events) == sorted((c, s) for s, _, c in mne.find_events(raw))
-                else:  # MNE would upsample the slower channel of the mixed-rate file
-                    same(name + '.h5', mne.io.read_raw(path), ['3Hz +5/-5 V'] if 'uneven' in name else None)
-            for number, evoked in enumerate(mne.read_evokeds(args[0] + '/fif/test-ave.fif.gz', proj=False)):
-                same(f'{number + 1}.h5', evoked)
-            """, [folder, .. files]);
+            Run(
+                    "convert",
+                    Path.Combine(folder, "fif/test-ave.fif.gz"),
+                    "--condition",
+                    condition,
+                    "-o",
+                    In($"{condition}.h5")
+                )
+                .Succeeded();
+        Python(
+            PeerFiles.Comparison
+                + """
+                for path in args[1:]:
+                    name = path.split('/')[-1]
+                    if name == 'test_epochs_onefile.set':
+                        same(name + '.h5', mne.read_epochs_eeglab(path))
+                    elif name == 'test_egi.raw':  # MNE adds a channel that sums the others
+                        raw = mne.io.read_raw_egi(path)
+                        _, events = same(name + '.h5', raw, raw.ch_names[:-1])
+                        assert sorted((raw.event_id[label], round(onset * 250)) for label, onset in events) == sorted((c, s) for s, _, c in mne.find_events(raw))
+                    else:  # MNE would upsample the slower channel of the mixed-rate file
+                        same(name + '.h5', mne.io.read_raw(path), ['3Hz +5/-5 V'] if 'uneven' in name else None)
+                for number, evoked in enumerate(mne.read_evokeds(args[0] + '/fif/test-ave.fif.gz', proj=False)):
+                    same(f'{number + 1}.h5', evoked)
+                """,
+            [folder, .. files]
+        );
     }
 
     [SkippableTheory]
@@ -86,15 +145,42 @@ public class PeerTests : Scratch
     public void MnesOwnFilesLocalizeAsTheirHdf5CopiesDo(string side)
     {
         object[] common = ["--from", 0.08, "--to", 0.11, "--particles", 20_000];
-        Run(["localize", Needs.Recording($"hdf5/{side}-visual.h5"), "--head", Needs.Recording("hdf5/sample-head.h5"), "-o", In("copy.h5"), .. common]).Succeeded();
-        Run(["localize", Needs.Recording("fif/test-ave.fif.gz"), "--condition", $"{side} visual", "--noise", Needs.Recording("fif/test-cov.fif"),
-            "--head", Needs.Recording("fif/sample-eeg-volume-fwd.fif"), "--exclude", "EEG 053", "-o", In("fif.h5"), .. common]).Succeeded();
+        Run([
+                "localize",
+                Needs.Recording($"hdf5/{side}-visual.h5"),
+                "--head",
+                Needs.Recording("hdf5/sample-head.h5"),
+                "-o",
+                In("copy.h5"),
+                .. common,
+            ])
+            .Succeeded();
+        Run([
+                "localize",
+                Needs.Recording("fif/test-ave.fif.gz"),
+                "--condition",
+                $"{side} visual",
+                "--noise",
+                Needs.Recording("fif/test-cov.fif"),
+                "--head",
+                Needs.Recording("fif/sample-eeg-volume-fwd.fif"),
+                "--exclude",
+                "EEG 053",
+                "-o",
+                In("fif.h5"),
+                .. common,
+            ])
+            .Succeeded();
         Close.Within(Numbers(In("copy.h5"), "sources/positions"), Numbers(In("fif.h5"), "sources/positions"), 0.001);
     }
 
     [SkippableFact]
     public void EeglabsSampleNeedsOnlyItsEvent() =>
-        Assert.NotEmpty(Run("localize", Needs.Recording("eeglab/eeglab_data.set"), "--event", "square", "--json").Succeeded().Json["sources"]!.AsArray());
+        Assert.NotEmpty(
+            Run("localize", Needs.Recording("eeglab/eeglab_data.set"), "--event", "square", "--json").Succeeded().Json[
+                "sources"
+            ]!.AsArray()
+        );
 
     [SkippableFact]
     public void ThePublicElectrodeFilesPointTheSameWayAsMnes()
@@ -103,10 +189,21 @@ public class PeerTests : Scratch
         foreach (string file in files)
         {
             string[] labels = [.. EegGpu.Formats.Text.ElectrodeFile.Read(file).Select(electrode => electrode.Label)];
-            Run("convert", Save(new Recording(new double[labels.Length, 1], [.. labels.Select(label => new Channel(label))], 1)), "--electrodes", file, "-o", In($"{Path.GetFileName(file)}.h5")).Succeeded();
+            Run(
+                    "convert",
+                    Save(
+                        new Recording(new double[labels.Length, 1], [.. labels.Select(label => new Channel(label))], 1)
+                    ),
+                    "--electrodes",
+                    file,
+                    "-o",
+                    In($"{Path.GetFileName(file)}.h5")
+                )
+                .Succeeded();
         }
 
-        Python("""
+        Python(
+            """
             import mne
             for path in args:
                 ours = h5py.File(path.split('/')[-1] + '.h5')['recording']
@@ -119,6 +216,8 @@ public class PeerTests : Scratch
                 a, b = (np.array([positions[label] for label in theirs]) for positions in (ours, theirs))
                 a, b = ((points - points.mean(0)) / np.linalg.norm(points - points.mean(0), axis=1).mean() for points in (a, b))
                 assert_allclose(a, b, atol=1e-2 if path.endswith('.txt') else 1e-3, err_msg=path)  # MNE cuts theta and phi to whole degrees
-            """, files);
+            """,
+            files
+        );
     }
 }

@@ -16,20 +16,59 @@ public class DistributedTests : Scratch
         for (int trial = 0; trial < 25; trial++)
         {
             var place = points[random.Next(points.Length)];
-            var recording = cap.Record(cap.Head.GainsAt([place]).Times(Matrix.Build.Dense(3, 1, (_, _) => 1e-8 * random.Normal())), 0, 100, random);
-            var options = new LocalizationOptions { Method = LocalizationMethod.Sloreta, GridSpacing = 0.01, Noise = new NoiseCovariance(recording.Labels, (Dense.Identity(32) * 1e-14).ToArray()) };
-            Assert.InRange(Localizer.Localize(recording, options, device).Sources[0].Position.DistanceTo(place), 0, 1e-9);
+            var recording = cap.Record(
+                cap.Head.GainsAt([place]).Times(Matrix.Build.Dense(3, 1, (_, _) => 1e-8 * random.Normal())),
+                0,
+                100,
+                random
+            );
+            var options = new LocalizationOptions
+            {
+                Method = LocalizationMethod.Sloreta,
+                GridSpacing = 0.01,
+                Noise = new NoiseCovariance(recording.Labels, (Dense.Identity(32) * 1e-14).ToArray()),
+            };
+            Assert.InRange(
+                Localizer.Localize(recording, options, device).Sources[0].Position.DistanceTo(place),
+                0,
+                1e-9
+            );
         }
     }
 
     [SkippableFact]
     public void BothMapsMatchMne()
     {
-        var simulated = new DipoleSimulation { Dipoles = 2, ChannelCount = 32, SampleRate = 200 }.Run();
-        ResultFile.Write(In("recording.h5"), simulated with { Noise = new NoiseCovariance(simulated.Labels, (Dense.Identity(32) * 1e-13).ToArray()) }, overwrite: true);
+        var simulated = new DipoleSimulation
+        {
+            Dipoles = 2,
+            ChannelCount = 32,
+            SampleRate = 200,
+        }.Run();
+        ResultFile.Write(
+            In("recording.h5"),
+            simulated with
+            {
+                Noise = new NoiseCovariance(simulated.Labels, (Dense.Identity(32) * 1e-13).ToArray()),
+            },
+            overwrite: true
+        );
         foreach (string method in new[] { "minimum-norm", "sloreta" })
-            Run("localize", In("recording.h5"), "--method", method, "--grid-spacing", 0.015, "--from", 0, "-o", In($"{method}.h5")).Succeeded();
-        Python("""
+            Run(
+                    "localize",
+                    In("recording.h5"),
+                    "--method",
+                    method,
+                    "--grid-spacing",
+                    0.015,
+                    "--from",
+                    0,
+                    "-o",
+                    In($"{method}.h5")
+                )
+                .Succeeded();
+        Python(
+            """
             import mne
             given = h5py.File('recording.h5')['recording']
             names, points = list(given['channels'].asstr()), h5py.File('sloreta.h5')['distributed/points'][()] + 1e-8
@@ -42,6 +81,7 @@ public class DistributedTests : Scratch
             for method, ours in (('MNE', h5py.File('minimum-norm.h5')['distributed/map']), ('sLORETA', h5py.File('sloreta.h5')['distributed/map_as_in_mne'])):
                 theirs = np.sqrt((mne.minimum_norm.apply_inverse(evoked, inverse, 1 / 9, method).data ** 2).mean(axis=1))
                 assert_allclose(ours, theirs, rtol=5e-3, err_msg=method)
-            """);
+            """
+        );
     }
 }

@@ -12,8 +12,21 @@ public class HeadTests : Scratch
     {
         var cap = new SimulatedCap(64);
         Point3[] points = [.. cap.Head.Points.Where((_, i) => i % 61 == 0)];
-        Write("gains.json", OptionsJson.Of(new { Electrodes = cap.Positions, Points = points, Gains = cap.Head.GainsAt(points).AsColumnMajorArray() }).Text());
-        Python("""
+        Write(
+            "gains.json",
+            OptionsJson
+                .Of(
+                    new
+                    {
+                        Electrodes = cap.Positions,
+                        Points = points,
+                        Gains = cap.Head.GainsAt(points).AsColumnMajorArray(),
+                    }
+                )
+                .Text()
+        );
+        Python(
+            """
             import mne
             given = {key: np.array(value) for key, value in json.load(open('gains.json')).items()}
             names = [f'E{i}' for i in range(64)]
@@ -24,7 +37,8 @@ public class HeadTests : Scratch
             theirs = mne.make_forward_solution(info, None, space, sphere, meg=False)['sol']['data'].T.reshape(-1, 3 * 64)
             error = np.linalg.norm(given['gains'].reshape(theirs.shape) - theirs) / np.linalg.norm(theirs)
             assert error < 1e-3, error
-            """);
+            """
+        );
     }
 
     [Fact]
@@ -33,7 +47,13 @@ public class HeadTests : Scratch
         var cap = new SimulatedCap(32);
         var gains = cap.Head.GainsAt([Sphere.Standard.Centre]);
         double top = gains[Array.FindIndex(cap.Channels, channel => channel.Label == "Cz"), 2];
-        Close.Within(Enumerable.Range(0, 3).SelectMany(axis => cap.Positions.Select(place => top * Sphere.Standard.Direction(place)[axis])), gains.AsColumnMajorArray(), 1e-5 * top);
+        Close.Within(
+            Enumerable
+                .Range(0, 3)
+                .SelectMany(axis => cap.Positions.Select(place => top * Sphere.Standard.Direction(place)[axis])),
+            gains.AsColumnMajorArray(),
+            1e-5 * top
+        );
 
         // The skull lets through about two thirds of the 3 / (4 pi sigma R^2) of a uniform sphere.
         Assert.InRange(top / (3 / (4 * Math.PI * 0.33 * 0.09 * 0.09)), 0.6, 0.7);
@@ -42,7 +62,9 @@ public class HeadTests : Scratch
     [Fact]
     public void TheSphereFitsHalfAHead()
     {
-        var fitted = Sphere.Fit([.. new SimulatedCap(32).Positions.Select(place => place * 1.1 + new Point3(0.003, -0.01, 0))])!.Value;
+        var fitted = Sphere
+            .Fit([.. new SimulatedCap(32).Positions.Select(place => place * 1.1 + new Point3(0.003, -0.01, 0))])!
+            .Value;
         Assert.InRange(fitted.Centre.DistanceTo(new Point3(0.003, -0.01, 0.044)), 0, 1e-9);
         Assert.Equal(0.099, fitted.Radius, 1e-9);
     }
@@ -54,11 +76,26 @@ public class HeadTests : Scratch
         var coarse = new ThreeShellModel(Sphere.Standard, [.. cap.Positions.Reverse()], 0.007);
         var gains = new float[coarse.Points.Length, 3, 64];
         coarse.GainsAt(coarse.Points).ToPaddedColumns(64).CopyTo(gains.AsSpan<float>());
-        var head = new LeadField(coarse.Points, gains, [.. cap.Channels.Reverse().Select(channel => channel.Label.ToUpperInvariant())]);
+        var head = new LeadField(
+            coarse.Points,
+            gains,
+            [.. cap.Channels.Reverse().Select(channel => channel.Label.ToUpperInvariant())]
+        );
         var recording = new DipoleSimulation { Dipoles = 2, SignalToNoise = 30 }.Run();
         using var device = Device.Open("cpu");
-        var result = Localizer.Localize(recording with { Channels = [.. recording.Channels.Select(channel => channel with { Position = null })] }, new LocalizationOptions { Head = head, Particles = 5000 }, device);
-        Assert.InRange(new PositionScore([.. result.Sources.Select(source => source.Position)], recording.Truth!.Positions).Ospa, 0, 0.001);
+        var result = Localizer.Localize(
+            recording with
+            {
+                Channels = [.. recording.Channels.Select(channel => channel with { Position = null })],
+            },
+            new LocalizationOptions { Head = head, Particles = 5000 },
+            device
+        );
+        Assert.InRange(
+            new PositionScore([.. result.Sources.Select(source => source.Position)], recording.Truth!.Positions).Ospa,
+            0,
+            0.001
+        );
     }
 
     [Theory]
@@ -69,8 +106,18 @@ public class HeadTests : Scratch
     public void WhiteningKeepsTheTrueRankThroughFloat32(int removed, double offset, int rank)
     {
         var random = new HostRandom(2);
-        var basis = SignalSpace.Without(64, Enumerable.Range(0, removed).Select(_ => Enumerable.Range(0, 64).Select(_ => random.Normal()).ToArray()));
-        var recording = new DipoleSimulation().Run().Change(volts => (basis * basis.Transpose() * Matrix.Build.DenseOfArray(volts)).Transpose().AsColumnMajorArray().CopyTo(volts.AsSpan<double>()))
+        var basis = SignalSpace.Without(
+            64,
+            Enumerable.Range(0, removed).Select(_ => Enumerable.Range(0, 64).Select(_ => random.Normal()).ToArray())
+        );
+        var recording = new DipoleSimulation()
+            .Run()
+            .Change(volts =>
+                (basis * basis.Transpose() * Matrix.Build.DenseOfArray(volts))
+                    .Transpose()
+                    .AsColumnMajorArray()
+                    .CopyTo(volts.AsSpan<double>())
+            )
             .Change((channel, _, value) => (float)(value + offset * Math.Sin(channel)));
         Assert.Equal(rank, new InverseProblem(recording, new LocalizationOptions()).Whitener.Rank);
     }
@@ -79,7 +126,15 @@ public class HeadTests : Scratch
     public void AShortBaselineStillWhitensNewNoise()
     {
         // 20 samples for 63 dimensions: the plain covariance cannot even be inverted.
-        var problem = new InverseProblem(new DipoleSimulation { Dipoles = 0, SampleRate = 200, Duration = 2 }.Run(), new LocalizationOptions { Selection = new Selection { From = 0 } });
+        var problem = new InverseProblem(
+            new DipoleSimulation
+            {
+                Dipoles = 0,
+                SampleRate = 200,
+                Duration = 2,
+            }.Run(),
+            new LocalizationOptions { Selection = new Selection { From = 0 } }
+        );
         Assert.Equal(63, problem.Whitener.Rank);
         Assert.InRange(problem.Whitened.Energy() / (63 * 400), 0.8, 1.2);
     }
@@ -88,7 +143,14 @@ public class HeadTests : Scratch
     public void ACovarianceOfTheWrongScaleIsWarnedOf()
     {
         var recording = new DipoleSimulation { Dipoles = 0 }.Run();
-        List<string> Warnings(double spread) => new InverseProblem(recording, new LocalizationOptions { Noise = new NoiseCovariance(recording.Labels, (Dense.Identity(64) * spread * spread).ToArray()) }).Warnings;
+        List<string> Warnings(double spread) =>
+            new InverseProblem(
+                recording,
+                new LocalizationOptions
+                {
+                    Noise = new NoiseCovariance(recording.Labels, (Dense.Identity(64) * spread * spread).ToArray()),
+                }
+            ).Warnings;
         Assert.Empty(Warnings(5e-7));
         Assert.Contains("whitened baseline", Assert.Single(Warnings(2e-6)), StringComparison.Ordinal);
     }

@@ -8,11 +8,33 @@ public class RealRecordingTests : Scratch
     [InlineData("left", 15, -59, 67, false, 30)]
     [InlineData("right", -18, -57, 66, true, 20)]
     [InlineData("right", -18, -57, 66, false, 30)]
-    public void VisualResponsesLieNearTheirMegPositions(string side, double x, double y, double z, bool useBem, double millimetres)
+    public void VisualResponsesLieNearTheirMegPositions(
+        string side,
+        double x,
+        double y,
+        double z,
+        bool useBem,
+        double millimetres
+    )
     {
         object[] head = useBem ? ["--head", Needs.Recording("hdf5/sample-head.h5")] : [];
-        Run(["localize", Needs.Recording($"hdf5/{side}-visual.h5"), "--from", 0.08, "--to", 0.11, "-o", In("out.h5"), .. head]).Succeeded();
-        Assert.InRange((Numbers(In("out.h5"), "sources/positions").ToPoints()[0] * 1000).DistanceTo(new Point3(x, y, z)), 0, millimetres);
+        Run([
+                "localize",
+                Needs.Recording($"hdf5/{side}-visual.h5"),
+                "--from",
+                0.08,
+                "--to",
+                0.11,
+                "-o",
+                In("out.h5"),
+                .. head,
+            ])
+            .Succeeded();
+        Assert.InRange(
+            (Numbers(In("out.h5"), "sources/positions").ToPoints()[0] * 1000).DistanceTo(new Point3(x, y, z)),
+            0,
+            millimetres
+        );
     }
 
     [SkippableFact]
@@ -22,7 +44,10 @@ public class RealRecordingTests : Scratch
         var excerpt = Excerpt.Of(recording, new Selection { Event = "square" }, []);
         var average = Average.Of(excerpt);
         var (channel, time, peak) = average.Data.EnumerateIndexed().MaxBy(entry => entry.Item3);
-        Assert.Equal((80, "F4", 391), (average.Trials, excerpt.Labels[channel], Math.Round(average.Times[time] * 1000)));
+        Assert.Equal(
+            (80, "F4", 391),
+            (average.Trials, excerpt.Labels[channel], Math.Round(average.Times[time] * 1000))
+        );
         Assert.Equal(33.6e-6, peak, 0.3e-6);
     }
 
@@ -30,7 +55,14 @@ public class RealRecordingTests : Scratch
     public void TheTargetTaskIsLocalizedAveragedAndContinuous()
     {
         string file = Needs.Recording("hdf5/target-task.h5");
-        Assert.InRange((double)Run("localize", file, "--event", "square", "--particles", 5000, "--json").Succeeded().Json["variance_explained"]!, 0.5, 1);
+        Assert.InRange(
+            (double)
+                Run("localize", file, "--event", "square", "--particles", 5000, "--json").Succeeded().Json[
+                    "variance_explained"
+                ]!,
+            0.5,
+            1
+        );
         Run("localize", file, "--particles", 200, "--births", "uniform", "-o", In("out.h5")).Succeeded();
         Assert.Equal(30_504, Numbers(In("out.h5"), "filter/ess").Count(size => size >= 0.999));
     }

@@ -24,9 +24,16 @@ public sealed class StoredFormatTests : Scratch
     [Fact]
     public void StoredResultsStillFeedTheNextCommand()
     {
-        var found = Run("localize", Path.Combine(Stored, "simulate.h5"), "--particles", 2000, "--json").Succeeded().Json["sources"]!.AsArray();
-        Close.Within(Numbers(Path.Combine(Stored, "localize.h5"), "sources/positions"), found.SelectMany(source => source!["position"]!.AsArray()).Select(metres => (double)metres!), 1e-3);
-        Run("connectivity", Path.Combine(Stored, "localize.h5"), "--recording", Path.Combine(Stored, "simulate.h5")).Succeeded();
+        var found = Run("localize", Path.Combine(Stored, "simulate.h5"), "--particles", 2000, "--json")
+            .Succeeded()
+            .Json["sources"]!.AsArray();
+        Close.Within(
+            Numbers(Path.Combine(Stored, "localize.h5"), "sources/positions"),
+            found.SelectMany(source => source!["position"]!.AsArray()).Select(metres => (double)metres!),
+            1e-3
+        );
+        Run("connectivity", Path.Combine(Stored, "localize.h5"), "--recording", Path.Combine(Stored, "simulate.h5"))
+            .Succeeded();
         Run("clean", Path.Combine(Stored, "clean.h5"), "--remove", 1, "-o", In("clean.h5")).Succeeded();
         Run("flow", Path.Combine(Stored, "flow.h5"), "--average", Path.Combine(Stored, "flow.h5")).Succeeded();
     }

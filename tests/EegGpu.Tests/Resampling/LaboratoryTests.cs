@@ -9,7 +9,16 @@ public class LaboratoryTests : Scratch
     [Fact]
     public void TheUsersWeightsGiveMeanOffspringAndATable()
     {
-        Run("resampling", "--weights", Write("w.txt", "weight\r\n1\r\n\r\n3 # heavy\r\n0\r\n4e0\r\n"), "--repeats", 2000, "-o", In("out.h5")).Succeeded();
+        Run(
+                "resampling",
+                "--weights",
+                Write("w.txt", "weight\r\n1\r\n\r\n3 # heavy\r\n0\r\n4e0\r\n"),
+                "--repeats",
+                2000,
+                "-o",
+                In("out.h5")
+            )
+            .Succeeded();
         foreach (string name in ResamplingScheme.Names.Except(["minimum-variance"]))
             Close.Within([0.5, 1.5, 0, 2], Numbers(In("out.h5"), $"resampling/{name}/mean_offspring"), 0.09);
         string[] table = File.ReadAllLines(In("out.csv"));
@@ -20,7 +29,17 @@ public class LaboratoryTests : Scratch
     [Fact]
     public void AShortChainIsBiasedAndSaysSo()
     {
-        var outcome = Run("resampling", "--spreads", 2, "--particles", 2000, "--schemes", "metropolis:4,multinomial", "--json").Succeeded();
+        var outcome = Run(
+                "resampling",
+                "--spreads",
+                2,
+                "--particles",
+                2000,
+                "--schemes",
+                "metropolis:4,multinomial",
+                "--json"
+            )
+            .Succeeded();
         Assert.Contains("metropolis is biased", outcome.Error, StringComparison.Ordinal);
         Assert.True((double)outcome.Json["rows"]![0]!["squared_bias"]! > 1);
         Assert.InRange((double)outcome.Json["rows"]![1]!["squared_bias"]!, -0.05, 0.05);
@@ -29,13 +48,31 @@ public class LaboratoryTests : Scratch
     [Fact]
     public void InTheFilterItScoresAgainstTheTruthOrByEvidence()
     {
-        var simulation = new DipoleSimulation { Dipoles = 1, ChannelCount = 32, SampleRate = 250 }.Run();
-        object[] options = ["--particles", 3000, "--schemes", "systematic,multinomial,branching", "--repeats", 2, "--to", 0.12, "--json"];
+        var simulation = new DipoleSimulation
+        {
+            Dipoles = 1,
+            ChannelCount = 32,
+            SampleRate = 250,
+        }.Run();
+        object[] options =
+        [
+            "--particles",
+            3000,
+            "--schemes",
+            "systematic,multinomial,branching",
+            "--repeats",
+            2,
+            "--to",
+            0.12,
+            "--json",
+        ];
         var rows = Run(["resampling", Save(simulation), .. options]).Succeeded().Json["rows"]!.AsArray();
         Assert.All(rows, row => Assert.InRange((double)row!["rmse"]!, 0, 0.01));
         Assert.True((double)rows[1]!["sampling_variance"]! > 2 * (double)rows[0]!["sampling_variance"]!);
 
-        var blind = Run(["resampling", Save(simulation with { Truth = null }), .. options]).Succeeded().Json["rows"]![0]!;
+        var blind = Run(["resampling", Save(simulation with { Truth = null }), .. options]).Succeeded().Json["rows"]![
+            0
+        ]!;
         Assert.Null(blind["rmse"]);
         Assert.Equal((double)rows[0]!["log_evidence"]!, (double)blind["log_evidence"]!);
     }
@@ -43,21 +80,38 @@ public class LaboratoryTests : Scratch
     [Fact]
     public void RankingsSeparateOnlyWhatTheRepeatsCan()
     {
-        StudyRow Row(string name, params double[] ospa) => new(name, 10, double.NaN, new Dictionary<Metric, double[]> { [Metric.Ospa] = ospa });
-        var ranking = new Study("filter", [Metric.Ospa], [Row("near", 1.5, 4.8, 9.1, 3), Row("best", 1, 5, 9, 3), Row("far", 2, 6.1, 9.9, 4)], []).Rankings().Single();
-        Assert.Equal(("best", "near", "far"), (ranking.Best, ranking.Indistinguishable.Single(), ranking.Worse.Single()));
+        StudyRow Row(string name, params double[] ospa) =>
+            new(name, 10, double.NaN, new Dictionary<Metric, double[]> { [Metric.Ospa] = ospa });
+        var ranking = new Study(
+            "filter",
+            [Metric.Ospa],
+            [Row("near", 1.5, 4.8, 9.1, 3), Row("best", 1, 5, 9, 3), Row("far", 2, 6.1, 9.9, 4)],
+            []
+        )
+            .Rankings()
+            .Single();
+        Assert.Equal(
+            ("best", "near", "far"),
+            (ranking.Best, ranking.Indistinguishable.Single(), ranking.Worse.Single())
+        );
     }
 
     [SkippableFact]
     public void IntervalsAndTestsMatchSciPy()
     {
-        double[] first = [1, 4, 2, 8, 5], second = [2, 4.5, 4, 8.2, 7];
-        Python("""
+        double[] first = [1, 4, 2, 8, 5],
+            second = [2, 4.5, 4, 8.2, 7];
+        Python(
+            """
             from scipy import stats
             a, b = [1, 4, 2, 8, 5], [2, 4.5, 4, 8.2, 7]
             expected = [stats.t.ppf(0.975, 4) * stats.sem(a), stats.ttest_rel(a, b).pvalue, stats.ranksums(a, b[:1] + b[3:], alternative='greater').pvalue]
             assert_allclose(np.array(args, float), expected, rtol=1e-6)
-            """, Estimate.Of(first).Margin, Estimate.PairedTest(first, second), EegGpu.Localization.Sources.KMeansClusters.RankSumTest(first, [2, 8.2, 7]));
+            """,
+            Estimate.Of(first).Margin,
+            Estimate.PairedTest(first, second),
+            EegGpu.Localization.Sources.KMeansClusters.RankSumTest(first, [2, 8.2, 7])
+        );
     }
 
     [Theory]
@@ -66,11 +120,13 @@ public class LaboratoryTests : Scratch
     [InlineData("1\ninf\n", "Line 2", "finite")]
     [InlineData("0\n0\n", "Every weight is zero", "positive")]
     [InlineData("1 2 3\n", "Line 1", "one weight a line")]
-    public void BadWeightsAreRefused(string text, string cause, string detail) => AssertRefused(["resampling", "--weights", Write("w.txt", text), "-o", In("out.h5")], cause, detail);
+    public void BadWeightsAreRefused(string text, string cause, string detail) =>
+        AssertRefused(["resampling", "--weights", Write("w.txt", text), "-o", In("out.h5")], cause, detail);
 
     [Theory]
     [InlineData("sistematic", "minimum-variance")]
     [InlineData("partial-stratified:0.7:0.3", "out of order")]
     [InlineData("metropolis:0", "chain length")]
-    public void BadSchemesAreRefused(string name, string words) => AssertRefused(["resampling", "--spreads", 1, "--schemes", name], name, words);
+    public void BadSchemesAreRefused(string name, string words) =>
+        AssertRefused(["resampling", "--spreads", 1, "--schemes", name], name, words);
 }

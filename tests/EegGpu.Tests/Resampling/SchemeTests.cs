@@ -19,7 +19,17 @@ public sealed class SchemeTests : IDisposable
 
     public static TheoryData<string> All => [.. ResamplingScheme.Names];
 
-    public static TheoryData<string> Unbiased => ["multinomial", "systematic", "stratified", "residual", "partial-stratified", "partial-stratified:t1", "branching", "rejection"];
+    public static TheoryData<string> Unbiased =>
+        [
+            "multinomial",
+            "systematic",
+            "stratified",
+            "residual",
+            "partial-stratified",
+            "partial-stratified:t1",
+            "branching",
+            "rejection",
+        ];
 
     public void Dispose() => device.Dispose();
 
@@ -27,12 +37,14 @@ public sealed class SchemeTests : IDisposable
     [MemberData(nameof(Unbiased))]
     [InlineData("metropolis")]
     [InlineData("megopolis")]
-    public void MeanOffspringIsNTimesTheWeight(string name) => Assert.InRange(WorstDeviation(ResamplingScheme.Parse(name), 203, 1, 3000), 0, 5);
+    public void MeanOffspringIsNTimesTheWeight(string name) =>
+        Assert.InRange(WorstDeviation(ResamplingScheme.Parse(name), 203, 1, 3000), 0, 5);
 
     [Theory]
     [MemberData(nameof(Unbiased))]
     [Trait("Category", "Large")]
-    public void MeanOffspringIsNTimesTheWeightAtTenMillion(string name) => Assert.InRange(WorstDeviation(ResamplingScheme.Parse(name), 10_000_000, 100_000, 1), 0, 5);
+    public void MeanOffspringIsNTimesTheWeightAtTenMillion(string name) =>
+        Assert.InRange(WorstDeviation(ResamplingScheme.Parse(name), 10_000_000, 100_000, 1), 0, 5);
 
     [Fact]
     public void BiasedSchemesFailThatTest()
@@ -41,7 +53,9 @@ public sealed class SchemeTests : IDisposable
         var flattened = ResamplingScheme.Custom("flattened", (weights, ancestors, random) =>
         {
             double[] powers = [.. weights.ToArray().Select(weight => Math.Pow(weight, 0.95))];
-            double stride = powers.Sum() / powers.Length, point = random.NextDouble() * stride, reach = powers[0];
+            double stride = powers.Sum() / powers.Length,
+                point = random.NextDouble() * stride,
+                reach = powers[0];
             for (int child = 0, parent = 0; child < ancestors.Length; ancestors[child++] = parent, point += stride)
                 while (reach < point && parent < powers.Length - 1)
                     reach += powers[++parent];
@@ -59,7 +73,9 @@ public sealed class SchemeTests : IDisposable
     [InlineData("residual", 2)]
     public void VarianceHasItsClosedForm(string name, int form)
     {
-        double[] logs = LogNormal(500, 1), expected = OffspringTally.Expected(logs), fractions = [.. expected.Select(share => share % 1)];
+        double[] logs = LogNormal(500, 1),
+            expected = OffspringTally.Expected(logs),
+            fractions = [.. expected.Select(share => share % 1)];
         double closed = form switch
         {
             0 => fractions.Average(fraction => fraction * (1 - fraction)),
@@ -71,18 +87,28 @@ public sealed class SchemeTests : IDisposable
 
     [Theory]
     [MemberData(nameof(All))]
-    public void ChildrenAreValidForAnyWeights(string name) => Gen.Select(AnyWeights, Gen.Long).Sample((logs, seed) =>
-    {
-        // A chain long enough for its bound leaves a zero weight with a chance under 1%.
-        bool isChain = name.EndsWith("polis", StringComparison.Ordinal);
-        var children = ResamplingScheme.Parse(isChain ? $"{name}:2000" : name).Resample(logs, device, seed);
-        Assert.All(children.Ancestors, ancestor => Assert.InRange(ancestor, 0, logs.Length - 1));
-        Assert.InRange(children.Ancestors.Count(ancestor => logs[ancestor] == Zero), 0, isChain ? 2 + 0.02 * logs.Length : 0);
-        if (name == "branching")
-            return;
-        Assert.Equal(logs.Length, children.Ancestors.Count);
-        Assert.Equal(logs.Length, children.Weights.Sum(), 1e-3);
-    }, seed: "0000000000a1", threads: 1);
+    public void ChildrenAreValidForAnyWeights(string name) =>
+        Gen.Select(AnyWeights, Gen.Long)
+            .Sample(
+                (logs, seed) =>
+                {
+                    // A chain long enough for its bound leaves a zero weight with a chance under 1%.
+                    bool isChain = name.EndsWith("polis", StringComparison.Ordinal);
+                    var children = ResamplingScheme.Parse(isChain ? $"{name}:2000" : name).Resample(logs, device, seed);
+                    Assert.All(children.Ancestors, ancestor => Assert.InRange(ancestor, 0, logs.Length - 1));
+                    Assert.InRange(
+                        children.Ancestors.Count(ancestor => logs[ancestor] == Zero),
+                        0,
+                        isChain ? 2 + 0.02 * logs.Length : 0
+                    );
+                    if (name == "branching")
+                        return;
+                    Assert.Equal(logs.Length, children.Ancestors.Count);
+                    Assert.Equal(logs.Length, children.Weights.Sum(), 1e-3);
+                },
+                seed: "0000000000a1",
+                threads: 1
+            );
 
     [Theory]
     [MemberData(nameof(All))]
@@ -107,32 +133,66 @@ public sealed class SchemeTests : IDisposable
     [InlineData("minimum-variance")]
     [InlineData("rejection")]
     public void EqualWeightsKeepEveryParticle(string name) =>
-        Assert.All(new[] { 1, 3, 63, 65, 20_011 }, count => Assert.Equal(Enumerable.Range(0, count), ResamplingScheme.Parse(name).Resample(new double[count], device).Ancestors));
+        Assert.All(new[] { 1, 3, 63, 65, 20_011 }, count =>
+            Assert.Equal(
+                Enumerable.Range(0, count),
+                ResamplingScheme.Parse(name).Resample(new double[count], device).Ancestors
+            )
+        );
 
     [Fact]
     public void LogWeightsNearMinusAMillionLoseNothing()
     {
         double[] logs = [.. LogNormal(1000, 1).Select(log => Math.Round(log * 1024) / 1024)];
-        Assert.Equal(ResamplingScheme.Systematic.Resample(logs, device).Ancestors, ResamplingScheme.Systematic.Resample([.. logs.Select(log => log - 1e6)], device).Ancestors);
+        Assert.Equal(
+            ResamplingScheme.Systematic.Resample(logs, device).Ancestors,
+            ResamplingScheme.Systematic.Resample([.. logs.Select(log => log - 1e6)], device).Ancestors
+        );
     }
 
     [Fact]
-    public void MinimumVarianceIsNeverBeaten() => AnyWeights.Sample(logs =>
-    {
-        double least = Tally(ResamplingScheme.Parse("minimum-variance"), logs, 1).SamplingVariances[0];
+    public void MinimumVarianceIsNeverBeaten() =>
+        AnyWeights.Sample(
+            logs =>
+            {
+                double least = Tally(ResamplingScheme.Parse("minimum-variance"), logs, 1).SamplingVariances[0];
 
-        // By a full sort, in float64.
-        double[] fractions = [.. OffspringTally.Expected(logs).Select(share => share % 1).OrderDescending()];
-        Assert.Equal(fractions.Select((fraction, rank) => Math.Pow(rank < Math.Round(fractions.Sum()) ? 1 - fraction : fraction, 2)).Average(), least, 1e-5);
+                // By a full sort, in float64.
+                double[] fractions = [.. OffspringTally.Expected(logs).Select(share => share % 1).OrderDescending()];
+                Assert.Equal(
+                    fractions
+                        .Select(
+                            (fraction, rank) =>
+                                Math.Pow(rank < Math.Round(fractions.Sum()) ? 1 - fraction : fraction, 2)
+                        )
+                        .Average(),
+                    least,
+                    1e-5
+                );
 
-        // The other two have more freedom: in the number of children, and in their weights.
-        Assert.All(ResamplingScheme.Names.Except(["branching", "partial-stratified"]), name => Assert.True(Tally(ResamplingScheme.Parse(name), logs, 3).SamplingVariances.Min() >= least - 1e-5));
-    }, seed: "0000000000a1", iter: 40, threads: 1);
+                // The other two have more freedom: in the number of children, and in their weights.
+                Assert.All(ResamplingScheme.Names.Except(["branching", "partial-stratified"]), name =>
+                    Assert.True(Tally(ResamplingScheme.Parse(name), logs, 3).SamplingVariances.Min() >= least - 1e-5)
+                );
+            },
+            seed: "0000000000a1",
+            iter: 40,
+            threads: 1
+        );
 
     [Fact]
     public void BranchingVariesItsPopulation()
     {
-        double[] logs = LogNormal(10_000, 1), sizes = [.. Enumerable.Range(0, 200).Select(seed => (double)ResamplingScheme.Parse("branching").Resample(logs, device, seed).Ancestors.Count)];
+        double[] logs = LogNormal(10_000, 1),
+            sizes =
+
+            [
+                .. Enumerable
+                    .Range(0, 200)
+                    .Select(seed =>
+                        (double)ResamplingScheme.Parse("branching").Resample(logs, device, seed).Ancestors.Count
+                    ),
+            ];
         double spread = Math.Sqrt(OffspringTally.Expected(logs).Sum(share => share % 1 * (1 - share % 1)));
         Assert.InRange(Math.Sqrt(sizes.Average(size => Math.Pow(size - 10_000, 2))) / spread, 0.8, 1.2);
     }
@@ -141,14 +201,30 @@ public sealed class SchemeTests : IDisposable
     public void PartialResamplingLeavesModerateWeightsAlone()
     {
         double[] weights = [1, 0.5, 0.01, 0.45, 0.02, 0.9];
-        var children = ResamplingScheme.Parse("partial-stratified:0.4:0.6").Resample([.. weights.Select(weight => Math.Log(weight))], device);
+        var children = ResamplingScheme
+            .Parse("partial-stratified:0.4:0.6")
+            .Resample([.. weights.Select(weight => Math.Log(weight))], device);
         Assert.Equal(2, children.Ancestors.Count(ancestor => ancestor is 1 or 3));
-        Close.Within(children.Ancestors.Select(ancestor => (ancestor is 1 or 3 ? weights[ancestor] : 1.93 / 4) * 6 / weights.Sum()), children.Weights, 1e-5);
+        Close.Within(
+            children.Ancestors.Select(ancestor =>
+                (ancestor is 1 or 3 ? weights[ancestor] : 1.93 / 4) * 6 / weights.Sum()
+            ),
+            children.Weights,
+            1e-5
+        );
     }
 
     [Fact]
-    public void ACustomSchemeMustSetEveryAncestor() => Assert.Contains(
-        "child 1", Assert.Throws<InputException>(() => ResamplingScheme.Custom("lazy", (_, ancestors, _) => ancestors[0] = 0).Resample([0, 0], device)).Message, StringComparison.Ordinal);
+    public void ACustomSchemeMustSetEveryAncestor() =>
+        Assert.Contains(
+            "child 1",
+            Assert
+                .Throws<InputException>(() =>
+                    ResamplingScheme.Custom("lazy", (_, ancestors, _) => ancestors[0] = 0).Resample([0, 0], device)
+                )
+                .Message,
+            StringComparison.Ordinal
+        );
 
     private static double[] LogNormal(int count, double spread)
     {
@@ -175,11 +251,15 @@ public sealed class SchemeTests : IDisposable
     /// </summary>
     private double WorstDeviation(ResamplingScheme scheme, int count, int pool, int repeats)
     {
-        double[] logs = LogNormal(count, 1), expected = OffspringTally.Expected(logs), mean = Tally(scheme, logs, repeats).MeanOffspring;
+        double[] logs = LogNormal(count, 1),
+            expected = OffspringTally.Expected(logs),
+            mean = Tally(scheme, logs, repeats).MeanOffspring;
         var pools = new (double Expected, double Actual)[count / pool + 100];
         for (int i = 0; i < count; i++)
             foreach (int slot in (ReadOnlySpan<int>)[i / pool, pools.Length - 50 + (int)(2 * logs[i])])
                 pools[slot] = (pools[slot].Expected + expected[i], pools[slot].Actual + mean[i]);
-        return pools.Where(sum => sum.Expected * repeats > 100).Max(sum => Math.Abs(sum.Actual - sum.Expected) / Math.Sqrt(sum.Expected / repeats));
+        return pools
+            .Where(sum => sum.Expected * repeats > 100)
+            .Max(sum => Math.Abs(sum.Actual - sum.Expected) / Math.Sqrt(sum.Expected / repeats));
     }
 }

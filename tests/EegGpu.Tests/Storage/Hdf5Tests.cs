@@ -12,7 +12,8 @@ public class Hdf5Tests : Scratch
         Run("simulate", "dipoles", "--dipoles", 0, "--sfreq", 250, "-o", In("none.h5")).Succeeded();
         foreach (string name in new[] { "two", "none" })
             Run("localize", In($"{name}.h5"), "--particles", 2000, "-o", In($"{name}-out.h5")).Succeeded();
-        Python("""
+        Python(
+            """
             import hashlib
             def described(name, item):
                 if isinstance(item, h5py.Dataset):
@@ -31,13 +32,15 @@ public class Hdf5Tests : Scratch
                 assert_allclose(result['filter/count_probability'][()].sum(axis=1), 1)
                 assert_allclose(result['sources/times'], np.arange(-25, 75) / 250, atol=1e-12)
                 assert_allclose(result['sources/spatial_filters'][()] @ result['fit/data'][()], result['sources/waveforms'], atol=1e-13)
-            """);
+            """
+        );
     }
 
     [SkippableFact]
     public void WeReadEveryTypeThatH5pyWrites()
     {
-        Python("""
+        Python(
+            """
             data = np.arange(600).reshape(3, 200) % 100
             types = ['<f2', '>f2', '<f4', '>f4', '<f8', '>f8', 'g', 'u1', 'i1', '>i2', '<u2', '<i4', '>u4', '<i8', '>i8']
             layouts = [{}, dict(compression='gzip', shuffle=True, fletcher32=True), dict(compression='lzf'), dict(chunks=(2, 7), maxshape=(3, None))]
@@ -48,7 +51,8 @@ public class Hdf5Tests : Scratch
                     file.create_dataset('recording/data', data=data.astype(kind), **layouts[i % 4])
                     file['recording/channels'] = spellings[i % 3]
                     file['recording'].attrs['sfreq'] = [np.array(100, kind), [100.0], '100'][0 if i > 1 else i + 1]
-            """);
+            """
+        );
         Assert.All(Enumerable.Range(0, 15), i =>
         {
             using var recording = RecordingFile.Open(In($"{i}.h5"));
@@ -62,14 +66,16 @@ public class Hdf5Tests : Scratch
     [SkippableFact]
     public void WrongShapesAndNewerFormatsAreRefused()
     {
-        Python("""
+        Python(
+            """
             for name in ('transposed', 'newer', 'rateless'):
                 with h5py.File(f'{name}.h5', 'w') as file:
                     file['recording/data'] = np.ones((50, 2) if name == 'transposed' else (2, 50))
                     file['recording/channels'] = ['a', 'b']
                     file.attrs['format_version'] = 2 if name == 'newer' else 1
             h5py.File('other.h5', 'w').create_group('images').file.close()
-            """);
+            """
+        );
         AssertRefused(["info", In("transposed.h5")], "transposed");
         AssertRefused(["info", In("newer.h5")], "format 2", "Update");
         AssertRefused(["info", In("rateless.h5")], "--sfreq");
@@ -79,10 +85,27 @@ public class Hdf5Tests : Scratch
     [Fact]
     public void ARecordingSurvivesARoundTrip()
     {
-        var simulated = new DipoleSimulation { Dipoles = 1, ChannelCount = 12, SampleRate = 100, Travel = 0.01 }.Run();
+        var simulated = new DipoleSimulation
+        {
+            Dipoles = 1,
+            ChannelCount = 12,
+            SampleRate = 100,
+            Travel = 0.01,
+        }.Run();
         var original = simulated with
         {
-            Channels = [.. simulated.Channels.Select((channel, i) => channel with { IsBad = i == 3, Type = i == 4 ? "eog" : "eeg", Position = i == 4 ? null : channel.Position })],
+            Channels =
+            [
+                .. simulated.Channels.Select(
+                    (channel, i) =>
+                        channel with
+                        {
+                            IsBad = i == 3,
+                            Type = i == 4 ? "eog" : "eeg",
+                            Position = i == 4 ? null : channel.Position,
+                        }
+                ),
+            ],
             Events = [new(0.1, "=à <b>") { Duration = 0.5 }],
             Resumptions = [new(20, 7.5)],
             Projectors = [new(simulated.Labels, [.. Enumerable.Range(0, 12).Select(i => (double)i)])],
@@ -102,11 +125,13 @@ public class Hdf5Tests : Scratch
     public void AFailedWriteLeavesTheEarlierFileAndNoPart()
     {
         Write("out.h5", "earlier");
-        var failure = Assert.Throws<IOException>(() => EegGpu.Storage.AtomicFile.Write(In("out.h5"), overwrite: true, stream =>
-        {
-            stream.WriteByte(1);
-            throw new IOException("No space left on device");
-        }));
+        var failure = Assert.Throws<IOException>(() =>
+            EegGpu.Storage.AtomicFile.Write(In("out.h5"), overwrite: true, stream =>
+            {
+                stream.WriteByte(1);
+                throw new IOException("No space left on device");
+            })
+        );
         Assert.Contains("No space left", failure.Message, StringComparison.Ordinal);
         Assert.Equal("earlier", File.ReadAllText(Assert.Single(Directory.GetFiles(Folder))));
     }

@@ -20,7 +20,13 @@ public sealed class StudyTests : Scratch
     [Fact]
     public void ASecondRunDoesOnlyWhatIsMissingOrOutOfDateAndOneBadInputFailsAlone()
     {
-        string[] Started() => [.. Run("batch", In("study.toml")).Error.Split('\n').Where(line => line.StartsWith("Running", StringComparison.Ordinal)).Select(line => line[8..].Replace('\\', '/'))];
+        string[] Started() =>
+            [
+                .. Run("batch", In("study.toml"))
+                    .Error.Split('\n')
+                    .Where(line => line.StartsWith("Running", StringComparison.Ordinal))
+                    .Select(line => line[8..].Replace('\\', '/')),
+            ];
         Save(new DipoleSimulation { Dipoles = 1, ChannelCount = 32 }.Run(), "raw/good.h5");
         Write("raw/bad.h5", "");
         Assert.Equal(1, Run("batch", Write("study.toml", Chain)).Exit);
@@ -36,7 +42,15 @@ public sealed class StudyTests : Scratch
         Assert.Equal(["good/localize_seed-2.h5"], Started());
         Write("study.toml", Chain.Replace("1_000", "1_200"));
         Assert.Equal(2, Started().Length);
-        Save(new DipoleSimulation { Dipoles = 1, ChannelCount = 32, Seed = 2 }.Run(), "raw/good.h5");
+        Save(
+            new DipoleSimulation
+            {
+                Dipoles = 1,
+                ChannelCount = 32,
+                Seed = 2,
+            }.Run(),
+            "raw/good.h5"
+        );
         Assert.Equal(3, Started().Length);
     }
 
@@ -44,9 +58,22 @@ public sealed class StudyTests : Scratch
     public void ASweepReachesOnlyTheStepsThatReadItsResults()
     {
         Save(new WaveSimulation { Duration = 0.04 }.Run(), "one.h5");
-        Run("batch", Write("study.toml", "inputs = 'one.h5'\n[[steps]]\ncommand = 'flow'\nsize = [32, 48]\n[[steps]]\ncommand = 'map'\nsize = 16\n[[steps]]\ncommand = 'report'")).Succeeded();
-        Assert.Equal(["flow_size-32.h5", "flow_size-48.h5", "map.h5", "report_size-32.html", "report_size-48.html"],
-            Directory.GetFiles(In("results/one")).Select(Path.GetFileName).Where(name => name![0] != '.' && Path.GetExtension(name) != ".log").Order(StringComparer.Ordinal));
+        Run(
+                "batch",
+                Write(
+                    "study.toml",
+                    "inputs = 'one.h5'\n[[steps]]\ncommand = 'flow'\nsize = [32, 48]\n[[steps]]\ncommand = 'map'\nsize = 16\n[[steps]]\ncommand = 'report'"
+                )
+            )
+            .Succeeded();
+        Assert.Equal(
+            ["flow_size-32.h5", "flow_size-48.h5", "map.h5", "report_size-32.html", "report_size-48.html"],
+            Directory
+                .GetFiles(In("results/one"))
+                .Select(Path.GetFileName)
+                .Where(name => name![0] != '.' && Path.GetExtension(name) != ".log")
+                .Order(StringComparer.Ordinal)
+        );
     }
 
     [Fact]
@@ -54,7 +81,11 @@ public sealed class StudyTests : Scratch
     {
         Save(new DipoleSimulation { Dipoles = 1, ChannelCount = 32 }.Run(), "raw/one.h5");
         Write("study.toml", Chain);
-        var runs = await Task.WhenAll(Enumerable.Range(0, 2).Select(_ => Task.Run(() => Finish(Spawn(["batch", "study.toml", "--threads", 1])).Succeeded())));
+        var runs = await Task.WhenAll(
+            Enumerable
+                .Range(0, 2)
+                .Select(_ => Task.Run(() => Finish(Spawn(["batch", "study.toml", "--threads", 1])).Succeeded()))
+        );
         Assert.Equal(3, runs.Sum(run => run.Error.Split("Running").Length - 1));
     }
 
@@ -62,8 +93,17 @@ public sealed class StudyTests : Scratch
     public void TenThousandTasksOfABidsRootFitTheLargestArray()
     {
         for (int subject = 0; subject < 100; subject++)
-            File.WriteAllText(Path.Combine(Directory.CreateDirectory(In($"bids/sub-{subject}/ses-1/eeg")).FullName, $"sub-{subject}_eeg.edf"), "");
-        string study = Write("study.toml", $"inputs = 'bids'\n[[steps]]\ncommand = 'localize'\nseed = [{string.Join(',', Enumerable.Range(1, 50))}]\n[steps.sweep]\nresampling = ['residual', 'systematic']");
+            File.WriteAllText(
+                Path.Combine(
+                    Directory.CreateDirectory(In($"bids/sub-{subject}/ses-1/eeg")).FullName,
+                    $"sub-{subject}_eeg.edf"
+                ),
+                ""
+            );
+        string study = Write(
+            "study.toml",
+            $"inputs = 'bids'\n[[steps]]\ncommand = 'localize'\nseed = [{string.Join(',', Enumerable.Range(1, 50))}]\n[steps.sweep]\nresampling = ['residual', 'systematic']"
+        );
         var plan = Run("batch", study, "--slurm", "--dry-run", "--json").Succeeded().Json;
         Assert.Equal((10_000, 1001), ((int)plan["tasks"]!, (int)plan["workers"]!));
         Assert.False(Directory.Exists(In("results")));

@@ -13,11 +13,22 @@ internal static partial class Pocl
 {
     public static Device Open()
     {
-        Needs.That(OperatingSystem.IsLinux() && File.Exists("/etc/OpenCL/vendors/pocl.icd"), "needs PoCL: install pocl-opencl-icd and ocl-icd-opencl-dev");
+        Needs.That(
+            OperatingSystem.IsLinux() && File.Exists("/etc/OpenCL/vendors/pocl.icd"),
+            "needs PoCL: install pocl-opencl-icd and ocl-icd-opencl-dev"
+        );
         Assert.Equal(0, SetVariable("POCL_EXTRA_BUILD_FLAGS", "-D__generic=__global", 1));
-        var context = GpuCatalog.Configure().OpenCL(device => device.PlatformName.Contains("Portable", StringComparison.Ordinal)).ToContext();
+        var context = GpuCatalog
+            .Configure()
+            .OpenCL(device => device.PlatformName.Contains("Portable", StringComparison.Ordinal))
+            .ToContext();
         var device = context.Devices.OfType<CLDevice>().First();
-        typeof(CLCapabilityContext).GetProperty(nameof(CLCapabilityContext.GenericAddressSpace), BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic)!.SetValue(device.Capabilities, true);
+        typeof(CLCapabilityContext)
+            .GetProperty(
+                nameof(CLCapabilityContext.GenericAddressSpace),
+                BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic
+            )!
+            .SetValue(device.Capabilities, true);
         return new GpuDevice(new DeviceInfo("opencl:0", "PoCL", 1L << 30), context, device.CreateAccelerator(context));
     }
 

@@ -21,14 +21,31 @@ public sealed record Outcome(int Exit, string Out, string Error)
 /// <summary>A test with a folder of its own, in which it runs eeggpu and the Python references.</summary>
 public abstract class Scratch : IDisposable
 {
-    private static readonly string Interpreter = Environment.GetEnvironmentVariable("EEGGPU_PYTHON") ?? "/usr/bin/python3";
+    private static readonly string Interpreter = Environment.GetEnvironmentVariable("EEGGPU_PYTHON")
+        ?? "/usr/bin/python3";
 
     // The copy beside the tests cannot find its native libraries when it runs alone.
-    private static readonly string Program = Path.GetFullPath(Path.Combine(
-        AppContext.BaseDirectory, "../../../../../src/EegGpu.Cli/bin", new DirectoryInfo(AppContext.BaseDirectory).Parent!.Name, "net10.0/EegGpu.Cli.dll"));
+    private static readonly string Program = Path.GetFullPath(
+        Path.Combine(
+            AppContext.BaseDirectory,
+            "../../../../../src/EegGpu.Cli/bin",
+            new DirectoryInfo(AppContext.BaseDirectory).Parent!.Name,
+            "net10.0/EegGpu.Cli.dll"
+        )
+    );
 
     private static readonly Lazy<bool> HasReferences = new(() =>
-        File.Exists(Interpreter) && Finish(Start(Interpreter, ["-c", "import importlib.util as u; assert all(map(u.find_spec, ['h5py', 'mne', 'scipy', 'statsmodels']))"])).Exit == 0);
+        File.Exists(Interpreter)
+        && Finish(
+            Start(
+                Interpreter,
+                [
+                    "-c",
+                    "import importlib.util as u; assert all(map(u.find_spec, ['h5py', 'mne', 'scipy', 'statsmodels']))",
+                ]
+            )
+        ).Exit == 0
+    );
 
     protected string Folder { get; } = Directory.CreateTempSubdirectory("eeggpu-").FullName;
 
@@ -38,9 +55,19 @@ public abstract class Scratch : IDisposable
         GC.SuppressFinalize(this);
     }
 
-    internal static Process Start(string program, IEnumerable<string> arguments, string? folder = null, params (string Name, string Value)[] environment)
+    internal static Process Start(
+        string program,
+        IEnumerable<string> arguments,
+        string? folder = null,
+        params (string Name, string Value)[] environment
+    )
     {
-        var start = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true, WorkingDirectory = folder };
+        var start = new ProcessStartInfo(program, arguments)
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+            WorkingDirectory = folder,
+        };
         foreach (var (name, value) in environment)
             start.Environment[name] = value;
         return Process.Start(start)!;
@@ -59,13 +86,23 @@ public abstract class Scratch : IDisposable
 
     protected static Outcome Run(params object[] arguments)
     {
-        using StringWriter output = new(), error = new();
-        return new Outcome(CommandLine.Run([.. arguments.Select(argument => $"{argument}")], new Terminal(output, error)), output.ToString(), error.ToString());
+        using StringWriter output = new(),
+            error = new();
+        return new Outcome(
+            CommandLine.Run([.. arguments.Select(argument => $"{argument}")], new Terminal(output, error)),
+            output.ToString(),
+            error.ToString()
+        );
     }
 
     /// <summary>eeggpu as a process of its own, for signals and for settings of the runtime.</summary>
     protected Process Spawn(object[] arguments, params (string, string)[] environment) =>
-        Start(Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", [Program, .. arguments.Select(argument => $"{argument}")], Folder, environment);
+        Start(
+            Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet",
+            [Program, .. arguments.Select(argument => $"{argument}")],
+            Folder,
+            environment
+        );
 
     /// <summary>Bad input exits with 2 and one short message that holds these words, and leaves no file behind.</summary>
     protected void AssertRefused(object[] arguments, params string[] words)
@@ -101,9 +138,23 @@ public abstract class Scratch : IDisposable
     /// <summary>Runs a script in the folder, with numpy as np, h5py and the arguments as args. A failed assert there fails the test.</summary>
     protected string Python(string script, params object[] arguments)
     {
-        Needs.That(HasReferences.Value, "needs Python with h5py, mne, scipy and statsmodels: install them, or set EEGGPU_PYTHON");
-        string prelude = "import sys, json, h5py, numpy as np\nfrom numpy.testing import assert_allclose\nargs = sys.argv[1:]\n";
-        return Finish(Start(Interpreter, ["-B", "-c", prelude + script, .. arguments.Select(argument => $"{argument}")], Folder, ("MNE_LOGGING_LEVEL", "ERROR"), ("OPENBLAS_NUM_THREADS", "1"))).Succeeded().Out;
+        Needs.That(
+            HasReferences.Value,
+            "needs Python with h5py, mne, scipy and statsmodels: install them, or set EEGGPU_PYTHON"
+        );
+        string prelude =
+            "import sys, json, h5py, numpy as np\nfrom numpy.testing import assert_allclose\nargs = sys.argv[1:]\n";
+        return Finish(
+                Start(
+                    Interpreter,
+                    ["-B", "-c", prelude + script, .. arguments.Select(argument => $"{argument}")],
+                    Folder,
+                    ("MNE_LOGGING_LEVEL", "ERROR"),
+                    ("OPENBLAS_NUM_THREADS", "1")
+                )
+            )
+            .Succeeded()
+            .Out;
     }
 
     [ModuleInitializer]

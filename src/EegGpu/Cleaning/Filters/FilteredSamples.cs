@@ -9,11 +9,13 @@ namespace EegGpu.Cleaning.Filters;
 /// <summary>A zero-phase FIR filter by overlap-save, in float64 so that a large offset leaves no trace. Triggers and other sensors pass unchanged.</summary>
 internal sealed class FilteredSamples : StretchSource
 {
-    private readonly int half, size;
+    private readonly int half,
+        size;
     private readonly double[] gains;
     private readonly bool removesOffset;
 
-    private FilteredSamples(Recording input, List<double[]> stages) : base(input, StartsOf(input, count => count))
+    private FilteredSamples(Recording input, List<double[]> stages)
+        : base(input, StartsOf(input, count => count))
     {
         half = stages.Sum(taps => taps.Length / 2);
         size = (int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(1024, (half < 1 << 15 ? 8 : 3) * half));
@@ -39,19 +41,35 @@ internal sealed class FilteredSamples : StretchSource
 
     /// <summary>The recording as it reads through the filters. A noise covariance no longer applies, and is dropped.</summary>
     public static Recording Apply(Recording recording, double? highPass, double? lowPass, double? notch = null) =>
-        FirDesign.Stages(recording.SampleRate, highPass, lowPass, notch, recording.Stretches(0).Max(stretch => stretch.Count)) is [_, ..] stages
-            ? recording with { Source = new FilteredSamples(recording, stages), Noise = null } : recording;
+        FirDesign.Stages(
+            recording.SampleRate,
+            highPass,
+            lowPass,
+            notch,
+            recording.Stretches(0).Max(stretch => stretch.Count)
+        )
+            is [_, ..] stages
+            ? recording with
+            {
+                Source = new FilteredSamples(recording, stages),
+                Noise = null,
+            }
+            : recording;
 
     protected override void Compute(Stretch stretch, int[] rows, long first, int count, Func<int, Span<double>> output)
     {
         var input = ReadExtended(stretch, rows, first - half, count + 2 * half);
-        HostWork.For(rows.Length, () => (new RealFourierTransform(size), new double[size + 2]), (row, scratch) =>
-        {
-            if (Input.Channels[rows[row]] is { IsElectrode: true } or { Type: "meg" })
-                Convolve(input(row), output(row), scratch.Item1, scratch.Item2);
-            else
-                input(row).Slice(half, count).CopyTo(output(row));
-        });
+        HostWork.For(
+            rows.Length,
+            () => (new RealFourierTransform(size), new double[size + 2]),
+            (row, scratch) =>
+            {
+                if (Input.Channels[rows[row]] is { IsElectrode: true } or { Type: "meg" })
+                    Convolve(input(row), output(row), scratch.Item1, scratch.Item2);
+                else
+                    input(row).Slice(half, count).CopyTo(output(row));
+            }
+        );
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

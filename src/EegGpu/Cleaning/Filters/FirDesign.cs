@@ -8,20 +8,36 @@ namespace EegGpu.Cleaning.Filters;
 /// </summary>
 internal static class FirDesign
 {
-    private const double HammingWidth = 3.3, NotchHalfWidth = 1, NotchTransition = 1;
+    private const double HammingWidth = 3.3,
+        NotchHalfWidth = 1,
+        NotchTransition = 1;
 
     /// <summary>Each stage's taps, of odd length.</summary>
-    public static List<double[]> Stages(double rate, double? highPass, double? lowPass, double? notch, long longestStretch)
+    public static List<double[]> Stages(
+        double rate,
+        double? highPass,
+        double? lowPass,
+        double? notch,
+        long longestStretch
+    )
     {
         foreach (var (value, option) in new[] { (highPass, "--highpass"), (lowPass, "--lowpass"), (notch, "--notch") })
         {
             Require.Positive(value, option);
             if (value >= rate / 2)
-                throw new InputException(Invariant($"The cut-off of {value} Hz ({option} or --band) is not below half the sampling rate, {rate / 2:0.###} Hz. Give a lower one."));
+                throw new InputException(
+                    Invariant(
+                        $"The cut-off of {value} Hz ({option} or --band) is not below half the sampling rate, {rate / 2:0.###} Hz. Give a lower one."
+                    )
+                );
         }
 
         if (highPass >= lowPass)
-            throw new InputException(Invariant($"--highpass {highPass} is not below --lowpass {lowPass}, so nothing would pass. Swap them for a band-pass."));
+            throw new InputException(
+                Invariant(
+                    $"--highpass {highPass} is not below --lowpass {lowPass}, so nothing would pass. Swap them for a band-pass."
+                )
+            );
         Require.InRange(notch, 5, 1e4, "--notch");
         List<double[]> stages = [];
         if (highPass is { } low && Math.Min(Math.Max(low / 4, 2), low) is var below)
@@ -45,8 +61,13 @@ internal static class FirDesign
         int Length(double transition)
         {
             double length = Math.Ceiling(HammingWidth * rate / transition);
-            return length <= Math.Min(longestStretch - 1, 1 << 22) ? (int)length | 1 : throw new InputException(Invariant(
-                $"The filter is {length / rate:0.##} s long, and the longest unbroken stretch of the recording only {longestStretch / rate:0.##} s. Filter before cutting into epochs, or move the cut-off away from 0 Hz and from half the rate."));
+            return length <= Math.Min(longestStretch - 1, 1 << 22)
+                ? (int)length | 1
+                : throw new InputException(
+                    Invariant(
+                        $"The filter is {length / rate:0.##} s long, and the longest unbroken stretch of the recording only {longestStretch / rate:0.##} s. Filter before cutting into epochs, or move the cut-off away from 0 Hz and from half the rate."
+                    )
+                );
         }
 
         double[] LowPass(double cutoff, double transition)
@@ -62,10 +83,16 @@ internal static class FirDesign
     /// <param name="window">From -1 to 1.</param>
     public static double[] Sinc(double cutoff, int half, Func<double, double> window)
     {
-        double[] taps = [.. Enumerable.Range(-half, 2 * half + 1).Select(i => (i == 0 ? cutoff : double.SinPi(cutoff * i) / (Math.PI * i)) * window((double)i / half))];
+        double[] taps =
+        [
+            .. Enumerable
+                .Range(-half, 2 * half + 1)
+                .Select(i => (i == 0 ? cutoff : double.SinPi(cutoff * i) / (Math.PI * i)) * window((double)i / half)),
+        ];
         double sum = taps.Sum();
         return [.. taps.Select(tap => tap / sum)];
     }
 
-    private static double[] Without(double[] taps) => [.. taps.Select((tap, i) => (i == taps.Length / 2 ? 1 : 0) - tap)];
+    private static double[] Without(double[] taps) =>
+        [.. taps.Select((tap, i) => (i == taps.Length / 2 ? 1 : 0) - tap)];
 }

@@ -23,16 +23,32 @@ internal abstract class StretchSource(Recording input, long[] starts) : SampleSo
         return [0, .. recording.Stretches(0).Select(stretch => total += length(stretch.Count))];
     }
 
-    public sealed override unsafe void Read(int epoch, ReadOnlySpan<int> channels, long first, int count, Span<double> target)
+    public sealed override unsafe void Read(
+        int epoch,
+        ReadOnlySpan<int> channels,
+        long first,
+        int count,
+        Span<double> target
+    )
     {
         int[] rows = channels.ToArray();
         fixed (double* pinned = target[..(rows.Length * count)])
             for (int done = 0, length; done < count; done += length)
             {
-                int found = Array.BinarySearch(starts, first + done), index = found >= 0 ? found : ~found - 1;
+                int found = Array.BinarySearch(starts, first + done),
+                    index = found >= 0 ? found : ~found - 1;
                 length = (int)Math.Min(Math.Min(count - done, Block), starts[index + 1] - first - done);
                 var (corner, width) = ((nint)(pinned + done), length);
-                Compute(stretches[index] with { Epoch = epoch }, rows, first + done - starts[index], length, row => new Span<double>((double*)corner + (long)row * count, width));
+                Compute(
+                    stretches[index] with
+                    {
+                        Epoch = epoch,
+                    },
+                    rows,
+                    first + done - starts[index],
+                    length,
+                    row => new Span<double>((double*)corner + (long)row * count, width)
+                );
             }
     }
 
@@ -45,9 +61,13 @@ internal abstract class StretchSource(Recording input, long[] starts) : SampleSo
     protected Func<int, Span<double>> ReadExtended(Stretch stretch, int[] rows, long from, int length)
     {
         // What the reflections mirror must be read too.
-        long low = Math.Clamp(Math.Min(from, 2 * (stretch.Count - 1) - (from + length - 1)), 0, stretch.Count - 1), high = Math.Clamp(Math.Max(from + length - 1, -from), 0, stretch.Count - 1);
+        long low = Math.Clamp(Math.Min(from, 2 * (stretch.Count - 1) - (from + length - 1)), 0, stretch.Count - 1),
+            high = Math.Clamp(Math.Max(from + length - 1, -from), 0, stretch.Count - 1);
         int have = (int)(high - low + 1);
-        buffer = buffer.Length < rows.Length * (long)have ? GC.AllocateUninitializedArray<double>(checked(rows.Length * have)) : buffer;
+        buffer =
+            buffer.Length < rows.Length * (long)have
+                ? GC.AllocateUninitializedArray<double>(checked(rows.Length * have))
+                : buffer;
         input.Source.Read(stretch.Epoch, rows, stretch.First + low, have, buffer);
         return row =>
         {
@@ -60,7 +80,8 @@ internal abstract class StretchSource(Recording input, long[] starts) : SampleSo
             for (long i = from; i < from + length; i++)
             {
                 long edge = Math.Clamp(i, 0, stretch.Count - 1);
-                extended[i - from] = 2 * read[(int)(edge - low)] - read[(int)(Math.Clamp(2 * edge - i, low, high) - low)];
+                extended[i - from] =
+                    2 * read[(int)(edge - low)] - read[(int)(Math.Clamp(2 * edge - i, low, high) - low)];
             }
 
             return extended;

@@ -41,42 +41,84 @@ internal sealed record Decomposition(string[] Labels, Matrix Mixing, Matrix Unmi
     /// <summary>Their time courses, with which a cleaned file can be given them back.</summary>
     public Recordings.Recording? RemovedActivations { get; init; }
 
-    public string Verdict(int component) => Scores.Row(component).ToArray() is var scores && scores.Max() >= ComponentScores.Clear ? ComponentScores.Kinds[scores.ArgMax()] : "";
+    public string Verdict(int component) =>
+        Scores.Row(component).ToArray() is var scores && scores.Max() >= ComponentScores.Clear
+            ? ComponentScores.Kinds[scores.ArgMax()]
+            : "";
 
     /// <summary>Decomposes [channel, time] at its true rank.</summary>
-    public static Decomposition Fit(Matrix samples, string[] labels, long seed, Device device, ICollection<string> warnings, IProgress<WorkProgress>? progress, CancellationToken cancellation)
+    public static Decomposition Fit(
+        Matrix samples,
+        string[] labels,
+        long seed,
+        Device device,
+        ICollection<string> warnings,
+        IProgress<WorkProgress>? progress,
+        CancellationToken cancellation
+    )
     {
         long began = Stopwatch.GetTimestamp();
         samples = samples.Clone();
         samples.AddToColumns(samples.MeanColumn(), -1);
         var (variances, axes) = (samples.Scatter() / samples.ColumnCount).Eigen();
-        int rank = SignalSpace.InvertibleRank(variances), least = Math.Max(20 * labels.Length, 2 * rank * rank);
+        int rank = SignalSpace.InvertibleRank(variances),
+            least = Math.Max(20 * labels.Length, 2 * rank * rank);
         if (samples.ColumnCount < least)
-            throw new InputException(Invariant($"ICA of {labels.Length} channels needs at least {least:N0} samples, and there are {samples.ColumnCount:N0}. Use a longer recording, or fewer --channels."));
+            throw new InputException(
+                Invariant(
+                    $"ICA of {labels.Length} channels needs at least {least:N0} samples, and there are {samples.ColumnCount:N0}. Use a longer recording, or fewer --channels."
+                )
+            );
         if (rank < 2)
-            throw new InputException($"ICA needs at least two independent channels, and the data has a rank of {rank}.");
+            throw new InputException(
+                $"ICA needs at least two independent channels, and the data has a rank of {rank}."
+            );
         if (samples.ColumnCount < 20 * rank * rank)
-            warnings.Add(Invariant($"ICA had {samples.ColumnCount:N0} samples for {rank} components, where about {20 * rank * rank:N0} are advised, so weak components may stay mixed."));
+            warnings.Add(
+                Invariant(
+                    $"ICA had {samples.ColumnCount:N0} samples for {rank} components, where about {20 * rank * rank:N0} are advised, so weak components may stay mixed."
+                )
+            );
 
         // Symmetric whitening leaves each start component nearest one electrode, which is nearer the answer than principal axes are.
         var whitener = axes.ColumnRange(0, rank).ScaleColumns(i => 1 / Math.Sqrt(variances[i]));
         var random = new HostRandom(seed);
-        var start = rank == labels.Length ? axes : Matrix.Build.Dense(rank, rank, (_, _) => random.Normal()).Orthonormalize();
+        var start =
+            rank == labels.Length ? axes : Matrix.Build.Dense(rank, rank, (_, _) => random.Normal()).Orthonormalize();
         using var workspace = new Workspace(device);
-        var (rotation, iterations, converged) = new Picard(workspace, whitener.TransposeTimes(samples)).Solve(start, MostIterations, iteration =>
-        {
-            cancellation.ThrowIfCancellationRequested();
-            progress?.Report(new WorkProgress("ICA", iteration, MostIterations));
-        });
+        var (rotation, iterations, converged) = new Picard(workspace, whitener.TransposeTimes(samples)).Solve(
+            start,
+            MostIterations,
+            iteration =>
+            {
+                cancellation.ThrowIfCancellationRequested();
+                progress?.Report(new WorkProgress("ICA", iteration, MostIterations));
+            }
+        );
         if (!converged)
-            warnings.Add($"ICA did not converge in {iterations} iterations, so its components may be mixtures. Look at them in the report, or try another --seed.");
+            warnings.Add(
+                $"ICA did not converge in {iterations} iterations, so its components may be mixtures. Look at them in the report, or try another --seed."
+            );
 
         var filters = rotation.Transpose();
         filters = filters.ScaleColumns(i => 1 / Math.Sqrt(Dense.Dot(filters.ColumnSpan(i), filters.ColumnSpan(i))));
-        var mixing = axes.ColumnRange(0, rank).ScaleColumns(i => Math.Sqrt(variances[i])).Times(filters.Transpose().Inverse());
-        int[] order = [.. Enumerable.Range(0, rank).OrderByDescending(i => Dense.Dot(mixing.ColumnSpan(i), mixing.ColumnSpan(i)))];
+        var mixing = axes.ColumnRange(0, rank)
+            .ScaleColumns(i => Math.Sqrt(variances[i]))
+            .Times(filters.Transpose().Inverse());
+        int[] order =
+        [
+            .. Enumerable.Range(0, rank).OrderByDescending(i => Dense.Dot(mixing.ColumnSpan(i), mixing.ColumnSpan(i))),
+        ];
         double Sign(int place) => mixing.ColumnSpan(order[place]).ToArray().MaxBy(Math.Abs) < 0 ? -1 : 1;
-        return new Decomposition(labels, mixing.PickColumns(order).ScaleColumns(Sign), whitener.Times(filters).PickColumns(order).ScaleColumns(Sign).Transpose())
-        { Iterations = iterations, Converged = converged, Seconds = Stopwatch.GetElapsedTime(began).TotalSeconds };
+        return new Decomposition(
+            labels,
+            mixing.PickColumns(order).ScaleColumns(Sign),
+            whitener.Times(filters).PickColumns(order).ScaleColumns(Sign).Transpose()
+        )
+        {
+            Iterations = iterations,
+            Converged = converged,
+            Seconds = Stopwatch.GetElapsedTime(began).TotalSeconds,
+        };
     }
 }

@@ -12,14 +12,20 @@ namespace EegGpu.Cleaning.Ica;
 /// </summary>
 internal sealed class Picard
 {
-    private const int Memory = 10, MostSignChanges = 6;
+    private const int Memory = 10,
+        MostSignChanges = 6;
 
     // Far below the 1 / sqrt(samples) to which data settles the gradient, and above what float32 can resolve.
-    private const double Tolerance = 3e-4, LeastCurvature = 0.01;
+    private const double Tolerance = 3e-4,
+        LeastCurvature = 0.01;
 
     private readonly Workspace workspace;
-    private readonly int size, stride, samples, padded;
-    private readonly Buffer<float> data, weights;
+    private readonly int size,
+        stride,
+        samples,
+        padded;
+    private readonly Buffer<float> data,
+        weights;
     private readonly ScoreActivations scores;
     private readonly CrossProduct cross;
 
@@ -28,10 +34,20 @@ internal sealed class Picard
     public Picard(Workspace workspace, Matrix whitened)
     {
         (this.workspace, size, samples) = (workspace, whitened.RowCount, whitened.ColumnCount);
-        (stride, padded) = (Layout.PadToLanes(size), Layout.Pieces(samples, ScoreActivations.RunLength) * ScoreActivations.RunLength);
+        (stride, padded) = (
+            Layout.PadToLanes(size),
+            Layout.Pieces(samples, ScoreActivations.RunLength) * ScoreActivations.RunLength
+        );
         workspace.Device.Upload<float>(whitened.ToPaddedColumns(stride), data = Tall());
         weights = workspace.Allocate<float>(size * stride);
-        scores = new ScoreActivations(Tall(), stride, Tall(), Tall(), Tall(), workspace.Allocate<float>(padded / ScoreActivations.RunLength * stride));
+        scores = new ScoreActivations(
+            Tall(),
+            stride,
+            Tall(),
+            Tall(),
+            Tall(),
+            workspace.Allocate<float>(padded / ScoreActivations.RunLength * stride)
+        );
         cross = new CrossProduct(workspace, samples, size);
 
         Buffer<float> Tall() => workspace.Allocate<float>((long)padded * stride);
@@ -45,7 +61,9 @@ internal sealed class Picard
         for (int iteration = 0; iteration < mostIterations; iteration++)
         {
             report(iteration);
-            Matrix covariance = current.Unmixing.Scatter(), tanh = cross.Of(scores.Tanh, scores.Activations) / samples, slopes = cross.Of(scores.Slopes, scores.Squares) / samples;
+            Matrix covariance = current.Unmixing.Scatter(),
+                tanh = cross.Of(scores.Tanh, scores.Activations) / samples,
+                slopes = cross.Of(scores.Slopes, scores.Squares) / samples;
             var tanhSquares = cross.Of(scores.Tanh, scores.Tanh) / samples;
             for (int i = 0; i < size; i++)
             {
@@ -57,7 +75,9 @@ internal sealed class Picard
                 history.Clear();
             }
 
-            var gradient = Matrix.Build.Dense(size, size, (i, j) => covariance[i, j] + signs[i] * tanh[i, j] - (i == j ? 1 : 0));
+            var gradient = Matrix.Build.Dense(size, size, (i, j) =>
+                covariance[i, j] + signs[i] * tanh[i, j] - (i == j ? 1 : 0)
+            );
             var curvature = Matrix.Build.Dense(size, size, (i, j) => covariance[j, j] + signs[i] * slopes[i, j]);
             double steepest = gradient.AsColumnMajorArray().Max(Math.Abs);
             if (steepest < Tolerance)
@@ -80,22 +100,35 @@ internal sealed class Picard
         return (current.Unmixing, mostIterations, false);
     }
 
-    private static double Inner(Matrix left, Matrix right) => Dense.Dot(left.AsColumnMajorArray(), right.AsColumnMajorArray());
+    private static double Inner(Matrix left, Matrix right) =>
+        Dense.Dot(left.AsColumnMajorArray(), right.AsColumnMajorArray());
 
     private static Matrix Direction(Matrix gradient, Matrix curvature, List<(Matrix Step, Matrix Change)> history)
     {
         var (rest, shares) = (gradient.Clone(), new double[history.Count]);
         for (int k = history.Count - 1; k >= 0; k--)
-            Dense.AddScaled(rest.AsColumnMajorArray(), history[k].Change.AsColumnMajorArray(), -(shares[k] = Inner(history[k].Step, rest) / Inner(history[k].Step, history[k].Change)));
+            Dense.AddScaled(
+                rest.AsColumnMajorArray(),
+                history[k].Change.AsColumnMajorArray(),
+                -(shares[k] = Inner(history[k].Step, rest) / Inner(history[k].Step, history[k].Change))
+            );
 
         // The Hessian couples only entry (i, j) with (j, i), so it is a set of 2 x 2 blocks, each raised until it is positive.
         var direction = Matrix.Build.Dense(rest.RowCount, rest.RowCount, (i, j) =>
         {
-            double own = curvature[i, j], other = curvature[j, i], lift = Math.Max(0, LeastCurvature - (own + other - Math.Sqrt((own - other) * (own - other) + 4)) / 2);
-            return i == j ? rest[i, i] / (own + 1) : ((other + lift) * rest[i, j] - rest[j, i]) / ((own + lift) * (other + lift) - 1);
+            double own = curvature[i, j],
+                other = curvature[j, i],
+                lift = Math.Max(0, LeastCurvature - (own + other - Math.Sqrt((own - other) * (own - other) + 4)) / 2);
+            return i == j
+                ? rest[i, i] / (own + 1)
+                : ((other + lift) * rest[i, j] - rest[j, i]) / ((own + lift) * (other + lift) - 1);
         });
         for (int k = 0; k < history.Count; k++)
-            Dense.AddScaled(direction.AsColumnMajorArray(), history[k].Step.AsColumnMajorArray(), shares[k] - Inner(history[k].Change, direction) / Inner(history[k].Step, history[k].Change));
+            Dense.AddScaled(
+                direction.AsColumnMajorArray(),
+                history[k].Step.AsColumnMajorArray(),
+                shares[k] - Inner(history[k].Change, direction) / Inner(history[k].Step, history[k].Change)
+            );
         return -direction;
     }
 
@@ -115,8 +148,14 @@ internal sealed class Picard
         var product = new MultiplyMatrices(data, stride, weights, scores.Activations, samples, size, stride);
         device.Launch(product.Items, product);
         device.Launch(runs * stride, scores);
-        double[] logCosh = (CrossProduct.SumRuns(workspace.Download(scores.LogCoshSums, runs * stride), 1, stride) / samples).AsColumnMajorArray();
-        return new Point(unmixing, unmixing.Energy() / 2 - unmixing.LU().U.Diagonal().Sum(pivot => Math.Log(Math.Abs(pivot))), logCosh);
+        double[] logCosh = (
+            CrossProduct.SumRuns(workspace.Download(scores.LogCoshSums, runs * stride), 1, stride) / samples
+        ).AsColumnMajorArray();
+        return new Point(
+            unmixing,
+            unmixing.Energy() / 2 - unmixing.LU().U.Diagonal().Sum(pivot => Math.Log(Math.Abs(pivot))),
+            logCosh
+        );
     }
 
     private sealed record Point(Matrix Unmixing, double GaussianLoss, double[] LogCosh)

@@ -62,7 +62,12 @@ internal sealed class ComparingDevice(Device reference, Device candidate) : Devi
         reference.Launch(items, kernel);
         foreach (var (original, (copy, element)) in copies)
         {
-            result = Compare(Read(reference, original, sizes[original]), Read(candidate, copy, sizes[original]), element, result);
+            result = Compare(
+                Read(reference, original, sizes[original]),
+                Read(candidate, copy, sizes[original]),
+                element,
+                result
+            );
             candidate.Free(copy);
         }
 
@@ -93,7 +98,8 @@ internal sealed class ComparingDevice(Device reference, Device candidate) : Devi
         }
 
         var element = type.GenericTypeArguments[0];
-        long width = RuntimeHelpers.SizeOf(element.TypeHandle), address = (long)fields[0].GetValue(value)! * width;
+        long width = RuntimeHelpers.SizeOf(element.TypeHandle),
+            address = (long)fields[0].GetValue(value)! * width;
         foreach (var (start, size) in sizes.Where(block => address >= block.Key && address < block.Key + block.Value))
         {
             if (!copies.TryGetValue(start, out var copy))
@@ -110,7 +116,8 @@ internal sealed class ComparingDevice(Device reference, Device candidate) : Devi
 
     private static KernelComparison Compare(byte[] expected, byte[] actual, Type element, KernelComparison result)
     {
-        Span<int> expectedWords = MemoryMarshal.Cast<byte, int>(expected.AsSpan()), actualWords = MemoryMarshal.Cast<byte, int>(actual.AsSpan());
+        Span<int> expectedWords = MemoryMarshal.Cast<byte, int>(expected.AsSpan()),
+            actualWords = MemoryMarshal.Cast<byte, int>(actual.AsSpan());
         var floats = new List<(float Expected, float Actual)>();
         long wrong = 0;
         bool quads = element == typeof(Quad);
@@ -120,17 +127,25 @@ internal sealed class ComparingDevice(Device reference, Device candidate) : Devi
             if (quads && expectedWords[i & ~3] < 0)
                 continue;
             if (element == typeof(float) || (quads && i % 4 != 0))
-                floats.Add((BitConverter.Int32BitsToSingle(expectedWords[i]), BitConverter.Int32BitsToSingle(actualWords[i])));
+                floats.Add(
+                    (BitConverter.Int32BitsToSingle(expectedWords[i]), BitConverter.Int32BitsToSingle(actualWords[i]))
+                );
             else if (expectedWords[i] != actualWords[i])
                 wrong++;
         }
 
         // The median, since one huge marker value must not excuse errors in the rest.
-        float[] magnitudes = [.. floats.Select(pair => Math.Abs(pair.Expected)).Where(size => size is > 0 and < 1e20f).Order()];
+        float[] magnitudes =
+        [
+            .. floats.Select(pair => Math.Abs(pair.Expected)).Where(size => size is > 0 and < 1e20f).Order(),
+        ];
         double typical = magnitudes.Length == 0 ? 0 : magnitudes[magnitudes.Length / 2];
-        double error = floats.Where(pair => !pair.Expected.Equals(pair.Actual))
+        double error = floats
+            .Where(pair => !pair.Expected.Equals(pair.Actual))
             .Select(pair => Math.Abs((double)pair.Expected - pair.Actual) / (Math.Abs(pair.Expected) + typical))
-            .Aggregate(result.FloatError, (worst, next) => Math.Max(worst, double.IsNaN(next) ? double.PositiveInfinity : next));
+            .Aggregate(result.FloatError, (worst, next) =>
+                Math.Max(worst, double.IsNaN(next) ? double.PositiveInfinity : next)
+            );
         return result with { WrongIntegers = result.WrongIntegers + wrong, FloatError = error };
     }
 }

@@ -21,7 +21,11 @@ internal sealed unsafe class CpuDevice(int? threads) : Device(Describe(threads))
 
     public static DeviceInfo Describe(int? threads)
     {
-        string lanes = IsWide ? "AVX-512" : Vector<float>.Count == 8 ? "AVX2" : X86Base.IsSupported ? "SSE" : "NEON";
+        string lanes =
+            IsWide ? "AVX-512"
+            : Vector<float>.Count == 8 ? "AVX2"
+            : X86Base.IsSupported ? "SSE"
+            : "NEON";
         int count = threads ?? Environment.ProcessorCount;
         return new DeviceInfo("cpu", $"{count} {(count == 1 ? "thread" : "threads")}, {lanes}", HostHeap.Capacity);
     }
@@ -30,9 +34,11 @@ internal sealed unsafe class CpuDevice(int? threads) : Device(Describe(threads))
 
     internal override void Free(long offset) => heap.Free(offset + Host.Origin);
 
-    internal override void Upload<T>(ReadOnlySpan<T> source, Buffer<T> target) => source.CopyTo(new Span<T>(Host.At(target, 0), source.Length));
+    internal override void Upload<T>(ReadOnlySpan<T> source, Buffer<T> target) =>
+        source.CopyTo(new Span<T>(Host.At(target, 0), source.Length));
 
-    internal override void Download<T>(Buffer<T> source, Span<T> target) => new Span<T>(Host.At(source, 0), target.Length).CopyTo(target);
+    internal override void Download<T>(Buffer<T> source, Span<T> target) =>
+        new Span<T>(Host.At(source, 0), target.Length).CopyTo(target);
 
     internal override void Launch<TKernel>(int items, in TKernel kernel)
     {
@@ -44,7 +50,12 @@ internal sealed unsafe class CpuDevice(int? threads) : Device(Describe(threads))
     internal override void Launch<TFirst, TSecond>(int items, in TFirst first, in TSecond second)
     {
         var pair = (first, second);
-        team.Run(&RunBoth<TFirst, TSecond>, &pair, items, Chunk(first.Cost + second.Cost, TFirst.ItemPerLane || TSecond.ItemPerLane));
+        team.Run(
+            &RunBoth<TFirst, TSecond>,
+            &pair,
+            items,
+            Chunk(first.Cost + second.Cost, TFirst.ItemPerLane || TSecond.ItemPerLane)
+        );
     }
 
     private protected override void Close()
@@ -68,7 +79,8 @@ internal sealed unsafe class CpuDevice(int? threads) : Device(Describe(threads))
         RunOne<TSecond>(&pair->Second, start, end);
     }
 
-    private static void RunOne<TKernel>(void* argument, int start, int end) where TKernel : unmanaged, IKernel
+    private static void RunOne<TKernel>(void* argument, int start, int end)
+        where TKernel : unmanaged, IKernel
     {
         if (IsWide)
             Loop<TKernel, Avx512Floats, Avx512Ints, Avx512Memory>((TKernel*)argument, start, Padded<TKernel>(end));

@@ -5,7 +5,8 @@ namespace EegGpu.Compute.Cpu;
 /// <summary>Zeroed native memory for the CPU device, aligned to cache lines and on huge pages where Linux offers them.</summary>
 internal sealed unsafe partial class HostHeap : IDisposable
 {
-    private const long CacheLine = 64, HugePage = 2 << 20;
+    private const long CacheLine = 64,
+        HugePage = 2 << 20;
     private const int AdviseHugePages = 14;
 
     private readonly Dictionary<long, nint> blocks = [];

@@ -10,15 +10,18 @@ internal sealed unsafe class WorkerTeam(int threads) : IDisposable
 {
     private readonly SemaphoreSlim wake = new(0);
     private Thread[]? workers;
-    private delegate*<void*, int, int, void> body;
+    private delegate* <void*, int, int, void> body;
     private void* argument;
-    private int items, chunk;
-    private int unclaimed, unfinished, sleepers;
+    private int items,
+        chunk;
+    private int unclaimed,
+        unfinished,
+        sleepers;
     private volatile bool closed;
 
     /// <summary>Calls the body on consecutive ranges of the items, and returns when all are done.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Run(delegate*<void*, int, int, void> body, void* argument, int items, int chunk)
+    public void Run(delegate* <void*, int, int, void> body, void* argument, int items, int chunk)
     {
         ObjectDisposedException.ThrowIf(closed, this);
         int chunks = Layout.Pieces(items, chunk);
@@ -38,7 +41,7 @@ internal sealed unsafe class WorkerTeam(int threads) : IDisposable
             wake.Release(Interlocked.Exchange(ref sleepers, 0));
 
         Work();
-        for (var spinner = default(SpinWait); Volatile.Read(ref unfinished) > 0;)
+        for (var spinner = default(SpinWait); Volatile.Read(ref unfinished) > 0; )
             spinner.SpinOnce(sleep1Threshold: -1);
     }
 
@@ -55,7 +58,10 @@ internal sealed unsafe class WorkerTeam(int threads) : IDisposable
 
     private Thread[] StartWorkers()
     {
-        var started = Enumerable.Range(1, threads - 1).Select(_ => new Thread(Serve) { IsBackground = true, Name = "EegGpu worker" }).ToArray();
+        var started = Enumerable
+            .Range(1, threads - 1)
+            .Select(_ => new Thread(Serve) { IsBackground = true, Name = "EegGpu worker" })
+            .ToArray();
         Array.ForEach(started, worker => worker.Start());
         return started;
     }
@@ -64,7 +70,7 @@ internal sealed unsafe class WorkerTeam(int threads) : IDisposable
     private void Work()
     {
         // A successful claim holds the launch open, so the job's fields are read only after it.
-        for (int left; (left = Volatile.Read(ref unclaimed)) > 0;)
+        for (int left; (left = Volatile.Read(ref unclaimed)) > 0; )
         {
             // Large runs first keep each core's memory streams long; small ones last keep the finish even.
             int taken = Math.Max(1, left / (2 * threads));

@@ -12,7 +12,8 @@ internal sealed class GpuDevice(DeviceInfo info, Context context, Accelerator ac
     internal override int Span => 1;
 
     /// <summary>What ILGPU compiles for each kernel.</summary>
-    internal static void Entry<TKernel>(Index1D item, ArrayView<byte> heap, TKernel kernel) where TKernel : unmanaged, IKernel =>
+    internal static void Entry<TKernel>(Index1D item, ArrayView<byte> heap, TKernel kernel)
+        where TKernel : unmanaged, IKernel =>
         kernel.Run<ThreadFloat, ThreadInt, ThreadMemory>(new ThreadMemory(heap), item.X);
 
     internal override long Allocate(long bytes) => heap.Allocate(bytes);
@@ -40,7 +41,11 @@ internal sealed class GpuDevice(DeviceInfo info, Context context, Accelerator ac
 
         // ILGPU has no disk cache, so a kernel is compiled only when a run reaches it.
         if (!launchers.TryGetValue(typeof(TKernel), out var launcher))
-            launchers[typeof(TKernel)] = launcher = accelerator.LoadAutoGroupedStreamKernel<Index1D, ArrayView<byte>, TKernel>(Entry);
+            launchers[typeof(TKernel)] = launcher = accelerator.LoadAutoGroupedStreamKernel<
+                Index1D,
+                ArrayView<byte>,
+                TKernel
+            >(Entry);
         ((Action<Index1D, ArrayView<byte>, TKernel>)launcher)(Padded<TKernel>(items), heap.View, kernel);
     }
 

@@ -16,11 +16,13 @@ internal sealed class GpuHeap(Accelerator accelerator, DeviceInfo info) : IDispo
 
     public ArrayView<byte> View => memory.View.BaseView;
 
-    private long End => blocks.Count == 0 ? 0 : blocks.GetKeyAtIndex(blocks.Count - 1) + blocks.GetValueAtIndex(blocks.Count - 1);
+    private long End =>
+        blocks.Count == 0 ? 0 : blocks.GetKeyAtIndex(blocks.Count - 1) + blocks.GetValueAtIndex(blocks.Count - 1);
 
     public long Allocate(long bytes)
     {
-        long size = Align(bytes), offset = 0;
+        long size = Align(bytes),
+            offset = 0;
         foreach (var (start, length) in blocks)
         {
             if (start - offset >= size)
@@ -58,7 +60,11 @@ internal sealed class GpuHeap(Accelerator accelerator, DeviceInfo info) : IDispo
         catch (AcceleratorException failure)
         {
             throw new InputException(
-                Invariant($"{info.Name} could not give {bytes / 1e9:F1} GB. Close other programs that use it, ask for less (such as fewer --particles), or use --device cpu."), failure);
+                Invariant(
+                    $"{info.Name} could not give {bytes / 1e9:F1} GB. Close other programs that use it, ask for less (such as fewer --particles), or use --device cpu."
+                ),
+                failure
+            );
         }
 
         if (End > 0)

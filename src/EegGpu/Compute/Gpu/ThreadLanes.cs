@@ -14,25 +14,43 @@ internal readonly struct ThreadInt(int value) : IInts<ThreadInt>
 
     // Signed overflow is undefined in OpenCL C, and compilers do exploit it. Through 64 bits it wraps, and is narrowed again.
     public static ThreadInt operator +(ThreadInt left, ThreadInt right) => (int)((long)left.Value + right.Value);
+
     public static ThreadInt operator -(ThreadInt left, ThreadInt right) => (int)((long)left.Value - right.Value);
+
     public static ThreadInt operator *(ThreadInt left, ThreadInt right) => (int)((long)left.Value * right.Value);
 
     public static ThreadInt operator &(ThreadInt left, ThreadInt right) => left.Value & right.Value;
+
     public static ThreadInt operator |(ThreadInt left, ThreadInt right) => left.Value | right.Value;
+
     public static ThreadInt operator ^(ThreadInt left, ThreadInt right) => left.Value ^ right.Value;
+
     public static ThreadInt operator <<(ThreadInt value, int bits) => value.Value << bits;
+
     public static ThreadInt operator >>(ThreadInt value, int bits) => value.Value >> bits;
+
     public static ThreadInt operator >>>(ThreadInt value, int bits) => value.Value >>> bits;
+
     public static ThreadInt operator <(ThreadInt left, ThreadInt right) => left.Value < right.Value ? -1 : 0;
+
     public static ThreadInt operator >(ThreadInt left, ThreadInt right) => right < left;
 
     public static ThreadInt Equal(ThreadInt left, ThreadInt right) => left.Value == right.Value ? -1 : 0;
-    public static ThreadInt Select(ThreadInt mask, ThreadInt whereTrue, ThreadInt whereFalse) => mask.Value != 0 ? whereTrue.Value : whereFalse.Value;
+
+    public static ThreadInt Select(ThreadInt mask, ThreadInt whereTrue, ThreadInt whereFalse) =>
+        mask.Value != 0 ? whereTrue.Value : whereFalse.Value;
+
     public static ThreadInt Min(ThreadInt left, ThreadInt right) => Math.Min(left.Value, right.Value);
+
     public static ThreadInt Max(ThreadInt left, ThreadInt right) => Math.Max(left.Value, right.Value);
-    public static ThreadInt MultiplyHigh(ThreadInt left, ThreadInt right) => (int)(((left.Value & 0xFFFFFFFFL) * (right.Value & 0xFFFFFFFFL)) >> 32);
+
+    public static ThreadInt MultiplyHigh(ThreadInt left, ThreadInt right) =>
+        (int)(((left.Value & 0xFFFFFFFFL) * (right.Value & 0xFFFFFFFFL)) >> 32);
+
     public static int SumAcross(ThreadInt value) => value.Value;
+
     public static int MaxAcross(ThreadInt value) => value.Value;
+
     public static int CountTrue(ThreadInt mask) => -mask.Value;
 }
 
@@ -45,22 +63,40 @@ internal readonly struct ThreadFloat(float value) : IFloats<ThreadFloat, ThreadI
     public static int Stripe => 1;
 
     public static implicit operator ThreadFloat(float value) => new(value);
+
     public static ThreadFloat operator +(ThreadFloat left, ThreadFloat right) => left.Value + right.Value;
+
     public static ThreadFloat operator -(ThreadFloat left, ThreadFloat right) => left.Value - right.Value;
+
     public static ThreadFloat operator *(ThreadFloat left, ThreadFloat right) => left.Value * right.Value;
+
     public static ThreadFloat operator /(ThreadFloat left, ThreadFloat right) => left.Value / right.Value;
+
     public static ThreadInt operator <(ThreadFloat left, ThreadFloat right) => left.Value < right.Value ? -1 : 0;
+
     public static ThreadInt operator >(ThreadFloat left, ThreadFloat right) => right < left;
 
-    public static ThreadFloat MultiplyAdd(ThreadFloat left, ThreadFloat right, ThreadFloat addend) => left.Value * right.Value + addend.Value;
+    public static ThreadFloat MultiplyAdd(ThreadFloat left, ThreadFloat right, ThreadFloat addend) =>
+        left.Value * right.Value + addend.Value;
+
     public static ThreadFloat Sqrt(ThreadFloat value) => MathF.Sqrt(value.Value);
-    public static ThreadFloat Select(ThreadInt mask, ThreadFloat whereTrue, ThreadFloat whereFalse) => mask.Value != 0 ? whereTrue.Value : whereFalse.Value;
+
+    public static ThreadFloat Select(ThreadInt mask, ThreadFloat whereTrue, ThreadFloat whereFalse) =>
+        mask.Value != 0 ? whereTrue.Value : whereFalse.Value;
+
     public static ThreadFloat Max(ThreadFloat left, ThreadFloat right) => Select(left > right, left, right);
+
     public static ThreadFloat Min(ThreadFloat left, ThreadFloat right) => Select(left < right, left, right);
+
     public static ThreadFloat Convert(ThreadInt value) => (float)value.Value;
+
     public static ThreadInt Truncate(ThreadFloat value) => (int)value.Value;
+
     public static ThreadFloat FromBits(ThreadInt bits) => Interop.IntAsFloat((uint)bits.Value);
+
     public static ThreadInt ToBits(ThreadFloat value) => (int)Interop.FloatAsInt(value.Value);
+
     public static float AddAcross(float total, ThreadFloat value) => total + value.Value;
+
     public static float MaxAcross(ThreadFloat value) => value.Value;
 }

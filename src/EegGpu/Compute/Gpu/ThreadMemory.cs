@@ -8,18 +8,28 @@ internal readonly struct ThreadMemory(ArrayView<byte> heap) : IMemory<ThreadFloa
 {
     public static ulong MultiplyHigh(ulong left, ulong right)
     {
-        ulong leftLow = left & uint.MaxValue, leftHigh = left >> 32, rightLow = right & uint.MaxValue, rightHigh = right >> 32;
+        ulong leftLow = left & uint.MaxValue,
+            leftHigh = left >> 32,
+            rightLow = right & uint.MaxValue,
+            rightHigh = right >> 32;
         ulong middle = leftHigh * rightLow + ((leftLow * rightLow) >> 32);
         return leftHigh * rightHigh + (middle >> 32) + ((leftLow * rightHigh + (middle & uint.MaxValue)) >> 32);
     }
 
-    public T Read<T>(Buffer<T> buffer, int index) where T : unmanaged => heap.Cast<T>()[buffer.Start + index];
-    public void Write<T>(Buffer<T> buffer, int index, T value) where T : unmanaged => heap.Cast<T>()[buffer.Start + index] = value;
+    public T Read<T>(Buffer<T> buffer, int index)
+        where T : unmanaged => heap.Cast<T>()[buffer.Start + index];
+
+    public void Write<T>(Buffer<T> buffer, int index, T value)
+        where T : unmanaged => heap.Cast<T>()[buffer.Start + index] = value;
 
     public ThreadFloat Load(Buffer<float> buffer, int first) => Read(buffer, first);
+
     public ThreadInt Load(Buffer<int> buffer, int first) => Read(buffer, first);
+
     public void Store(Buffer<float> buffer, int first, ThreadFloat values) => Write(buffer, first, values.Value);
+
     public void Store(Buffer<int> buffer, int first, ThreadInt values) => Write(buffer, first, values.Value);
+
     public ThreadInt Gather(Buffer<int> buffer, ThreadInt indices) => Read(buffer, indices.Value);
 
     public void Store(Buffer<Quad> buffer, int first, Quads<ThreadFloat, ThreadInt> values) =>

@@ -11,10 +11,20 @@ internal sealed class Mat73Value(Hdf5Input input, string path) : MatValue
 {
     public override long[] Shape => IsEmpty || input.IsGroup(path) ? [0, 0] : [.. input.Shape(path).Reverse()];
 
-    public override string? Text => Unwrapped is { Class: "char" } value ? value.IsEmpty ? "" : string.Concat(input.Numbers(value.Path).Select(code => (char)code)) : null;
+    public override string? Text =>
+        Unwrapped is { Class: "char" } value
+            ? value.IsEmpty
+                ? ""
+                : string.Concat(input.Numbers(value.Path).Select(code => (char)code))
+            : null;
 
-    public override double? Number => Unwrapped is { Class: not ("char" or "cell" or "struct"), IsEmpty: false } value && !input.IsGroup(value.Path)
-        && input.Numbers(value.Path) is [var first, ..] && !double.IsNaN(first) ? first : null;
+    public override double? Number =>
+        Unwrapped is { Class: not ("char" or "cell" or "struct"), IsEmpty: false } value
+        && !input.IsGroup(value.Path)
+        && input.Numbers(value.Path) is [var first, ..]
+        && !double.IsNaN(first)
+            ? first
+            : null;
 
     private string Path => path;
 
@@ -22,7 +32,10 @@ internal sealed class Mat73Value(Hdf5Input input, string path) : MatValue
 
     private bool IsEmpty => input.HasAttribute(path, "MATLAB_empty");
 
-    private Mat73Value? Unwrapped => Class != "cell" || IsEmpty ? this : input.Referents(path) is [var first, ..] ? new Mat73Value(input, first) : null;
+    private Mat73Value? Unwrapped =>
+        Class != "cell" || IsEmpty ? this
+        : input.Referents(path) is [var first, ..] ? new Mat73Value(input, first)
+        : null;
 
     public override IReadOnlyList<MatValue> Field(string name)
     {
@@ -30,10 +43,12 @@ internal sealed class Mat73Value(Hdf5Input input, string path) : MatValue
         if ((path != "" && !input.IsGroup(path)) || !input.Has(child))
             return [];
         return input.HasAttribute(child, "MATLAB_class") || input.IsGroup(child) || !input.HoldsReferences(child)
-            ? [new Mat73Value(input, child)] : [.. input.Referents(child).Select(target => new Mat73Value(input, target))];
+            ? [new Mat73Value(input, child)]
+            : [.. input.Referents(child).Select(target => new Mat73Value(input, target))];
     }
 
-    public override SampleSource Samples(double[] gains, long samplesPerEpoch) => new Transposed(input, input.Slabs(path), input.Shape(path).Length, gains);
+    public override SampleSource Samples(double[] gains, long samplesPerEpoch) =>
+        new Transposed(input, input.Slabs(path), input.Shape(path).Length, gains);
 
     /// <summary>[epoch, time, channel] in HDF5's order.</summary>
     private sealed class Transposed(Hdf5Input input, Hdf5Slabs slabs, int rank, double[] gains) : SampleSource
@@ -47,10 +62,14 @@ internal sealed class Mat73Value(Hdf5Input input, string path) : MatValue
             for (int done = 0; done < count; done += step)
             {
                 int length = Math.Min(step, count - done);
-                slabs.Read(new long[] { epoch, first + done, 0 }[^rank..], new long[] { 1, length, gains.Length }[^rank..], block.AsSpan(0, length * gains.Length));
+                slabs.Read(
+                    new long[] { epoch, first + done, 0 }[^rank..],
+                    new long[] { 1, length, gains.Length }[^rank..],
+                    block.AsSpan(0, length * gains.Length)
+                );
                 for (int row = 0; row < channels.Length; row++)
-                    for (int i = 0; i < length; i++)
-                        target[row * count + done + i] = block[i * gains.Length + channels[row]] * gains[channels[row]];
+                for (int i = 0; i < length; i++)
+                    target[row * count + done + i] = block[i * gains.Length + channels[row]] * gains[channels[row]];
             }
         }
 

@@ -8,14 +8,17 @@ internal sealed record FifTag(BinaryFile File, FifTagKind Kind, int Type, long O
 {
     private const int DenseMatrix = 0x4000;
 
-    public NumberFormat Format => (Type & 0xFFFF) switch
-    {
-        2 or 16 => new(NumberKind.Signed, 2, BigEndian: true),
-        3 => new(NumberKind.Signed, 4, BigEndian: true),
-        4 => new(NumberKind.Float, 4, BigEndian: true),
-        5 => new(NumberKind.Float, 8, BigEndian: true),
-        var other => throw new InputException($"{File.Path} stores its {Kind} as FIF type {other}, where real numbers are needed. Save it from MNE as single or double."),
-    };
+    public NumberFormat Format =>
+        (Type & 0xFFFF) switch
+        {
+            2 or 16 => new(NumberKind.Signed, 2, BigEndian: true),
+            3 => new(NumberKind.Signed, 4, BigEndian: true),
+            4 => new(NumberKind.Float, 4, BigEndian: true),
+            5 => new(NumberKind.Float, 8, BigEndian: true),
+            var other => throw new InputException(
+                $"{File.Path} stores its {Kind} as FIF type {other}, where real numbers are needed. Save it from MNE as single or double."
+            ),
+        };
 
     /// <summary>Slowest axis first. A matrix keeps its sizes after its values, in reverse.</summary>
     public long[] Shape
@@ -24,16 +27,30 @@ internal sealed record FifTag(BinaryFile File, FifTagKind Kind, int Type, long O
         {
             if (Type >>> 16 == 0)
                 return [Length / Format.Size];
-            int rank = Type >>> 16 == DenseMatrix ? File.Int32(Offset + Length - 4, bigEndian: true) : throw new InvalidDataException($"its {Kind} is a sparse matrix");
-            long[] shape = rank is >= 1 and <= 3 ? [.. Enumerable.Range(0, rank).Select(axis => (long)File.Int32(Offset + Length - 8 - 4 * axis, bigEndian: true))] : [-1];
-            return shape.All(size => size >= 0) && shape.Aggregate((double)Format.Size, (product, size) => product * size) == Length - 4 * rank - 4 ? shape
+            int rank =
+                Type >>> 16 == DenseMatrix
+                    ? File.Int32(Offset + Length - 4, bigEndian: true)
+                    : throw new InvalidDataException($"its {Kind} is a sparse matrix");
+            long[] shape = rank is >= 1 and <= 3
+                ?
+                [
+                    .. Enumerable
+                        .Range(0, rank)
+                        .Select(axis => (long)File.Int32(Offset + Length - 8 - 4 * axis, bigEndian: true)),
+                ]
+                : [-1];
+            return
+                shape.All(size => size >= 0)
+                && shape.Aggregate((double)Format.Size, (product, size) => product * size) == Length - 4 * rank - 4
+                ? shape
                 : throw new InvalidDataException($"its {Kind} is not of the size that it claims");
         }
     }
 
     public byte[] Bytes => File.Read(Offset, Length);
 
-    public double[] Numbers => Format.DecodeAll(File.Read(Offset, Shape.Aggregate((long)Format.Size, (product, size) => product * size)));
+    public double[] Numbers =>
+        Format.DecodeAll(File.Read(Offset, Shape.Aggregate((long)Format.Size, (product, size) => product * size)));
 
     public double Number => Format.One(File.Read(Offset, Format.Size));
 
@@ -54,10 +71,12 @@ internal sealed class FifBlock(FifBlockKind kind)
 
     public FifTag? this[FifTagKind tag] => Tags.Find(candidate => candidate.Kind == tag);
 
-    public FifTag Require(FifTagKind tag) => this[tag] ?? throw new InvalidDataException($"its {Kind} block has no {tag}");
+    public FifTag Require(FifTagKind tag) =>
+        this[tag] ?? throw new InvalidDataException($"its {Kind} block has no {tag}");
 
     /// <summary>The blocks of these kinds at any depth, in the file's order.</summary>
-    public IEnumerable<FifBlock> Find(params FifBlockKind[] kinds) => Blocks.SelectMany(block => kinds.Contains(block.Kind) ? [block] : block.Find(kinds));
+    public IEnumerable<FifBlock> Find(params FifBlockKind[] kinds) =>
+        Blocks.SelectMany(block => kinds.Contains(block.Kind) ? [block] : block.Find(kinds));
 }
 
 /// <summary>The tree of a FIF file, plain or gzipped. It is found by walking the tags, so a missing directory does no harm.</summary>
@@ -98,15 +117,24 @@ internal sealed class FifFile : IDisposable
     private bool Walk()
     {
         var open = new Stack<FifBlock>([Root]);
-        for (long position = 0; position + 16 <= file.Length;)
+        for (long position = 0; position + 16 <= file.Length; )
         {
-            var tag = new FifTag(file, (FifTagKind)file.Int32(position, true), file.Int32(position + 4, true), position + 16, (uint)file.Int32(position + 8, true));
+            var tag = new FifTag(
+                file,
+                (FifTagKind)file.Int32(position, true),
+                file.Int32(position + 4, true),
+                position + 16,
+                (uint)file.Int32(position + 8, true)
+            );
             long next = file.Int32(position + 12, true);
             if (tag.Length > file.Length - tag.Offset)
                 break;
             if (tag.Kind == FifTagKind.BlockStart)
             {
-                var block = open.Count <= DeepestNesting ? new FifBlock((FifBlockKind)tag.Number) : throw new InvalidDataException($"its blocks are nested more than {DeepestNesting} deep");
+                var block =
+                    open.Count <= DeepestNesting
+                        ? new FifBlock((FifBlockKind)tag.Number)
+                        : throw new InvalidDataException($"its blocks are nested more than {DeepestNesting} deep");
                 open.Peek().Blocks.Add(block);
                 open.Push(block);
             }
@@ -120,7 +148,10 @@ internal sealed class FifFile : IDisposable
             }
 
             // Zero means the tag that follows, and -1 the end. A pointer may only lead forward, so the walk must finish.
-            position = next == 0 ? tag.Offset + tag.Length : next > position ? next : file.Length;
+            position =
+                next == 0 ? tag.Offset + tag.Length
+                : next > position ? next
+                : file.Length;
         }
 
         return open.Count == 1;

@@ -22,8 +22,14 @@ internal static partial class TextFile
         stream.Position = 0;
 
         // A sample may end in the middle of a character.
-        int whole = start.Length == stream.Length ? start.Length : start.AsSpan().LastIndexOfAnyInRange((byte)0, (byte)127) + 1;
-        return new StreamReader(stream, Detect(start.AsSpan(0, whole)), detectEncodingFromByteOrderMarks: true, 1 << 16);
+        int whole =
+            start.Length == stream.Length ? start.Length : start.AsSpan().LastIndexOfAnyInRange((byte)0, (byte)127) + 1;
+        return new StreamReader(
+            stream,
+            Detect(start.AsSpan(0, whole)),
+            detectEncodingFromByteOrderMarks: true,
+            1 << 16
+        );
     }
 
     /// <summary>A small file's lines, whatever ends them.</summary>
@@ -31,7 +37,9 @@ internal static partial class TextFile
     {
         using var reader = Open(path);
         if (reader.BaseStream.Length > LargestSmallFile)
-            throw new InputException($"{path} is {Wording.Bytes(reader.BaseStream.Length)}, too large for a header or a list of electrodes or events (the limit is 64 MB). Check that it is the file that you meant.");
+            throw new InputException(
+                $"{path} is {Wording.Bytes(reader.BaseStream.Length)}, too large for a header or a list of electrodes or events (the limit is 64 MB). Check that it is the file that you meant."
+            );
         return [.. Lines(reader)];
     }
 
@@ -43,7 +51,8 @@ internal static partial class TextFile
     }
 
     /// <summary>A text field of a binary header.</summary>
-    public static string Decode(ReadOnlySpan<byte> bytes) => (Utf8.IsValid(bytes) ? Encoding.UTF8 : Western).GetString(bytes);
+    public static string Decode(ReadOnlySpan<byte> bytes) =>
+        (Utf8.IsValid(bytes) ? Encoding.UTF8 : Western).GetString(bytes);
 
     /// <summary>A number with a decimal point or a decimal comma, and thousands grouped where that is unambiguous; else null.</summary>
     public static double? Number(ReadOnlySpan<char> text)
@@ -52,17 +61,31 @@ internal static partial class TextFile
         if (double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value))
             return value;
         if (Grouped().IsMatch(text))
-            return Number(text.ToString().Replace(text[text[1..].IndexOfAnyExceptInRange('0', '9') + 1].ToString(), ""));
-        return text.ContainsAny(',', '\u2212') && double.TryParse(text.ToString().Replace(',', '.').Replace('\u2212', '-'), NumberStyles.Float, CultureInfo.InvariantCulture, out value) ? value : null;
+            return Number(
+                text.ToString().Replace(text[text[1..].IndexOfAnyExceptInRange('0', '9') + 1].ToString(), "")
+            );
+        return
+            text.ContainsAny(',', '\u2212')
+            && double.TryParse(
+                text.ToString().Replace(',', '.').Replace('\u2212', '-'),
+                NumberStyles.Float,
+                CultureInfo.InvariantCulture,
+                out value
+            )
+            ? value
+            : null;
     }
 
-    [GeneratedRegex(@"^[+-]?[0-9]{1,3}((,[0-9]{3})+\.[0-9]+|(\.[0-9]{3})+,[0-9]+|([ '\u00A0\u202F][0-9]{3})+([.,][0-9]+)?)$")]
+    [GeneratedRegex(
+        @"^[+-]?[0-9]{1,3}((,[0-9]{3})+\.[0-9]+|(\.[0-9]{3})+,[0-9]+|([ '\u00A0\u202F][0-9]{3})+([.,][0-9]+)?)$"
+    )]
     private static partial Regex Grouped();
 
-    private static Encoding Detect(ReadOnlySpan<byte> start) => start switch
-    {
-        [not 0, 0, not 0, 0, ..] => Encoding.Unicode,
-        [0, not 0, 0, not 0, ..] => Encoding.BigEndianUnicode,
-        _ => Utf8.IsValid(start) ? Encoding.UTF8 : Western,
-    };
+    private static Encoding Detect(ReadOnlySpan<byte> start) =>
+        start switch
+        {
+            [not 0, 0, not 0, 0, ..] => Encoding.Unicode,
+            [0, not 0, 0, not 0, ..] => Encoding.BigEndianUnicode,
+            _ => Utf8.IsValid(start) ? Encoding.UTF8 : Western,
+        };
 }

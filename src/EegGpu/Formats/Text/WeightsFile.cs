@@ -20,9 +20,13 @@ internal static class WeightsFile
             if (text.Trim('"') == "" || (weight is null && logs.Count == 0 && char.IsLetter(text.TrimStart('"')[0])))
                 continue;
             if (weight is not (>= 0 and < double.PositiveInfinity))
-                throw new InputException($"Line {number} of {path} is '{text[..Math.Min(text.Length, 40)]}', which is {(weight < 0 ? "negative" : "not one finite number")}. Give one weight a line, zero or more; exponentiate log-weights first.");
+                throw new InputException(
+                    $"Line {number} of {path} is '{text[..Math.Min(text.Length, 40)]}', which is {(weight < 0 ? "negative" : "not one finite number")}. Give one weight a line, zero or more; exponentiate log-weights first."
+                );
             if (logs.Count == ResamplingScheme.MostParticles)
-                throw new InputException(Invariant($"{path} has more than {ResamplingScheme.MostParticles:N0} weights, which is the limit."));
+                throw new InputException(
+                    Invariant($"{path} has more than {ResamplingScheme.MostParticles:N0} weights, which is the limit.")
+                );
             hasCommas |= text.Contains(',');
             logs.Add(Math.Log(weight.Value));
         }

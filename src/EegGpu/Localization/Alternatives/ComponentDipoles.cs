@@ -15,16 +15,24 @@ internal static class ComponentDipoles
     private const double MostResidual = 0.15;
 
     /// <summary>The problem must have white noise: the components are themselves what a baseline would call noise.</summary>
-    public static LocalizationResult Fit(InverseProblem problem, Decomposition ica, Device device, CancellationToken cancellation)
+    public static LocalizationResult Fit(
+        InverseProblem problem,
+        Decomposition ica,
+        Device device,
+        CancellationToken cancellation
+    )
     {
         int[] rows = [.. problem.Excerpt.Labels.Select(ChannelLabels.Finder(ica.Labels))];
         if (rows.Contains(-1))
-            throw new InputException($"The decomposition lacks the channel {problem.Excerpt.Labels[Array.IndexOf(rows, -1)]}. Leave it out with --exclude, or run 'clean --ica' again.");
+            throw new InputException(
+                $"The decomposition lacks the channel {problem.Excerpt.Labels[Array.IndexOf(rows, -1)]}. Leave it out with --exclude, or run 'clean --ica' again."
+            );
         int[] kept = [.. Enumerable.Range(0, ica.Count).Except(ica.Removed)];
         Matrix maps = problem.Whitener.Apply(ica.Mixing.PickColumns(kept).Transpose().PickColumns(rows).Transpose());
 
         // Activations by least squares, which holds on any subset of the channels and in any reference.
-        Matrix filters = maps.TransposeTimes(maps).SolveRidge(maps.Transpose()).Transpose(), active = problem.Whitened.PickColumns(problem.Average.Active);
+        Matrix filters = maps.TransposeTimes(maps).SolveRidge(maps.Transpose()).Transpose(),
+            active = problem.Whitened.PickColumns(problem.Average.Active);
         using var workspace = new Workspace(device);
         var gains = problem.GridGains(workspace);
         var (fitted, explained) = (Dense.Zeros(rows.Length, problem.Whitened.ColumnCount), active.Clone());
@@ -33,30 +41,41 @@ internal static class ComponentDipoles
         for (int i = 0; i < kept.Length; i++)
         {
             cancellation.ThrowIfCancellationRequested();
-            Matrix map = maps.ColumnRange(i, 1), filter = filters.ColumnRange(i, 1);
-            double size = Math.Sqrt(map.Energy()), scale = 100 / size;
+            Matrix map = maps.ColumnRange(i, 1),
+                filter = filters.ColumnRange(i, 1);
+            double size = Math.Sqrt(map.Energy()),
+                scale = 100 / size;
             var empty = new DipoleFit(problem, map * scale, []);
             var fit = empty.At([empty.Scan(device, gains)]).Optimize();
             fits.Add(new ComponentFit(kept[i] + 1, fit.Positions[0], fit.Misfit / empty.Misfit));
             if (fits[^1].ResidualVariance > MostResidual)
                 continue;
-            Matrix moment = fit.Moments(0) * (InverseProblem.MomentUnit / scale), course = filter.TransposeTimes(problem.Whitened), covariance = fit.PositionCovariance() * (fit.Misfit / Math.Max(1, map.RowCount - 6));
+            Matrix moment = fit.Moments(0) * (InverseProblem.MomentUnit / scale),
+                course = filter.TransposeTimes(problem.Whitened),
+                covariance = fit.PositionCovariance() * (fit.Misfit / Math.Max(1, map.RowCount - 6));
             double strength = Math.Sqrt(moment.Energy()) * (course.AsColumnMajorArray().MaxBy(Math.Abs) < 0 ? -1 : 1);
             fitted += problem.Head.GainsAt(fit.Positions).Times(moment).Times(course);
             explained -= (map - fit.Residual / scale).Times(filter.TransposeTimes(active));
-            sources.Add(new Source
-            {
-                Position = fit.Positions[0],
-                Uncertainty = Math.Sqrt(covariance.Trace()),
-                Covariance = covariance.ToArray(),
-                Orientation = moment.AsColumnMajorArray().ToPoints()[0] / strength,
-                Moments = moment.Times(course).AsColumnMajorArray().ToPoints(),
-                Waveform = (course * strength).AsColumnMajorArray(),
-                Power = size * size * filter.TransposeTimes(active).Energy() / active.Energy(),
-                SpatialFilter = (problem.Whitener.Transposed.Times(filter) * strength).AsColumnMajorArray(),
-            });
+            sources.Add(
+                new Source
+                {
+                    Position = fit.Positions[0],
+                    Uncertainty = Math.Sqrt(covariance.Trace()),
+                    Covariance = covariance.ToArray(),
+                    Orientation = moment.AsColumnMajorArray().ToPoints()[0] / strength,
+                    Moments = moment.Times(course).AsColumnMajorArray().ToPoints(),
+                    Waveform = (course * strength).AsColumnMajorArray(),
+                    Power = size * size * filter.TransposeTimes(active).Energy() / active.Energy(),
+                    SpatialFilter = (problem.Whitener.Transposed.Times(filter) * strength).AsColumnMajorArray(),
+                }
+            );
         }
 
-        return new LocalizationResult(problem, fitted) { Sources = [.. sources.OrderByDescending(source => source.Power)], VarianceExplained = 1 - explained.Energy() / active.Energy(), Components = fits };
+        return new LocalizationResult(problem, fitted)
+        {
+            Sources = [.. sources.OrderByDescending(source => source.Power)],
+            VarianceExplained = 1 - explained.Energy() / active.Energy(),
+            Components = fits,
+        };
     }
 }

@@ -17,7 +17,8 @@ internal sealed record SourceMap(double[] Values, double[]? AsInMne);
 /// </summary>
 internal static class DistributedSources
 {
-    private const double LeastPeak = 0.5, LeastSeparation = 0.025;
+    private const double LeastPeak = 0.5,
+        LeastSeparation = 0.025;
 
     public static SourceMap Map(InverseProblem problem, LocalizationOptions options, Device device)
     {
@@ -34,21 +35,43 @@ internal static class DistributedSources
         var rotated = Times(gains, root);
         double[] currents = PerPoint(target => new MeanSquareGains(Times(rotated, data), target));
         if (options.Method == LocalizationMethod.MinimumNorm)
-            return new SourceMap([.. currents.Select(square => Math.Sqrt(3 * square) * InverseProblem.MomentUnit)], null);
+            return new SourceMap(
+                [.. currents.Select(square => Math.Sqrt(3 * square) * InverseProblem.MomentUnit)],
+                null
+            );
 
         // Dividing by the 3 x 3 resolution gives no position error. MNE divides by its trace, which for free orientations does.
         double[] traces = PerPoint(target => new MeanSquareGains(rotated, target));
-        double[] standardized = PerPoint(target => new ScanDipoles(rotated, workspace.Upload<float>(data.ToPaddedColumns(stride)), 0, rank, 1e-6f, target));
-        return new SourceMap([.. standardized.Select(energy => Math.Sqrt(Math.Max(0, energy) * ridge))], [.. currents.Zip(traces, (current, trace) => Math.Sqrt(current / (trace + 1e-300) * ridge))]);
+        double[] standardized = PerPoint(target => new ScanDipoles(
+            rotated,
+            workspace.Upload<float>(data.ToPaddedColumns(stride)),
+            0,
+            rank,
+            1e-6f,
+            target
+        ));
+        return new SourceMap(
+            [.. standardized.Select(energy => Math.Sqrt(Math.Max(0, energy) * ridge))],
+            [.. currents.Zip(traces, (current, trace) => Math.Sqrt(current / (trace + 1e-300) * ridge))]
+        );
 
         GainTable Times(GainTable table, Matrix right)
         {
-            var product = new MultiplyMatrices(table.Values, stride, workspace.Upload<float>(right.Transpose().ToPaddedColumns(stride)), workspace.Allocate<float>(3L * table.Points * stride), 3 * table.Points, rank, stride);
+            var product = new MultiplyMatrices(
+                table.Values,
+                stride,
+                workspace.Upload<float>(right.Transpose().ToPaddedColumns(stride)),
+                workspace.Allocate<float>(3L * table.Points * stride),
+                3 * table.Points,
+                rank,
+                stride
+            );
             device.Launch(product.Items, product);
             return table with { Values = product.Product };
         }
 
-        double[] PerPoint<TKernel>(Func<Buffer<float>, TKernel> kernel) where TKernel : unmanaged, IKernel
+        double[] PerPoint<TKernel>(Func<Buffer<float>, TKernel> kernel)
+            where TKernel : unmanaged, IKernel
         {
             var target = workspace.Allocate<float>(gains.Points);
             device.Launch(gains.Points, kernel(target));
@@ -60,16 +83,33 @@ internal static class DistributedSources
     public static LocalizationResult Describe(InverseProblem problem, SourceMap map, LocalizationOptions options)
     {
         var (points, values) = (problem.Head.Points, map.Values);
-        var (index, nearest, peaks) = (new PointIndex(points), new int[Math.Min(27, points.Length)], new List<Point3>());
+        var (index, nearest, peaks) = (
+            new PointIndex(points),
+            new int[Math.Min(27, points.Length)],
+            new List<Point3>()
+        );
         double top = values.Max();
-        foreach (int point in Enumerable.Range(0, points.Length).Where(point => values[point] >= LeastPeak * top).OrderByDescending(point => values[point]))
+        foreach (
+            int point in Enumerable
+                .Range(0, points.Length)
+                .Where(point => values[point] >= LeastPeak * top)
+                .OrderByDescending(point => values[point])
+        )
         {
             index.Find(points[point], nearest);
-            if (peaks.Count < Math.Min(options.MaxDipoles, Math.Max(1, problem.Whitener.Rank / 6)) && nearest.All(other => values[other] <= values[point]) && peaks.All(peak => peak.DistanceTo(points[point]) >= LeastSeparation))
+            if (
+                peaks.Count < Math.Min(options.MaxDipoles, Math.Max(1, problem.Whitener.Rank / 6))
+                && nearest.All(other => values[other] <= values[point])
+                && peaks.All(peak => peak.DistanceTo(points[point]) >= LeastSeparation)
+            )
                 peaks.Add(points[point]);
         }
 
-        var description = new SourceDescription(problem, new DipoleFit(problem, SignalComponents.Of(problem).Patterns, [.. peaks]), double.NaN);
+        var description = new SourceDescription(
+            problem,
+            new DipoleFit(problem, SignalComponents.Of(problem).Patterns, [.. peaks]),
+            double.NaN
+        );
         return new LocalizationResult(problem, description.Fitted)
         {
             Sources = [.. description.Sources.OrderBy(source => peaks.IndexOf(source.Position))],

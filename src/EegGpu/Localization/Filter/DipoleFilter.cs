@@ -28,7 +28,8 @@ internal sealed class DipoleFilter
     public DipoleFilter(Workspace workspace, DipoleModel model, LocalizationOptions options)
     {
         (device, this.model, this.options) = (workspace.Device, model, options);
-        int slots = options.Resampling.Capacity(options.Particles), stride = Layout.PadToTiles(slots);
+        int slots = options.Resampling.Capacity(options.Particles),
+            stride = Layout.PadToTiles(slots);
         Particles = NewPopulation();
         spare = NewPopulation();
         Weights = new ParticleWeights(workspace, slots);
@@ -39,7 +40,12 @@ internal sealed class DipoleFilter
         birthplaces = Birthplaces.For(workspace.Upload<int>(order), order.Length, slots);
         guide = options.Births == BirthProposal.Guided ? new BirthplaceGuide(workspace, model.Gains) : null;
 
-        Population NewPopulation() => new(workspace.Allocate<int>(slots), workspace.Allocate<Quad>((long)stride * model.Dynamics.MostDipoles), stride);
+        Population NewPopulation() =>
+            new(
+                workspace.Allocate<int>(slots),
+                workspace.Allocate<Quad>((long)stride * model.Dynamics.MostDipoles),
+                stride
+            );
     }
 
     public Population Particles { get; private set; }
@@ -53,22 +59,26 @@ internal sealed class DipoleFilter
     public bool CarriesWeights => resampler.CarriesWeights || options.EssThreshold < 1;
 
     /// <summary>An upper bound on the device memory for each particle: two populations, weights, and the hungriest scheme.</summary>
-    public static long BytesPerParticle(LocalizationOptions options) => 2 * (4 + 16 * options.MaxDipoles) + 13 + options.Resampling.BytesPerParticle;
+    public static long BytesPerParticle(LocalizationOptions options) =>
+        2 * (4 + 16 * options.MaxDipoles) + 13 + options.Resampling.BytesPerParticle;
 
     /// <summary>The buffers that the next step reads, as 32-bit words.</summary>
     public IEnumerable<(Buffer<int> Buffer, long Words)> State() =>
-    [
-        (Particles.Counts, Particles.Stride),
-        (new Buffer<int>(Particles.Dipoles.Start * 4), 4L * Particles.Stride * model.Dynamics.MostDipoles),
-        (resampler.Ancestors, Particles.Stride),
-        (new Buffer<int>(Weights.Logs.Start), Particles.Stride),
-        (Recorder.Typical, 1),
-        .. resampler.State,
-    ];
+        [
+            (Particles.Counts, Particles.Stride),
+            (new Buffer<int>(Particles.Dipoles.Start * 4), 4L * Particles.Stride * model.Dynamics.MostDipoles),
+            (resampler.Ancestors, Particles.Stride),
+            (new Buffer<int>(Weights.Logs.Start), Particles.Stride),
+            (Recorder.Typical, 1),
+            .. resampler.State,
+        ];
 
     /// <summary>Empties every particle, as at the start and after a gap in the data.</summary>
     public void Restart() =>
-        device.Launch(Weights.Count, new ResetParticles(Particles.Counts, resampler.Ancestors, Weights.Logs, options.Particles));
+        device.Launch(
+            Weights.Count,
+            new ResetParticles(Particles.Counts, resampler.Ancestors, Weights.Logs, options.Particles)
+        );
 
     /// <param name="step">Keys the random numbers, so it must not repeat.</param>
     /// <param name="sample">Minus the whitened data, padded like a row of the gains.</param>
@@ -82,9 +92,19 @@ internal sealed class DipoleFilter
         Recorder.Record(Particles, key);
         resampler.Run(key.For(RandomUse.Resampling));
         if (options.EssThreshold < 1)
-            device.Launch(Weights.Count, new SkipResampling(
-                Weights.Integers, Recorder.SumOfSquares, (float)(options.EssThreshold * options.Particles), options.Particles, Weights.Count - 1,
-                resampler.Ancestors, Weights.Logs, resampler.CarriesWeights ? 1 : 0));
+            device.Launch(
+                Weights.Count,
+                new SkipResampling(
+                    Weights.Integers,
+                    Recorder.SumOfSquares,
+                    (float)(options.EssThreshold * options.Particles),
+                    options.Particles,
+                    Weights.Count - 1,
+                    resampler.Ancestors,
+                    Weights.Logs,
+                    resampler.CarriesWeights ? 1 : 0
+                )
+            );
     }
 
     /// <summary>The two kernels that make and weigh the next population.</summary>
@@ -92,7 +112,21 @@ internal sealed class DipoleFilter
     {
         var births = guide?.Update(Particles, Recorder.Typical, sample, key) ?? default;
         var fate = HostRandom.Words(key.For(RandomUse.Fate));
-        return (new MoveParticles(Particles, resampler.Ancestors, spare, model.Dynamics, model.Grid, birthplaces, births, key, fate, CarriesWeights ? 1 : 0, Weights.Logs),
-            new WeighParticles(spare, model.Gains, sample, Weights.Logs));
+        return (
+            new MoveParticles(
+                Particles,
+                resampler.Ancestors,
+                spare,
+                model.Dynamics,
+                model.Grid,
+                birthplaces,
+                births,
+                key,
+                fate,
+                CarriesWeights ? 1 : 0,
+                Weights.Logs
+            ),
+            new WeighParticles(spare, model.Gains, sample, Weights.Logs)
+        );
     }
 }

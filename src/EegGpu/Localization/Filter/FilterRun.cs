@@ -4,7 +4,12 @@ using EegGpu.Numerics;
 namespace EegGpu.Localization.Filter;
 
 /// <summary>What the filter found at one sample.</summary>
-internal sealed record FilterSample(double[] CountProbabilities, double EffectiveSize, double LogEvidence, Peak[] Peaks);
+internal sealed record FilterSample(
+    double[] CountProbabilities,
+    double EffectiveSize,
+    double LogEvidence,
+    Peak[] Peaks
+);
 
 /// <summary>Drives the filter through a problem's samples, and reduces each posterior to its peaks.</summary>
 internal sealed class FilterRun(Workspace workspace, FilterSetup setup, LocalizationOptions options)
@@ -31,7 +36,11 @@ internal sealed class FilterRun(Workspace workspace, FilterSetup setup, Localiza
         int batch = Math.Clamp(16_000_000 / options.Particles, 1, longestBatch);
         while (Samples.Count < Length && !cancellation.IsCancellationRequested)
         {
-            int first = Samples.Count, end = problem.Average.Restarts.Where(restart => restart > first).Append(Math.Min(first + batch, Length)).Min();
+            int first = Samples.Count,
+                end = problem
+                    .Average.Restarts.Where(restart => restart > first)
+                    .Append(Math.Min(first + batch, Length))
+                    .Min();
             if ((first == 0 || problem.Average.Restarts.Contains(first)) && !Start(first, cancellation))
                 return;
             for (int sample = first; sample < end && !cancellation.IsCancellationRequested; sample++)
@@ -60,11 +69,20 @@ internal sealed class FilterRun(Workspace workspace, FilterSetup setup, Localiza
         if (!double.IsFinite(posterior.LogTotalWeight))
         {
             var data = problem.Whitened.ColumnSpan(Samples.Count);
-            throw new InputException(Invariant(
-                $"Every particle's likelihood vanished at sample {Samples.Count + 1} ({problem.Average.Times[Samples.Count]:0.####} s), where the data is {Math.Sqrt(Dense.Dot(data, data) / data.Length):G3} times the noise. Check the noise covariance's units, remove the artefact there, or use more particles."));
+            throw new InputException(
+                Invariant(
+                    $"Every particle's likelihood vanished at sample {Samples.Count + 1} ({problem.Average.Times[Samples.Count]:0.####} s), where the data is {Math.Sqrt(Dense.Dot(data, data) / data.Length):G3} times the noise. Check the noise covariance's units, remove the artefact there, or use more particles."
+                )
+            );
         }
 
-        double evidence = posterior.LogTotalWeight - Math.Log(options.Particles) - problem.Whitener.Rank * Math.Log(2 * Math.PI) / 2;
-        return new FilterSample(posterior.CountProbabilities, posterior.EffectiveSize, evidence, peaks.Find(posterior, posterior.CountProbabilities.ArgMax()));
+        double evidence =
+            posterior.LogTotalWeight - Math.Log(options.Particles) - problem.Whitener.Rank * Math.Log(2 * Math.PI) / 2;
+        return new FilterSample(
+            posterior.CountProbabilities,
+            posterior.EffectiveSize,
+            evidence,
+            peaks.Find(posterior, posterior.CountProbabilities.ArgMax())
+        );
     }
 }

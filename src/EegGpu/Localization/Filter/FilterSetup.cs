@@ -20,9 +20,20 @@ internal sealed class FilterSetup
         workspace.Device.Launch(gains.Points, new MeanSquareGains(gains, squares));
         GainSquares = scratch.Download(squares, gains.Points);
         Options = Resolve(options);
-        Model = new DipoleModel(gains, Neighbours(workspace, problem.Head.Points), new Dynamics(
-            Options.MaxDipoles, (float)Options.BirthProbability, (float)Options.DeathProbability, (float)Options.DeathProbability / 2, (float)(Options.BirthMoment!.Value / InverseProblem.MomentUnit),
-            (float)(Options.MomentStep!.Value / InverseProblem.MomentUnit), (float)(Options.StrengthStep!.Value / InverseProblem.MomentUnit), (float)Options.MoveProbability!.Value));
+        Model = new DipoleModel(
+            gains,
+            Neighbours(workspace, problem.Head.Points),
+            new Dynamics(
+                Options.MaxDipoles,
+                (float)Options.BirthProbability,
+                (float)Options.DeathProbability,
+                (float)Options.DeathProbability / 2,
+                (float)(Options.BirthMoment!.Value / InverseProblem.MomentUnit),
+                (float)(Options.MomentStep!.Value / InverseProblem.MomentUnit),
+                (float)(Options.StrengthStep!.Value / InverseProblem.MomentUnit),
+                (float)Options.MoveProbability!.Value
+            )
+        );
         Samples = workspace.Upload<float>((-problem.Whitened).ToPaddedColumns(problem.Stride));
     }
 
@@ -41,12 +52,23 @@ internal sealed class FilterSetup
     /// <summary>Refuses a run that cannot fit, before any of its memory is taken.</summary>
     public static void Reserve(Device device, InverseProblem problem, LocalizationOptions options)
     {
-        long each = DipoleFilter.BytesPerParticle(options), slots = options.Resampling.Capacity(options.Particles);
-        long rest = problem.GainBytes + 4L * problem.Stride * problem.Whitened.ColumnCount + 128L * problem.Head.Points.Length + (8 << 20);
-        long most = Math.Min((long)(0.9 * device.Info.MemoryBytes - rest) / each, (int.MaxValue - 2L * Layout.Tile) / options.MaxDipoles - Layout.Tile);
+        long each = DipoleFilter.BytesPerParticle(options),
+            slots = options.Resampling.Capacity(options.Particles);
+        long rest =
+            problem.GainBytes
+            + 4L * problem.Stride * problem.Whitened.ColumnCount
+            + 128L * problem.Head.Points.Length
+            + (8 << 20);
+        long most = Math.Min(
+            (long)(0.9 * device.Info.MemoryBytes - rest) / each,
+            (int.MaxValue - 2L * Layout.Tile) / options.MaxDipoles - Layout.Tile
+        );
         if (slots > most)
-            throw new InputException(Invariant(
-                $"{options.Particles:N0} particles of {options.MaxDipoles} dipoles need {Wording.Bytes(slots * each + rest)}, and {device.Info.Name} has {Wording.Bytes(device.Info.MemoryBytes)}. Use at most about {Math.Max(0, most) / 1000 * 990:N0} --particles, or lower --max-dipoles."));
+            throw new InputException(
+                Invariant(
+                    $"{options.Particles:N0} particles of {options.MaxDipoles} dipoles need {Wording.Bytes(slots * each + rest)}, and {device.Info.Name} has {Wording.Bytes(device.Info.MemoryBytes)}. Use at most about {Math.Max(0, most) / 1000 * 990:N0} --particles, or lower --max-dipoles."
+                )
+            );
         device.Reserve(slots * each + rest);
     }
 
@@ -72,10 +94,18 @@ internal sealed class FilterSetup
     private LocalizationOptions Resolve(LocalizationOptions options)
     {
         var data = Problem.Whitened;
-        double energy = Enumerable.Range(0, data.ColumnCount).Select(i => Dense.Dot(data.ColumnSpan(i), data.ColumnSpan(i))).Quantile(0.98);
-        double gain = GainSquares.Where(square => square > 0).Select(square => (double)square).DefaultIfEmpty(1).Median();
+        double energy = Enumerable
+            .Range(0, data.ColumnCount)
+            .Select(i => Dense.Dot(data.ColumnSpan(i), data.ColumnSpan(i)))
+            .Quantile(0.98);
+        double gain = GainSquares
+            .Where(square => square > 0)
+            .Select(square => (double)square)
+            .DefaultIfEmpty(1)
+            .Median();
         double peak = InverseProblem.MomentUnit * Math.Sqrt(Math.Max(energy - data.RowCount, data.RowCount) / gain);
-        double milliseconds = 1000 / Problem.Excerpt.SampleRate, root = Math.Sqrt(milliseconds);
+        double milliseconds = 1000 / Problem.Excerpt.SampleRate,
+            root = Math.Sqrt(milliseconds);
         return options with
         {
             BirthMoment = options.BirthMoment ?? Math.Min(0.06 * root, 0.3) * peak,

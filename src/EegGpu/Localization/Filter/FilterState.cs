@@ -35,44 +35,63 @@ internal sealed class FilterState(Device device, FilterSetup setup, Localization
         writer.Write(run.Samples.Count);
         foreach (var sample in run.Samples)
         {
-            writer.Write(MemoryMarshal.AsBytes<double>([sample.EffectiveSize, sample.LogEvidence, .. sample.CountProbabilities]));
+            writer.Write(
+                MemoryMarshal.AsBytes<double>([sample.EffectiveSize, sample.LogEvidence, .. sample.CountProbabilities])
+            );
             writer.Write(sample.Peaks.Length);
             writer.Write(MemoryMarshal.AsBytes<Peak>(sample.Peaks));
         }
 
-        ForEachBlock((buffer, block) =>
-        {
-            device.Download(buffer, block.Span);
-            writer.Write(MemoryMarshal.AsBytes(block.Span));
-        });
+        ForEachBlock(
+            (buffer, block) =>
+            {
+                device.Download(buffer, block.Span);
+                writer.Write(MemoryMarshal.AsBytes(block.Span));
+            }
+        );
     }
 
     public void Read(BinaryReader reader, string name)
     {
         const string Remedy = "Run it as before to resume, or start afresh with --overwrite in place of --resume.";
         var saved = JsonNode.Parse(reader.ReadString())!;
-        string[] changed = [.. OptionsJson.Of(asked).Select(pair => (pair.Key, Now: Show(pair.Value), Then: Show(saved[pair.Key])))
-            .Where(option => option.Now != option.Then).Select(option => $"--{option.Key.Replace('_', '-')} was {option.Then} and is now {option.Now}")];
+        string[] changed =
+        [
+            .. OptionsJson
+                .Of(asked)
+                .Select(pair => (pair.Key, Now: Show(pair.Value), Then: Show(saved[pair.Key])))
+                .Where(option => option.Now != option.Then)
+                .Select(option => $"--{option.Key.Replace('_', '-')} was {option.Then} and is now {option.Now}"),
+        ];
         if (changed.Length > 0)
-            throw new InputException($"The checkpoint {name} is of other options: {string.Join("; ", changed)}. {Remedy}");
+            throw new InputException(
+                $"The checkpoint {name} is of other options: {string.Join("; ", changed)}. {Remedy}"
+            );
         if (reader.ReadString() != Fingerprint())
-            throw new InputException($"The checkpoint {name} is of other input: the recording, head, noise or kind of device differs. {Remedy}");
+            throw new InputException(
+                $"The checkpoint {name} is of other input: the recording, head, noise or kind of device differs. {Remedy}"
+            );
         for (int left = reader.ReadInt32(); left > 0; left--)
         {
             double[] numbers = ReadArray<double>(reader, asked.MaxDipoles + 3);
-            run.Samples.Add(new FilterSample(numbers[2..], numbers[0], numbers[1], ReadArray<Peak>(reader, reader.ReadInt32())));
+            run.Samples.Add(
+                new FilterSample(numbers[2..], numbers[0], numbers[1], ReadArray<Peak>(reader, reader.ReadInt32()))
+            );
         }
 
-        ForEachBlock((buffer, block) =>
-        {
-            reader.BaseStream.ReadExactly(MemoryMarshal.AsBytes(block.Span));
-            device.Upload<int>(block.Span, buffer);
-        });
+        ForEachBlock(
+            (buffer, block) =>
+            {
+                reader.BaseStream.ReadExactly(MemoryMarshal.AsBytes(block.Span));
+                device.Upload<int>(block.Span, buffer);
+            }
+        );
 
         static string Show(JsonNode? value) => value?.Text() ?? "the default";
     }
 
-    private static T[] ReadArray<T>(BinaryReader reader, int length) where T : unmanaged
+    private static T[] ReadArray<T>(BinaryReader reader, int length)
+        where T : unmanaged
     {
         var values = new T[length];
         reader.BaseStream.ReadExactly(MemoryMarshal.AsBytes(values.AsSpan()));
@@ -84,10 +103,20 @@ internal sealed class FilterState(Device device, FilterSetup setup, Localization
         var block = new int[BlockWords];
         foreach (var (buffer, words) in run.Filter.State())
             for (long first = 0; first < words; first += BlockWords)
-                visit(new Buffer<int>(buffer.Start + first), block.AsMemory(0, (int)Math.Min(BlockWords, words - first)));
+                visit(
+                    new Buffer<int>(buffer.Start + first),
+                    block.AsMemory(0, (int)Math.Min(BlockWords, words - first))
+                );
     }
 
     /// <summary>Of the data and gains as the filter sees them, so that a renamed or converted file still resumes.</summary>
     private string Fingerprint() =>
-        Convert.ToHexString(SHA256.HashData(MemoryMarshal.AsBytes<float>([.. setup.Problem.Whitened.ToPaddedColumns(setup.Problem.Stride), .. setup.GainSquares])));
+        Convert.ToHexString(
+            SHA256.HashData(
+                MemoryMarshal.AsBytes<float>([
+                    .. setup.Problem.Whitened.ToPaddedColumns(setup.Problem.Stride),
+                    .. setup.GainSquares,
+                ])
+            )
+        );
 }

@@ -14,7 +14,8 @@ internal readonly record struct Peak(Point3 Position, Point3 Moment, double Mass
 /// <param name="gainSquares">Each point's mean squared whitened gain.</param>
 internal sealed class IntensityPeaks(Point3[] points, float[] gainSquares)
 {
-    private const double Radius = 0.015, LeastMass = 0.5;
+    private const double Radius = 0.015,
+        LeastMass = 0.5;
 
     private readonly int[] cellOfPoint = new int[points.Length];
     private Cell[] cells = [];
@@ -59,7 +60,13 @@ internal sealed class IntensityPeaks(Point3[] points, float[] gainSquares)
         Cell sum = default;
         foreach (ref readonly var cell in cells)
             if (IsNear(cell.Position, centre))
-                sum = new Cell(0, sum.Position + cell.Position * cell.Mass, sum.Moment + cell.Moment, sum.Mass + cell.Mass, sum.Power + cell.Power);
+                sum = new Cell(
+                    0,
+                    sum.Position + cell.Position * cell.Mass,
+                    sum.Moment + cell.Moment,
+                    sum.Mass + cell.Mass,
+                    sum.Power + cell.Power
+                );
         return sum with { Position = sum.Mass > 0 ? sum.Position / sum.Mass : centre };
     }
 
@@ -82,7 +89,12 @@ internal sealed class IntensityPeaks(Point3[] points, float[] gainSquares)
                 cells[slot = used++] = new Cell(dipole.Index, points[dipole.Index], default, 0, 0);
             var moment = new Point3(dipole.X, dipole.Y, dipole.Z);
             ref var cell = ref cells[slot];
-            cell = cell with { Moment = cell.Moment + moment * Share, Mass = cell.Mass + Share, Power = cell.Power + Share * moment.Dot(moment) * gainSquares[dipole.Index] };
+            cell = cell with
+            {
+                Moment = cell.Moment + moment * Share,
+                Mass = cell.Mass + Share,
+                Power = cell.Power + Share * moment.Dot(moment) * gainSquares[dipole.Index],
+            };
         }
 
         return cells.AsSpan(0, used);

@@ -12,7 +12,12 @@ namespace EegGpu.Localization.Filter;
 /// <param name="EffectiveSize">The effective sample size before resampling.</param>
 /// <param name="LogTotalWeight">The log of the weights' sum; not finite if every weight vanished.</param>
 /// <param name="Draws">Particles drawn by weight, as [draw, slot].</param>
-internal readonly record struct Posterior(double[] CountProbabilities, double EffectiveSize, double LogTotalWeight, ReadOnlyMemory<Quad> Draws);
+internal readonly record struct Posterior(
+    double[] CountProbabilities,
+    double EffectiveSize,
+    double LogTotalWeight,
+    ReadOnlyMemory<Quad> Draws
+);
 
 /// <summary>
 /// Keeps a small summary of each step on the device, until the host collects a batch. The dipoles' intensity comes from
@@ -20,7 +25,8 @@ internal readonly record struct Posterior(double[] CountProbabilities, double Ef
 /// </summary>
 internal sealed class PosteriorRecorder
 {
-    public const int Batch = 32, Draws = 512;
+    public const int Batch = 32,
+        Draws = 512;
 
     private readonly Workspace workspace;
     private readonly ParticleWeights weights;
@@ -63,9 +69,11 @@ internal sealed class PosteriorRecorder
         device.Launch(tallies.Length, new TallyCounts(weights.Integers.Values, particles.Counts, mostDipoles, tallies));
         device.Launch(1, new CopyFloats(weights.Largest, sums.Skip(Pending * SumsPerStep)));
         reduction.Sum(tallies, sums.Skip(Pending * SumsPerStep + 1));
-        device.Launch(Draws,
+        device.Launch(
+            Draws,
             new DrawFew(weights.Integers, key.For(RandomUse.Posterior), Draws, chosen),
-            new CopyChosen(particles, chosen, mostDipoles, draws.Skip(Pending * DipolesPerStep)));
+            new CopyChosen(particles, chosen, mostDipoles, draws.Skip(Pending * DipolesPerStep))
+        );
         Pending++;
     }
 
@@ -77,8 +85,14 @@ internal sealed class PosteriorRecorder
         for (int step = 0; step < Pending; step++)
         {
             double[] row = [.. allSums.Skip(step * SumsPerStep).Take(SumsPerStep).Select(sum => (double)sum)];
-            double total = row.Skip(2).Sum(), logTotal = row[0] > LogWeight.Dead / 2 ? row[0] + Math.Log(total) : double.NaN;
-            posteriors[step] = new Posterior([.. row.Skip(2).Select(weight => weight / total)], total * total / row[1], logTotal, allDraws.AsMemory(step * DipolesPerStep, DipolesPerStep));
+            double total = row.Skip(2).Sum(),
+                logTotal = row[0] > LogWeight.Dead / 2 ? row[0] + Math.Log(total) : double.NaN;
+            posteriors[step] = new Posterior(
+                [.. row.Skip(2).Select(weight => weight / total)],
+                total * total / row[1],
+                logTotal,
+                allDraws.AsMemory(step * DipolesPerStep, DipolesPerStep)
+            );
         }
 
         Pending = 0;

@@ -12,7 +12,8 @@ namespace EegGpu.Localization.Sources;
 /// </summary>
 internal static class KMeansClusters
 {
-    private const double LeastSeparation = 0.02, Significance = 0.01;
+    private const double LeastSeparation = 0.02,
+        Significance = 0.01;
     private const int Restarts = 5;
 
     public static Point3[] Find(Peak[] peaks, int most, long seed)
@@ -21,7 +22,12 @@ internal static class KMeansClusters
         for (int k = Math.Min(most, peaks.Length); k > 0; k--)
         {
             var clusters = Enumerable.Range(0, Restarts).Select(_ => Lloyd(peaks, k, random)).MinBy(Spread)!;
-            if (clusters.Length == k && clusters.SelectMany((first, i) => clusters.Take(i).Select(second => Differ(first, second))).All(differ => differ))
+            if (
+                clusters.Length == k
+                && clusters
+                    .SelectMany((first, i) => clusters.Take(i).Select(second => Differ(first, second)))
+                    .All(differ => differ)
+            )
                 return [.. clusters.OrderByDescending(cluster => cluster.Sum(peak => peak.Power)).Select(Centre)];
         }
 
@@ -31,7 +37,8 @@ internal static class KMeansClusters
     /// <summary>The one-sided p-value that the first sample tends to be larger, by the normal approximation.</summary>
     public static double RankSumTest(double[] larger, double[] smaller)
     {
-        double n = larger.Length, m = smaller.Length;
+        double n = larger.Length,
+            m = smaller.Length;
         double rankSum = larger.Concat(smaller).Ranks().Take(larger.Length).Sum();
         return Normal.CDF(0, 1, -(rankSum - n * (n + m + 1) / 2) / Math.Sqrt(n * m * (n + m + 1) / 12));
     }
@@ -39,7 +46,10 @@ internal static class KMeansClusters
     private static bool Differ(Peak[] first, Peak[] second)
     {
         var line = (Centre(first) - Centre(second)).Unit;
-        return RankSumTest([.. first.Select(peak => peak.Position.Dot(line) - LeastSeparation)], [.. second.Select(peak => peak.Position.Dot(line))]) < Significance;
+        return RankSumTest(
+                [.. first.Select(peak => peak.Position.Dot(line) - LeastSeparation)],
+                [.. second.Select(peak => peak.Position.Dot(line))]
+            ) < Significance;
     }
 
     private static Peak[][] Lloyd(Peak[] peaks, int k, HostRandom random)
@@ -48,13 +58,26 @@ internal static class KMeansClusters
         List<Point3> centres = [];
         while (centres.Count < k)
         {
-            double[] chances = [.. peaks.Select(peak => 1e-300 + peak.Power * centres.Select(centre => Math.Pow(centre.DistanceTo(peak.Position), 2)).DefaultIfEmpty(1).Min())];
+            double[] chances =
+            [
+                .. peaks.Select(peak =>
+                    1e-300
+                    + peak.Power
+                        * centres
+                            .Select(centre => Math.Pow(centre.DistanceTo(peak.Position), 2))
+                            .DefaultIfEmpty(1)
+                            .Min()
+                ),
+            ];
             centres.Add(peaks[Categorical.Sample(random, chances)].Position);
         }
 
         for (int round = 0; ; round++)
         {
-            Peak[][] clusters = [.. peaks.GroupBy(peak => centres.MinBy(peak.Position.DistanceTo)).Select(group => group.ToArray())];
+            Peak[][] clusters =
+            [
+                .. peaks.GroupBy(peak => centres.MinBy(peak.Position.DistanceTo)).Select(group => group.ToArray()),
+            ];
             List<Point3> moved = [.. clusters.Select(Centre)];
             if (round == 50 || moved.SequenceEqual(centres))
                 return clusters;
@@ -63,8 +86,13 @@ internal static class KMeansClusters
     }
 
     private static Point3 Centre(Peak[] cluster) =>
-        cluster.Aggregate(default(Point3), (sum, peak) => sum + peak.Position * (peak.Power + 1e-30)) / cluster.Sum(peak => peak.Power + 1e-30);
+        cluster.Aggregate(default(Point3), (sum, peak) => sum + peak.Position * (peak.Power + 1e-30))
+        / cluster.Sum(peak => peak.Power + 1e-30);
 
     private static double Spread(Peak[][] clusters) =>
-        clusters.Zip(clusters.Select(Centre), (cluster, centre) => cluster.Sum(peak => peak.Power * Math.Pow(peak.Position.DistanceTo(centre), 2))).Sum();
+        clusters
+            .Zip(clusters.Select(Centre), (cluster, centre) =>
+                cluster.Sum(peak => peak.Power * Math.Pow(peak.Position.DistanceTo(centre), 2))
+            )
+            .Sum();
 }

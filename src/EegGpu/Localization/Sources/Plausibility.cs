@@ -6,17 +6,24 @@ namespace EegGpu.Localization.Sources;
 internal static class Plausibility
 {
     // Evoked sources reach tens of nA m, and spikes a thousand or two.
-    private const double WeakestMoment = 1e-11, StrongestMoment = 2e-5;
+    private const double WeakestMoment = 1e-11,
+        StrongestMoment = 2e-5;
 
     public static IEnumerable<string> Doubts(Average average, IReadOnlyList<Source> sources)
     {
         if (sources.Count == 0)
             yield break;
-        if (average.Baselines.Count == 0 && average.Data.ColumnCount > 10 && SignalChecks.IsMostlyConstant(average.Data))
+        if (
+            average.Baselines.Count == 0
+            && average.Data.ColumnCount > 10
+            && SignalChecks.IsMostlyConstant(average.Data)
+        )
             yield return "Nine tenths of the data is constant in time, and there is no baseline. If that is the amplifier's offset, the sources are wrong: give --baseline.";
         double peak = sources.Max(source => source.Waveform.Max(Math.Abs));
         if (peak is < WeakestMoment or > StrongestMoment)
-            yield return Invariant($"The strongest source has {peak * 1e9:G3} nA m, which no brain has. Check that the data is in volts (--unit), and any lead field in V per A m.");
+            yield return Invariant(
+                $"The strongest source has {peak * 1e9:G3} nA m, which no brain has. Check that the data is in volts (--unit), and any lead field in V per A m."
+            );
         if (sources.Any(source => source.Power > 1.2))
             yield return "A source alone has more power than the data, so some sources partly cancel and their positions are unsure. Try a shorter window or fewer --max-dipoles.";
     }

@@ -13,13 +13,15 @@ internal sealed record SignalComponents(Matrix Patterns, double Selection)
     // Whitening from a finite baseline is imperfect, so noise reaches a little past its theoretical edge.
     private const double EdgeMargin = 1.2;
 
-    private const int FewestColumns = 12, TooFewToChoose = 3;
+    private const int FewestColumns = 12,
+        TooFewToChoose = 3;
 
     public static SignalComponents Of(InverseProblem problem)
     {
         var data = problem.Whitened.PickColumns(problem.Average.Active);
         int samples = data.ColumnCount;
-        double redundancy = Math.Min(problem.Whitener.Redundancy, samples), independent = samples / redundancy;
+        double redundancy = Math.Min(problem.Whitener.Redundancy, samples),
+            independent = samples / redundancy;
 
         // The baseline's mean was subtracted, and its error is the same at every sample. This scales that one direction back.
         if (problem.Average.Baselines is [var baseline, ..])
@@ -27,7 +29,8 @@ internal sealed record SignalComponents(Matrix Patterns, double Selection)
 
         // Evoked activity is slow beside the sampling rate. Averaging neighbours lowers the noise's edge, and so uncovers
         // weak sources; it goes on for as long as what it discards looks like noise.
-        Matrix all = data.Scatter() / redundancy, kept = all;
+        Matrix all = data.Scatter() / redundancy,
+            kept = all;
         int columns = samples;
         while (columns >= 2 * FewestColumns)
         {
@@ -46,18 +49,25 @@ internal sealed record SignalComponents(Matrix Patterns, double Selection)
         bool keepAll = independent <= TooFewToChoose;
         int count = keepAll ? (int)Math.Ceiling(independent) : Math.Max(1, energies.Count(energy => energy > edge));
         return new SignalComponents(
-            patterns.ColumnRange(0, count).ScaleColumns(i => Math.Sqrt(Math.Max(0, energies[i]))), keepAll || energies[count - 1] > 1.5 * edge ? 0 : independent - count);
+            patterns.ColumnRange(0, count).ScaleColumns(i => Math.Sqrt(Math.Max(0, energies[i]))),
+            keepAll || energies[count - 1] > 1.5 * edge ? 0 : independent - count
+        );
     }
 
     /// <summary>The largest eigenvalue of the scatter of pure noise (Marchenko and Pastur).</summary>
-    private static double Edge(int rows, double columns) => Math.Pow(EdgeMargin * (Math.Sqrt(rows) + Math.Sqrt(columns)), 2);
+    private static double Edge(int rows, double columns) =>
+        Math.Pow(EdgeMargin * (Math.Sqrt(rows) + Math.Sqrt(columns)), 2);
 
     /// <summary>An orthonormal step, so white noise keeps its variance.</summary>
     private static Matrix AveragePairs(Matrix data)
     {
         var halved = Dense.Zeros(data.RowCount, (data.ColumnCount + 1) / 2);
         for (int column = 0; column < data.ColumnCount; column++)
-            Dense.AddScaled(halved.ColumnSpan(column / 2), data.ColumnSpan(column), (column | 1) < data.ColumnCount ? Math.Sqrt(0.5) : 1);
+            Dense.AddScaled(
+                halved.ColumnSpan(column / 2),
+                data.ColumnSpan(column),
+                (column | 1) < data.ColumnCount ? Math.Sqrt(0.5) : 1
+            );
         return halved;
     }
 }

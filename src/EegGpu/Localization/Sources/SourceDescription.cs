@@ -19,7 +19,8 @@ internal sealed class SourceDescription
 
         Matrix[] axes = [.. fit.Positions.Select((_, i) => Axes(fit.Moments(i)))];
         Matrix gains = Dense.JoinColumns(problem.Whitener.Rank, axes.Select((own, i) => fit.Gains(i).Times(own)));
-        Matrix filters = gains.TransposeTimes(gains).SolveRidge(gains.Transpose(), 1e-10).Transpose(), covariance = fit.PositionCovariance() * dispersion;
+        Matrix filters = gains.TransposeTimes(gains).SolveRidge(gains.Transpose(), 1e-10).Transpose(),
+            covariance = fit.PositionCovariance() * dispersion;
         var active = problem.Whitened.PickColumns(problem.Average.Active);
         VarianceExplained = gains.Orthonormalize().TransposeTimes(active).Energy() / active.Energy();
 
@@ -27,20 +28,28 @@ internal sealed class SourceDescription
         for (int i = 0, first = 0; i < axes.Length; first += axes[i++].ColumnCount)
         {
             var own = filters.ColumnRange(first, axes[i].ColumnCount);
-            Matrix strengths = own.TransposeTimes(problem.Whitened) * InverseProblem.MomentUnit, moments = axes[i].Times(strengths), block = covariance.SubMatrix(3 * i, 3, 3 * i, 3);
+            Matrix strengths = own.TransposeTimes(problem.Whitened) * InverseProblem.MomentUnit,
+                moments = axes[i].Times(strengths),
+                block = covariance.SubMatrix(3 * i, 3, 3 * i, 3);
             double sign = problem.Average.Active.Select(time => strengths[0, time]).MaxBy(Math.Abs) < 0 ? -1 : 1;
             Fitted += problem.Head.GainsAt([fit.Positions[i]]).Times(moments);
-            sources.Add(new Source
-            {
-                Position = fit.Positions[i],
-                Uncertainty = Math.Sqrt(block.Trace()),
-                Covariance = block.ToArray(),
-                Orientation = axes[i].AsColumnMajorArray().ToPoints()[0] * sign,
-                Moments = moments.AsColumnMajorArray().ToPoints(),
-                Waveform = (strengths.Row(0) * sign).ToArray(),
-                Power = gains.ColumnRange(first, own.ColumnCount).Times(own.TransposeTimes(active)).Energy() / active.Energy(),
-                SpatialFilter = (problem.Whitener.Transposed.Times(own.ColumnRange(0, 1)) * (sign * InverseProblem.MomentUnit)).AsColumnMajorArray(),
-            });
+            sources.Add(
+                new Source
+                {
+                    Position = fit.Positions[i],
+                    Uncertainty = Math.Sqrt(block.Trace()),
+                    Covariance = block.ToArray(),
+                    Orientation = axes[i].AsColumnMajorArray().ToPoints()[0] * sign,
+                    Moments = moments.AsColumnMajorArray().ToPoints(),
+                    Waveform = (strengths.Row(0) * sign).ToArray(),
+                    Power =
+                        gains.ColumnRange(first, own.ColumnCount).Times(own.TransposeTimes(active)).Energy()
+                        / active.Energy(),
+                    SpatialFilter = (
+                        problem.Whitener.Transposed.Times(own.ColumnRange(0, 1)) * (sign * InverseProblem.MomentUnit)
+                    ).AsColumnMajorArray(),
+                }
+            );
         }
 
         Sources = [.. sources.OrderByDescending(source => source.Power)];

@@ -5,7 +5,13 @@ using EegGpu.Numerics;
 namespace EegGpu.Resampling.Schemes;
 
 /// <summary>Runs a user's scheme on the host, which on a GPU costs a round trip at each step.</summary>
-internal sealed class CustomResampler(Workspace workspace, ParticleWeights weights, int population, string name, ChooseAncestors choose) : Resampler(workspace, weights, population)
+internal sealed class CustomResampler(
+    Workspace workspace,
+    ParticleWeights weights,
+    int population,
+    string name,
+    ChooseAncestors choose
+) : Resampler(workspace, weights, population)
 {
     private readonly int[] integers = new int[weights.Count];
     private readonly double[] shares = new double[weights.Count];
@@ -20,7 +26,9 @@ internal sealed class CustomResampler(Workspace workspace, ParticleWeights weigh
         ancestors.Fill(-1);
         choose(shares, ancestors, new HostRandom(key));
         if (ancestors.IndexOfAnyExceptInRange(0, ancestors.Length - 1) is >= 0 and var child)
-            throw new InputException($"The scheme '{name}' left child {child} with the ancestor {ancestors[child]}. It must set every ancestor to an index from 0 to {ancestors.Length - 1}.");
+            throw new InputException(
+                $"The scheme '{name}' left child {child} with the ancestor {ancestors[child]}. It must set every ancestor to an index from 0 to {ancestors.Length - 1}."
+            );
         Device.Upload<int>(ancestors, Ancestors);
     }
 }

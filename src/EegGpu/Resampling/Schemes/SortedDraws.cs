@@ -21,18 +21,27 @@ internal abstract class SortedDraws(Workspace workspace, int population)
         Count(weights, kept, key, cumulativeOffspring);
     }
 
-    protected abstract void Count(Cumulative weights, Buffer<long> kept, RandomKey key, Buffer<int> cumulativeOffspring);
+    protected abstract void Count(
+        Cumulative weights,
+        Buffer<long> kept,
+        RandomKey key,
+        Buffer<int> cumulativeOffspring
+    );
 }
 
 /// <summary>One point in each unit stratum: at an offset of its own, or at one that all share.</summary>
-internal sealed class StratifiedDraws(Workspace workspace, int population, bool shareOffset) : SortedDraws(workspace, population)
+internal sealed class StratifiedDraws(Workspace workspace, int population, bool shareOffset)
+    : SortedDraws(workspace, population)
 {
     private readonly Buffer<int> offsets = workspace.Allocate<int>(shareOffset ? 1 : population + 1);
 
     protected override void Count(Cumulative weights, Buffer<long> kept, RandomKey key, Buffer<int> cumulativeOffspring)
     {
         Device.Launch(shareOffset ? 1 : Layout.Tiles(Population + 1), new FillRandomWords(key, offsets));
-        Device.Launch(weights.Tiles, new CountStrata(weights, Scale, offsets, shareOffset ? 0 : -1, cumulativeOffspring));
+        Device.Launch(
+            weights.Tiles,
+            new CountStrata(weights, Scale, offsets, shareOffset ? 0 : -1, cumulativeOffspring)
+        );
     }
 }
 
@@ -44,7 +53,8 @@ internal sealed class MultinomialDraws(Workspace workspace, int population) : So
 
     private readonly PrefixSum spacings = new(workspace, population + Extra);
     private readonly Buffer<ShareScale> spacingScale = workspace.Allocate<ShareScale>(1);
-    private readonly Buffer<int> cells = workspace.Allocate<int>(population + Extra), cellStarts = workspace.Allocate<int>(population + 1);
+    private readonly Buffer<int> cells = workspace.Allocate<int>(population + Extra),
+        cellStarts = workspace.Allocate<int>(population + 1);
 
     protected override void Count(Cumulative weights, Buffer<long> kept, RandomKey key, Buffer<int> cumulativeOffspring)
     {
@@ -54,7 +64,13 @@ internal sealed class MultinomialDraws(Workspace workspace, int population) : So
         Device.Launch(spacings.Tiles, new PlacePoints(spacings.List, spacingScale, cells));
 
         // The first point of cell k is found as the parent of child k is.
-        Device.Launch(Layout.Pieces(Population + 1, Device.Span), new ListAncestors(cells, Population + Extra, cellStarts, Population + 1, Device.Span));
-        Device.Launch(weights.Tiles, new CountPoints(weights, Scale, spacings.List.Values, cellStarts, cumulativeOffspring));
+        Device.Launch(
+            Layout.Pieces(Population + 1, Device.Span),
+            new ListAncestors(cells, Population + Extra, cellStarts, Population + 1, Device.Span)
+        );
+        Device.Launch(
+            weights.Tiles,
+            new CountPoints(weights, Scale, spacings.List.Values, cellStarts, cumulativeOffspring)
+        );
     }
 }

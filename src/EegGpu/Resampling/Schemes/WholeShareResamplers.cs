@@ -5,7 +5,8 @@ using EegGpu.Kernels.Resampling;
 namespace EegGpu.Resampling.Schemes;
 
 /// <summary>Gives each particle the whole part of its expected offspring. The schemes differ in what the fractions get.</summary>
-internal abstract class WholeShareResampler(Workspace workspace, ParticleWeights weights, int population) : Resampler(workspace, weights, population)
+internal abstract class WholeShareResampler(Workspace workspace, ParticleWeights weights, int population)
+    : Resampler(workspace, weights, population)
 {
     private readonly Buffer<ShareScale> scale = workspace.Allocate<ShareScale>(1);
     private readonly Buffer<long> none = workspace.Allocate<long>(1);
@@ -29,7 +30,8 @@ internal abstract class WholeShareResampler(Workspace workspace, ParticleWeights
     protected abstract bool SettleFractions(RandomKey key);
 }
 
-internal sealed class ResidualResampler(Workspace workspace, ParticleWeights weights, int population) : WholeShareResampler(workspace, weights, population)
+internal sealed class ResidualResampler(Workspace workspace, ParticleWeights weights, int population)
+    : WholeShareResampler(workspace, weights, population)
 {
     private readonly MultinomialDraws draws = new(workspace, population);
 
@@ -42,7 +44,8 @@ internal sealed class ResidualResampler(Workspace workspace, ParticleWeights wei
     }
 }
 
-internal sealed class BranchingResampler(Workspace workspace, ParticleWeights weights, int population) : WholeShareResampler(workspace, weights, population)
+internal sealed class BranchingResampler(Workspace workspace, ParticleWeights weights, int population)
+    : WholeShareResampler(workspace, weights, population)
 {
     public override bool CarriesWeights => true;
 
@@ -58,7 +61,8 @@ internal sealed class BranchingResampler(Workspace workspace, ParticleWeights we
     }
 }
 
-internal sealed class MinimumVarianceResampler(Workspace workspace, ParticleWeights weights, int population) : WholeShareResampler(workspace, weights, population)
+internal sealed class MinimumVarianceResampler(Workspace workspace, ParticleWeights weights, int population)
+    : WholeShareResampler(workspace, weights, population)
 {
     private readonly PrefixSum ties = new(workspace, weights.Count);
     private readonly Buffer<int> threshold = workspace.Allocate<int>(1);

@@ -9,8 +9,10 @@ namespace EegGpu.Resampling.Studies;
 /// <param name="expected">N times each normalized weight.</param>
 internal sealed class OffspringTally(double[] expected)
 {
-    private readonly double[] sums = new double[expected.Length], offspring = new double[expected.Length];
-    private readonly List<double> samplingVariances = [], survivors = [];
+    private readonly double[] sums = new double[expected.Length],
+        offspring = new double[expected.Length];
+    private readonly List<double> samplingVariances = [],
+        survivors = [];
 
     /// <summary>For each repeat, the mean over particles of (offspring - expected)^2.</summary>
     public double[] SamplingVariances => [.. samplingVariances];
@@ -27,7 +29,8 @@ internal sealed class OffspringTally(double[] expected)
 
     private int Repeats => survivors.Count;
 
-    private double ErrorOfMean => sums.Zip(expected, (sum, promised) => Math.Pow(sum / Repeats - promised, 2)).Average();
+    private double ErrorOfMean =>
+        sums.Zip(expected, (sum, promised) => Math.Pow(sum / Repeats - promised, 2)).Average();
 
     public static double[] Expected(double[] logWeights)
     {
@@ -44,7 +47,8 @@ internal sealed class OffspringTally(double[] expected)
         var (ancestors, weights) = ((int[])children.Ancestors, (double[])children.Weights);
         for (int child = 0; child < ancestors.Length; child++)
             offspring[ancestors[child]] += weights[child];
-        double squares = 0, alive = 0;
+        double squares = 0,
+            alive = 0;
         for (int i = 0; i < offspring.Length; i++)
         {
             sums[i] += offspring[i];

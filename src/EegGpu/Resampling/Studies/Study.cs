@@ -20,7 +20,12 @@ internal sealed record Metric(string Name, string Unit, string Heading, double S
 }
 
 /// <summary>One scheme at one size (and spread of weights), with each metric's value in every repeat.</summary>
-internal sealed record StudyRow(string Scheme, int Particles, double Spread, IReadOnlyDictionary<Metric, double[]> Repeats)
+internal sealed record StudyRow(
+    string Scheme,
+    int Particles,
+    double Spread,
+    IReadOnlyDictionary<Metric, double[]> Repeats
+)
 {
     /// <summary>For the user's own weights: each particle's mean offspring.</summary>
     public double[]? MeanOffspring { get; init; }
@@ -36,7 +41,12 @@ internal sealed record Ranking(int Particles, string Best, string[] Indistinguis
 /// <param name="Metrics">The columns.</param>
 /// <param name="Rows">The measurements.</param>
 /// <param name="Warnings">Such as chains that were too short.</param>
-internal sealed record Study(string Mode, Metric[] Metrics, IReadOnlyList<StudyRow> Rows, IReadOnlyList<string> Warnings)
+internal sealed record Study(
+    string Mode,
+    Metric[] Metrics,
+    IReadOnlyList<StudyRow> Rows,
+    IReadOnlyList<string> Warnings
+)
 {
     private const double Significance = 0.05;
 
@@ -44,12 +54,31 @@ internal sealed record Study(string Mode, Metric[] Metrics, IReadOnlyList<StudyR
     public Metric? Criterion => Metrics.FirstOrDefault(metric => metric == Metric.Ospa || metric == Metric.LogEvidence);
 
     /// <summary>Paired tests against the best, since repeats share their seeds, with Holm's correction over all pairs: the best was chosen among them.</summary>
-    public IEnumerable<Ranking> Rankings() => Criterion is not { } metric ? [] : Rows.GroupBy(row => row.Particles).Where(group => group.Count() > 1).Select(group =>
-    {
-        var best = group.MinBy(row => row[metric].Mean * (metric == Metric.LogEvidence ? -1 : 1))!;
-        var others = group.Where(row => row != best).OrderBy(row => Estimate.PairedTest(row.Repeats[metric], best.Repeats[metric])).ToArray();
-        int pairs = others.Length * (others.Length + 1) / 2;
-        int worse = others.TakeWhile((row, rank) => Estimate.PairedTest(row.Repeats[metric], best.Repeats[metric]) < Significance / (pairs - rank)).Count();
-        return new Ranking(group.Key, best.Scheme, [.. others.Skip(worse).Select(row => row.Scheme)], [.. others.Take(worse).Select(row => row.Scheme)]);
-    });
+    public IEnumerable<Ranking> Rankings() =>
+        Criterion is not { } metric
+            ? []
+            : Rows.GroupBy(row => row.Particles)
+                .Where(group => group.Count() > 1)
+                .Select(group =>
+                {
+                    var best = group.MinBy(row => row[metric].Mean * (metric == Metric.LogEvidence ? -1 : 1))!;
+                    var others = group
+                        .Where(row => row != best)
+                        .OrderBy(row => Estimate.PairedTest(row.Repeats[metric], best.Repeats[metric]))
+                        .ToArray();
+                    int pairs = others.Length * (others.Length + 1) / 2;
+                    int worse = others
+                        .TakeWhile(
+                            (row, rank) =>
+                                Estimate.PairedTest(row.Repeats[metric], best.Repeats[metric])
+                                < Significance / (pairs - rank)
+                        )
+                        .Count();
+                    return new Ranking(
+                        group.Key,
+                        best.Scheme,
+                        [.. others.Skip(worse).Select(row => row.Scheme)],
+                        [.. others.Take(worse).Select(row => row.Scheme)]
+                    );
+                });
 }

@@ -5,7 +5,13 @@ using EegGpu.Numerics;
 namespace EegGpu.Resampling.Studies;
 
 /// <summary>Compares schemes on weights alone: the user's, or log-normal ones of several spreads and sizes.</summary>
-internal sealed record WeightStudy(IReadOnlyList<ResamplingScheme> Schemes, int[] Particles, double[] Spreads, int Repeats, long Seed)
+internal sealed record WeightStudy(
+    IReadOnlyList<ResamplingScheme> Schemes,
+    int[] Particles,
+    double[] Spreads,
+    int Repeats,
+    long Seed
+)
 {
     [JsonIgnore]
     public double[]? LogWeights { get; init; }
@@ -16,18 +22,27 @@ internal sealed record WeightStudy(IReadOnlyList<ResamplingScheme> Schemes, int[
         const int BytesPerParticle = 100;
         Require.InRange(Repeats, 1, 10_000_000, "--repeats");
         foreach (int size in Particles)
-            Require.InRange(size, 1, Math.Min(ResamplingScheme.MostParticles, device.Info.MemoryBytes / BytesPerParticle), "--particles");
+            Require.InRange(
+                size,
+                1,
+                Math.Min(ResamplingScheme.MostParticles, device.Info.MemoryBytes / BytesPerParticle),
+                "--particles"
+            );
         foreach (double spread in Spreads)
             Require.InRange(spread, 0, 100, "--spreads");
 
-        (int Size, double Spread)[] cases = LogWeights is null ? [.. Spreads.SelectMany(spread => Particles.Select(size => (size, spread)))] : [(LogWeights.Length, double.NaN)];
-        long done = 0, total = cases.Sum(one => (long)one.Size) * Schemes.Count * Repeats;
+        (int Size, double Spread)[] cases = LogWeights is null
+            ? [.. Spreads.SelectMany(spread => Particles.Select(size => (size, spread)))]
+            : [(LogWeights.Length, double.NaN)];
+        long done = 0,
+            total = cases.Sum(one => (long)one.Size) * Schemes.Count * Repeats;
         List<StudyRow> rows = [];
         Dictionary<string, string> warnings = [];
         foreach (var (size, spread) in cases)
         {
             var random = new HostRandom(Seed);
-            double[] logWeights = LogWeights ?? [.. Enumerable.Range(0, size).Select(_ => spread * random.Normal())], expected = OffspringTally.Expected(logWeights);
+            double[] logWeights = LogWeights ?? [.. Enumerable.Range(0, size).Select(_ => spread * random.Normal())],
+                expected = OffspringTally.Expected(logWeights);
             foreach (var scheme in Schemes)
             {
                 using var bench = new ResamplingBench(device, scheme, logWeights);
@@ -44,15 +59,24 @@ internal sealed record WeightStudy(IReadOnlyList<ResamplingScheme> Schemes, int[
                     progress?.Report(new WorkProgress("Resampling", done += size, total));
                 }
 
-                rows.Add(new StudyRow(scheme.Name, size, spread, new Dictionary<Metric, double[]>
-                {
-                    [Metric.TimePerParticle] = times,
-                    [Metric.SquaredBias] = [tally.SquaredBias],
-                    [Metric.Variance] = [tally.Variance],
-                    [Metric.SamplingVariance] = tally.SamplingVariances,
-                    [Metric.Survivors] = tally.Survivors,
-                })
-                { MeanOffspring = LogWeights is null ? null : tally.MeanOffspring });
+                rows.Add(
+                    new StudyRow(
+                        scheme.Name,
+                        size,
+                        spread,
+                        new Dictionary<Metric, double[]>
+                        {
+                            [Metric.TimePerParticle] = times,
+                            [Metric.SquaredBias] = [tally.SquaredBias],
+                            [Metric.Variance] = [tally.Variance],
+                            [Metric.SamplingVariance] = tally.SamplingVariances,
+                            [Metric.Survivors] = tally.Survivors,
+                        }
+                    )
+                    {
+                        MeanOffspring = LogWeights is null ? null : tally.MeanOffspring,
+                    }
+                );
                 if (bench.Resampler.Warning() is { } warning)
                     warnings[scheme.Name] = warning;
             }

@@ -8,7 +8,12 @@ namespace EegGpu.Storage.Hdf5;
 /// </summary>
 internal sealed class GuardedStream(string path, long userBlock) : Stream
 {
-    private readonly FileStream file = new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+    private readonly FileStream file = new(
+        path,
+        FileMode.Open,
+        FileAccess.Read,
+        FileShare.ReadWrite | FileShare.Delete
+    );
     private long readsLeft;
     private bool justSought;
 
@@ -20,7 +25,11 @@ internal sealed class GuardedStream(string path, long userBlock) : Stream
 
     public override long Length => field == 0 ? field = file.Length : field;
 
-    public override long Position { get => file.Position; set => file.Position = value; }
+    public override long Position
+    {
+        get => file.Position;
+        set => file.Position = value;
+    }
 
     /// <summary>Set while samples are read, which may look like anything.</summary>
     public bool ReadsData { get; set; }

@@ -19,13 +19,20 @@ internal sealed class Hdf5Output
     /// <param name="values">Of any rank.</param>
     /// <param name="unit">SI; 1 for a pure number.</param>
     /// <param name="dimensions">The axes' names, separated by commas.</param>
-    public void Add(string path, Array values, string unit, string dimensions) => Add(path, values switch
-    {
-        { Rank: 1 } => values,
-        _ when values.GetType().GetElementType() == typeof(float) => values.AsSpan<float>().ToArray(),
-        _ when values.GetType().GetElementType() == typeof(int) => values.AsSpan<int>().ToArray(),
-        _ => values.Flatten(),
-    }, values.Shape(), unit, dimensions);
+    public void Add(string path, Array values, string unit, string dimensions) =>
+        Add(
+            path,
+            values switch
+            {
+                { Rank: 1 } => values,
+                _ when values.GetType().GetElementType() == typeof(float) => values.AsSpan<float>().ToArray(),
+                _ when values.GetType().GetElementType() == typeof(int) => values.AsSpan<int>().ToArray(),
+                _ => values.Flatten(),
+            },
+            values.Shape(),
+            unit,
+            dimensions
+        );
 
     public void Add(string path, Array flat, int[] shape, string unit, string dimensions) =>
         Place(path, new H5Dataset(flat, fileDims: [.. shape.Select(size => (ulong)size)]), unit, dimensions);
@@ -33,18 +40,31 @@ internal sealed class Hdf5Output
     public void Add(string path, Matrix matrix, string unit, string dimensions) =>
         Add(path, matrix.Transpose().AsColumnMajorArray(), [matrix.RowCount, matrix.ColumnCount], unit, dimensions);
 
-    public void Add(string path, IEnumerable<double> values, string unit, string dimensions) => Add(path, (Array)values.ToArray(), unit, dimensions);
+    public void Add(string path, IEnumerable<double> values, string unit, string dimensions) =>
+        Add(path, (Array)values.ToArray(), unit, dimensions);
 
-    public void AddText(string path, IEnumerable<string> values, string dimensions) => Add(path, values.ToArray(), "text", dimensions);
+    public void AddText(string path, IEnumerable<string> values, string dimensions) =>
+        Add(path, values.ToArray(), "text", dimensions);
 
-    public void AddPoints(string path, IEnumerable<Point3> points, string item, string unit = "m") => Add(path, points.ToArray().ToRows(), unit, $"{item}, axis");
+    public void AddPoints(string path, IEnumerable<Point3> points, string item, string unit = "m") =>
+        Add(path, points.ToArray().ToRows(), unit, $"{item}, axis");
 
     /// <summary>A contiguous dataset that <paramref name="produce"/> fills in slabs while the file is saved, so it is never all in memory.</summary>
-    public void AddStream<T>(string path, long[] shape, string unit, string dimensions, Action<SlabWriter<T>> produce) where T : unmanaged
+    public void AddStream<T>(string path, long[] shape, string unit, string dimensions, Action<SlabWriter<T>> produce)
+        where T : unmanaged
     {
         var dataset = new H5Dataset<Memory<T>>(Unsigned(shape));
         Place(path, dataset, unit, dimensions);
-        streams.Add(writer => produce((values, start, size) => writer.Write(dataset, values, fileSelection: new HyperslabSelection(shape.Length, Unsigned(start), Unsigned(size)))));
+        streams.Add(writer =>
+            produce(
+                (values, start, size) =>
+                    writer.Write(
+                        dataset,
+                        values,
+                        fileSelection: new HyperslabSelection(shape.Length, Unsigned(start), Unsigned(size))
+                    )
+            )
+        );
     }
 
     public void Save(string path, bool overwrite, Provenance provenance, IEnumerable<string> warnings)
@@ -59,7 +79,10 @@ internal sealed class Hdf5Output
         AddText("warnings", warnings, "warning");
         AtomicFile.Write(path, overwrite, stream =>
         {
-            using var writer = file.BeginWrite(new SteadyStream(stream), new H5WriteOptions(PreferCompactDatasetLayout: false));
+            using var writer = file.BeginWrite(
+                new SteadyStream(stream),
+                new H5WriteOptions(PreferCompactDatasetLayout: false)
+            );
             streams.ForEach(produce => produce(writer));
         });
     }
@@ -73,6 +96,9 @@ internal sealed class Hdf5Output
         Group(path[..Math.Max(slash, 0)])[path[(slash + 1)..]] = dataset;
     }
 
-    private H5Group Group(string path) => path.Split('/', StringSplitOptions.RemoveEmptyEntries)
-        .Aggregate((H5Group)file, (parent, name) => (H5Group)(parent.TryGetValue(name, out object? child) ? child : parent[name] = new H5Group()));
+    private H5Group Group(string path) =>
+        path.Split('/', StringSplitOptions.RemoveEmptyEntries)
+            .Aggregate((H5Group)file, (parent, name) =>
+                (H5Group)(parent.TryGetValue(name, out object? child) ? child : parent[name] = new H5Group())
+            );
 }

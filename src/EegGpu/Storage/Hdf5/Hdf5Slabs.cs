@@ -18,7 +18,15 @@ internal sealed class Hdf5Slabs(Hdf5Input input, NativeDataset dataset, StoredTy
             bytes = new byte[length];
         input.Samples(() =>
         {
-            dataset.Read(access, bytes.AsSpan(0, length), new HyperslabSelection(start.Length, [.. start.Select(value => (ulong)value)], [.. size.Select(value => (ulong)value)]));
+            dataset.Read(
+                access,
+                bytes.AsSpan(0, length),
+                new HyperslabSelection(
+                    start.Length,
+                    [.. start.Select(value => (ulong)value)],
+                    [.. size.Select(value => (ulong)value)]
+                )
+            );
             return true;
         });
         type.Decode(bytes.AsSpan(0, length), target);

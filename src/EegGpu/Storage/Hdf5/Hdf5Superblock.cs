@@ -21,10 +21,22 @@ internal static class Hdf5Superblock
             stream.ReadAtLeast(block, block.Length, throwOnEndOfStream: false);
             if (!block.StartsWith(Signature))
                 continue;
-            int version = block[8], addressSize = block[version < 2 ? 13 : 9], end = (version == 0 ? 24 : version == 1 ? 28 : 12) + 2 * addressSize;
+            int version = block[8],
+                addressSize = block[version < 2 ? 13 : 9],
+                end =
+                    (
+                        version == 0 ? 24
+                        : version == 1 ? 28
+                        : 12
+                    )
+                    + 2 * addressSize;
             ulong expected = addressSize == 8 ? BinaryPrimitives.ReadUInt64LittleEndian(block[end..]) : 0;
             if (expected > (ulong)stream.Length)
-                throw new InputException(Invariant($"{path} is cut off: it has {stream.Length:N0} of its {expected:N0} bytes. Copy or write it again."));
+                throw new InputException(
+                    Invariant(
+                        $"{path} is cut off: it has {stream.Length:N0} of its {expected:N0} bytes. Copy or write it again."
+                    )
+                );
             return start;
         }
 

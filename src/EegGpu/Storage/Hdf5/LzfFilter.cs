@@ -9,16 +9,18 @@ internal sealed class LzfFilter : IH5Filter
 
     public string Name => "lzf";
 
-    public uint[] GetParameters(uint[] chunkDimensions, uint typeSize, Dictionary<string, object>? options) => throw new NotSupportedException("LZF is only read.");
+    public uint[] GetParameters(uint[] chunkDimensions, uint typeSize, Dictionary<string, object>? options) =>
+        throw new NotSupportedException("LZF is only read.");
 
     public Memory<byte> Filter(FilterInfo info)
     {
         var packed = info.Buffer.Span;
         var plain = new List<byte>();
-        for (int at = 0; at < packed.Length;)
+        for (int at = 0; at < packed.Length; )
         {
             // Under 32, a run of literal bytes. Otherwise three bits of length and the top of a distance back.
-            int control = packed[at++], length = control >> 5;
+            int control = packed[at++],
+                length = control >> 5;
             if (length == 0)
             {
                 plain.AddRange(packed.Slice(at, control + 1));

@@ -11,9 +11,14 @@ internal sealed class SteadyStream(Stream file) : Stream
 
     public override long Length => file.Length;
 
-    public override long Position { get => file.Position; set => Seek(value, SeekOrigin.Begin); }
+    public override long Position
+    {
+        get => file.Position;
+        set => Seek(value, SeekOrigin.Begin);
+    }
 
-    public override long Seek(long offset, SeekOrigin origin) => origin == SeekOrigin.Begin && offset == file.Position ? offset : file.Seek(offset, origin);
+    public override long Seek(long offset, SeekOrigin origin) =>
+        origin == SeekOrigin.Begin && offset == file.Position ? offset : file.Seek(offset, origin);
 
     public override void Flush() => file.Flush();
 

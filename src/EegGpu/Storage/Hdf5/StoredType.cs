@@ -15,8 +15,12 @@ internal readonly record struct StoredType(NumberFormat Format)
         var kind = type.Class switch
         {
             H5DataTypeClass.FloatingPoint when type.Size is 2 or 4 or 8 or 16 => NumberKind.Float,
-            H5DataTypeClass.FixedPoint when type.Size is 1 or 2 or 4 or 8 => type.FixedPoint.IsSigned ? NumberKind.Signed : NumberKind.Unsigned,
-            _ => throw new InputException($"'{name}' holds {type.Class} values of {type.Size} bytes, where plain numbers are needed. Store it as float32 or float64."),
+            H5DataTypeClass.FixedPoint when type.Size is 1 or 2 or 4 or 8 => type.FixedPoint.IsSigned
+                ? NumberKind.Signed
+                : NumberKind.Unsigned,
+            _ => throw new InputException(
+                $"'{name}' holds {type.Class} values of {type.Size} bytes, where plain numbers are needed. Store it as float32 or float64."
+            ),
         };
         return new StoredType(new NumberFormat(kind, type.Size, PureHdfInternals.IsBigEndian(type)));
     }
