@@ -102,7 +102,9 @@ internal static class CommandLine
     public static string Describe(Exception failure) =>
         failure switch
         {
-            InputException or IOException or UnauthorizedAccessException or StoppedException => failure.Message,
+            InputException or IOException or UnauthorizedAccessException or StoppedException => Flags.Respell(
+                failure.Message
+            ),
             OperationCanceledException => "Stopped before the end, so no result was written.",
             OutOfMemoryException =>
                 "The machine ran out of memory. Close other programs, or ask for less: a shorter span, or fewer channels or particles.",

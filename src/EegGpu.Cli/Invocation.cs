@@ -1,8 +1,8 @@
 using EegGpu.Cli.Output;
 using EegGpu.Compute;
+using EegGpu.Formats.Hdf5;
 using EegGpu.Recordings;
 using EegGpu.Storage;
-using EegGpu.Storage.Hdf5;
 
 namespace EegGpu.Cli;
 
@@ -98,7 +98,7 @@ internal sealed class Invocation(
         {
             CommandLine = string.Join(' ', parsed.Tokens.Select(token => Shell.Quote(token.Value)).Prepend("eeggpu")),
         };
-        build().Save(output, overwrite, provenance, Summary.Warnings);
+        build().Save(output, overwrite, provenance, Summary.Warnings.Select(Flags.Respell));
         Summary.Fact("Wrote", output).Values(new { output });
     }
 

@@ -1,6 +1,7 @@
 using EegGpu.Classification;
 using EegGpu.Cli.Options;
 using EegGpu.Recordings;
+using EegGpu.Signals;
 using EegGpu.Storage;
 
 namespace EegGpu.Cli.Commands;

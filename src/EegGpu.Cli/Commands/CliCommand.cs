@@ -44,7 +44,7 @@ internal abstract class CliCommand : Command
     {
         var summary = Summarize(parsed, terminal, cancellation);
         foreach (string warning in summary.Warnings)
-            terminal.Error.WriteLine($"warning: {Terminal.Printable(warning)}");
+            terminal.Error.WriteLine($"warning: {Terminal.Printable(Flags.Respell(warning))}");
         if (parsed.GetValue(json))
             terminal.Out.WriteLine(summary.Json().Text(indented: true));
         else if (!parsed.GetValue(quiet))

@@ -1,9 +1,9 @@
 using System.Text.Json.Nodes;
 using EegGpu.Cli.Options;
 using EegGpu.Cli.Output;
+using EegGpu.Formats.Hdf5;
 using EegGpu.Localization;
 using EegGpu.Storage;
-using EegGpu.Storage.Hdf5;
 
 namespace EegGpu.Cli.Commands;
 

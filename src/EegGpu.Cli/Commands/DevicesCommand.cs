@@ -1,6 +1,6 @@
 using EegGpu.Cli.Options;
 using EegGpu.Compute;
-using EegGpu.Compute.Checks;
+using EegGpu.Diagnostics;
 
 namespace EegGpu.Cli.Commands;
 

@@ -1,9 +1,9 @@
 using EegGpu.Cli.Options;
 using EegGpu.Cli.Output;
 using EegGpu.Flow;
+using EegGpu.Formats.Hdf5;
 using EegGpu.Maps;
 using EegGpu.Storage;
-using EegGpu.Storage.Hdf5;
 
 namespace EegGpu.Cli.Commands;
 

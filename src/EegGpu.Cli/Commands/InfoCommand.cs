@@ -2,6 +2,7 @@ using EegGpu.Cli.Options;
 using EegGpu.Cli.Output;
 using EegGpu.Electrodes;
 using EegGpu.Recordings;
+using EegGpu.Signals;
 
 namespace EegGpu.Cli.Commands;
 

@@ -84,7 +84,7 @@ internal sealed class LocalizeCommand : CliCommand
 
     private CheckpointFile? Checkpoint(Invocation call)
     {
-        Require.InRange(call.Get(interval), 0, 1e7, "--checkpoint-interval");
+        Require.InRange(call.Get(interval), 0, 1e7, option: "CheckpointInterval");
         if (call.Output is null)
             return call.Get(resume)
                 ? throw new InputException(

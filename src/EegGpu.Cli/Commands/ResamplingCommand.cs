@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text.Json.Nodes;
 using EegGpu.Cli.Options;
 using EegGpu.Compute;
+using EegGpu.Diagnostics;
 using EegGpu.Formats.Text;
 using EegGpu.Resampling;
 using EegGpu.Resampling.Studies;

@@ -1,5 +1,5 @@
 using EegGpu.Cli.Options;
-using EegGpu.Recordings;
+using EegGpu.Signals;
 using EegGpu.Storage;
 using EegGpu.Surfaces;
 

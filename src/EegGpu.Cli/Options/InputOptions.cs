@@ -1,6 +1,6 @@
-using EegGpu.Cleaning.Filters;
 using EegGpu.Formats;
 using EegGpu.Recordings;
+using EegGpu.Signals;
 
 namespace EegGpu.Cli.Options;
 

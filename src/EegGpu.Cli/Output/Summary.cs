@@ -22,7 +22,7 @@ internal sealed class Summary
     public JsonObject Json() =>
         new(
             values
-                .Append((Key: "warnings", Value: Warnings))
+                .Append((Key: "warnings", Value: Warnings.Select(Flags.Respell)))
                 .Select(pair => KeyValuePair.Create(pair.Key, OptionsJson.Value(pair.Value)))
         );
 

@@ -180,7 +180,10 @@ internal sealed class StudyRunner(
             cancellation
         );
         log.WriteLine(
-            string.Join('\n', summary.Warnings.Select(warning => $"warning: {warning}").Append(summary.Text))
+            string.Join(
+                '\n',
+                summary.Warnings.Select(warning => $"warning: {Flags.Respell(warning)}").Append(summary.Text)
+            )
         );
         return summary.Failure is null ? summary : throw new StoppedException(summary.Failure);
     }

@@ -116,7 +116,7 @@ internal sealed record StudyStep(string Command, Variant[] Variants)
         }
         catch (InputException mistake)
         {
-            throw study.Mistake(lineOf(mistake.Message), mistake.Message);
+            throw study.Mistake(lineOf(Flags.Respell(mistake.Message)), mistake.Message);
         }
     }
 

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using EegGpu.Maps;
+using EegGpu.Numerics;
 using EegGpu.Reports.Subjects;
 using EegGpu.Storage;
 

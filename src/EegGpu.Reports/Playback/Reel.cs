@@ -1,6 +1,6 @@
 using EegGpu.Maps;
 using EegGpu.Numerics;
-using EegGpu.Recordings;
+using EegGpu.Signals;
 using EegGpu.Storage;
 
 namespace EegGpu.Reports.Playback;

@@ -1,4 +1,4 @@
-using EegGpu.HeadModels;
+using EegGpu.Electrodes;
 using EegGpu.Maps;
 using EegGpu.Numerics;
 

@@ -1,8 +1,8 @@
-using EegGpu.Cleaning.Filters;
 using EegGpu.Compute;
 using EegGpu.Maps;
 using EegGpu.Numerics;
 using EegGpu.Recordings;
+using EegGpu.Signals;
 using EegGpu.Surfaces;
 
 namespace EegGpu.Classification;

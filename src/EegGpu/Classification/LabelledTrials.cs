@@ -1,4 +1,5 @@
 using EegGpu.Recordings;
+using EegGpu.Signals;
 
 namespace EegGpu.Classification;
 
@@ -29,7 +30,7 @@ internal sealed record LabelledTrials(string[] Classes, (Stretch Span, int Class
         if (labels.Count == 1 && recording.IsEpoched && to - from + 0.5 / recording.SampleRate > -recording.StartTime)
             throw new InputException(
                 Invariant(
-                    $"One label compares {to - from} s after it with as long before it, and these epochs start at {recording.StartTime:0.###} s. Give a smaller --to, or two --labels."
+                    $"One label compares {to - from} s after it with as long before it, and these epochs start at {recording.StartTime:0.###} s. Give a smaller `To`, or two `Labels`."
                 )
             );
         var wanted =
@@ -48,7 +49,7 @@ internal sealed record LabelledTrials(string[] Classes, (Stretch Span, int Class
         var trials = wanted.SelectMany(
             (one, number) =>
             {
-                EventChoice.Choose(recording, one.Label, "--labels");
+                EventChoice.Choose(recording, one.Label, "`Labels`");
                 var windows = Excerpt
                     .Of(
                         recording,
@@ -65,7 +66,7 @@ internal sealed record LabelledTrials(string[] Classes, (Stretch Span, int Class
                 return windows.Count >= Folds
                     ? windows.Select((window, i) => (window, number, i * Folds / windows.Count))
                     : throw new InputException(
-                        $"The class '{one.Name}' has {Wording.Count(windows.Count, "trial")}, and cross-validation needs {Folds}. Name other classes with --labels."
+                        $"The class '{one.Name}' has {Wording.Count(windows.Count, "trial")}, and cross-validation needs {Folds}. Name other classes with `Labels`."
                     );
             }
         );

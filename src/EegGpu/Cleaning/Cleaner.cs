@@ -1,9 +1,9 @@
-using EegGpu.Cleaning.Filters;
 using EegGpu.Compute;
 using EegGpu.Electrodes;
 using EegGpu.HeadModels;
 using EegGpu.Numerics;
 using EegGpu.Recordings;
+using EegGpu.Signals;
 
 namespace EegGpu.Cleaning;
 
@@ -29,14 +29,14 @@ internal static class Cleaner
             options.Selection.Band is { } name ? FrequencyBand.Parse(name) : null
         );
         if (band is not null && (options.Highpass ?? options.Lowpass) is not null)
-            throw new InputException("--band sets both cut-offs. Leave out --highpass and --lowpass, or --band.");
+            throw new InputException("`Band` sets both cut-offs. Leave out `Highpass` and `Lowpass`, or `Band`.");
         if (
             new[] { options.Highpass, options.Lowpass, band?.High }.Max() is { } highest
             && highest >= options.Resample / 2
         )
             throw new InputException(
                 Invariant(
-                    $"The cut-off of {highest} Hz is not below half the new rate of {options.Resample} Hz. Give a lower one, or a higher --resample."
+                    $"The cut-off of {highest} Hz is not below half the new rate of {options.Resample} Hz. Give a lower one, or a higher `Resample`."
                 )
             );
         if (options.Remove is not null && input.Ica is not null && !options.Ica)
@@ -143,7 +143,7 @@ internal static class Cleaner
             || !options.Selection.IsWhole
         )
             throw new InputException(
-                "--remove on a cleaned file reuses its decomposition, which other steps would not fit. Give --remove alone, or start from the raw file."
+                "`Remove` on a cleaned file reuses its decomposition, which other steps would not fit. Give `Remove` alone, or start from the raw file."
             );
         var restored = ComponentRemoval.Restore(input);
         return Describe(
@@ -167,7 +167,7 @@ internal static class Cleaner
 
     private static string?[] Faults(Recording recording, int[] eeg, CleaningOptions options, bool hasDrift)
     {
-        int[] named = options.Bad.Count == 0 ? [] : ChannelChoice.Named(recording, options.Bad, "--bad");
+        int[] named = options.Bad.Count == 0 ? [] : ChannelChoice.Named(recording, options.Bad, "`Bad`");
         string?[] faults =
         [
             .. eeg.Select(row => named.Contains(row) || recording.Channels[row].IsBad ? "marked bad" : null),
@@ -200,7 +200,7 @@ internal static class Cleaner
         return 2 * listed.Length <= eeg.Length
             ? faults
             : throw new InputException(
-                $"Most channels are bad, {listed.Length} of {eeg.Length}: {Wording.List(listed, 8)}. Check the reference and the export, or leave them out with --exclude."
+                $"Most channels are bad, {listed.Length} of {eeg.Length}: {Wording.List(listed, 8)}. Check the reference and the export, or leave them out with `Exclude`."
             );
     }
 
@@ -250,7 +250,7 @@ internal static class Cleaner
         int[] from =
             reference is [var only] && only.Equals("average", StringComparison.OrdinalIgnoreCase)
                 ? eeg
-                : ChannelChoice.Named(recording, reference, "--reference");
+                : ChannelChoice.Named(recording, reference, "`Reference`");
         int[] rows =
         [
             .. Enumerable.Range(0, recording.Channels.Count).Where(row => recording.Channels[row].IsEeg).Union(from),

@@ -1,8 +1,9 @@
 using EegGpu.Cleaning.Ica;
 using EegGpu.Compute;
-using EegGpu.HeadModels;
+using EegGpu.Electrodes;
 using EegGpu.Numerics;
 using EegGpu.Recordings;
+using EegGpu.Signals;
 
 namespace EegGpu.Cleaning;
 
@@ -38,7 +39,7 @@ internal static class ComponentRemoval
         var head = Sphere.Fit([.. places.OfType<Point3>()]);
         if (head is null && eye.Length == 0)
             warnings.Add(
-                "With no electrode positions and no EOG channel, eye components cannot be recognized. Give --electrodes, or choose them with --remove."
+                "With no electrode positions and no EOG channel, eye components cannot be recognized. Give `Electrodes`, or choose them with `Remove`."
             );
         return new ComponentScores(
             ica with
@@ -66,7 +67,7 @@ internal static class ComponentRemoval
     {
         if (numbers?.Where(number => number < 1 || number > ica.Count).ToArray() is [var unknown, ..])
             throw new InputException(
-                $"--remove names component {unknown}, and there are {ica.Count}. Give numbers from 1 to {ica.Count}, or 'none'."
+                $"`Remove` names component {unknown}, and there are {ica.Count}. Give numbers from 1 to {ica.Count}, or 'none'."
             );
         int[] removed =
         [

@@ -32,7 +32,7 @@ public abstract class Device : IDisposable
     {
         if (threads is < 1 or > 4096)
             throw new InputException(
-                $"--threads is {threads}. Give a number from 1 to 4096, or leave it out to use every core."
+                $"`Threads` is {threads}. Give a number from 1 to 4096, or leave it out to use every core."
             );
         return name.ToLowerInvariant() switch
         {

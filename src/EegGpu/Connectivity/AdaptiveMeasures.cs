@@ -13,7 +13,7 @@ internal sealed class AdaptiveMeasures
 
     private const long BatchBytes = 256 << 20;
 
-    private readonly Signals signals;
+    private readonly LinkSignals signals;
     private readonly ConnectivityOptions options;
     private readonly int count,
         order,
@@ -23,11 +23,11 @@ internal sealed class AdaptiveMeasures
     private readonly int[] snapshots;
     private readonly double[] scales;
 
-    public AdaptiveMeasures(Signals signals, Mvar model, ConnectivityOptions options, double low, double high)
+    public AdaptiveMeasures(LinkSignals signals, Mvar model, ConnectivityOptions options, double low, double high)
     {
         if (!signals.AreTrials && signals.Pieces.Count > 1)
             throw new InputException(
-                "An adaptive model cannot run across the gaps in this recording. Choose one stretch with --from and --to, or use --event."
+                "An adaptive model cannot run across the gaps in this recording. Choose one stretch with `From` and `To`, or use `Event`."
             );
         (this.signals, this.options, count, order) = (signals, options, signals.Count, model.Order);
         (size, samples, pairs) = (count * order, signals.Pieces[0].ColumnCount, count * count);
@@ -65,7 +65,7 @@ internal sealed class AdaptiveMeasures
             );
         if (perLane * models > Math.Min(device.Info.MemoryBytes / 2, 8L << 30))
             throw new InputException(
-                $"The adaptive model needs {Wording.Bytes(perLane * models)} of working memory. Use a shorter span, fewer --channels or --frequencies, or a lower --order."
+                $"The adaptive model needs {Wording.Bytes(perLane * models)} of working memory. Use a shorter span, fewer `Channels` or `Frequencies`, or a lower `Order`."
             );
         using var workspace = new Workspace(device);
         var tallies = options

@@ -1,9 +1,9 @@
 using System.Globalization;
-using EegGpu.Cleaning.Filters;
 using EegGpu.Compute;
 using EegGpu.HeadModels;
 using EegGpu.Numerics;
 using EegGpu.Recordings;
+using EegGpu.Signals;
 
 namespace EegGpu.Connectivity;
 
@@ -15,7 +15,7 @@ internal sealed class ConnectivityAnalysis
     private const int EquationsPerCoefficient = 3;
 
     private readonly ConnectivityOptions options;
-    private readonly Signals signals;
+    private readonly LinkSignals signals;
     private readonly List<string> warnings;
     private readonly Welch welch;
     private readonly FrequencyBand band;
@@ -24,7 +24,7 @@ internal sealed class ConnectivityAnalysis
     {
         (this.options, warnings) = (options, [.. recording.Warnings]);
         Validate();
-        signals = Signals.Of(recording, options, areSources, warnings);
+        signals = LinkSignals.Of(recording, options, areSources, warnings);
         welch = Welch.For(signals.Pieces, signals.Rate, seconds: 1);
         band = options.Selection.Band is { } name
             ? FrequencyBand.Parse(name)
@@ -52,21 +52,21 @@ internal sealed class ConnectivityAnalysis
 
     private void Validate()
     {
-        Require.InRange(options.Measures.Count, 1, 9, "The number of measures");
-        Require.InRange(options.MaxOrder, 1, 200, "--max-order");
-        Require.InRange(options.MaxLag, 0, 10, "--max-lag");
-        Require.InRange(options.Surrogates, 0, 1_000_000, "--surrogates");
-        Require.InRange(options.Fdr, 1e-9, 1, "--fdr");
-        Require.InRange(options.TimePoints, 1, 1_000_000, "--time-points");
-        Require.InRange(options.Frequencies, 1, 4096, "--frequencies");
-        Require.Positive(options.Memory, "--memory");
-        Require.InRange(options.SensorNoise, 1e-6, 10, "--sensor-noise");
+        Require.InRange(options.Measures.Count, 1, 9, option: "Measures");
+        Require.InRange(options.MaxOrder, 1, 200);
+        Require.InRange(options.MaxLag, 0, 10);
+        Require.InRange(options.Surrogates, 0, 1_000_000);
+        Require.InRange(options.Fdr, 1e-9, 1);
+        Require.InRange(options.TimePoints, 1, 1_000_000);
+        Require.InRange(options.Frequencies, 1, 4096);
+        Require.Positive(options.Memory);
+        Require.InRange(options.SensorNoise, 1e-6, 10);
         if (
             options.Adaptive is not null
             && options.Measures.Any(measure => measure is < Measure.Dtf or > Measure.Gopdc)
         )
             throw new InputException(
-                "--adaptive gives dtf, pdc, gpdc and gopdc. Ask for the other measures in a run without it."
+                "`Adaptive` gives dtf, pdc, gpdc and gopdc. Ask for the other measures in a run without it."
             );
     }
 
@@ -85,14 +85,14 @@ internal sealed class ConnectivityAnalysis
             );
         if (bytes > LargestResult)
             throw new InputException(
-                $"The result would take {Wording.Bytes(bytes)}, above the limit of 2 GB. Use fewer --channels, --time-points or --frequencies, or a shorter span."
+                $"The result would take {Wording.Bytes(bytes)}, above the limit of 2 GB. Use fewer `Channels`, `TimePoints` or `Frequencies`, or a shorter span."
             );
         if (
             options.Measures.Any(measure => measure is Measure.Coherence or Measure.ImaginaryCoherence)
             && welch.Transforms(signals.Pieces, 0).Count < 3
         )
             throw new InputException(
-                "Coherence is an average over segments of about a second, and there are fewer than three. Use a longer span, or trials with --event."
+                "Coherence is an average over segments of about a second, and there are fewer than three. Use a longer span, or trials with `Event`."
             );
         var (products, model) = NeedsModel
             ? FitModel()
@@ -147,7 +147,7 @@ internal sealed class ConnectivityAnalysis
             options.Order is "aic" or "bic" ? null
             : int.TryParse(options.Order, CultureInfo.InvariantCulture, out int number) && number is >= 1 and <= 200
                 ? number
-            : throw new InputException($"--order is '{options.Order}'. Give a number from 1 to 200, aic or bic.");
+            : throw new InputException($"`Order` is '{options.Order}'. Give a number from 1 to 200, aic or bic.");
         int Equations(int order) => signals.Pieces.Sum(piece => Math.Max(0, piece.ColumnCount - order));
         int most = Enumerable
             .Range(1, 200)
@@ -158,7 +158,7 @@ internal sealed class ConnectivityAnalysis
         if ((given ?? 1) > most)
             throw new InputException(
                 Invariant(
-                    $"Order {given ?? 1} with {signals.Count} signals needs {EquationsPerCoefficient * ((given ?? 1) * signals.Count + 1):N0} samples, and there are {Equations(given ?? 1):N0}; the highest order that fits is {most}. Use more data, fewer --channels or a lower --order."
+                    $"Order {given ?? 1} with {signals.Count} signals needs {EquationsPerCoefficient * ((given ?? 1) * signals.Count + 1):N0} samples, and there are {Equations(given ?? 1):N0}; the highest order that fits is {most}. Use more data, fewer `Channels` or a lower `Order`."
                 )
             );
         int longest = given ?? Math.Min(most, options.MaxOrder);
@@ -173,13 +173,13 @@ internal sealed class ConnectivityAnalysis
         );
         if (rank < signals.Count)
             throw new InputException(
-                $"The {signals.Count} signals have a rank of only {rank}, as after an average reference, interpolation or ICA, so no model can tell them apart. Leave {signals.Count - rank} out with --exclude, or use the sources from 'localize'."
+                $"The {signals.Count} signals have a rank of only {rank}, as after an average reference, interpolation or ICA, so no model can tell them apart. Leave {signals.Count - rank} out with `Exclude`, or use the sources from 'localize'."
             );
         var model = new Mvar(products, longest);
         int order = given ?? model.BestOrder(options.Order == "bic");
         if (given is null && order == longest)
             warnings.Add(
-                $"The best order is the highest that was tried, {order}. {(order == options.MaxOrder ? "Raise --max-order, or lower the rate with 'clean --resample'" : "There is too little data for a higher one")}."
+                $"The best order is the highest that was tried, {order}. {(order == options.MaxOrder ? "Raise `MaxOrder`, or lower the rate with 'clean --resample'" : "There is too little data for a higher one")}."
             );
         return (products, order == longest ? model : new Mvar(products, order));
     }
@@ -193,19 +193,19 @@ internal sealed class ConnectivityAnalysis
         if (result.SpectralRadius >= 1)
             warnings.Add(
                 Invariant(
-                    $"The model is not stable (spectral radius {result.SpectralRadius:F3}), so its spectra are not reliable. Remove drift with 'clean --highpass', or lower --order."
+                    $"The model is not stable (spectral radius {result.SpectralRadius:F3}), so its spectra are not reliable. Remove drift with 'clean --highpass', or lower `Order`."
                 )
             );
         if (result.WhitenessPValue < 0.01 && options.Adaptive is null)
             warnings.Add(
                 Invariant(
-                    $"The residuals are not white (p = {result.WhitenessPValue:G2}), so the model misses some structure. Try a higher --order."
+                    $"The residuals are not white (p = {result.WhitenessPValue:G2}), so the model misses some structure. Try a higher `Order`."
                 )
             );
         if (options.Surrogates > 0 && options.Fdr * (options.Surrogates + 1) is var reach && reach < signals.Count - 1)
             warnings.Add(
                 Invariant(
-                    $"With {options.Surrogates} surrogates no p-value is under {1.0 / (options.Surrogates + 1):G2}, so links are significant only if at least {Math.Ceiling(100 / reach)}% of them are. Use more --surrogates."
+                    $"With {options.Surrogates} surrogates no p-value is under {1.0 / (options.Surrogates + 1):G2}, so links are significant only if at least {Math.Ceiling(100 / reach)}% of them are. Use more `Surrogates`."
                 )
             );
     }

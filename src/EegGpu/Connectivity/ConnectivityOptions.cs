@@ -105,7 +105,7 @@ internal sealed record MeasureResult(Measure Measure, int[] Shape, string Dimens
 internal sealed record Link(int Source, int Target, double Strength, double PValue, bool? IsSignificant);
 
 internal sealed record ConnectivityResult(
-    Signals Signals,
+    LinkSignals Signals,
     IReadOnlyList<MeasureResult> Measures,
     double[] Frequencies,
     IReadOnlyList<string> Warnings

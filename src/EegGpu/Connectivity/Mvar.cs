@@ -21,7 +21,7 @@ internal sealed class Mvar
         factor = factored
             ?? Cholesky.Of(gram)
             ?? throw new InputException(
-                $"At order {order} the signals' past predicts them exactly, as it does after a low-pass filter far below half the rate. Use unfiltered data, 'clean --resample', or a lower --order."
+                $"At order {order} the signals' past predicts them exactly, as it does after a low-pass filter far below half the rate. Use unfiltered data, 'clean --resample', or a lower `Order`."
             );
         var solved = factor.Upper.SubMatrix(0, Regressors, Regressors, Signals);
         for (int target = 0; target < Signals; target++)

@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using EegGpu.Recordings;
 
 namespace EegGpu.Electrodes;
 

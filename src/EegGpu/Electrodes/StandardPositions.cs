@@ -1,5 +1,3 @@
-using EegGpu.HeadModels;
-using EegGpu.Recordings;
 using static EegGpu.Electrodes.Angles;
 
 namespace EegGpu.Electrodes;

@@ -71,11 +71,11 @@ internal sealed class FlowAnalysis
         var result = new FlowResult(data, new CellGrid(new FrameLayout(map.Size), options.Block), Lobes.On(data.Plane));
         if (data.Pieces.All(piece => piece.ColumnCount < 2))
             throw new InputException(
-                "Motion needs two frames, and there is only one. Widen the window with --from and --to."
+                "Motion needs two frames, and there is only one. Widen the window with `From` and `To`."
             );
         if (8.0 * result.Cells.Count * data.Times.Length is > LargestResult and var bytes)
             throw new InputException(
-                $"The vectors would take {Wording.Bytes(bytes)}, above the limit of 8 GB. Use --every, a larger --block, a smaller --size, or --from and --to."
+                $"The vectors would take {Wording.Bytes(bytes)}, above the limit of 8 GB. Use `Every`, a larger `Block`, a smaller `Size`, or `From` and `To`."
             );
         var trials = OddballTrials.Of(data.Excerpt, map.Selection.Event, options, data.Warnings);
         long total = data.Times.Length + trials.Sum(trial => trial.Span.Count / map.Every);

@@ -35,14 +35,14 @@ internal sealed record FlowOptions
     {
         if (Block > size)
             throw new InputException(
-                $"A --block of {Block} pixels is larger than the map, which has {size}. Choose a smaller block or a larger --size."
+                $"A `Block` of {Block} pixels is larger than the map, which has {size}. Choose a smaller block or a larger `Size`."
             );
-        Require.InRange(Block, 1, size, "--block");
-        Require.InRange(Range, 1, Math.Min(size, 64), "--range");
-        Require.InRange(Iterations, 1, 100_000, "--iterations");
-        Require.InRange(Alpha, 1e-6, 1e6, "--alpha");
-        Require.InRange(Floor, 0, 10, "--floor");
-        Require.InRange(Hold, 0, 1_000_000, "--hold");
-        Require.InRange(ResponseWithin, 0.001, 600, "--response-within");
+        Require.InRange(Block, 1, size);
+        Require.InRange(Range, 1, Math.Min(size, 64));
+        Require.InRange(Iterations, 1, 100_000);
+        Require.InRange(Alpha, 1e-6, 1e6);
+        Require.InRange(Floor, 0, 10);
+        Require.InRange(Hold, 0, 1_000_000);
+        Require.InRange(ResponseWithin, 0.001, 600);
     }
 }

@@ -1,5 +1,4 @@
 using EegGpu.Electrodes;
-using EegGpu.HeadModels;
 using EegGpu.Maps;
 
 namespace EegGpu.Flow;

@@ -1,4 +1,5 @@
 using EegGpu.Recordings;
+using EegGpu.Signals;
 
 namespace EegGpu.Flow;
 
@@ -17,16 +18,16 @@ internal static class OddballTrials
     {
         var (recording, rate) = (excerpt.Recording, excerpt.SampleRate);
         if (options.Response is not null && stimulus is null)
-            throw new InputException("--response splits the trials of a stimulus. Name that with --event.");
+            throw new InputException("`Response` splits the trials of a stimulus. Name that with `Event`.");
         if (!excerpt.HasTrials)
             return [];
-        var stimuli = stimulus is null ? [] : EventChoice.Choose(recording, stimulus, "--event");
+        var stimuli = stimulus is null ? [] : EventChoice.Choose(recording, stimulus, "`Event`");
         var labels = options.Response is null
             ? []
-            : EventChoice.Choose(recording, options.Response, "--response").Select(marker => marker.Label).ToHashSet();
+            : EventChoice.Choose(recording, options.Response, "`Response`").Select(marker => marker.Label).ToHashSet();
         if (stimuli.Any(marker => labels.Contains(marker.Label)))
             throw new InputException(
-                $"--response '{options.Response}' names the stimulus itself. Name the event that answers it."
+                $"`Response` '{options.Response}' names the stimulus itself. Name the event that answers it."
             );
         int cutShort = 0;
         OddballTrial[] trials =
@@ -65,7 +66,7 @@ internal static class OddballTrials
         ];
         if (cutShort > 0)
             warnings.Add(
-                $"{cutShort} of the trials that count as not responded end before --response-within does, so a slow response would be missed. Use the continuous recording, or longer epochs."
+                $"{cutShort} of the trials that count as not responded end before `ResponseWithin` does, so a slow response would be missed. Use the continuous recording, or longer epochs."
             );
         return trials;
     }

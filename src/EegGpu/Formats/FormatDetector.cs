@@ -1,5 +1,5 @@
 using System.IO.Compression;
-using EegGpu.Storage.Hdf5;
+using EegGpu.Formats.Hdf5;
 
 namespace EegGpu.Formats;
 

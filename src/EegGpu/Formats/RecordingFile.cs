@@ -1,4 +1,3 @@
-using EegGpu.Electrodes;
 using EegGpu.Formats.BrainVision;
 using EegGpu.Formats.Edf;
 using EegGpu.Formats.Eeglab;
@@ -8,6 +7,7 @@ using EegGpu.Formats.Text;
 using EegGpu.HeadModels;
 using EegGpu.Numerics;
 using EegGpu.Recordings;
+using EegGpu.Signals;
 using EegGpu.Storage;
 
 namespace EegGpu.Formats;
@@ -24,7 +24,7 @@ public static class RecordingFile
     public static Recording Open(string path, ReadOptions? options = null)
     {
         options ??= new ReadOptions();
-        Require.Positive(options.SampleRate, "--sfreq");
+        Require.Positive(options.SampleRate);
         path = FormatDetector.Header(path);
         var recording = Guard(path, () => FormatDetector.Detect(path) switch
             {
@@ -46,7 +46,7 @@ public static class RecordingFile
                 FileFormat.Hdf5 => StoredRecording.ReadHead(path),
                 FileFormat.Fif => FifModels.ReadForward(path),
                 _ => throw new InputException(
-                    $"{path} is not a head model. --head takes HDF5 with a /head group, or an MNE forward file."
+                    $"{path} is not a head model. `Head` takes HDF5 with a /head group, or an MNE forward file."
                 ),
             });
 
@@ -94,12 +94,12 @@ public static class RecordingFile
         if (Math.Abs((options.SampleRate ?? recording.SampleRate) / recording.SampleRate - 1) > 1e-4)
             warnings.Add(
                 Invariant(
-                    $"--sfreq was not used, since the file gives its own rate of {recording.SampleRate:0.###} Hz. 'clean --resample' changes a rate."
+                    $"`SampleRate` was not used, since the file gives its own rate of {recording.SampleRate:0.###} Hz. 'clean --resample' changes a rate."
                 )
             );
         if (options.Condition is not null && !recording.Format.Contains("evoked", StringComparison.Ordinal))
             throw new InputException(
-                $"--condition chooses among the averages of an evoked FIF file, and {path} is {recording.Format}. Use --event to choose trials."
+                $"`Condition` chooses among the averages of an evoked FIF file, and {path} is {recording.Format}. Use `Event` to choose trials."
             );
 
         // Our own files already hold what any tables said.

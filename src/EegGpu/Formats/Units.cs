@@ -29,7 +29,7 @@ internal static class Units
         };
 
     public static double Require(string unit) =>
-        ToVolts(unit) ?? throw new InputException($"--unit is '{unit}'. Give V, mV, uV or nV.");
+        ToVolts(unit) ?? throw new InputException($"`Unit` is '{unit}'. Give V, mV, uV or nV.");
 
     /// <summary>
     /// Types and scales channels from the labels and units in a header. A channel in another unit is not EEG and is not scaled.
@@ -55,7 +55,7 @@ internal static class Units
             signals = [.. signals.Select((signal, i) => garbled.Contains(i) ? signal with { Unit = "" } : signal)];
         else if (garbled.Length > 0)
             warnings.Add(
-                $"These channels are not taken as EEG, since their unit is '{signals[garbled[0]].Unit}': {Wording.List(garbled.Select(i => signals[i].Label), 6)}. Give --unit if they are voltages."
+                $"These channels are not taken as EEG, since their unit is '{signals[garbled[0]].Unit}': {Wording.List(garbled.Select(i => signals[i].Label), 6)}. Give `Unit` if they are voltages."
             );
         Channel[] channels =
         [
@@ -80,7 +80,7 @@ internal static class Units
         {
             if (unknown.Length > 0)
                 warnings.Add(
-                    $"These channels have no unit, so their values are taken as they are: {Wording.List(unknown.Select(i => signals[i].Label), 6)}. Give --unit if they are not volts."
+                    $"These channels have no unit, so their values are taken as they are: {Wording.List(unknown.Select(i => signals[i].Label), 6)}. Give `Unit` if they are not volts."
                 );
             return (channels, gains);
         }
@@ -88,7 +88,7 @@ internal static class Units
         double given = Require(options.Unit);
         if (unknown.Length == 0 && electrodes.Any(i => gains[i] != given))
             warnings.Add(
-                $"--unit {options.Unit} overrides the file's own {Wording.List(electrodes.Select(i => signals[i].Unit).Distinct())}."
+                $"`Unit` {options.Unit} overrides the file's own {Wording.List(electrodes.Select(i => signals[i].Unit).Distinct())}."
             );
         foreach (int i in unknown.Length > 0 ? unknown : electrodes)
             gains[i] = given;

@@ -1,6 +1,6 @@
 using EegGpu.Compute;
+using EegGpu.Electrodes;
 using EegGpu.Numerics;
-using EegGpu.Recordings;
 
 namespace EegGpu.HeadModels;
 

@@ -1,4 +1,5 @@
 using EegGpu.Compute;
+using EegGpu.Electrodes;
 using EegGpu.Kernels.LeadFields;
 
 namespace EegGpu.HeadModels;

@@ -1,5 +1,5 @@
 using EegGpu.Numerics;
-using EegGpu.Recordings;
+using EegGpu.Signals;
 
 namespace EegGpu.HeadModels;
 
@@ -77,7 +77,7 @@ internal sealed class Whitener
                 "estimated from the data"
             );
             warnings.Add(
-                $"With no usable baseline and no covariance, the noise was estimated from the data itself, as white noise at the level left by its {strong} strongest components. Give --baseline or --noise for a better model."
+                $"With no usable baseline and no covariance, the noise was estimated from the data itself, as white noise at the level left by its {strong} strongest components. Give `Baseline` or `Noise` for a better model."
             );
         }
 

@@ -5,6 +5,7 @@ using EegGpu.Kernels.LeadFields;
 using EegGpu.Kernels.Linear;
 using EegGpu.Numerics;
 using EegGpu.Recordings;
+using EegGpu.Signals;
 
 namespace EegGpu.Localization;
 
@@ -96,7 +97,7 @@ internal sealed class InverseProblem
     {
         var scalp = Sphere.Fit(electrodes)
             ?? throw new InputException(
-                "The electrode positions lie in a plane or coincide, so no head fits them. Give three-dimensional positions with --electrodes."
+                "The electrode positions lie in a plane or coincide, so no head fits them. Give three-dimensional positions with `Electrodes`."
             );
         return scalp.Radius is > 0.03 and < 0.2
             ? scalp
@@ -152,7 +153,7 @@ internal sealed class InverseProblem
             LeaveOut(
                 channel => channel.Position is null,
                 "without a position",
-                "Give positions with --electrodes, or a lead field with --head."
+                "Give positions with `Electrodes`, or a lead field with `Head`."
             );
         }
 

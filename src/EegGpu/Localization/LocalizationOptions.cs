@@ -105,16 +105,16 @@ public sealed record LocalizationOptions
 
     internal void Validate()
     {
-        Require.InRange(Particles, 1, ResamplingScheme.MostParticles, "--particles");
-        Require.InRange(Snr, 0.01, 1000, "--snr");
-        Require.InRange(MaxDipoles, 1, 16, "--max-dipoles");
-        Require.InRange(EssThreshold, 0, 1, "--ess-threshold");
-        Require.InRange(BirthProbability, 1e-6, 1, "--birth-probability");
-        Require.InRange(DeathProbability, 0, 1 - BirthProbability, "--death-probability");
-        Require.InRange(MoveProbability, 0, 1, "--move-probability");
-        Require.InRange(BirthMoment, 1e-15, 1e-3, "--birth-moment (in A m)");
-        Require.InRange(MomentStep, 0, 1e-3, "--moment-step (in A m)");
-        Require.InRange(StrengthStep, 0, 1e-3, "--strength-step (in A m)");
-        Require.InRange(GridSpacing, 0.002, 0.05, "--grid-spacing (in metres)");
+        Require.InRange(Particles, 1, ResamplingScheme.MostParticles);
+        Require.InRange(Snr, 0.01, 1000);
+        Require.InRange(MaxDipoles, 1, 16);
+        Require.InRange(EssThreshold, 0, 1);
+        Require.InRange(BirthProbability, 1e-6, 1);
+        Require.InRange(DeathProbability, 0, 1 - BirthProbability);
+        Require.InRange(MoveProbability, 0, 1);
+        Require.InRange(BirthMoment, 1e-15, 1e-3, "A m");
+        Require.InRange(MomentStep, 0, 1e-3, "A m");
+        Require.InRange(StrengthStep, 0, 1e-3, "A m");
+        Require.InRange(GridSpacing, 0.002, 0.05, "metres");
     }
 }

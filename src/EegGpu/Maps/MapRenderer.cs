@@ -34,7 +34,7 @@ internal sealed class MapRenderer
         long bytes = 4L * layout.Length * (count + 2 * Batch);
         if (bytes > Math.Min(device.Info.MemoryBytes / 2, 8e9))
             throw new InputException(
-                $"Maps of {layout.Size} pixels from {count} electrodes need {Wording.Bytes(bytes)} of working memory. Choose a smaller --size."
+                $"Maps of {layout.Size} pixels from {count} electrodes need {Wording.Bytes(bytes)} of working memory. Choose a smaller `Size`."
             );
         (pictures, values) = (
             workspace.Allocate<float>((long)count * layout.Length),

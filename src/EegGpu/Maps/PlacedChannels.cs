@@ -1,4 +1,5 @@
 using EegGpu.Recordings;
+using EegGpu.Signals;
 
 namespace EegGpu.Maps;
 

@@ -1,5 +1,6 @@
 using EegGpu.Numerics;
 using EegGpu.Recordings;
+using EegGpu.Signals;
 
 namespace EegGpu.Maps;
 
@@ -13,8 +14,8 @@ internal sealed class ScalpData
 
     public ScalpData(Recording recording, MapOptions options)
     {
-        Require.InRange(options.Size, 16, 2048, "--size");
-        Require.InRange(options.Every, 1, 1_000_000, "--every");
+        Require.InRange(options.Size, 16, 2048);
+        Require.InRange(options.Every, 1, 1_000_000);
         (this.options, Warnings) = (options, [.. recording.Warnings]);
         int[] rows = PlacedChannels.Choose(recording, options.Selection, Warnings);
         Plane = PlacedChannels.Plane(recording, rows);
@@ -42,7 +43,7 @@ internal sealed class ScalpData
             Warnings.Add("Every value is zero, so the maps are blank.");
         if (Times.Length > 2 * Rate && SignalChecks.IsMostlyConstant(Pieces))
             Warnings.Add(
-                "Nine tenths of the data is constant in time. If that is the amplifier's offset, give --band or --baseline, or run 'clean --highpass' first."
+                "Nine tenths of the data is constant in time. If that is the amplifier's offset, give `Band` or `Baseline`, or run 'clean --highpass' first."
             );
     }
 

@@ -1,4 +1,4 @@
-using EegGpu.HeadModels;
+using EegGpu.Electrodes;
 
 namespace EegGpu.Maps;
 
@@ -20,13 +20,13 @@ internal sealed class ScalpPlane
     {
         if (positions.Count < 4)
             throw new InputException(
-                $"This needs at least 4 electrodes with a position, and has {positions.Count}. Give positions with --electrodes, or choose more --channels."
+                $"This needs at least 4 electrodes with a position, and has {positions.Count}. Give positions with `Electrodes`, or choose more `Channels`."
             );
         for (int i = 0; i < positions.Count; i++)
         for (int j = 0; j < i; j++)
             if (positions[i].DistanceTo(positions[j]) < 5e-4)
                 throw new InputException(
-                    $"{labels[j]} and {labels[i]} are at the same place. Leave one out with --exclude, or correct --electrodes."
+                    $"{labels[j]} and {labels[i]} are at the same place. Leave one out with `Exclude`, or correct `Electrodes`."
                 );
         Scalp = Sphere.Fit(positions) is { Radius: > 0.03 and < 0.15 } fitted ? fitted : Sphere.Standard;
         Directions = [.. positions.Select(Scalp.Direction)];

@@ -1,3 +1,4 @@
+using EegGpu.Electrodes;
 using EegGpu.Numerics;
 
 namespace EegGpu.Recordings;

@@ -14,7 +14,10 @@ internal sealed class ResamplingBench : IDisposable
 
     public ResamplingBench(Device device, ResamplingScheme scheme, ReadOnlySpan<double> logWeights)
     {
-        Require.InRange(logWeights.Length, 1, ResamplingScheme.MostParticles, "The number of weights");
+        if (logWeights.Length is 0 or > ResamplingScheme.MostParticles)
+            throw new InputException(
+                $"The number of weights is {logWeights.Length}. Give a value from 1 to {ResamplingScheme.MostParticles}."
+            );
         double largest = double.NegativeInfinity;
         for (int i = 0; i < logWeights.Length; i++)
         {

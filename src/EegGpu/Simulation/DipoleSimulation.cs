@@ -1,6 +1,7 @@
-using EegGpu.HeadModels;
+using EegGpu.Electrodes;
 using EegGpu.Numerics;
 using EegGpu.Recordings;
+using EegGpu.Signals;
 
 namespace EegGpu.Simulation;
 
@@ -42,11 +43,11 @@ public sealed record DipoleSimulation
     /// <summary>Makes the recording, which carries its truth into any file that it is saved to.</summary>
     public Recording Run()
     {
-        Require.InRange(Dipoles, 0, 12, "--dipoles");
-        Require.InRange(Travel, 0, 0.08, "--travel (in metres)");
-        Require.InRange(SignalToNoise, -40, 200, "--snr");
-        Require.InRange(SampleRate, 20, 20_000, "--sfreq");
-        Require.InRange(Duration, 0.05, 1e6 / SampleRate, "--duration");
+        Require.InRange(Dipoles, 0, 12);
+        Require.InRange(Travel, 0, 0.08, "metres");
+        Require.InRange(SignalToNoise, -40, 200);
+        Require.InRange(SampleRate, 20, 20_000);
+        Require.InRange(Duration, 0.05, 1e6 / SampleRate);
         var random = new HostRandom(Seed);
         var cap = new SimulatedCap(ChannelCount);
         Point3[] centres = Dipoles is { } count ? Scatter(count, random) : FourDipoles;

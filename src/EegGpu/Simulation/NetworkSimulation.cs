@@ -53,9 +53,9 @@ internal sealed record NetworkSimulation
 
     public Recording Run()
     {
-        Require.InRange(Mixing, 0, 10, "--mixing");
-        Require.InRange(SampleRate, 20, 20_000, "--sfreq");
-        Require.InRange(Duration, 10 / SampleRate, 1e6 / SampleRate, "--duration");
+        Require.InRange(Mixing, 0, 10);
+        Require.InRange(SampleRate, 20, 20_000);
+        Require.InRange(Duration, 10 / SampleRate, 1e6 / SampleRate);
         var (random, samples) = (new HostRandom(Seed), (int)Math.Round(Duration * SampleRate));
         var nodes = Dense.Zeros(Nodes, Settling + samples);
 

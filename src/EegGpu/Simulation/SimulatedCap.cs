@@ -10,7 +10,7 @@ internal sealed class SimulatedCap
 {
     public SimulatedCap(int count)
     {
-        Require.InRange(count, 8, 1024, "--channel-count");
+        Require.InRange(count, 8, 1024, option: "ChannelCount");
         Channels = count is 32 or 64
             ?
             [

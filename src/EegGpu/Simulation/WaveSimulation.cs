@@ -1,4 +1,4 @@
-using EegGpu.HeadModels;
+using EegGpu.Electrodes;
 using EegGpu.Numerics;
 using EegGpu.Recordings;
 
@@ -34,9 +34,9 @@ internal sealed record WaveSimulation
 
     public Recording Run()
     {
-        Require.InRange(Noise, 0, 100, "--noise");
-        Require.InRange(SampleRate, 1, 20_000, "--sfreq");
-        Require.InRange(Duration, 2 / SampleRate, 1e6 / SampleRate, "--duration");
+        Require.InRange(Noise, 0, 100);
+        Require.InRange(SampleRate, 1, 20_000);
+        Require.InRange(Duration, 2 / SampleRate, 1e6 / SampleRate);
         var (cap, samples) = (new SimulatedCap(ChannelCount), (int)Math.Round(Duration * SampleRate));
         var (volts, path) = (Dense.Zeros(ChannelCount, samples), new double[samples, 1, 3]);
         for (int time = 0; time < samples; time++)

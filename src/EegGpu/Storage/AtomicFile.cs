@@ -9,7 +9,7 @@ internal static class AtomicFile
         if (string.IsNullOrWhiteSpace(path) || Directory.Exists(path) || Path.EndsInDirectorySeparator(path))
             throw new InputException($"The output '{path}' is a folder or has no name. Name a file.");
         if (!overwrite && File.Exists(path))
-            throw new InputException($"{path} already exists. Add --overwrite to replace it, or choose another name.");
+            throw new InputException($"{path} already exists. Add `Overwrite` to replace it, or choose another name.");
         Begin(path, FileOptions.DeleteOnClose).Dispose();
     }
 

@@ -21,7 +21,7 @@ internal sealed class CheckpointFile(string path, TimeSpan interval, bool resume
         using var reader = new BinaryReader(File.OpenRead(path));
         if (!IsWhole(reader))
             throw new InputException(
-                $"The checkpoint {path} is damaged, or is not one that this version wrote. Start afresh with --overwrite in place of --resume."
+                $"The checkpoint {path} is damaged, or is not one that this version wrote. Start afresh with `Overwrite` in place of `Resume`."
             );
         reader.BaseStream.Position = Signature.Length;
         read(reader);

@@ -1,7 +1,8 @@
 using EegGpu.Cleaning;
 using EegGpu.Cleaning.Ica;
+using EegGpu.Electrodes;
+using EegGpu.Formats.Hdf5;
 using EegGpu.Recordings;
-using EegGpu.Storage.Hdf5;
 
 namespace EegGpu.Storage;
 

@@ -1,6 +1,6 @@
 using System.Xml.Linq;
 using EegGpu.Connectivity;
-using EegGpu.Storage.Hdf5;
+using EegGpu.Formats.Hdf5;
 
 namespace EegGpu.Storage;
 

@@ -1,5 +1,5 @@
 using EegGpu.Flow;
-using EegGpu.Storage.Hdf5;
+using EegGpu.Formats.Hdf5;
 
 namespace EegGpu.Storage;
 
@@ -90,7 +90,7 @@ internal static class FlowStore
             );
             if ((shared ??= own) != own)
                 throw new InputException(
-                    $"{path} differs from {paths[0]} in its frame rate, --size or --block. Run both alike, after 'clean --resample' if need be."
+                    $"{path} differs from {paths[0]} in its frame rate, `Size` or `Block`. Run both alike, after 'clean --resample' if need be."
                 );
             foreach (string group in input.Children("flow/conditions").Select(child => $"flow/conditions/{child}"))
             {

@@ -1,6 +1,6 @@
+using EegGpu.Formats.Hdf5;
 using EegGpu.Localization;
 using EegGpu.Recordings;
-using EegGpu.Storage.Hdf5;
 
 namespace EegGpu.Storage;
 

@@ -1,8 +1,8 @@
 using EegGpu.Formats;
+using EegGpu.Formats.Hdf5;
 using EegGpu.HeadModels;
 using EegGpu.Numerics;
 using EegGpu.Recordings;
-using EegGpu.Storage.Hdf5;
 
 namespace EegGpu.Storage;
 
@@ -36,7 +36,7 @@ internal static class StoredRecording
         using var input = Open(path);
         if (!input.Has("head/leadfield"))
             throw new InputException(
-                $"{path} holds no head model. --head needs /head/points, /head/leadfield and /head/channels, or an MNE forward file."
+                $"{path} holds no head model. `Head` needs /head/points, /head/leadfield and /head/channels, or an MNE forward file."
             );
         string[] labels = input.Texts("head/channels");
         Point3[] points = input.Numbers("head/points", -1, 3).ToPoints();
@@ -97,7 +97,7 @@ internal static class StoredRecording
                     : options.SampleRate
             )
             ?? throw new InputException(
-                $"{input.Path} does not give its sampling rate. Add the attribute sfreq to /recording, or give --sfreq."
+                $"{input.Path} does not give its sampling rate. Add the attribute sfreq to /recording, or give `SampleRate`."
             );
         double gain = options.Unit is { } unit
             ? Units.Require(unit)

@@ -1,8 +1,8 @@
 using System.Text.Json.Nodes;
-using EegGpu.Cleaning;
 using EegGpu.Formats;
 using EegGpu.Numerics;
 using EegGpu.Recordings;
+using EegGpu.Signals;
 
 namespace EegGpu.Storage;
 
@@ -72,7 +72,7 @@ internal static class StoredSources
                 File.Exists
             )
             ?? throw new InputException(
-                $"The sources in {path} are of an average, which is too short to fit, and the recording with its trials ({named}) is no longer there. Name it with --recording."
+                $"The sources in {path} are of an average, which is too short to fit, and the recording with its trials ({named}) is no longer there. Name it with `Recording`."
             );
         var recording = RecordingFile.Open(
             found,
@@ -87,7 +87,7 @@ internal static class StoredSources
                 && Provenance.Hash(recording.Files).GetAwaiter().GetResult() != input.Text("", "input_sha256")
             )
                 throw new InputException(
-                    $"{found} has changed since the sources in {path} were found. Localize it again, or name it with --recording to use it all the same."
+                    $"{found} has changed since the sources in {path} were found. Localize it again, or name it with `Recording` to use it all the same."
                 );
             var projected = SpatialSteps.Project(
                 recording,

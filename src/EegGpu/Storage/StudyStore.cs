@@ -1,5 +1,5 @@
+using EegGpu.Formats.Hdf5;
 using EegGpu.Resampling.Studies;
-using EegGpu.Storage.Hdf5;
 
 namespace EegGpu.Storage;
 

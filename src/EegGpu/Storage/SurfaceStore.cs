@@ -1,5 +1,5 @@
 using EegGpu.Classification;
-using EegGpu.Storage.Hdf5;
+using EegGpu.Formats.Hdf5;
 using EegGpu.Surfaces;
 
 namespace EegGpu.Storage;
@@ -40,7 +40,7 @@ internal static class SurfaceStore
         {
             ".ply" => true,
             ".obj" => false,
-            _ => throw new InputException($"--mesh is '{path}'. Give a name that ends in .ply or .obj."),
+            _ => throw new InputException($"`Mesh` is '{path}'. Give a name that ends in .ply or .obj."),
         };
 
     public static void WriteMesh(string path, bool overwrite, SurfaceView view) =>

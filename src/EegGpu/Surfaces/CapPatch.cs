@@ -30,7 +30,7 @@ internal sealed class CapPatch
         double reach = Room * flat.Max(point => Math.Max(Math.Abs(point.X), Math.Abs(point.Y)));
         if (!(reach < 10))
             throw new InputException(
-                "The electrodes surround the head on every side, so no patch covers them. Leave out the lowest with --exclude, or check --electrodes."
+                "The electrodes surround the head on every side, so no patch covers them. Leave out the lowest with `Exclude`, or check `Electrodes`."
             );
         (Directions, Net) = (directions, ControlNet.Sphere(axes, reach, radius).Refine(refinement));
         Parameters =
@@ -65,7 +65,7 @@ internal sealed class CapPatch
         var hull = GeometryFactory.Default.CreateMultiPointFromCoords(sites).ConvexHull();
         if (hull.Area < 0.01 * Net.Spans * Net.Spans)
             throw new InputException(
-                "The electrodes lie along one line, so they span no surface. Choose more --channels."
+                "The electrodes lie along one line, so they span no surface. Choose more `Channels`."
             );
         IsOnBoundary = [.. sites.Select(site => hull.Boundary.Distance(new Point(site)) < 0.01 * Net.Spans)];
         trimmed = hull.Buffer(0.03 * Net.Spans);

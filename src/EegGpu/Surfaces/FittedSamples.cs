@@ -3,6 +3,7 @@ using EegGpu.Compute;
 using EegGpu.Maps;
 using EegGpu.Numerics;
 using EegGpu.Recordings;
+using EegGpu.Signals;
 
 namespace EegGpu.Surfaces;
 
@@ -38,7 +39,7 @@ internal sealed class FittedSamples : SampleSource
         int[] rows = PlacedChannels.Choose(recording, new Selection(), warnings);
         if (rows.Length < LeastElectrodes)
             throw new InputException(
-                $"A surface needs at least {LeastElectrodes} electrodes with a position, and there are {rows.Length}. Give positions with --electrodes, or choose more --channels."
+                $"A surface needs at least {LeastElectrodes} electrodes with a position, and there are {rows.Length}. Give positions with `Electrodes`, or choose more `Channels`."
             );
         (excerpt, window, workspace) = (
             Excerpt.Of(recording, new Selection(), warnings, rows),
@@ -128,7 +129,7 @@ internal sealed class FittedSamples : SampleSource
                 .FirstOrDefault()
                 ?? throw new InputException(
                     Invariant(
-                        $"--at is {time} s, where the recording has no sample. Give a time within it, in seconds."
+                        $"`At` is {time} s, where the recording has no sample. Give a time within it, in seconds."
                     )
                 );
         long start =

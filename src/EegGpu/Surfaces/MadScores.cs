@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 using EegGpu.Numerics;
-using EegGpu.Recordings;
+using EegGpu.Signals;
 
 namespace EegGpu.Surfaces;
 

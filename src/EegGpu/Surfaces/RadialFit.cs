@@ -136,7 +136,7 @@ internal sealed class RadialFit
         if (options.Offset + lowest <= 0)
             throw new InputException(
                 Invariant(
-                    $"--offset {offset} makes a radius negative, since a sample lies {-lowest:F1} MADs below its median. Give a larger one, or leave --offset out."
+                    $"`Offset` {offset} makes a radius negative, since a sample lies {-lowest:F1} MADs below its median. Give a larger one, or leave `Offset` out."
                 )
             );
         double shrunk = options.Offset is null ? Math.Max(1, 2 * Math.Max(highest, -lowest) / offset) : 1;

@@ -37,14 +37,14 @@ internal sealed record SurfaceOptions
 
     public void Validate()
     {
-        Require.InRange(Window, 1, 256, "--window");
-        Require.InRange(Offset ?? 1, 0.01, 1e4, "--offset");
-        Require.InRange(Refinement, 1, 6, "--refinement");
-        Require.InRange(Iterations, 1, 1000, "--iterations");
-        Require.InRange(Smoothness, 0.01, 100, "--smoothness");
-        Require.InRange(BoundarySmoothness, 0.01, 100, "--boundary-smoothness");
-        Require.InRange(Weight, 0.01, 10, "--weight");
-        Require.InRange(BoundaryWeight, 0.01, 10, "--boundary-weight");
-        Require.Positive(Outlier, "--outlier");
+        Require.InRange(Window, 1, 256);
+        Require.InRange(Offset ?? 1, 0.01, 1e4, option: "Offset");
+        Require.InRange(Refinement, 1, 6);
+        Require.InRange(Iterations, 1, 1000);
+        Require.InRange(Smoothness, 0.01, 100);
+        Require.InRange(BoundarySmoothness, 0.01, 100);
+        Require.InRange(Weight, 0.01, 10);
+        Require.InRange(BoundaryWeight, 0.01, 10);
+        Require.Positive(Outlier);
     }
 }

@@ -1,5 +1,6 @@
 using EegGpu.Cleaning.Ica;
 using EegGpu.Formats;
+using EegGpu.Signals;
 using EegGpu.Simulation;
 
 namespace EegGpu.Tests.Cleaning;

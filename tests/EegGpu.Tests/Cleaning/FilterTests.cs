@@ -1,4 +1,4 @@
-using EegGpu.Cleaning.Filters;
+using EegGpu.Signals;
 using EegGpu.Storage;
 
 namespace EegGpu.Tests.Cleaning;

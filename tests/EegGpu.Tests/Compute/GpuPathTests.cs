@@ -1,7 +1,7 @@
 using System.Reflection;
 using System.Text.RegularExpressions;
-using EegGpu.Compute.Checks;
 using EegGpu.Compute.Gpu;
+using EegGpu.Diagnostics;
 using EegGpu.Kernels;
 using EegGpu.Kernels.Collectives;
 using EegGpu.Localization;

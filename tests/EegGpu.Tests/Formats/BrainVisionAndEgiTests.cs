@@ -1,5 +1,6 @@
 using System.Text;
 using EegGpu.Formats;
+using EegGpu.Signals;
 
 namespace EegGpu.Tests.Formats;
 

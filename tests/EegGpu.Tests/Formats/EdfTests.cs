@@ -1,4 +1,5 @@
 using EegGpu.Formats;
+using EegGpu.Signals;
 
 namespace EegGpu.Tests.Formats;
 

@@ -1,7 +1,6 @@
 using System.Text;
 using EegGpu.Electrodes;
 using EegGpu.Formats;
-using EegGpu.HeadModels;
 using EegGpu.Simulation;
 
 namespace EegGpu.Tests.Formats;

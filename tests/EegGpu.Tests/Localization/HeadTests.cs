@@ -1,3 +1,4 @@
+using EegGpu.Electrodes;
 using EegGpu.HeadModels;
 using EegGpu.Localization;
 using EegGpu.Simulation;

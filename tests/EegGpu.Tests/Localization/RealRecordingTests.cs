@@ -1,3 +1,5 @@
+using EegGpu.Signals;
+
 namespace EegGpu.Tests.Localization;
 
 public class RealRecordingTests : Scratch

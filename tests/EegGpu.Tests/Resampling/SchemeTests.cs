@@ -1,6 +1,6 @@
 using CsCheck;
+using EegGpu.Diagnostics;
 using EegGpu.Resampling;
-using EegGpu.Resampling.Studies;
 
 namespace EegGpu.Tests.Resampling;
 

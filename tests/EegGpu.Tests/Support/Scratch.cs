@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 using System.Text.Json.Nodes;
 using EegGpu.Cli;
 using EegGpu.Cli.Output;
-using EegGpu.Storage.Hdf5;
+using EegGpu.Formats.Hdf5;
 
 namespace EegGpu.Tests.Support;
 

@@ -1,5 +1,5 @@
 using EegGpu.Numerics;
-using EegGpu.Recordings;
+using EegGpu.Signals;
 
 namespace EegGpu.Cleaning.Ica;
 

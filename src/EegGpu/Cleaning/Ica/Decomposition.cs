@@ -66,7 +66,7 @@ internal sealed record Decomposition(string[] Labels, Matrix Mixing, Matrix Unmi
         if (samples.ColumnCount < least)
             throw new InputException(
                 Invariant(
-                    $"ICA of {labels.Length} channels needs at least {least:N0} samples, and there are {samples.ColumnCount:N0}. Use a longer recording, or fewer --channels."
+                    $"ICA of {labels.Length} channels needs at least {least:N0} samples, and there are {samples.ColumnCount:N0}. Use a longer recording, or fewer `Channels`."
                 )
             );
         if (rank < 2)
@@ -97,7 +97,7 @@ internal sealed record Decomposition(string[] Labels, Matrix Mixing, Matrix Unmi
         );
         if (!converged)
             warnings.Add(
-                $"ICA did not converge in {iterations} iterations, so its components may be mixtures. Look at them in the report, or try another --seed."
+                $"ICA did not converge in {iterations} iterations, so its components may be mixtures. Look at them in the report, or try another `Seed`."
             );
 
         var filters = rotation.Transpose();

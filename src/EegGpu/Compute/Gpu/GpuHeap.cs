@@ -61,7 +61,7 @@ internal sealed class GpuHeap(Accelerator accelerator, DeviceInfo info) : IDispo
         {
             throw new InputException(
                 Invariant(
-                    $"{info.Name} could not give {bytes / 1e9:F1} GB. Close other programs that use it, ask for less (such as fewer --particles), or use --device cpu."
+                    $"{info.Name} could not give {bytes / 1e9:F1} GB. Close other programs that use it, ask for less (such as fewer `Particles`), or use `Device` cpu."
                 ),
                 failure
             );

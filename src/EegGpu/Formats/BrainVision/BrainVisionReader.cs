@@ -19,7 +19,7 @@ internal static class BrainVisionReader
         double rate =
             1e6 / header.Number(Common, "SamplingInterval")
             ?? options.SampleRate
-            ?? throw new InputException($"{path} has no SamplingInterval. Give --sfreq.");
+            ?? throw new InputException($"{path} has no SamplingInterval. Give `SampleRate`.");
         string dataPath = Companions.Find(path, header[Common, "DataFile"] ?? "", ".eeg", warnings)
             ?? throw new InputException(
                 $"{path} keeps its samples in '{header[Common, "DataFile"]}', which is not beside it. Copy that file too."

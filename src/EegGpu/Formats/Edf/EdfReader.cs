@@ -52,7 +52,7 @@ internal static class EdfReader
             )!;
         if (groups.Length > 1)
             warnings.Add(
-                "Left out, as sampled at another rate (--sfreq chooses one): "
+                "Left out, as sampled at another rate (`SampleRate` chooses one): "
                     + $"{Wording.List(all.Where(signal => signal.Samples != chosen.Key).Select(signal => Invariant($"{signal.Label} ({signal.Samples / header.RecordSeconds:0.###} Hz)")))}."
             );
         if (chosen.Where(IsUncalibrated).ToArray() is [_, ..] uncalibrated)

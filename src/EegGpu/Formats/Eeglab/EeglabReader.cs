@@ -1,6 +1,6 @@
 using EegGpu.Electrodes;
+using EegGpu.Formats.Hdf5;
 using EegGpu.Recordings;
-using EegGpu.Storage.Hdf5;
 
 namespace EegGpu.Formats.Eeglab;
 

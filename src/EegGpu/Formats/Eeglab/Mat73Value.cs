@@ -1,5 +1,6 @@
+using EegGpu.Formats.Hdf5;
+using EegGpu.Numerics;
 using EegGpu.Recordings;
-using EegGpu.Storage.Hdf5;
 
 namespace EegGpu.Formats.Eeglab;
 

@@ -40,8 +40,8 @@ internal sealed class FifReader : IDisposable
         {
             parts[0].RequireWhole();
             string what =
-                root.Find(FifBlockKind.ForwardSolution).Any() ? "It is a forward solution, for --head"
-                : root.Find(FifBlockKind.Covariance).Any() ? "It is a covariance, for --noise"
+                root.Find(FifBlockKind.ForwardSolution).Any() ? "It is a forward solution, for `Head`"
+                : root.Find(FifBlockKind.Covariance).Any() ? "It is a covariance, for `Noise`"
                 : "Give a raw, epochs or evoked file";
             throw new InputException($"{path} holds no signal. {what}.");
         }
@@ -51,7 +51,7 @@ internal sealed class FifReader : IDisposable
                 ?? throw new InvalidDataException("it has no measurement info")
         );
         if (options.Unit is not null)
-            warnings.Add("--unit was not used, since FIF is always in volts.");
+            warnings.Add("`Unit` was not used, since FIF is always in volts.");
         var recording =
             root.Find(RawKinds).Any() ? Raw(info)
             : root.Find(FifBlockKind.Epochs).Any() ? Epochs(info)
@@ -248,7 +248,7 @@ internal sealed class FifReader : IDisposable
                     : -1;
         if (index < 0 || index >= names.Length)
             throw new InputException(
-                $"{parts[0].Path} holds {Wording.Count(names.Length, "average")}{(condition is null ? "" : $", and none is '{condition}'")}. Choose with --condition, from: {Wording.List(names.Select(name => $"'{name}'"), 30)}."
+                $"{parts[0].Path} holds {Wording.Count(names.Length, "average")}{(condition is null ? "" : $", and none is '{condition}'")}. Choose with `Condition`, from: {Wording.List(names.Select(name => $"'{name}'"), 30)}."
             );
 
         // One matrix, or in Neuromag's own files a tag for each channel.

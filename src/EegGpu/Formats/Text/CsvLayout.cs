@@ -1,6 +1,5 @@
 using System.Text.RegularExpressions;
 using EegGpu.Electrodes;
-using EegGpu.Recordings;
 
 namespace EegGpu.Formats.Text;
 
@@ -94,7 +93,7 @@ internal sealed partial class CsvLayout
             || samples.Count(row => StandardPositions.Find(row[0]) is not null) > samples.Length / 2
         )
             throw new InputException(
-                $"{path} has a line for each electrode. A recording needs a column for each, and a line for each sample; positions go to --electrodes."
+                $"{path} has a line for each electrode. A recording needs a column for each, and a line for each sample; positions go to `Electrodes`."
             );
         HasHeader = header is not null;
     }

@@ -60,7 +60,7 @@ internal sealed class CsvReader(string path, CsvLayout layout)
         {
             var (rate, start, gaps) = (clock is null ? (givenRate!.Value, 0, []) : clock.Resolve(givenRate, warnings))
                 ?? throw new InputException(
-                    $"The rate of {path} cannot be told from its column '{layout.Columns[times[0]].Label}': {clock!.Problem}. Give --sfreq in hertz."
+                    $"The rate of {path} cannot be told from its column '{layout.Columns[times[0]].Label}': {clock!.Problem}. Give `SampleRate` in hertz."
                 );
             var recording = new Recording(
                 new BlockSamples(
@@ -90,7 +90,7 @@ internal sealed class CsvReader(string path, CsvLayout layout)
     private InputException Unknown(bool rate, bool unit) =>
         new(
             $"{path} does not say {(rate && unit ? "its sampling rate or its unit" : rate ? "its sampling rate" : "the unit of its values")}. "
-                + $"Give {string.Join(" and ", new[] { rate ? "--sfreq in hertz" : null, unit ? "--unit (V, mV, uV or nV)" : null }.OfType<string>())}."
+                + $"Give {string.Join(" and ", new[] { rate ? "`SampleRate` in hertz" : null, unit ? "`Unit` (V, mV, uV or nV)" : null }.OfType<string>())}."
         );
 
     private void Parse(BinaryWriter spool, TimeColumn? clock)

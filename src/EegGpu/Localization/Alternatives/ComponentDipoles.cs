@@ -1,8 +1,8 @@
 using EegGpu.Cleaning.Ica;
 using EegGpu.Compute;
+using EegGpu.Electrodes;
 using EegGpu.Localization.Sources;
 using EegGpu.Numerics;
-using EegGpu.Recordings;
 
 namespace EegGpu.Localization.Alternatives;
 
@@ -25,7 +25,7 @@ internal static class ComponentDipoles
         int[] rows = [.. problem.Excerpt.Labels.Select(ChannelLabels.Finder(ica.Labels))];
         if (rows.Contains(-1))
             throw new InputException(
-                $"The decomposition lacks the channel {problem.Excerpt.Labels[Array.IndexOf(rows, -1)]}. Leave it out with --exclude, or run 'clean --ica' again."
+                $"The decomposition lacks the channel {problem.Excerpt.Labels[Array.IndexOf(rows, -1)]}. Leave it out with `Exclude`, or run 'clean --ica' again."
             );
         int[] kept = [.. Enumerable.Range(0, ica.Count).Except(ica.Removed)];
         Matrix maps = problem.Whitener.Apply(ica.Mixing.PickColumns(kept).Transpose().PickColumns(rows).Transpose());

@@ -66,7 +66,7 @@ internal sealed class FilterSetup
         if (slots > most)
             throw new InputException(
                 Invariant(
-                    $"{options.Particles:N0} particles of {options.MaxDipoles} dipoles need {Wording.Bytes(slots * each + rest)}, and {device.Info.Name} has {Wording.Bytes(device.Info.MemoryBytes)}. Use at most about {Math.Max(0, most) / 1000 * 990:N0} --particles, or lower --max-dipoles."
+                    $"{options.Particles:N0} particles of {options.MaxDipoles} dipoles need {Wording.Bytes(slots * each + rest)}, and {device.Info.Name} has {Wording.Bytes(device.Info.MemoryBytes)}. Use at most about {Math.Max(0, most) / 1000 * 990:N0} `Particles`, or lower `MaxDipoles`."
                 )
             );
         device.Reserve(slots * each + rest);

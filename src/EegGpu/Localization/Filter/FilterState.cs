@@ -53,7 +53,7 @@ internal sealed class FilterState(Device device, FilterSetup setup, Localization
 
     public void Read(BinaryReader reader, string name)
     {
-        const string Remedy = "Run it as before to resume, or start afresh with --overwrite in place of --resume.";
+        const string Remedy = "Run it as before to resume, or start afresh with `Overwrite` in place of `Resume`.";
         var saved = JsonNode.Parse(reader.ReadString())!;
         string[] changed =
         [

@@ -1,4 +1,4 @@
-using EegGpu.Recordings;
+using EegGpu.Signals;
 
 namespace EegGpu.Localization.Sources;
 
@@ -18,13 +18,13 @@ internal static class Plausibility
             && average.Data.ColumnCount > 10
             && SignalChecks.IsMostlyConstant(average.Data)
         )
-            yield return "Nine tenths of the data is constant in time, and there is no baseline. If that is the amplifier's offset, the sources are wrong: give --baseline.";
+            yield return "Nine tenths of the data is constant in time, and there is no baseline. If that is the amplifier's offset, the sources are wrong: give `Baseline`.";
         double peak = sources.Max(source => source.Waveform.Max(Math.Abs));
         if (peak is < WeakestMoment or > StrongestMoment)
             yield return Invariant(
-                $"The strongest source has {peak * 1e9:G3} nA m, which no brain has. Check that the data is in volts (--unit), and any lead field in V per A m."
+                $"The strongest source has {peak * 1e9:G3} nA m, which no brain has. Check that the data is in volts (`Unit`), and any lead field in V per A m."
             );
         if (sources.Any(source => source.Power > 1.2))
-            yield return "A source alone has more power than the data, so some sources partly cancel and their positions are unsure. Try a shorter window or fewer --max-dipoles.";
+            yield return "A source alone has more power than the data, so some sources partly cancel and their positions are unsure. Try a shorter window or fewer `MaxDipoles`.";
     }
 }

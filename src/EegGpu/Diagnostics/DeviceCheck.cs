@@ -1,0 +1,159 @@
+using EegGpu.Cleaning.Ica;
+using EegGpu.Compute;
+using EegGpu.Connectivity;
+using EegGpu.Flow;
+using EegGpu.Localization;
+using EegGpu.Maps;
+using EegGpu.Numerics;
+using EegGpu.Recordings;
+using EegGpu.Resampling;
+using EegGpu.Simulation;
+using EegGpu.Surfaces;
+
+namespace EegGpu.Diagnostics;
+
+/// <summary>Compares every kernel on a device with the CPU, by running small real analyses on both at once.</summary>
+internal static class DeviceCheck
+{
+    public static IReadOnlyList<KernelComparison> Run(
+        Device candidate,
+        IProgress<WorkProgress>? progress = null,
+        CancellationToken cancellation = default
+    )
+    {
+        using var reference = Device.Open("cpu");
+        using var comparing = new ComparingDevice(reference, candidate);
+        Exercise(comparing, progress, cancellation);
+        return comparing.Results;
+    }
+
+    /// <summary>Launches every kernel at least once. A new kernel fails the check until one of these reaches it.</summary>
+    public static void Exercise(
+        Device device,
+        IProgress<WorkProgress>? progress = null,
+        CancellationToken cancellation = default
+    )
+    {
+        Action<Device>[] scenarios = [Localize, Resample, Decompose, Connect, Follow, FitSurfaces];
+        for (int i = 0; i < scenarios.Length; i++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            scenarios[i](device);
+            progress?.Report(new WorkProgress($"Checking {device.Info.Name}", i + 1, scenarios.Length));
+        }
+    }
+
+    private static void Localize(Device device)
+    {
+        // 72 channels take both the four-vector path of the likelihood and its remainder.
+        using var recording = new DipoleSimulation
+        {
+            Dipoles = 2,
+            ChannelCount = 72,
+            SampleRate = 200,
+        }.Run();
+        Localizer.Localize(
+            recording,
+            new LocalizationOptions
+            {
+                Selection = new Selection { From = 0.02, To = 0.1 },
+                Particles = 500,
+                MaxDipoles = 3,
+                GridSpacing = 0.02,
+                Births = BirthProposal.Guided,
+                EssThreshold = 0.02,
+            },
+            device
+        );
+    }
+
+    private static void Decompose(Device device)
+    {
+        var random = new HostRandom(1);
+        using var workspace = new Workspace(device);
+        new Picard(workspace, Matrix.Build.Dense(5, 700, (_, _) => random.Normal())).Solve(Dense.Identity(5), 2, _ =>
+        { });
+    }
+
+    private static void Connect(Device device)
+    {
+        using var recording = new NetworkSimulation { Duration = 0.6, Mixing = 0.5 }.Run();
+        foreach (var adaptation in Enum.GetValues<Adaptation>())
+            ConnectivityAnalysis.Run(
+                recording,
+                new ConnectivityOptions
+                {
+                    Measures = [Measure.Dtf, Measure.Gopdc],
+                    Order = "2",
+                    Adaptive = adaptation,
+                    Memory = 0.1,
+                    TimePoints = 3,
+                    Frequencies = 3,
+                    Surrogates = 17,
+                },
+                areSources: false,
+                device
+            );
+    }
+
+    private static void Follow(Device device)
+    {
+        using var recording = new WaveSimulation
+        {
+            ChannelCount = 32,
+            Duration = 0.016,
+            Noise = 0.1,
+        }.Run();
+        var map = new MapOptions { Size = 21, Map = MapMethod.Sparse };
+        _ = MapFrames.Of(new ScalpData(recording, map), map, new SparseOptions { Iterations = 2 }, device).First();
+        foreach (var method in Enum.GetValues<MotionMethod>())
+            FlowAnalysis.Run(
+                recording,
+                map with
+                {
+                    Map = MapMethod.Spherical,
+                },
+                new FlowOptions
+                {
+                    Method = method,
+                    Iterations = 3,
+                    Block = 3,
+                },
+                device
+            );
+    }
+
+    private static void FitSurfaces(Device device)
+    {
+        using var recording = new WaveSimulation
+        {
+            ChannelCount = 32,
+            Duration = 0.024,
+            Noise = 0.1,
+        }.Run();
+        using var fitted = new FittedSamples(
+            recording,
+            new SurfaceOptions
+            {
+                Window = 3,
+                Refinement = 2,
+                Iterations = 2,
+                Offset = 20,
+                Outlier = 2,
+            },
+            device,
+            []
+        );
+        fitted.Recording.Read(0, (int)recording.SampleCount);
+    }
+
+    private static void Resample(Device device)
+    {
+        var random = new HostRandom(1);
+        double[] logWeights = [.. Enumerable.Range(0, 4201).Select(_ => 1.5 * random.Normal())];
+        foreach (string name in ResamplingScheme.Names)
+            ResamplingScheme
+                .Parse(name.EndsWith("polis", StringComparison.Ordinal) ? $"{name}:10" : name)
+                .Resample(logWeights, device);
+    }
+}
