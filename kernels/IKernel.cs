@@ -12,7 +12,9 @@ internal interface IKernel
     /// </summary>
     static abstract bool ItemPerLane { get; }
 
-    /// <summary>Roughly the nanoseconds that an item takes on one core. It only sizes the CPU's chunks of work.</summary>
+    /// <summary>
+    /// Roughly the nanoseconds that an item takes on one core. It only sizes the CPU's chunks of work.
+    /// </summary>
     int Cost { get; }
 
     void Run<TFloat, TInt, TMemory>(TMemory memory, int item)

@@ -10,7 +10,7 @@ internal readonly record struct Quad(int Index, float X, float Y, float Z);
 internal struct Quads<TFloat, TInt>
 {
     public TInt Index;
-    public TFloat X,
-        Y,
-        Z;
+    public TFloat X;
+    public TFloat Y;
+    public TFloat Z;
 }

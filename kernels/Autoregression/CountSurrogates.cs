@@ -29,27 +29,30 @@ internal readonly record struct CountSurrogates(
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
-        int pair = item * LaneTable.Step,
-            first = item * Frequencies;
-        for (int frequency = 0; frequency < Frequencies * IsFirst; frequency++)
-            memory.Write(Observed, first + frequency, memory.Read(Values.Of(frequency * Models), pair));
+        int pair = item * LaneTable.Step;
+        int first = item * Frequencies;
+        if (IsFirst != 0)
+        {
+            for (int frequency = 0; frequency < Frequencies; frequency++)
+                memory.Write(Observed, first + frequency, memory.Read(Values.Of(frequency * Models), pair));
+        }
+
         for (int model = 0; model < Models; model += TFloat.Count)
         {
             TFloat sum = 0f;
             for (int frequency = 0; frequency < Frequencies; frequency++)
             {
                 TFloat value = memory.Load(Values.Of(frequency * Models + model), pair);
-                TInt reaches =
-                    ((value < memory.Read(Observed, first + frequency)) ^ -1) & (TInt.LaneIndex + model < Used);
-                memory.Write(
-                    Reached,
-                    first + frequency,
-                    memory.Read(Reached, first + frequency) + TInt.CountTrue(reaches)
-                );
+                int at = first + frequency;
+                TInt fallsShort = value < memory.Read(Observed, at);
+                TInt holdsModel = TInt.LaneIndex + model < Used;
+                TInt reaches = (fallsShort ^ -1) & holdsModel;
+                memory.Write(Reached, at, memory.Read(Reached, at) + TInt.CountTrue(reaches));
                 sum += value;
             }
 
-            memory.Store(Peaks.Of(model), pair, TFloat.Max(sum / Frequencies, memory.Load(Peaks.Of(model), pair)));
+            Buffer<float> peaks = Peaks.Of(model);
+            memory.Store(peaks, pair, TFloat.Max(sum / Frequencies, memory.Load(peaks, pair)));
         }
     }
 }

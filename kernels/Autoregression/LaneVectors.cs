@@ -11,12 +11,15 @@ internal static class LaneVectors<TFloat, TInt, TMemory>
     [MethodImpl(AggressiveInlining)]
     public static TFloat Dot(TMemory memory, Buffer<float> left, Buffer<float> right, int length)
     {
-        TFloat even = 0f,
-            odd = 0f;
-        for (; length > 1; length -= 2, left = left.Skip(2 * Step), right = right.Skip(2 * Step))
+        // Two sums, so that each multiply-add need not wait for the one before.
+        TFloat even = 0f;
+        TFloat odd = 0f;
+        for (; length > 1; length -= 2)
         {
             even = TFloat.MultiplyAdd(memory.Load(left, 0), memory.Load(right, 0), even);
             odd = TFloat.MultiplyAdd(memory.Load(left, Step), memory.Load(right, Step), odd);
+            left = left.Skip(2 * Step);
+            right = right.Skip(2 * Step);
         }
 
         return length > 0 ? TFloat.MultiplyAdd(memory.Load(left, 0), memory.Load(right, 0), even + odd) : even + odd;

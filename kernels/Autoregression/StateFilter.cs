@@ -1,6 +1,8 @@
 namespace EegGpu.Kernels.Autoregression;
 
-/// <summary>The dual filter's other half: a Kalman filter of the signals themselves, under the present coefficients.</summary>
+/// <summary>
+/// The dual filter's other half: a Kalman filter of the signals themselves, under the present coefficients.
+/// </summary>
 internal static class StateFilter<TFloat, TInt, TMemory>
     where TFloat : struct, IFloats<TFloat, TInt>
     where TInt : struct, IInts<TInt>
@@ -26,60 +28,62 @@ internal static class StateFilter<TFloat, TInt, TMemory>
     [MethodImpl(AggressiveOptimization)]
     private static void Predict(TMemory memory, AdaptiveModel model, int item, Buffer<float> state)
     {
-        int signals = model.Signals,
-            size = model.Size,
-            row = size * Step;
-        Buffer<float> coefficients = model.Coefficients.Of(item),
-            covariance = state.Skip(row),
-            forecast = model.Scratch.Of(item),
-            products = forecast.Skip(row);
+        int signals = model.Signals;
+        int size = model.Size;
+        int row = size * Step;
+        Buffer<float> coefficients = model.Coefficients.Of(item);
+        Buffer<float> covariance = state.Skip(row);
+        Buffer<float> forecast = model.Scratch.Of(item);
+        Buffer<float> products = forecast.Skip(row);
+
+        // The forecast is coefficients x state, and the products, [target, regressor], are coefficients x covariance.
         for (int target = 0; target < signals; target++)
         {
-            memory.Store(
-                forecast,
-                target * Step,
-                LaneVectors<TFloat, TInt, TMemory>.Dot(memory, coefficients.Skip(target * row), state, size)
-            );
+            Buffer<float> own = coefficients.Skip(target * row);
+            memory.Store(forecast, target * Step, LaneVectors<TFloat, TInt, TMemory>.Dot(memory, own, state, size));
             for (int i = 0; i < size; i++)
-                memory.Store(
-                    products,
-                    target * row + i * Step,
-                    LaneVectors<TFloat, TInt, TMemory>.Dot(
-                        memory,
-                        coefficients.Skip(target * row),
-                        covariance.Skip(i * row),
-                        size
-                    )
-                );
+            {
+                TFloat product = LaneVectors<TFloat, TInt, TMemory>.Dot(memory, own, covariance.Skip(i * row), size);
+                memory.Store(products, target * row + i * Step, product);
+            }
         }
 
-        LaneVectors<TFloat, TInt, TMemory>.Copy(memory, state.Skip(signals * Step), state, size - signals);
+        // The past moves back by one sample, in the state and in its covariance.
+        int past = size - signals;
+        LaneVectors<TFloat, TInt, TMemory>.Copy(memory, state.Skip(signals * Step), state, past);
         LaneVectors<TFloat, TInt, TMemory>.Copy(memory, state, forecast, signals);
         for (int i = size - 1; i >= signals; i--)
-            LaneVectors<TFloat, TInt, TMemory>.Copy(
-                memory,
-                covariance.Skip(i * row + signals * Step),
-                covariance.Skip((i - signals) * row),
-                size - signals
-            );
+        {
+            Buffer<float> from = covariance.Skip((i - signals) * row);
+            Buffer<float> to = covariance.Skip(i * row + signals * Step);
+            LaneVectors<TFloat, TInt, TMemory>.Copy(memory, to, from, past);
+        }
+
+        // The new sample's covariance with the past, and with itself.
         for (int target = 0; target < signals; target++)
         for (int i = target; i < size; i++)
         {
-            TFloat entry =
-                i >= signals
-                    ? memory.Load(products, target * row + (i - signals) * Step)
-                    : LaneVectors<TFloat, TInt, TMemory>.Dot(
-                        memory,
-                        products.Skip(target * row),
-                        coefficients.Skip(i * row),
-                        size
-                    ) + (i == target ? 1f : 0f);
+            TFloat entry;
+            if (i >= signals)
+            {
+                entry = memory.Load(products, target * row + (i - signals) * Step);
+            }
+            else
+            {
+                Buffer<float> own = products.Skip(target * row);
+                float innovationVariance = i == target ? 1f : 0f;
+                entry = LaneVectors<TFloat, TInt, TMemory>.Dot(memory, own, coefficients.Skip(i * row), size);
+                entry += innovationVariance;
+            }
+
             memory.Store(covariance, target * row + i * Step, entry);
             memory.Store(covariance, i * row + target * Step, entry);
         }
     }
 
-    /// <summary>Sensor noise is independent between signals, so they are taken one at a time and nothing is inverted.</summary>
+    /// <summary>
+    /// Sensor noise is independent between signals, so they are taken one at a time and nothing is inverted.
+    /// </summary>
     [MethodImpl(AggressiveOptimization)]
     private static void Observe(
         TMemory memory,
@@ -90,29 +94,21 @@ internal static class StateFilter<TFloat, TInt, TMemory>
         float sensorNoise
     )
     {
-        int size = model.Size,
-            row = size * Step;
-        Buffer<float> covariance = state.Skip(row),
-            gain = model.Scratch.Of(item);
+        int size = model.Size;
+        int row = size * Step;
+        Buffer<float> covariance = state.Skip(row);
+        Buffer<float> gain = model.Scratch.Of(item);
         for (int signal = 0; signal < model.Signals; signal++)
         {
             LaneVectors<TFloat, TInt, TMemory>.Copy(memory, gain, covariance.Skip(signal * row), size);
             TFloat share = 1f / (TFloat.Max(memory.Load(gain, signal * Step), 0f) + sensorNoise);
-            LaneVectors<TFloat, TInt, TMemory>.AddScaled(
-                memory,
-                state,
-                gain,
-                (memory.Load(sample, signal * Step) - memory.Load(state, signal * Step)) * share,
-                size
-            );
+            TFloat surprise = memory.Load(sample, signal * Step) - memory.Load(state, signal * Step);
+            LaneVectors<TFloat, TInt, TMemory>.AddScaled(memory, state, gain, surprise * share, size);
             for (int i = 0; i < size; i++)
-                LaneVectors<TFloat, TInt, TMemory>.AddScaled(
-                    memory,
-                    covariance.Skip(i * row),
-                    gain,
-                    0f - memory.Load(gain, i * Step) * share,
-                    size
-                );
+            {
+                TFloat factor = 0f - memory.Load(gain, i * Step) * share;
+                LaneVectors<TFloat, TInt, TMemory>.AddScaled(memory, covariance.Skip(i * row), gain, factor, size);
+            }
         }
     }
 }

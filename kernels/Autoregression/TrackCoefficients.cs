@@ -1,10 +1,14 @@
 namespace EegGpu.Kernels.Autoregression;
 
-/// <summary>A time-varying MVAR model for each lane. Signals are scaled so that their innovations have a variance near 1.</summary>
+/// <summary>
+/// A time-varying MVAR model for each lane. Signals are scaled so that their innovations have a variance near 1.
+/// </summary>
 /// <param name="Signals">How many there are.</param>
 /// <param name="Size">The regressors of each: signals times order, newest first.</param>
 /// <param name="Coefficients">[target, regressor].</param>
-/// <param name="Covariance">The lower triangle, by rows. Every target has the same regressors, so they share it.</param>
+/// <param name="Covariance">
+/// The lower triangle, by rows. Every target has the same regressors, so they share it.
+/// </param>
 /// <param name="Scratch">Room for Signals + 2 rows of Size.</param>
 internal readonly record struct AdaptiveModel(
     int Signals,
@@ -14,14 +18,20 @@ internal readonly record struct AdaptiveModel(
     LaneTable Scratch
 );
 
-/// <summary>The dual filter's estimate of the noise-free past, for each trial: Size values and then their Size x Size covariance.</summary>
+/// <summary>
+/// The dual filter's estimate of the noise-free past, for each trial: Size values and then their Size x Size
+/// covariance.
+/// </summary>
 internal readonly record struct HiddenState(LaneTable States, float SensorNoise);
 
 /// <summary>
-/// Kalman filtering of coefficients that follow a random walk, from one sample up to another. With sensor noise it is the
-/// dual extended Kalman filter (Wan and Nelson 2001): a second filter estimates the clean signals, and those are the regressors.
+/// Kalman filtering of coefficients that follow a random walk, from one sample up to another. With sensor noise it is
+/// the dual extended Kalman filter (Wan and Nelson 2001): a second filter estimates the clean signals, and those are
+/// the regressors.
 /// </summary>
-/// <param name="Data">[trial, time from last to first, signal], so that a sample's past follows it in the order of the regressors.</param>
+/// <param name="Data">
+/// [trial, time from last to first, signal], so that a sample's past follows it in the order of the regressors.
+/// </param>
 /// <param name="Trials">All are observations of the same coefficients at each time.</param>
 /// <param name="Samples">Of each trial.</param>
 /// <param name="From">The first sample; at least the order.</param>
@@ -45,6 +55,8 @@ internal readonly record struct TrackCoefficients(
     public static bool ItemPerLane => true;
     public int Cost => 1 << 20;
 
+    private bool IsDual => Hidden.SensorNoise > 0;
+
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
@@ -52,35 +64,35 @@ internal readonly record struct TrackCoefficients(
         for (int time = From; time < To; time++)
         {
             for (int i = 0; i < Model.Size; i++)
-                memory.Store(
-                    covariance,
-                    i * (i + 3) / 2 * Step,
-                    memory.Load(covariance, i * (i + 3) / 2 * Step) + Drift
-                );
+            {
+                int diagonal = i * (i + 3) / 2 * Step;
+                memory.Store(covariance, diagonal, memory.Load(covariance, diagonal) + Drift);
+            }
+
             for (int trial = 0; trial < Trials; trial++)
             {
-                Buffer<float> sample = Data.Of(item).Skip(((trial + 1) * Samples - 1 - time) * Model.Signals * Step);
+                int place = (trial + 1) * Samples - 1 - time;
+                Buffer<float> sample = Data.Of(item).Skip(place * Model.Signals * Step);
                 Buffer<float> state = Hidden.States.Of(item).Skip(trial * Model.Size * (Model.Size + 1) * Step);
-                Update<TFloat, TInt, TMemory>(
-                    memory,
-                    item,
-                    sample,
-                    Hidden.SensorNoise > 0 ? state : sample.Skip(Model.Signals * Step)
-                );
-                if (Hidden.SensorNoise > 0)
+                Buffer<float> past = IsDual ? state : sample.Skip(Model.Signals * Step);
+                Update<TFloat, TInt, TMemory>(memory, item, sample, past);
+                if (IsDual)
                     StateFilter<TFloat, TInt, TMemory>.Advance(memory, Model, item, state, sample, Hidden.SensorNoise);
             }
         }
     }
 
+    /// <summary>The Kalman update of the coefficients and their covariance by one sample of one trial.</summary>
     [MethodImpl(AggressiveOptimization)]
     private void Update<TFloat, TInt, TMemory>(TMemory memory, int item, Buffer<float> sample, Buffer<float> past)
         where TFloat : struct, IFloats<TFloat, TInt>
         where TInt : struct, IInts<TInt>
         where TMemory : struct, IMemory<TFloat, TInt>
     {
-        Buffer<float> covariance = Model.Covariance.Of(item),
-            gain = Model.Scratch.Of(item);
+        Buffer<float> covariance = Model.Covariance.Of(item);
+        Buffer<float> gain = Model.Scratch.Of(item);
+
+        // The gain is the covariance times the past, and is yet to be divided by the forecast's variance.
         for (int i = 0; i < Model.Size; i++)
         {
             // Row i of the triangle serves both as a row and, above the diagonal, as a column.
@@ -89,26 +101,20 @@ internal readonly record struct TrackCoefficients(
             LaneVectors<TFloat, TInt, TMemory>.AddScaled(memory, gain, row, memory.Load(past, i * Step), i);
         }
 
-        TFloat share =
-            1f
-            / (
-                TFloat.Max(LaneVectors<TFloat, TInt, TMemory>.Dot(memory, gain, past, Model.Size), 0f)
-                + (1 + Hidden.SensorNoise)
-            );
+        TFloat uncertainty = TFloat.Max(LaneVectors<TFloat, TInt, TMemory>.Dot(memory, gain, past, Model.Size), 0f);
+        TFloat share = 1f / (uncertainty + (1 + Hidden.SensorNoise));
         for (int i = 0; i < Model.Size; i++)
-            LaneVectors<TFloat, TInt, TMemory>.AddScaled(
-                memory,
-                covariance.Skip(i * (i + 1) / 2 * Step),
-                gain,
-                0f - memory.Load(gain, i * Step) * share,
-                i + 1
-            );
+        {
+            Buffer<float> row = covariance.Skip(i * (i + 1) / 2 * Step);
+            TFloat factor = 0f - memory.Load(gain, i * Step) * share;
+            LaneVectors<TFloat, TInt, TMemory>.AddScaled(memory, row, gain, factor, i + 1);
+        }
+
         for (int target = 0; target < Model.Signals; target++)
         {
             Buffer<float> row = Model.Coefficients.Of(item).Skip(target * Model.Size * Step);
-            TFloat surprise =
-                memory.Load(sample, target * Step)
-                - LaneVectors<TFloat, TInt, TMemory>.Dot(memory, row, past, Model.Size);
+            TFloat forecast = LaneVectors<TFloat, TInt, TMemory>.Dot(memory, row, past, Model.Size);
+            TFloat surprise = memory.Load(sample, target * Step) - forecast;
             LaneVectors<TFloat, TInt, TMemory>.AddScaled(memory, row, gain, surprise * share, Model.Size);
         }
     }

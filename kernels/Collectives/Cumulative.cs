@@ -18,8 +18,9 @@ internal static class Cumulative<TFloat, TInt, TMemory>
     [MethodImpl(AggressiveInlining)]
     public static void Close(TMemory memory, Cumulative list, int tile)
     {
-        TInt lower = 0,
-            upper = 0;
+        // The halves of each value are summed apart, so that a tile's total cannot overflow a 32-bit lane.
+        TInt lower = 0;
+        TInt upper = 0;
         for (int i = tile * Layout.Tile; i < (tile + 1) * Layout.Tile; i += TFloat.Count)
         {
             TInt value = memory.Load(list.Values, i);
@@ -36,16 +37,25 @@ internal static class Cumulative<TFloat, TInt, TMemory>
     {
         if (point >= Total(memory, list))
             return 0;
+
+        // A binary search for the tile, then a walk along it.
         int tile = 0;
-        for (int remaining = list.Tiles; remaining > 1; remaining -= remaining >> 1)
-            tile += memory.Read(list.Offsets, tile + (remaining >> 1)) <= point ? remaining >> 1 : 0;
+        int remaining = list.Tiles;
+        while (remaining > 1)
+        {
+            int half = remaining >> 1;
+            tile += memory.Read(list.Offsets, tile + half) <= point ? half : 0;
+            remaining -= half;
+        }
+
         int index = tile * Layout.Tile;
-        for (
-            long total = memory.Read(list.Offsets, tile) + memory.Read(list.Values, index);
-            total <= point;
-            total += memory.Read(list.Values, index)
-        )
+        long total = memory.Read(list.Offsets, tile) + memory.Read(list.Values, index);
+        while (total <= point)
+        {
             index++;
+            total += memory.Read(list.Values, index);
+        }
+
         return index;
     }
 }

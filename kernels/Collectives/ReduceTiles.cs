@@ -12,8 +12,8 @@ internal readonly record struct SumTiles(Rows Input, Rows Output) : IKernel
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
-        int row = item / Output.Length,
-            tile = item - row * Output.Length;
+        int row = item / Output.Length;
+        int tile = item - row * Output.Length;
         Buffer<float> values = Input.Values.Skip(row * Input.Stride);
         float total = 0;
         for (int lane = 0; lane < TFloat.Stripe; lane += TFloat.Count)
@@ -39,7 +39,11 @@ internal readonly record struct MaxTiles(Buffer<float> Values, int Length, Buffe
     {
         TFloat largest = float.MinValue;
         for (int i = item * Layout.Tile; i < (item + 1) * Layout.Tile; i += TFloat.Count)
-            largest = TFloat.Max(TFloat.Select(TInt.LaneIndex + i < Length, memory.Load(Values, i), largest), largest);
+        {
+            TFloat value = TFloat.Select(TInt.LaneIndex + i < Length, memory.Load(Values, i), largest);
+            largest = TFloat.Max(value, largest);
+        }
+
         memory.Write(Largest, item, TFloat.MaxAcross(largest));
     }
 }

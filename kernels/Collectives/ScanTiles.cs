@@ -10,7 +10,9 @@ internal readonly record struct TotalTiles(Buffer<long> Values, int Length, Buff
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
         long total = 0;
-        for (int i = item * Layout.Tile, end = Math.Min(i + Layout.Tile, Length); i < end; i++)
+        int first = item * Layout.Tile;
+        int end = Math.Min(first + Layout.Tile, Length);
+        for (int i = first; i < end; i++)
             total += memory.Read(Values, i);
         memory.Write(Totals, item, total);
     }

@@ -15,12 +15,9 @@ internal static class Across
     [MethodImpl(AggressiveInlining)]
     public static T Max<T>(Vector128<T> four)
     {
-        var pairs = Vector128.MaxNative(
-            four,
-            Vector128.Shuffle(four.AsInt32(), Vector128.Create(1, 0, 3, 2)).As<int, T>()
-        );
-        return Vector128
-            .MaxNative(pairs, Vector128.Shuffle(pairs.AsInt32(), Vector128.Create(2, 3, 0, 1)).As<int, T>())
-            .ToScalar();
+        var neighbours = Vector128.Shuffle(four.AsInt32(), Vector128.Create(1, 0, 3, 2)).As<int, T>();
+        var pairs = Vector128.MaxNative(four, neighbours);
+        var otherPairs = Vector128.Shuffle(pairs.AsInt32(), Vector128.Create(2, 3, 0, 1)).As<int, T>();
+        return Vector128.MaxNative(pairs, otherPairs).ToScalar();
     }
 }

@@ -7,18 +7,21 @@ namespace EegGpu.Kernels.Lanes;
 internal static unsafe class Host
 {
     /// <summary>
-    /// The address that the CPU device's offsets count from. It must not be zero: with AVX-512, .NET 10 reads the wrong place for
-    /// an address of a scaled index, a small displacement and no base. A displacement this large is never shortened, and is right.
+    /// The address that the CPU device's offsets count from. It must not be zero: with AVX-512, .NET 10 reads the wrong
+    /// place for an address of a scaled index, a small displacement and no base. A displacement this large is never
+    /// shortened, and is right.
     /// </summary>
     public const long Origin = 1 << 20;
 
-    public const byte LowerPairs = 0b01_00_01_00,
-        UpperPairs = 0b11_10_11_10;
+    // Shuffle controls: from each of two sources, the lower or the upper two of every four elements.
+    public const byte LowerPairs = 0b01_00_01_00;
+    public const byte UpperPairs = 0b11_10_11_10;
 
     [MethodImpl(AggressiveInlining)]
     public static T* At<T>(Buffer<T> buffer, int index)
         where T : unmanaged => (T*)(buffer.Start * sizeof(T) + Origin) + index;
 
+    /// <summary>Gathers the elements at four indices.</summary>
     [MethodImpl(AggressiveInlining)]
     public static Vector128<int> Four(int* source, int* at) =>
         Vector128.Create(source[at[0]], source[at[1]], source[at[2]], source[at[3]]);

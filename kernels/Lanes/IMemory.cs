@@ -1,6 +1,8 @@
 namespace EegGpu.Kernels.Lanes;
 
-/// <summary>How a kernel reaches its buffers. Read and Write move one element; Load and Store move one a lane.</summary>
+/// <summary>
+/// How a kernel reaches its buffers. Read and Write move one element; Load and Store move one a lane.
+/// </summary>
 internal interface IMemory<TFloat, TInt>
 {
     /// <summary>The upper half of a 128-bit product, which CPUs have an instruction for.</summary>

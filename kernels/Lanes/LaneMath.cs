@@ -9,33 +9,45 @@ internal static class LaneMath<TFloat, TInt>
     where TInt : struct, IInts<TInt>
 {
     // ln 2 in two parts. The first has few enough bits for its product with an exponent to be exact.
-    private const float Ln2Coarse = 0.693359375f,
-        Ln2Fine = -2.12194440e-4f;
+    private const float Ln2Coarse = 0.693359375f;
+    private const float Ln2Fine = -2.12194440e-4f;
+    private const float Ln2 = 0.693147181f;
+    private const float Log2OfE = 1.44269504f;
+
+    // The layout of a float.
+    private const int MantissaBits = 23;
+    private const int MantissaMask = (1 << MantissaBits) - 1;
+    private const int ExponentBias = 127;
+
+    // A little below this, e^x is too small for a normal float.
+    private const float LowestPower = -87f;
 
     /// <summary>e^x for x up to 88, within 2e-7 of its value. Below -87 it is zero.</summary>
     [MethodImpl(AggressiveInlining)]
     public static TFloat Exp(TFloat x)
     {
-        TFloat clamped = TFloat.Max(x, -87f);
-        TInt biasedExponent = TFloat.Truncate(TFloat.MultiplyAdd(clamped, 1.44269504f, 127.5f));
-        TFloat exponent = TFloat.Convert(biasedExponent - 127);
+        // e^x = 2^exponent e^rest, where the exponent is the whole number nearest to x / ln 2.
+        TFloat clamped = TFloat.Max(x, LowestPower);
+        TInt biasedExponent = TFloat.Truncate(TFloat.MultiplyAdd(clamped, Log2OfE, ExponentBias + 0.5f));
+        TFloat exponent = TFloat.Convert(biasedExponent - ExponentBias);
         TFloat rest = TFloat.MultiplyAdd(exponent, -Ln2Fine, TFloat.MultiplyAdd(exponent, -Ln2Coarse, clamped));
         TFloat sum = TFloat.MultiplyAdd(rest, 0.00139262685f, 0.00836317853f);
         sum = TFloat.MultiplyAdd(rest, sum, 0.0416665536f);
         sum = TFloat.MultiplyAdd(rest, sum, 0.16666577f);
         sum = TFloat.MultiplyAdd(rest, sum, 0.5f);
         sum = TFloat.MultiplyAdd(rest * rest, sum, rest) + 1f;
-        return TFloat.Select(x < -87f, 0f, sum * TFloat.FromBits(biasedExponent << 23));
+        return TFloat.Select(x < LowestPower, 0f, sum * TFloat.FromBits(biasedExponent << MantissaBits));
     }
 
     /// <summary>ln x for any positive normal float, within 3e-7 of its value.</summary>
     [MethodImpl(AggressiveInlining)]
     public static TFloat Log(TFloat x)
     {
+        // x = 2^exponent (1 + rest), with 1 + rest from half the root of 2, whose bits these are, up to the root.
         const int HalfRootTwo = 0x3F3504F3;
         TInt shifted = TFloat.ToBits(x) - HalfRootTwo;
-        TFloat exponent = TFloat.Convert(shifted >> 23);
-        TFloat rest = TFloat.FromBits((shifted & 0x7FFFFF) + HalfRootTwo) - 1f;
+        TFloat exponent = TFloat.Convert(shifted >> MantissaBits);
+        TFloat rest = TFloat.FromBits((shifted & MantissaMask) + HalfRootTwo) - 1f;
         TFloat sum = TFloat.MultiplyAdd(rest, 0.0878726551f, -0.14159647f);
         sum = TFloat.MultiplyAdd(rest, sum, 0.148347868f);
         sum = TFloat.MultiplyAdd(rest, sum, -0.165884885f);
@@ -43,7 +55,7 @@ internal static class LaneMath<TFloat, TInt>
         sum = TFloat.MultiplyAdd(rest, sum, -0.250011477f);
         sum = TFloat.MultiplyAdd(rest, sum, 0.333336706f);
         sum = TFloat.MultiplyAdd(rest, sum, -0.499999971f);
-        return TFloat.MultiplyAdd(exponent, 0.693147181f, TFloat.MultiplyAdd(rest * rest, sum, rest));
+        return TFloat.MultiplyAdd(exponent, Ln2, TFloat.MultiplyAdd(rest * rest, sum, rest));
     }
 
     /// <summary>sin(2 pi turns) for turns from -1/2 to 1/2, within 6e-7.</summary>

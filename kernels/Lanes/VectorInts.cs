@@ -76,7 +76,8 @@ internal readonly struct VectorInts(Vector<int> value) : IInts<VectorInts>
     {
         if (Avx2.IsSupported && Vector<int>.Count == 8)
         {
-            var (a, b) = (left.Value.AsVector256(), right.Value.AsVector256());
+            var a = left.Value.AsVector256();
+            var b = right.Value.AsVector256();
             var even = Avx2.Multiply(a.AsUInt32(), b.AsUInt32());
             var odd = Avx2.Multiply((a.AsUInt64() >> 32).AsUInt32(), (b.AsUInt64() >> 32).AsUInt32());
             return new(Avx2.Blend((even >> 32).AsInt32(), odd.AsInt32(), 0b1010_1010).AsVector());
@@ -84,11 +85,11 @@ internal readonly struct VectorInts(Vector<int> value) : IInts<VectorInts>
 
         if (AdvSimd.Arm64.IsSupported && Vector<int>.Count == 4)
         {
-            var (a, b) = (left.Value.AsVector128().AsUInt32(), right.Value.AsVector128().AsUInt32());
+            var a = left.Value.AsVector128().AsUInt32();
+            var b = right.Value.AsVector128().AsUInt32();
             var lower = AdvSimd.MultiplyWideningLower(a.GetLower(), b.GetLower());
-            return new(
-                AdvSimd.Arm64.UnzipOdd(lower.AsInt32(), AdvSimd.MultiplyWideningUpper(a, b).AsInt32()).AsVector()
-            );
+            var upper = AdvSimd.MultiplyWideningUpper(a, b);
+            return new(AdvSimd.Arm64.UnzipOdd(lower.AsInt32(), upper.AsInt32()).AsVector());
         }
 
         Vector.Widen(left.Value.As<int, uint>(), out var leftLower, out var leftUpper);

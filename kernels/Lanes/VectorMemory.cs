@@ -8,6 +8,10 @@ namespace EegGpu.Kernels.Lanes;
 [SkipLocalsInit]
 internal readonly unsafe struct VectorMemory : IMemory<VectorFloats, VectorInts>
 {
+    // Permute2x128's controls: the lower halves of both sources, or their upper halves.
+    private const byte LowerHalves = 0x20;
+    private const byte UpperHalves = 0x31;
+
     private static bool IsAvx => Avx.IsSupported && Vector<int>.Count == 8;
 
     [MethodImpl(AggressiveInlining)]
@@ -38,8 +42,8 @@ internal readonly unsafe struct VectorMemory : IMemory<VectorFloats, VectorInts>
     public VectorInts Gather(Buffer<int> buffer, VectorInts indices)
     {
         var spilled = indices.Value;
-        int* at = (int*)&spilled,
-            source = Host.At(buffer, 0);
+        int* at = (int*)&spilled;
+        int* source = Host.At(buffer, 0);
         return new(
             Vector<int>.Count == 8
                 ? Vector256.Create(Host.Four(source, at), Host.Four(source, at + 4)).AsVector()
@@ -55,10 +59,10 @@ internal readonly unsafe struct VectorMemory : IMemory<VectorFloats, VectorInts>
         if (!IsAvx)
         {
             var quads = Host.At(buffer, 0);
-            Quad* first = quads + at[0],
-                second = quads + at[1],
-                third = quads + at[2],
-                fourth = quads + at[3];
+            Quad* first = quads + at[0];
+            Quad* second = quads + at[1];
+            Quad* third = quads + at[2];
+            Quad* fourth = quads + at[3];
             values.Index = new(Vector128.Create(first->Index, second->Index, third->Index, fourth->Index).AsVector());
             values.X = new(Vector128.Create(first->X, second->X, third->X, fourth->X).AsVector());
             values.Y = new(Vector128.Create(first->Y, second->Y, third->Y, fourth->Y).AsVector());
@@ -100,12 +104,13 @@ internal readonly unsafe struct VectorMemory : IMemory<VectorFloats, VectorInts>
             values.Z.Value.AsVector256()
         );
         var target = (float*)Host.At(buffer, first);
-        Avx.Permute2x128(a, b, 0x20).Store(target);
-        Avx.Permute2x128(c, d, 0x20).Store(target + 8);
-        Avx.Permute2x128(a, b, 0x31).Store(target + 16);
-        Avx.Permute2x128(c, d, 0x31).Store(target + 24);
+        Avx.Permute2x128(a, b, LowerHalves).Store(target);
+        Avx.Permute2x128(c, d, LowerHalves).Store(target + 8);
+        Avx.Permute2x128(a, b, UpperHalves).Store(target + 16);
+        Avx.Permute2x128(c, d, UpperHalves).Store(target + 24);
     }
 
+    /// <summary>Transposes the 4 x 4 matrix in each half of four vectors.</summary>
     [MethodImpl(AggressiveInlining)]
     private static (Vector256<float>, Vector256<float>, Vector256<float>, Vector256<float>) Transpose(
         Vector256<float> a,
@@ -114,10 +119,10 @@ internal readonly unsafe struct VectorMemory : IMemory<VectorFloats, VectorInts>
         Vector256<float> d
     )
     {
-        Vector256<float> lowAB = Avx.UnpackLow(a, b),
-            lowCD = Avx.UnpackLow(c, d),
-            highAB = Avx.UnpackHigh(a, b),
-            highCD = Avx.UnpackHigh(c, d);
+        Vector256<float> lowAB = Avx.UnpackLow(a, b);
+        Vector256<float> lowCD = Avx.UnpackLow(c, d);
+        Vector256<float> highAB = Avx.UnpackHigh(a, b);
+        Vector256<float> highCD = Avx.UnpackHigh(c, d);
         return (
             Avx.Shuffle(lowAB, lowCD, Host.LowerPairs),
             Avx.Shuffle(lowAB, lowCD, Host.UpperPairs),

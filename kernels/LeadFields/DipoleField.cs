@@ -6,19 +6,20 @@ internal readonly struct DipoleField<TFloat, TInt, TMemory>
     where TInt : struct, IInts<TInt>
     where TMemory : struct, IMemory<TFloat, TInt>
 {
-    private readonly Buffer<float> gainX,
-        gainY,
-        gainZ;
-    private readonly TFloat x,
-        y,
-        z;
+    private readonly Buffer<float> gainX;
+    private readonly Buffer<float> gainY;
+    private readonly Buffer<float> gainZ;
+    private readonly TFloat x;
+    private readonly TFloat y;
+    private readonly TFloat z;
 
     [MethodImpl(AggressiveInlining)]
     public DipoleField(TMemory memory, GainTable gains, Buffer<Quad> dipole, int first)
     {
         // Field by field, so that each moment goes from memory to all lanes in one instruction.
         var words = new Buffer<float>(dipole.Start * 4);
-        gainX = gains.Of(memory.Read(new Buffer<int>(words.Start), 0)).Skip(first);
+        int point = memory.Read(new Buffer<int>(words.Start), 0);
+        gainX = gains.Of(point).Skip(first);
         gainY = gainX.Skip(gains.Stride);
         gainZ = gainY.Skip(gains.Stride);
         x = memory.Read(words, 1);

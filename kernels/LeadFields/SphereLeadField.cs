@@ -18,39 +18,43 @@ internal readonly record struct SphereLeadField(
     Buffer<float> Gains
 ) : IKernel
 {
+    // A dipole nearer the centre than this has no direction to divide out.
+    private const float Centre = 1e-12f;
+
     public static bool ItemPerLane => true;
     public int Cost => 15;
 
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
-        int index = item / Stride,
-            electrode = item - index * Stride;
+        int index = item / Stride;
+        int electrode = item - index * Stride;
         Quad point = memory.Read(Points, index);
         float eccentricity = MathF.Sqrt(point.X * point.X + point.Y * point.Y + point.Z * point.Z);
 
         // At the centre only the first degree remains, and it does not depend on the direction.
-        float inverse = eccentricity > 1e-12f ? 1 / eccentricity : 0;
-        TFloat dipoleX = point.X * inverse,
-            dipoleY = point.Y * inverse,
-            dipoleZ = point.Z * inverse;
-        TFloat x = memory.Load(Electrodes, electrode),
-            y = memory.Load(Electrodes, Stride + electrode),
-            z = memory.Load(Electrodes, 2 * Stride + electrode);
+        float inverse = eccentricity > Centre ? 1 / eccentricity : 0;
+        TFloat dipoleX = point.X * inverse;
+        TFloat dipoleY = point.Y * inverse;
+        TFloat dipoleZ = point.Z * inverse;
+        TFloat x = memory.Load(Electrodes, electrode);
+        TFloat y = memory.Load(Electrodes, Stride + electrode);
+        TFloat z = memory.Load(Electrodes, 2 * Stride + electrode);
         TFloat cosine = dipoleX * x + dipoleY * y + dipoleZ * z;
 
-        // Carrying P(n) - P(n-1) in place of P(n-1) keeps the recurrence accurate under an electrode, where c is near 1.
-        TFloat legendre = cosine,
-            rise = cosine - 1f,
-            slope = 1f,
-            radial = 0f,
-            tangential = 0f;
+        // Carrying P(n) - P(n-1) in place of P(n-1) keeps the recurrence accurate under an electrode, where c is near
+        // 1.
+        TFloat legendre = cosine;
+        TFloat rise = cosine - 1f;
+        TFloat slope = 1f;
+        TFloat radial = 0f;
+        TFloat tangential = 0f;
         float power = 1;
         for (int term = 0; term < point.Index; term++)
         {
-            float degree = term + 1,
-                weight = memory.Read(Coefficients, term) * power,
-                share = degree / (degree + 1);
+            float degree = term + 1;
+            float weight = memory.Read(Coefficients, term) * power;
+            float share = degree / (degree + 1);
             radial = TFloat.MultiplyAdd(weight * degree, legendre, radial);
             tangential = TFloat.MultiplyAdd(weight, slope, tangential);
             slope = TFloat.MultiplyAdd(cosine, slope, legendre * (degree + 1));

@@ -19,13 +19,18 @@ internal readonly record struct MultiplyMatrices(
     public static bool ItemPerLane => true;
     public int Cost => 1 + RunLength / 8;
 
-    /// <summary>The distance between the elements of a row of the left matrix. With a row stride of 1, it is read transposed.</summary>
+    /// <summary>
+    /// The distance between the elements of a row of the left matrix. With a row stride of 1, it is read transposed.
+    /// </summary>
     public int LeftStep { get; init; } = 1;
 
     /// <summary>Splits a long inner axis into runs, whose products follow one another in the output.</summary>
     public int RunLength { get; init; } = Inner;
 
-    /// <summary>1 where the right matrix is stored in strips of <see cref="Layout.WidestLanes"/> columns, so that a very wide one is read as a single stream.</summary>
+    /// <summary>
+    /// 1 where the right matrix is stored in strips of <see cref="Layout.WidestLanes"/> columns, so that a very wide
+    /// one is read as a single stream.
+    /// </summary>
     public int IsInStrips { get; init; }
 
     public int Items => Layout.Pieces(Inner, RunLength) * Layout.Pieces(Rows, Block) * Columns;
@@ -33,34 +38,35 @@ internal readonly record struct MultiplyMatrices(
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
-        int blocks = Layout.Pieces(Rows, Block),
-            run = item / Columns / blocks,
-            top = item / Columns % blocks * Block,
-            column = item % Columns,
-            first = run * RunLength;
-        Buffer<float> row0 = LeftRow(top),
-            row1 = LeftRow(top + 1),
-            row2 = LeftRow(top + 2),
-            row3 = LeftRow(top + 3);
-        Buffer<float> row4 = LeftRow(top + 4),
-            row5 = LeftRow(top + 5),
-            row6 = LeftRow(top + 6),
-            row7 = LeftRow(top + 7);
-        int step = IsInStrips == 0 ? Columns : Layout.WidestLanes;
-        Buffer<float> right = Right.Skip((column / step * Inner + first) * step + column % step);
-        TFloat sum0 = 0f,
-            sum1 = 0f,
-            sum2 = 0f,
-            sum3 = 0f,
-            sum4 = 0f,
-            sum5 = 0f,
-            sum6 = 0f,
-            sum7 = 0f;
-        for (
-            int k = first * LeftStep, end = Math.Min(first + RunLength, Inner) * LeftStep;
-            k < end;
-            k += LeftStep, right = right.Skip(step)
-        )
+        int blocks = Layout.Pieces(Rows, Block);
+        int run = item / Columns / blocks;
+        int top = item / Columns % blocks * Block;
+        int column = item % Columns;
+        int first = run * RunLength;
+        Buffer<float> row0 = LeftRow(top);
+        Buffer<float> row1 = LeftRow(top + 1);
+        Buffer<float> row2 = LeftRow(top + 2);
+        Buffer<float> row3 = LeftRow(top + 3);
+        Buffer<float> row4 = LeftRow(top + 4);
+        Buffer<float> row5 = LeftRow(top + 5);
+        Buffer<float> row6 = LeftRow(top + 6);
+        Buffer<float> row7 = LeftRow(top + 7);
+
+        // A matrix that is not in strips is one strip as wide as itself.
+        int stripWidth = IsInStrips == 0 ? Columns : Layout.WidestLanes;
+        int strip = column / stripWidth;
+        Buffer<float> right = Right.Skip((strip * Inner + first) * stripWidth + column % stripWidth);
+
+        TFloat sum0 = 0f;
+        TFloat sum1 = 0f;
+        TFloat sum2 = 0f;
+        TFloat sum3 = 0f;
+        TFloat sum4 = 0f;
+        TFloat sum5 = 0f;
+        TFloat sum6 = 0f;
+        TFloat sum7 = 0f;
+        int end = Math.Min(first + RunLength, Inner) * LeftStep;
+        for (int k = first * LeftStep; k < end; k += LeftStep)
         {
             TFloat factor = memory.Load(right, 0);
             sum0 = TFloat.MultiplyAdd(memory.Read(row0, k), factor, sum0);
@@ -71,17 +77,18 @@ internal readonly record struct MultiplyMatrices(
             sum5 = TFloat.MultiplyAdd(memory.Read(row5, k), factor, sum5);
             sum6 = TFloat.MultiplyAdd(memory.Read(row6, k), factor, sum6);
             sum7 = TFloat.MultiplyAdd(memory.Read(row7, k), factor, sum7);
+            right = right.Skip(stripWidth);
         }
 
-        column += run * Rows * Columns;
-        memory.Store(ProductRow(top), column, sum0);
-        memory.Store(ProductRow(top + 1), column, sum1);
-        memory.Store(ProductRow(top + 2), column, sum2);
-        memory.Store(ProductRow(top + 3), column, sum3);
-        memory.Store(ProductRow(top + 4), column, sum4);
-        memory.Store(ProductRow(top + 5), column, sum5);
-        memory.Store(ProductRow(top + 6), column, sum6);
-        memory.Store(ProductRow(top + 7), column, sum7);
+        int at = column + run * Rows * Columns;
+        memory.Store(ProductRow(top), at, sum0);
+        memory.Store(ProductRow(top + 1), at, sum1);
+        memory.Store(ProductRow(top + 2), at, sum2);
+        memory.Store(ProductRow(top + 3), at, sum3);
+        memory.Store(ProductRow(top + 4), at, sum4);
+        memory.Store(ProductRow(top + 5), at, sum5);
+        memory.Store(ProductRow(top + 6), at, sum6);
+        memory.Store(ProductRow(top + 7), at, sum7);
     }
 
     // Rows past the end repeat the last one, in place of tail code.

@@ -1,6 +1,9 @@
 namespace EegGpu.Kernels.Maps;
 
-/// <summary>The pixel half of a Douglas-Rachford step: moves the iterate, restores the known pixels, and reflects about them.</summary>
+/// <summary>
+/// The pixel half of a Douglas-Rachford step (Lions and Mercier 1979): moves the iterate, restores the known pixels,
+/// and reflects about them.
+/// </summary>
 /// <param name="Known">1 at each sampled pixel.</param>
 /// <param name="Samples">Read only where known.</param>
 /// <param name="Iterate">Updated.</param>

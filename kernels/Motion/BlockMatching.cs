@@ -12,8 +12,9 @@ internal readonly record struct ReorderPixels(Buffer<float> Frame, Buffer<int> P
 }
 
 /// <summary>
-/// Full search by the sum of absolute differences, a block a lane. Frames are held as [row, column within a block, block],
-/// so the same pixel of neighbouring blocks is one contiguous load at every displacement, and no sum crosses the lanes.
+/// Full search by the sum of absolute differences, a block a lane. Frames are held as
+/// [row, column within a block, block], so the same pixel of neighbouring blocks is one contiguous load at every
+/// displacement, and no sum crosses the lanes.
 /// </summary>
 /// <param name="First">From the first pixel of the first block.</param>
 /// <param name="Second">Likewise.</param>
@@ -21,7 +22,9 @@ internal readonly record struct ReorderPixels(Buffer<float> Frame, Buffer<int> P
 /// <param name="RowStride">Between rows of pixels.</param>
 /// <param name="Block">The side, in pixels.</param>
 /// <param name="Range">The largest displacement on each axis.</param>
-/// <param name="Candidates">Right and down for each displacement, shortest first, so that a tie goes to the shorter.</param>
+/// <param name="Candidates">
+/// Right and down for each displacement, shortest first, so that a tie goes to the shorter.
+/// </param>
 /// <param name="Across">The blocks in a row of the result, padded to the lanes.</param>
 /// <param name="Found">Receives the vectors.</param>
 internal readonly record struct MatchBlocks(
@@ -36,33 +39,43 @@ internal readonly record struct MatchBlocks(
     MotionField Found
 ) : IKernel
 {
+    // A float's bits under this mask are its absolute value.
+    private const int AllButSign = int.MaxValue;
+
     public static bool ItemPerLane => true;
     public int Cost => Block * Block * (Range + 1) * (Range + 1) / 8 + 1;
 
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
-        int corner = item / Across * Block * RowStride + item % Across,
-            end = Block * RowStride;
-        TFloat least = float.MaxValue,
-            bestRight = 0f,
-            bestDown = 0f;
-        for (int candidate = 0; candidate < (2 * Range + 1) * (2 * Range + 1); candidate++)
+        int corner = item / Across * Block * RowStride + item % Across;
+        int end = Block * RowStride;
+        TFloat least = float.MaxValue;
+        TFloat bestRight = 0f;
+        TFloat bestDown = 0f;
+        int candidates = (2 * Range + 1) * (2 * Range + 1);
+        for (int candidate = 0; candidate < candidates; candidate++)
         {
-            int right = memory.Read(Candidates, 2 * candidate),
-                down = memory.Read(Candidates, 2 * candidate + 1);
+            int right = memory.Read(Candidates, 2 * candidate);
+            int down = memory.Read(Candidates, 2 * candidate + 1);
             TFloat total = 0f;
 
-            // A candidate is dropped once it has lost in every lane, which cannot change any lane's answer.
-            for (int column = 0; column < Block && TInt.CountTrue(total < least) > 0; column++)
+            for (int column = 0; column < Block; column++)
             {
-                Buffer<float> own = First.Skip(corner + memory.Read(Columns, Range + column));
-                Buffer<float> other = Second.Skip(
-                    corner + down * RowStride + memory.Read(Columns, Range + column + right)
-                );
+                // A candidate is dropped once it has lost in every lane, which cannot change any lane's answer.
+                if (TInt.CountTrue(total < least) == 0)
+                    break;
+                int ownColumn = memory.Read(Columns, Range + column);
+                int otherColumn = memory.Read(Columns, Range + column + right);
+                Buffer<float> own = First.Skip(corner + ownColumn);
+                Buffer<float> other = Second.Skip(corner + down * RowStride + otherColumn);
                 TFloat sum = 0f;
                 for (int at = 0; at < end; at += RowStride)
-                    sum += TFloat.FromBits(TFloat.ToBits(memory.Load(own, at) - memory.Load(other, at)) & int.MaxValue);
+                {
+                    TFloat difference = memory.Load(own, at) - memory.Load(other, at);
+                    sum += TFloat.FromBits(TFloat.ToBits(difference) & AllButSign);
+                }
+
                 total += sum;
             }
 
@@ -77,34 +90,45 @@ internal readonly record struct MatchBlocks(
     }
 }
 
-/// <summary>Gives each block the vector, among its 3 x 3 neighbours on the scalp, that is nearest to all the others. A tie keeps its own.</summary>
+/// <summary>
+/// Gives each block the vector, among its 3 x 3 neighbours on the scalp, that is nearest to all the others (Astola,
+/// Haavisto and Neuvo 1990). A tie keeps its own.
+/// </summary>
 internal readonly record struct VectorMedian(MotionField From, Buffer<float> Scalp, int Across, MotionField To)
     : IKernel
 {
+    // The 3 x 3 neighbours are numbered by rows. The block itself is tried first, which is how it wins a tie.
+    private const int Neighbours = 9;
+    private const int Itself = 4;
+
+    // The margin keeps rounding from breaking ties.
+    private const float Margin = 1e-3f;
+
     public static bool ItemPerLane => true;
     public int Cost => 16;
 
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
-        TFloat least = float.MaxValue,
-            bestRight = 0f,
-            bestDown = 0f;
-        for (int candidate = 4; candidate < 13; candidate++)
+        TFloat least = float.MaxValue;
+        TFloat bestRight = 0f;
+        TFloat bestDown = 0f;
+        for (int candidate = Itself; candidate < Itself + Neighbours; candidate++)
         {
-            int at = Neighbour(item, candidate % 9);
-            TFloat right = memory.Load(From.Right, at),
-                down = memory.Load(From.Down, at),
-                total = 0f;
-            for (int other = 0; other < 9; other++)
+            int at = Neighbour(item, candidate % Neighbours);
+            TFloat right = memory.Load(From.Right, at);
+            TFloat down = memory.Load(From.Down, at);
+            TFloat total = 0f;
+            for (int other = 0; other < Neighbours; other++)
             {
-                TFloat x = memory.Load(From.Right, Neighbour(item, other)) - right,
-                    y = memory.Load(From.Down, Neighbour(item, other)) - down;
-                total += TFloat.Sqrt(x * x + y * y) * memory.Load(Scalp, Neighbour(item, other));
+                int otherAt = Neighbour(item, other);
+                TFloat x = memory.Load(From.Right, otherAt) - right;
+                TFloat y = memory.Load(From.Down, otherAt) - down;
+                total += TFloat.Sqrt(x * x + y * y) * memory.Load(Scalp, otherAt);
             }
 
-            // The margin keeps rounding from breaking ties.
-            TInt wins = (total + 1e-3f < least) & (memory.Load(Scalp, at) * memory.Load(Scalp, item) > 0f);
+            TInt bothOnScalp = memory.Load(Scalp, at) * memory.Load(Scalp, item) > 0f;
+            TInt wins = (total + Margin < least) & bothOnScalp;
             least = TFloat.Select(wins, total, least);
             bestRight = TFloat.Select(wins, right, bestRight);
             bestDown = TFloat.Select(wins, down, bestDown);

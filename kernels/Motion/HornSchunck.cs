@@ -3,6 +3,12 @@ namespace EegGpu.Kernels.Motion;
 /// <summary>A Gaussian of one pixel's deviation along one axis, whose neighbours are <c>Step</c> apart.</summary>
 internal readonly record struct SmoothAxis(Buffer<float> Source, Buffer<float> Target, int Step) : IKernel
 {
+    // The Gaussian at 0 to 3 pixels from its centre, scaled so that the seven taps sum to 1.
+    private const float Tap0 = 0.39905028f;
+    private const float Tap1 = 0.24203623f;
+    private const float Tap2 = 0.05400558f;
+    private const float Tap3 = 0.00443305f;
+
     public static bool ItemPerLane => true;
     public int Cost => 1;
 
@@ -10,28 +16,27 @@ internal readonly record struct SmoothAxis(Buffer<float> Source, Buffer<float> T
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
         Buffer<float> at = Source.Skip(item);
-        TFloat sum = TFloat.MultiplyAdd(
-            memory.Load(at, -Step) + memory.Load(at, Step),
-            0.24203623f,
-            memory.Load(at, 0) * 0.39905028f
-        );
-        sum = TFloat.MultiplyAdd(memory.Load(at, -2 * Step) + memory.Load(at, 2 * Step), 0.05400558f, sum);
-        memory.Store(
-            Target,
-            item,
-            TFloat.MultiplyAdd(memory.Load(at, -3 * Step) + memory.Load(at, 3 * Step), 0.00443305f, sum)
-        );
+        TFloat sum = memory.Load(at, 0) * Tap0;
+        sum = TFloat.MultiplyAdd(memory.Load(at, -Step) + memory.Load(at, Step), Tap1, sum);
+        sum = TFloat.MultiplyAdd(memory.Load(at, -2 * Step) + memory.Load(at, 2 * Step), Tap2, sum);
+        sum = TFloat.MultiplyAdd(memory.Load(at, -3 * Step) + memory.Load(at, 3 * Step), Tap3, sum);
+        memory.Store(Target, item, sum);
     }
 }
 
-/// <summary>The brightness constraint at each pixel, divided by the root of alpha squared plus the squared gradient, so that an iteration has no division.</summary>
+/// <summary>
+/// The brightness constraint at each pixel, divided by the root of alpha squared plus the squared gradient, so that an
+/// iteration has no division.
+/// </summary>
 internal readonly record struct FlowConstraint(Buffer<float> AlongRow, Buffer<float> AlongColumn, Buffer<float> InTime)
 {
     /// <summary>Stands in <see cref="InTime"/> off the scalp, where the flow is held at zero.</summary>
     public const float Outside = 1e30f;
 }
 
-/// <summary>Horn and Schunck's derivatives over a 2 x 2 x 2 cube, and their first iteration, which starts from no flow.</summary>
+/// <summary>
+/// Horn and Schunck's (1981) derivatives over a 2 x 2 x 2 cube, and their first iteration, which starts from no flow.
+/// </summary>
 internal readonly record struct StartFlow(
     Buffer<float> First,
     Buffer<float> Second,
@@ -52,27 +57,35 @@ internal readonly record struct StartFlow(
         TFloat scalp = memory.Load(Scalp, item);
         if (TInt.CountTrue(scalp > 0f) + KeepsConstraint == 0)
             return;
-        Buffer<float> first = First.Skip(item),
-            second = Second.Skip(item);
-        TFloat a = memory.Load(first, 0),
-            b = memory.Load(first, 1),
-            c = memory.Load(first, Stride),
-            d = memory.Load(first, Stride + 1);
-        TFloat e = memory.Load(second, 0),
-            f = memory.Load(second, 1),
-            g = memory.Load(second, Stride),
-            h = memory.Load(second, Stride + 1);
-        TFloat falling = d - a + (h - e),
-            rising = b - c + (f - g);
-        TFloat x = (falling + rising) * 0.25f,
-            y = (falling - rising) * 0.25f,
-            t = (e - a + (f - b) + (g - c) + (h - d)) * 0.25f;
-        TFloat inverse = scalp / TFloat.MultiplyAdd(x, x, TFloat.MultiplyAdd(y, y, AlphaSquared)),
-            push = 0f - t * inverse;
+        Buffer<float> first = First.Skip(item);
+        Buffer<float> second = Second.Skip(item);
+
+        // The cube's corners, in the first frame and the second:
+        //   a b   e f
+        //   c d   g h
+        TFloat a = memory.Load(first, 0);
+        TFloat b = memory.Load(first, 1);
+        TFloat c = memory.Load(first, Stride);
+        TFloat d = memory.Load(first, Stride + 1);
+        TFloat e = memory.Load(second, 0);
+        TFloat f = memory.Load(second, 1);
+        TFloat g = memory.Load(second, Stride);
+        TFloat h = memory.Load(second, Stride + 1);
+
+        // Differences along the two diagonals, whose sum and difference are those along a row and a column.
+        TFloat falling = d - a + (h - e);
+        TFloat rising = b - c + (f - g);
+        TFloat x = (falling + rising) * 0.25f;
+        TFloat y = (falling - rising) * 0.25f;
+        TFloat t = (e - a + (f - b) + (g - c) + (h - d)) * 0.25f;
+
+        TFloat inverse = scalp / TFloat.MultiplyAdd(x, x, TFloat.MultiplyAdd(y, y, AlphaSquared));
+        TFloat push = 0f - t * inverse;
         memory.Store(Flow.Right, item, x * push);
         memory.Store(Flow.Down, item, y * push);
         if (KeepsConstraint == 0)
             return;
+
         TFloat root = TFloat.Sqrt(inverse);
         memory.Store(Constraint.AlongRow, item, x * root);
         memory.Store(Constraint.AlongColumn, item, y * root);
@@ -94,23 +107,24 @@ internal readonly record struct RelaxFlow(FlowConstraint Constraint, MotionField
         TInt onScalp = t < FlowConstraint.Outside;
         if (TInt.CountTrue(onScalp) == 0)
             return;
-        TFloat right = Mean<TFloat, TInt, TMemory>(memory, From.Right.Skip(item)),
-            down = Mean<TFloat, TInt, TMemory>(memory, From.Down.Skip(item));
-        TFloat x = memory.Load(Constraint.AlongRow, item),
-            y = memory.Load(Constraint.AlongColumn, item);
+        TFloat right = Mean<TFloat, TInt, TMemory>(memory, From.Right.Skip(item));
+        TFloat down = Mean<TFloat, TInt, TMemory>(memory, From.Down.Skip(item));
+        TFloat x = memory.Load(Constraint.AlongRow, item);
+        TFloat y = memory.Load(Constraint.AlongColumn, item);
         TFloat push = 0f - TFloat.MultiplyAdd(x, right, TFloat.MultiplyAdd(y, down, t));
         memory.Store(To.Right, item, TFloat.Select(onScalp, TFloat.MultiplyAdd(x, push, right), 0f));
         memory.Store(To.Down, item, TFloat.Select(onScalp, TFloat.MultiplyAdd(y, push, down), 0f));
     }
 
+    /// <summary>The mean of the eight neighbours, with 1/6 for each side and 1/12 for each corner.</summary>
     [MethodImpl(AggressiveInlining)]
     private TFloat Mean<TFloat, TInt, TMemory>(TMemory memory, Buffer<float> at)
         where TFloat : struct, IFloats<TFloat, TInt>
         where TInt : struct, IInts<TInt>
         where TMemory : struct, IMemory<TFloat, TInt>
     {
-        Buffer<float> above = at.Skip(-Stride),
-            below = at.Skip(Stride);
+        Buffer<float> above = at.Skip(-Stride);
+        Buffer<float> below = at.Skip(Stride);
         TFloat sides = memory.Load(at, -1) + memory.Load(at, 1) + (memory.Load(above, 0) + memory.Load(below, 0));
         TFloat corners =
             memory.Load(above, -1) + memory.Load(above, 1) + (memory.Load(below, -1) + memory.Load(below, 1));

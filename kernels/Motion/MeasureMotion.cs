@@ -1,6 +1,8 @@
 namespace EegGpu.Kernels.Motion;
 
-/// <summary>Takes the frame and its motion at the centre of each cell, as three runs of <c>Cells</c>: level, right and down.</summary>
+/// <summary>
+/// Takes the frame and its motion at the centre of each cell, as three runs of <c>Cells</c>: level, right and down.
+/// </summary>
 internal readonly record struct SampleMotion(
     Buffer<float> Frame,
     MotionField Flow,
@@ -15,15 +17,18 @@ internal readonly record struct SampleMotion(
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
-        TInt pixel = memory.Load(Centres, item),
-            vector = memory.Gather(Flow.Places, pixel);
+        TInt pixel = memory.Load(Centres, item);
+        TInt vector = memory.Gather(Flow.Places, pixel);
         memory.Store(Samples, item, Pixels.Gather<TFloat, TInt, TMemory>(memory, Frame, pixel));
         memory.Store(Samples, Cells + item, Pixels.Gather<TFloat, TInt, TMemory>(memory, Flow.Right, vector));
         memory.Store(Samples, 2 * Cells + item, Pixels.Gather<TFloat, TInt, TMemory>(memory, Flow.Down, vector));
     }
 }
 
-/// <summary>The squared error on the scalp of predicting the first frame from the second, read bilinearly along the vectors. An item is one column of a band of rows.</summary>
+/// <summary>
+/// The squared error on the scalp of predicting the first frame from the second, read bilinearly along the vectors. An
+/// item is one column of a band of rows.
+/// </summary>
 internal readonly record struct CompensationError(
     Buffer<float> First,
     Buffer<float> Second,
@@ -42,40 +47,40 @@ internal readonly record struct CompensationError(
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
-        int column = item % Stride,
-            top = item / Stride * Band;
-        TFloat sum = 0f,
-            columns = TFloat.Convert(TInt.LaneIndex + column);
-        for (int row = top; row < Math.Min(top + Band, Size); row++)
+        int column = item % Stride;
+        int top = item / Stride * Band;
+        TFloat sum = 0f;
+        TFloat columns = TFloat.Convert(TInt.LaneIndex + column);
+        int bottom = Math.Min(top + Band, Size);
+        for (int row = top; row < bottom; row++)
         {
             int pixel = row * Stride + column;
             TFloat scalp = memory.Load(Scalp, pixel);
             if (TInt.CountTrue(scalp > 0f) == 0)
                 continue;
+
+            // Where the vector leads, kept within the frame.
             TInt vector = memory.Load(Flow.Places, pixel);
-            TFloat x = TFloat.Min(
-                TFloat.Max(columns + Pixels.Gather<TFloat, TInt, TMemory>(memory, Flow.Right, vector), 0f),
-                Size - 1
-            );
-            TFloat y = TFloat.Min(
-                TFloat.Max(Pixels.Gather<TFloat, TInt, TMemory>(memory, Flow.Down, vector) + row, 0f),
-                Size - 1
-            );
-            TInt left = TFloat.Truncate(x),
-                above = TFloat.Truncate(y),
-                at = above * Stride + left;
-            TFloat across = x - TFloat.Convert(left),
-                upper = Between<TFloat, TInt, TMemory>(memory, at, across),
-                lower = Between<TFloat, TInt, TMemory>(memory, at + Stride, across);
-            TFloat error =
-                (TFloat.MultiplyAdd(lower - upper, y - TFloat.Convert(above), upper) - memory.Load(First, pixel))
-                * scalp;
+            TFloat x = columns + Pixels.Gather<TFloat, TInt, TMemory>(memory, Flow.Right, vector);
+            x = TFloat.Min(TFloat.Max(x, 0f), Size - 1);
+            TFloat y = Pixels.Gather<TFloat, TInt, TMemory>(memory, Flow.Down, vector) + row;
+            y = TFloat.Min(TFloat.Max(y, 0f), Size - 1);
+
+            TInt left = TFloat.Truncate(x);
+            TInt above = TFloat.Truncate(y);
+            TInt at = above * Stride + left;
+            TFloat across = x - TFloat.Convert(left);
+            TFloat upper = Between<TFloat, TInt, TMemory>(memory, at, across);
+            TFloat lower = Between<TFloat, TInt, TMemory>(memory, at + Stride, across);
+            TFloat predicted = TFloat.MultiplyAdd(lower - upper, y - TFloat.Convert(above), upper);
+            TFloat error = (predicted - memory.Load(First, pixel)) * scalp;
             sum = TFloat.MultiplyAdd(error, error, sum);
         }
 
         memory.Store(Sums, item, sum);
     }
 
+    /// <summary>The second frame, a share of the way from a pixel to the next in its row.</summary>
     [MethodImpl(AggressiveInlining)]
     private TFloat Between<TFloat, TInt, TMemory>(TMemory memory, TInt at, TFloat share)
         where TFloat : struct, IFloats<TFloat, TInt>
@@ -83,6 +88,7 @@ internal readonly record struct CompensationError(
         where TMemory : struct, IMemory<TFloat, TInt>
     {
         TFloat left = Pixels.Gather<TFloat, TInt, TMemory>(memory, Second, at);
-        return TFloat.MultiplyAdd(Pixels.Gather<TFloat, TInt, TMemory>(memory, Second.Skip(1), at) - left, share, left);
+        TFloat right = Pixels.Gather<TFloat, TInt, TMemory>(memory, Second.Skip(1), at);
+        return TFloat.MultiplyAdd(right - left, share, left);
     }
 }

@@ -17,12 +17,14 @@ internal readonly record struct BirthGuide(Cumulative Scores, Buffer<int> Table,
         where TInt : struct, IInts<TInt>
         where TMemory : struct, IMemory<TFloat, TInt>
     {
-        place = TInt.Select(word < 0, memory.Gather(Table, TInt.MultiplyHigh(word << 1, Size)), place);
+        // The word's top bit chooses the half, and its other bits an entry of the table.
+        TInt guidedPlace = memory.Gather(Table, TInt.MultiplyHigh(word << 1, Size));
+        place = TInt.Select(word < 0, guidedPlace, place);
+
         float perScore = 0.5f * points / Cumulative<TFloat, TInt, TMemory>.Total(memory, Scores);
-        return 0f
-            - LaneMath<TFloat, TInt>.Log(
-                TFloat.MultiplyAdd(TFloat.Convert(memory.Gather(Scores.Values, place)), perScore, 0.5f)
-            );
+        TFloat score = TFloat.Convert(memory.Gather(Scores.Values, place));
+        TFloat proposalOverPrior = TFloat.MultiplyAdd(score, perScore, 0.5f);
+        return 0f - LaneMath<TFloat, TInt>.Log(proposalOverPrior);
     }
 }
 
@@ -43,23 +45,30 @@ internal readonly record struct SubtractParticle(
     {
         int particle = memory.Read(Which, 0);
         TFloat rest = memory.Load(MinusSample, item);
-        for (int slot = 0, count = memory.Read(Particles.Counts, particle); slot < count; slot++)
-            rest = new DipoleField<TFloat, TInt, TMemory>(
-                memory,
-                Gains,
-                Particles.Dipoles.Skip(slot * Particles.Stride + particle),
-                item
-            ).AddTo(memory, rest, 0);
+        int count = memory.Read(Particles.Counts, particle);
+        for (int slot = 0; slot < count; slot++)
+        {
+            Buffer<Quad> dipole = Particles.Dipoles.Skip(slot * Particles.Stride + particle);
+            var field = new DipoleField<TFloat, TInt, TMemory>(memory, Gains, dipole, item);
+            rest = field.AddTo(memory, rest, 0);
+        }
+
         memory.Store(Residual, item, rest);
     }
 }
 
-/// <summary>Scores each grid point by a power of the energy that its three fields match in a residual. An item is a point.</summary>
+/// <summary>
+/// Scores each grid point by a power of the energy that its three fields match in a residual. An item is a point.
+/// </summary>
 internal readonly record struct ScoreBirthplaces(GainTable Gains, Buffer<float> Residual, Buffer<float> LogScores)
     : IKernel
 {
     // Neighbouring fields are much alike, so only a high power singles out a region.
     private const float Power = 8;
+
+    // These keep the logarithm and the division finite where the residual or a field is zero.
+    private const float LeastMatch = 1e-6f;
+    private const float LeastEnergy = 1e-20f;
 
     public static bool ItemPerLane => false;
     public int Cost => 20 + Gains.Stride / 4;
@@ -67,15 +76,17 @@ internal readonly record struct ScoreBirthplaces(GainTable Gains, Buffer<float> 
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
-        float matched = 1e-6f;
+        float matched = LeastMatch;
         for (int axis = 0; axis < 3; axis++)
         {
             Buffer<float> field = Gains.Of(item).Skip(axis * Gains.Stride);
             float product = RowMath<TFloat, TInt, TMemory>.Dot(memory, field, Residual, Gains.Stride);
-            matched +=
-                product * product / (RowMath<TFloat, TInt, TMemory>.Dot(memory, field, field, Gains.Stride) + 1e-20f);
+            float energy = RowMath<TFloat, TInt, TMemory>.Dot(memory, field, field, Gains.Stride);
+            matched += product * product / (energy + LeastEnergy);
         }
 
-        memory.Write(LogScores, item, Power * TFloat.MaxAcross(LaneMath<TFloat, TInt>.Log(matched)));
+        // Every lane holds the same logarithm, so the largest is any of them.
+        float logMatched = TFloat.MaxAcross(LaneMath<TFloat, TInt>.Log(matched));
+        memory.Write(LogScores, item, Power * logMatched);
     }
 }

@@ -10,11 +10,15 @@ internal readonly record struct Population(Buffer<int> Counts, Buffer<Quad> Dipo
 /// <param name="MostDipoles">A full set has no birth.</param>
 /// <param name="Birth">The chance of one birth.</param>
 /// <param name="Death">The chance of one death, of a dipole chosen evenly.</param>
-/// <param name="Merge">The part of that chance in which another dipole, chosen evenly, inherits the moment. Without it, a source that
-/// two dipoles have come to share stays split, since neither can die.</param>
+/// <param name="Merge">
+/// The part of that chance in which another dipole, chosen evenly, inherits the moment. Without it, a source that two
+/// dipoles have come to share stays split, since neither can die.
+/// </param>
 /// <param name="BirthMoment">The standard deviation of each component of a newborn's moment.</param>
 /// <param name="MomentStep">The standard deviation of each component's random walk.</param>
-/// <param name="StrengthStep">That of a further step along the moment: a source changes its strength faster than it turns.</param>
+/// <param name="StrengthStep">
+/// That of a further step along the moment: a source changes its strength faster than it turns.
+/// </param>
 /// <param name="Move">The chance that a dipole steps to one of its neighbours, chosen evenly.</param>
 internal readonly record struct Dynamics(
     int MostDipoles,

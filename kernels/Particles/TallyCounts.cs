@@ -10,15 +10,18 @@ namespace EegGpu.Kernels.Particles;
 internal readonly record struct TallyCounts(Buffer<int> Weights, Buffer<int> Counts, int MostDipoles, Rows Tallies)
     : IKernel
 {
+    // The count that stands for row 0.
+    private const int Squares = -1;
+
     public static bool ItemPerLane => false;
     public int Cost => 8 * (MostDipoles + 2);
 
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
-        Buffer<int> weights = Weights.Skip(item * Layout.Tile),
-            counts = Counts.Skip(item * Layout.Tile);
-        for (int count = -1; count <= MostDipoles; count++)
+        Buffer<int> weights = Weights.Skip(item * Layout.Tile);
+        Buffer<int> counts = Counts.Skip(item * Layout.Tile);
+        for (int count = Squares; count <= MostDipoles; count++)
         {
             float total = 0;
             for (int lane = 0; lane < TFloat.Stripe; lane += TFloat.Count)
@@ -27,10 +30,10 @@ internal readonly record struct TallyCounts(Buffer<int> Weights, Buffer<int> Cou
                 for (int i = lane; i < Layout.Tile; i += TFloat.Stripe)
                 {
                     TFloat weight = TFloat.Convert(memory.Load(weights, i)) * (1f / FixedPoint.One);
-                    sum +=
-                        count < 0
-                            ? weight * weight
-                            : TFloat.Select(TInt.Equal(memory.Load(counts, i), count), weight, 0f);
+                    if (count == Squares)
+                        sum += weight * weight;
+                    else
+                        sum += TFloat.Select(TInt.Equal(memory.Load(counts, i), count), weight, 0f);
                 }
 
                 total = TFloat.AddAcross(total, sum);

@@ -21,14 +21,15 @@ internal readonly record struct WeighParticles(
     {
         TFloat misfits = 0f;
         for (int lane = 0; lane < TFloat.Count; lane++)
-            misfits = TFloat.Select(
-                TInt.Equal(TInt.LaneIndex, lane),
-                Misfit<TFloat, TInt, TMemory>(memory, item + lane),
-                misfits
-            );
+        {
+            float misfit = Misfit<TFloat, TInt, TMemory>(memory, item + lane);
+            misfits = TFloat.Select(TInt.Equal(TInt.LaneIndex, lane), misfit, misfits);
+        }
+
         memory.Store(LogWeights, item, TFloat.MultiplyAdd(misfits, -0.5f, memory.Load(LogWeights, item)));
     }
 
+    /// <summary>One particle's squared whitened residual.</summary>
     [MethodImpl(AggressiveInlining)]
     private float Misfit<TFloat, TInt, TMemory>(TMemory memory, int particle)
         where TFloat : struct, IFloats<TFloat, TInt>
@@ -36,8 +37,8 @@ internal readonly record struct WeighParticles(
         where TMemory : struct, IMemory<TFloat, TInt>
     {
         int stripe = TFloat.Stripe;
-        Buffer<Quad> dipoles = Particles.Dipoles.Skip(particle),
-            end = dipoles.Skip(memory.Read(Particles.Counts, particle) * Particles.Stride);
+        Buffer<Quad> dipoles = Particles.Dipoles.Skip(particle);
+        Buffer<Quad> end = dipoles.Skip(memory.Read(Particles.Counts, particle) * Particles.Stride);
         float misfit = 0;
         for (int lane = 0; lane < TFloat.Stripe; lane += TFloat.Count)
         {
@@ -48,10 +49,10 @@ internal readonly record struct WeighParticles(
             for (; first + 3 * stripe < Gains.Stride; first += 4 * stripe)
             {
                 Buffer<float> sample = MinusSample.Skip(first);
-                TFloat a = memory.Load(sample, 0),
-                    b = memory.Load(sample, stripe);
-                TFloat c = memory.Load(sample, 2 * stripe),
-                    d = memory.Load(sample, 3 * stripe);
+                TFloat a = memory.Load(sample, 0);
+                TFloat b = memory.Load(sample, stripe);
+                TFloat c = memory.Load(sample, 2 * stripe);
+                TFloat d = memory.Load(sample, 3 * stripe);
                 for (var dipole = dipoles; dipole.Start < end.Start; dipole = dipole.Skip(Particles.Stride))
                 {
                     var field = new DipoleField<TFloat, TInt, TMemory>(memory, Gains, dipole, first);
@@ -64,11 +65,16 @@ internal readonly record struct WeighParticles(
                 squares += TFloat.MultiplyAdd(a, a, b * b) + TFloat.MultiplyAdd(c, c, d * d);
             }
 
+            // What is left of the row, a residual at a time.
             for (; first < Gains.Stride; first += stripe)
             {
                 TFloat rest = memory.Load(MinusSample, first);
                 for (var dipole = dipoles; dipole.Start < end.Start; dipole = dipole.Skip(Particles.Stride))
-                    rest = new DipoleField<TFloat, TInt, TMemory>(memory, Gains, dipole, first).AddTo(memory, rest, 0);
+                {
+                    var field = new DipoleField<TFloat, TInt, TMemory>(memory, Gains, dipole, first);
+                    rest = field.AddTo(memory, rest, 0);
+                }
+
                 squares = TFloat.MultiplyAdd(rest, rest, squares);
             }
 

@@ -25,31 +25,32 @@ internal readonly record struct RandomKey(long Seed, int Step, int Use)
 /// <summary>128 random bits a lane.</summary>
 internal struct RandomWords<TInt>
 {
-    public TInt A,
-        B,
-        C,
-        D;
+    public TInt A;
+    public TInt B;
+    public TInt C;
+    public TInt D;
 }
 
 /// <summary>Philox4x32-10 (Salmon, Moraes, Dror and Shaw 2011).</summary>
 internal static class Philox
 {
-    private const int FirstMultiplier = unchecked((int)0xD2511F53),
-        SecondMultiplier = unchecked((int)0xCD9E8D57);
-    private const int FirstKeyStep = unchecked((int)0x9E3779B9),
-        SecondKeyStep = unchecked((int)0xBB67AE85);
+    private const int Rounds = 10;
+    private const int FirstMultiplier = unchecked((int)0xD2511F53);
+    private const int SecondMultiplier = unchecked((int)0xCD9E8D57);
+    private const int FirstKeyStep = unchecked((int)0x9E3779B9);
+    private const int SecondKeyStep = unchecked((int)0xBB67AE85);
 
     [MethodImpl(AggressiveInlining)]
     public static void Draw<TInt>(RandomKey key, TInt item, int draw, out RandomWords<TInt> words)
         where TInt : struct, IInts<TInt>
     {
-        TInt a = item,
-            b = draw,
-            c = key.Step,
-            d = key.Use;
-        TInt firstKey = (int)key.Seed,
-            secondKey = (int)(key.Seed >> 32);
-        for (int round = 0; round < 10; round++)
+        TInt a = item;
+        TInt b = draw;
+        TInt c = key.Step;
+        TInt d = key.Use;
+        TInt firstKey = (int)key.Seed;
+        TInt secondKey = (int)(key.Seed >> 32);
+        for (int round = 0; round < Rounds; round++)
         {
             TInt nextA = TInt.MultiplyHigh(c, SecondMultiplier) ^ b ^ firstKey;
             TInt nextC = TInt.MultiplyHigh(a, FirstMultiplier) ^ d ^ secondKey;

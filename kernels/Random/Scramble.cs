@@ -3,8 +3,9 @@ namespace EegGpu.Kernels.Random;
 internal static class Scramble
 {
     /// <summary>
-    /// One word an item from a Philox word that all items share, through MurmurHash3's finalizer. It is a bijection of the
-    /// key, so each item's word is exactly uniform. At a tenth of a Philox draw, it serves choices among a few things.
+    /// One word an item from a Philox word that all items share, through MurmurHash3's finalizer. It is a bijection of
+    /// the key, so each item's word is exactly uniform. At a tenth of a Philox draw, it serves choices among a few
+    /// things.
     /// </summary>
     [MethodImpl(AggressiveInlining)]
     public static TInt Word<TInt>(TInt item, int key)

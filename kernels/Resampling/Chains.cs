@@ -22,10 +22,8 @@ internal readonly record struct FindChainLength(Cumulative Weights, int Count, i
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
-        int needed =
-            (int)(
-                Count * LogHundred / Math.Max(Cumulative<TFloat, TInt, TMemory>.Total(memory, Weights), FixedPoint.One)
-            ) + 1;
+        long total = Math.Max(Cumulative<TFloat, TInt, TMemory>.Total(memory, Weights), FixedPoint.One);
+        int needed = (int)(Count * LogHundred / total) + 1;
         memory.Write(Lengths, 0, Math.Min(needed, Longest));
         memory.Write(Lengths, 1, Math.Max(needed, memory.Read(Lengths, 1)));
     }
@@ -35,10 +33,12 @@ internal readonly record struct FindChainLength(Cumulative Weights, int Count, i
 internal struct Chain<TInt>
     where TInt : struct, IInts<TInt>
 {
-    public TInt Particle,
-        Weight;
+    public TInt Particle;
+    public TInt Weight;
 
-    /// <summary>Moves with the chance of the weights' ratio. A zero weight is never moved to, and always left.</summary>
+    /// <summary>
+    /// Moves with the chance of the weights' ratio. A zero weight is never moved to, and always left.
+    /// </summary>
     [MethodImpl(AggressiveInlining)]
     public void Offer(TInt particle, TInt weight, TInt word)
     {
@@ -48,7 +48,10 @@ internal struct Chain<TInt>
     }
 }
 
-/// <summary>Metropolis resampling (Murray, Lee and Jacob 2016): each child walks from its own index, offered particles at random.</summary>
+/// <summary>
+/// Metropolis resampling (Murray, Lee and Jacob 2016): each child walks from its own index, offered particles at
+/// random.
+/// </summary>
 internal readonly record struct WalkMetropolis(
     Buffer<int> Weights,
     int Count,
@@ -65,11 +68,14 @@ internal readonly record struct WalkMetropolis(
     {
         TInt child = TInt.LaneIndex + item;
         var chain = new Chain<TInt> { Particle = TInt.Min(child, Count - 1), Weight = memory.Load(Weights, item) };
-        for (int step = 0, length = memory.Read(Lengths, 0); step < length; step += 2)
+        int length = memory.Read(Lengths, 0);
+
+        // A draw's four words serve two steps: an offer and its chance for each.
+        for (int step = 0; step < length; step += 2)
         {
             Philox.Draw(Key, child, step, out RandomWords<TInt> words);
-            TInt first = TInt.MultiplyHigh(words.A, Count),
-                second = TInt.MultiplyHigh(words.C, Count);
+            TInt first = TInt.MultiplyHigh(words.A, Count);
+            TInt second = TInt.MultiplyHigh(words.C, Count);
             chain.Offer(first, memory.Gather(Weights, first), words.B);
             chain.Offer(second, memory.Gather(Weights, second), words.D);
         }
@@ -97,28 +103,33 @@ internal readonly record struct WalkMegopolis(
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
-        TInt child = TInt.LaneIndex + item,
-            start = TInt.Min(child, Count - 1);
+        TInt child = TInt.LaneIndex + item;
+        TInt start = TInt.Min(child, Count - 1);
         var chain = new Chain<TInt> { Particle = start, Weight = memory.Load(Weights, item) };
         RandomWords<TInt> words = default;
-        for (int step = 0, length = memory.Read(Lengths, 0); step < length; step++)
+        int length = memory.Read(Lengths, 0);
+        for (int step = 0; step < length; step++)
         {
+            // A draw's four words serve four steps.
             if ((step & 3) == 0)
                 Philox.Draw(Key, child, step, out words);
-            int offset = (int)(((memory.Read(Offsets, step) & 0xFFFFFFFFL) * Count) >> 32);
-            int first = item + offset < Count ? item + offset : item + offset - Count;
+            TInt word;
+            if ((step & 2) == 0)
+                word = (step & 1) == 0 ? words.A : words.B;
+            else
+                word = (step & 1) == 0 ? words.C : words.D;
+
+            long offsetWord = memory.Read(Offsets, step) & 0xFFFFFFFFL;
+            int offset = (int)((offsetWord * Count) >> 32);
             TInt offered = start + offset;
-            offered -= (offered > Count - 1) & Count;
+            TInt wraps = offered > Count - 1;
+            offered -= wraps & Count;
+
+            // Unless the lanes straddle the end of the list, their offers lie side by side and need no gather.
+            int first = item + offset < Count ? item + offset : item + offset - Count;
             bool contiguous = first + TFloat.Count <= Count && item + TFloat.Count <= Count;
-            TInt word =
-                (step & 2) == 0
-                    ? (step & 1) == 0
-                        ? words.A
-                        : words.B
-                    : (step & 1) == 0
-                        ? words.C
-                        : words.D;
-            chain.Offer(offered, contiguous ? memory.Load(Weights, first) : memory.Gather(Weights, offered), word);
+            TInt weight = contiguous ? memory.Load(Weights, first) : memory.Gather(Weights, offered);
+            chain.Offer(offered, weight, word);
         }
 
         memory.Store(Ancestors, item, chain.Particle);

@@ -21,15 +21,18 @@ internal readonly record struct CountStrata(
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
         ShareScale scale = memory.Read(Scale, 0);
-        Buffer<int> weights = Weights.Values.Skip(item * Layout.Tile),
-            offspring = Offspring.Skip(item * Layout.Tile);
+        Buffer<int> weights = Weights.Values.Skip(item * Layout.Tile);
+        Buffer<int> offspring = Offspring.Skip(item * Layout.Tile);
         long total = memory.Read(Weights.Offsets, item);
         for (int i = 0; i < Layout.Tile; i++)
         {
             total += memory.Read(weights, i);
             long reach = scale.Share<TFloat, TInt, TMemory>(total);
-            long offset = memory.Read(Offsets, (int)(reach >> 32) & Mask) & 0xFFFFFFFFL;
-            memory.Write(offspring, i, (int)((reach + offset) >> 32));
+            int stratum = (int)(reach >> ShareScale.FractionBits);
+
+            // Every earlier stratum's point counts, and this one's does if its offset carries into the whole part.
+            long offset = memory.Read(Offsets, stratum & Mask) & 0xFFFFFFFFL;
+            memory.Write(offspring, i, (int)((reach + offset) >> ShareScale.FractionBits));
         }
     }
 }

@@ -14,7 +14,10 @@ internal readonly record struct DrawFew(Cumulative Weights, RandomKey Key, int D
     {
         Philox.Draw<TInt>(Key, item, 0, out var words);
         long stratum = Cumulative<TFloat, TInt, TMemory>.Total(memory, Weights) / Draws;
-        long within = (long)TMemory.MultiplyHigh((ulong)((long)TInt.MaxAcross(words.A) << 32), (ulong)stratum);
+
+        // Every lane holds the same word, so the largest is any of them. It is read as a fraction of the stratum.
+        ulong fraction = (ulong)((long)TInt.MaxAcross(words.A) << 32);
+        long within = (long)TMemory.MultiplyHigh(fraction, (ulong)stratum);
         memory.Write(Chosen, item, Cumulative<TFloat, TInt, TMemory>.Find(memory, Weights, item * stratum + within));
     }
 }

@@ -8,35 +8,56 @@ internal static class FixedPoint
 {
     /// <summary>The integer weight of the heaviest particle.</summary>
     public const int One = 1 << 30;
+
+    /// <summary>
+    /// A 32-bit fraction, such as a random word, shifted right by this is a fraction of <see cref="One"/>.
+    /// </summary>
+    public const int SpareBits = 2;
 }
 
 internal static class FixedPoint<TFloat, TInt>
     where TFloat : struct, IFloats<TFloat, TInt>
     where TInt : struct, IInts<TInt>
 {
-    /// <summary>e^-depth times <see cref="FixedPoint.One"/>, within 2e-6 of its value and then rounded. NaN gives zero.</summary>
+    private const float Log2OfE = 1.44269504f;
+
+    // The layout of a float.
+    private const int MantissaBits = 23;
+    private const int ExponentBias = 127;
+
+    // A weight this far below the heaviest rounds to zero, and its halvings still fit an int with this many bits of
+    // fraction.
+    private const float Deepest = 23f;
+    private const int HalvingBits = 25;
+
+    /// <summary>
+    /// e^-depth times <see cref="FixedPoint.One"/>, within 2e-6 of its value and then rounded. NaN gives zero.
+    /// </summary>
     [MethodImpl(AggressiveInlining)]
     public static TInt Decay(TFloat depth)
     {
-        TInt halvings = TFloat.Truncate(TFloat.Min(depth, 23f) * (1.44269504f * (1 << 25)));
-        TInt fraction = halvings << 7;
+        // e^-depth is 2^-halvings: a polynomial for the fraction, and a float's exponent for the whole part.
+        TInt halvings = TFloat.Truncate(TFloat.Min(depth, Deepest) * (Log2OfE * (1 << HalvingBits)));
+        TInt fraction = halvings << (32 - HalvingBits);
         TInt sum = 0x0054A612 - TInt.MultiplyHigh(fraction, 0x00078809);
         sum = 0x0274F388 - TInt.MultiplyHigh(fraction, sum);
         sum = 0x0E353290 - TInt.MultiplyHigh(fraction, sum);
         sum = 0x3D7F7506 - TInt.MultiplyHigh(fraction, sum);
         sum = unchecked((int)0xB17217DF) - TInt.MultiplyHigh(fraction, sum);
-        TFloat mantissa = TFloat.Convert(FixedPoint.One - (TInt.MultiplyHigh(fraction, sum) >>> 2));
+        TFloat mantissa = TFloat.Convert(FixedPoint.One - (TInt.MultiplyHigh(fraction, sum) >>> FixedPoint.SpareBits));
 
         // A product with a power of two is exact, so fusing it changes nothing.
-        return TFloat.Truncate(TFloat.MultiplyAdd(mantissa, TFloat.FromBits((127 - (halvings >> 25)) << 23), 0.5f));
+        TFloat power = TFloat.FromBits((ExponentBias - (halvings >> HalvingBits)) << MantissaBits);
+        return TFloat.Truncate(TFloat.MultiplyAdd(mantissa, power, 0.5f));
     }
 
     /// <summary>An exponential draw, -log2 of a uniform one, with 24 bits of fraction. It is never zero.</summary>
     [MethodImpl(AggressiveInlining)]
     public static TInt Exponential(TInt word)
     {
-        TInt bits = TFloat.ToBits(TFloat.Convert((word >>> 1) | 1)),
-            fraction = bits << 9;
+        // As a float, a 31-bit draw has its logarithm's whole part in the exponent. A polynomial gives the mantissa's.
+        TInt bits = TFloat.ToBits(TFloat.Convert((word >>> 1) | 1));
+        TInt fraction = bits << (32 - MantissaBits);
         TInt sum = 0x08082403 - TInt.MultiplyHigh(fraction, 0x018BBD64);
         sum = 0x13BB40C1 - TInt.MultiplyHigh(fraction, sum);
         sum = 0x20A99E5D - TInt.MultiplyHigh(fraction, sum);
@@ -44,6 +65,8 @@ internal static class FixedPoint<TFloat, TInt>
         sum = 0x3D710C5E - TInt.MultiplyHigh(fraction, sum);
         sum = 0x5C53C7A3 - TInt.MultiplyHigh(fraction, sum);
         sum = unchecked((int)0xB8AA3882) - TInt.MultiplyHigh(fraction, sum);
-        return TInt.Max(((127 + 31 - (bits >> 23)) << 24) - (TInt.MultiplyHigh(fraction, sum) >>> 7), 1);
+        TInt halvings = ExponentBias + 31 - (bits >> MantissaBits);
+        TInt logMantissa = TInt.MultiplyHigh(fraction, sum) >>> 7;
+        return TInt.Max((halvings << 24) - logMantissa, 1);
     }
 }

@@ -19,8 +19,11 @@ internal readonly record struct CountFractions(
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
-        TInt below = ((memory.Read(Threshold, 0) & -Bit) | Bit) - 1,
-            count = 0;
+        int trial = (memory.Read(Threshold, 0) & -Bit) | Bit;
+        TInt below = trial - 1;
+
+        // A true mask is -1, so subtracting it counts.
+        TInt count = 0;
         for (int i = item * Layout.Tile; i < (item + 1) * Layout.Tile; i += TFloat.Count)
             count -= memory.Load(Fractions, i) > below;
         memory.Write(Counts, item, (long)TInt.SumAcross(count));
@@ -40,16 +43,17 @@ internal readonly record struct SettleBit(
     public int Cost => 1;
 
     [MethodImpl(AggressiveInlining)]
-    void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item) =>
-        memory.Write(
-            Threshold,
-            0,
-            (memory.Read(Threshold, 0) & -2 * Bit)
-                | (memory.Read(Reached, 0) + memory.Read(Kept, 0) >= Population ? Bit : 0)
-        );
+    void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
+    {
+        int higherBits = memory.Read(Threshold, 0) & (-2 * Bit);
+        bool enough = memory.Read(Reached, 0) + memory.Read(Kept, 0) >= Population;
+        memory.Write(Threshold, 0, higherBits | (enough ? Bit : 0));
+    }
 }
 
-/// <summary>Gives a child to each fraction above the threshold, and flags those equal to it. An item is a tile.</summary>
+/// <summary>
+/// Gives a child to each fraction above the threshold, and flags those equal to it. An item is a tile.
+/// </summary>
 internal readonly record struct KeepLargest(
     Buffer<int> Fractions,
     Buffer<int> Threshold,
@@ -67,6 +71,8 @@ internal readonly record struct KeepLargest(
         for (int i = item * Layout.Tile; i < (item + 1) * Layout.Tile; i += TFloat.Count)
         {
             TInt fraction = memory.Load(Fractions, i);
+
+            // A true mask is -1, so subtracting it adds a child.
             memory.Store(Kept.Values, i, memory.Load(Kept.Values, i) - (fraction > threshold));
             memory.Store(Ties.Values, i, TInt.Equal(fraction, threshold) & 1);
         }
@@ -86,8 +92,8 @@ internal readonly record struct BreakTies(Cumulative Ties, Buffer<long> Kept, in
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
-        int total = (int)memory.Read(Ties.Offsets, item),
-            left = Population - (int)memory.Read(Kept, 0);
+        int total = (int)memory.Read(Ties.Offsets, item);
+        int left = Population - (int)memory.Read(Kept, 0);
         for (int i = item * Layout.Tile; i < (item + 1) * Layout.Tile; i++)
         {
             total += memory.Read(Ties.Values, i);

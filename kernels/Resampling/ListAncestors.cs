@@ -13,6 +13,7 @@ internal readonly record struct ListAncestors(
     int Span
 ) : IKernel
 {
+    // How many parents are taken at once, away from the ends of the list and the span.
     private const int Leap = 16;
 
     public static bool ItemPerLane => false;
@@ -21,14 +22,22 @@ internal readonly record struct ListAncestors(
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
-        int child = item * Span,
-            end = Math.Min(child + Span, Children),
-            parent = 0;
-        for (int remaining = Parents; remaining > 1; remaining -= remaining >> 1)
-            parent += memory.Read(Offspring, parent + (remaining >> 1) - 1) <= child ? remaining >> 1 : 0;
+        int child = item * Span;
+        int end = Math.Min(child + Span, Children);
+
+        // A binary search for the first child's parent.
+        int parent = 0;
+        int remaining = Parents;
+        while (remaining > 1)
+        {
+            int half = remaining >> 1;
+            parent += memory.Read(Offspring, parent + half - 1) <= child ? half : 0;
+            remaining -= half;
+        }
 
         while (child < end)
         {
+            // A leap stores up to a vector past its last child, which must still be within this item's span.
             int reach = parent + Leap < Parents ? memory.Read(Offspring, parent + Leap - 1) : end;
             if (reach <= end - Layout.WidestLanes)
             {
@@ -54,8 +63,8 @@ internal readonly record struct ListAncestors(
         where TInt : struct, IInts<TInt>
         where TMemory : struct, IMemory<TFloat, TInt>
     {
-        Buffer<int> offspring = Offspring.Skip(first),
-            ancestors = Ancestors;
+        Buffer<int> offspring = Offspring.Skip(first);
+        Buffer<int> ancestors = Ancestors;
         TInt parent = first;
         for (int i = 0; i < Leap; i++)
         {

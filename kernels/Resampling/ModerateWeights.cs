@@ -2,7 +2,10 @@ using EegGpu.Kernels.Collectives;
 
 namespace EegGpu.Kernels.Resampling;
 
-/// <summary>Partial resampling: a weight from Low up to but not including High is kept, and the rest are pooled. An item is a tile.</summary>
+/// <summary>
+/// Partial resampling: a weight from Low up to but not including High is kept, and the rest are pooled. An item is a
+/// tile.
+/// </summary>
 internal readonly record struct SplitModerate(Buffer<int> Weights, int Low, int High, Cumulative Kept, Cumulative Pool)
     : IKernel
 {
@@ -14,8 +17,8 @@ internal readonly record struct SplitModerate(Buffer<int> Weights, int Low, int 
     {
         for (int i = item * Layout.Tile; i < (item + 1) * Layout.Tile; i += TFloat.Count)
         {
-            TInt weight = memory.Load(Weights, i),
-                moderate = (weight > Low - 1) & (weight < High);
+            TInt weight = memory.Load(Weights, i);
+            TInt moderate = (weight > Low - 1) & (weight < High);
             memory.Store(Kept.Values, i, moderate & 1);
             memory.Store(Pool.Values, i, TInt.Select(moderate, 0, weight));
         }
@@ -41,15 +44,13 @@ internal readonly record struct CarryModerate(
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
-        float pooled = Cumulative<TFloat, TInt, TMemory>.Total(memory, Pool),
-            drawn = Population - (int)Cumulative<TFloat, TInt, TMemory>.Total(memory, Kept);
+        float pooled = Cumulative<TFloat, TInt, TMemory>.Total(memory, Pool);
+        float drawn = Population - (int)Cumulative<TFloat, TInt, TMemory>.Total(memory, Kept);
         float perWeight = (float)Population / Cumulative<TFloat, TInt, TMemory>.Total(memory, Weights);
         TInt parent = memory.Load(Ancestors, item);
-        TFloat weight = TFloat.Select(
-            memory.Gather(Kept.Values, parent) > 0,
-            TFloat.Convert(memory.Gather(Weights.Values, parent)),
-            pooled / drawn
-        );
+        TInt wasKept = memory.Gather(Kept.Values, parent) > 0;
+        TFloat ownWeight = TFloat.Convert(memory.Gather(Weights.Values, parent));
+        TFloat weight = TFloat.Select(wasKept, ownWeight, pooled / drawn);
         memory.Store(LogWeights, item, LaneMath<TFloat, TInt>.Log(weight * perWeight));
     }
 }

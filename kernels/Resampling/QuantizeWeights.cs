@@ -2,7 +2,9 @@ using EegGpu.Kernels.Collectives;
 
 namespace EegGpu.Kernels.Resampling;
 
-/// <summary>Turns log-weights into integers, the heaviest being <see cref="FixedPoint.One"/>. An item is a tile.</summary>
+/// <summary>
+/// Turns log-weights into integers, the heaviest being <see cref="FixedPoint.One"/>. An item is a tile.
+/// </summary>
 internal readonly record struct QuantizeWeights(
     Buffer<float> LogWeights,
     int Count,
@@ -19,11 +21,8 @@ internal readonly record struct QuantizeWeights(
         TFloat largest = memory.Read(Largest, 0);
         for (int i = item * Layout.Tile; i < (item + 1) * Layout.Tile; i += TFloat.Count)
         {
-            TFloat depth = TFloat.Select(
-                TInt.LaneIndex + i < Count,
-                largest - memory.Load(LogWeights, i),
-                float.MaxValue
-            );
+            TInt isParticle = TInt.LaneIndex + i < Count;
+            TFloat depth = TFloat.Select(isParticle, largest - memory.Load(LogWeights, i), float.MaxValue);
             memory.Store(Weights.Values, i, FixedPoint<TFloat, TInt>.Decay(depth));
         }
 

@@ -4,8 +4,9 @@ using EegGpu.Kernels.Random;
 namespace EegGpu.Kernels.Resampling;
 
 /// <summary>
-/// Rejection resampling (Murray, Lee and Jacob 2016): a child tries its own index, then random ones, accepting each with
-/// the chance of its weight over the largest. After <see cref="MostTries"/> it leaves a negative random word instead.
+/// Rejection resampling (Murray, Lee and Jacob 2016): a child tries its own index, then random ones, accepting each
+/// with the chance of its weight over the largest. After <see cref="MostTries"/> it leaves a negative random word
+/// instead.
 /// </summary>
 internal readonly record struct TryRejection(Buffer<int> Weights, int Count, RandomKey Key, Buffer<int> Ancestors)
     : IKernel
@@ -18,19 +19,21 @@ internal readonly record struct TryRejection(Buffer<int> Weights, int Count, Ran
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
-        TInt child = TInt.LaneIndex + item,
-            ancestor = -1;
-        for (int tried = 0; tried < MostTries && TInt.CountTrue(ancestor < 0) > 0; tried += 2)
+        TInt child = TInt.LaneIndex + item;
+        TInt ancestor = -1;
+
+        // A draw's four words serve two tries: a particle and its chance for each.
+        for (int tried = 0; tried < MostTries; tried += 2)
         {
+            if (TInt.CountTrue(ancestor < 0) == 0)
+                break;
             Philox.Draw(Key, child, tried, out RandomWords<TInt> words);
-            TInt first = tried == 0 ? TInt.Min(child, Count - 1) : TInt.MultiplyHigh(words.A, Count),
-                second = TInt.MultiplyHigh(words.C, Count);
-            ancestor = TInt.Select((ancestor < 0) & ((words.B >>> 2) < memory.Gather(Weights, first)), first, ancestor);
-            ancestor = TInt.Select(
-                (ancestor < 0) & ((words.D >>> 2) < memory.Gather(Weights, second)),
-                second,
-                ancestor
-            );
+            TInt first = tried == 0 ? TInt.Min(child, Count - 1) : TInt.MultiplyHigh(words.A, Count);
+            TInt second = TInt.MultiplyHigh(words.C, Count);
+            TInt acceptsFirst = (words.B >>> FixedPoint.SpareBits) < memory.Gather(Weights, first);
+            ancestor = TInt.Select((ancestor < 0) & acceptsFirst, first, ancestor);
+            TInt acceptsSecond = (words.D >>> FixedPoint.SpareBits) < memory.Gather(Weights, second);
+            ancestor = TInt.Select((ancestor < 0) & acceptsSecond, second, ancestor);
         }
 
         Philox.Draw(Key, child, MostTries, out RandomWords<TInt> last);
@@ -53,11 +56,11 @@ internal readonly record struct FinishRejection(Cumulative Weights, Buffer<int> 
         int word = memory.Read(Ancestors, item);
         if (word >= 0)
             return;
-        long point = (long)
-            TMemory.MultiplyHigh(
-                (ulong)((long)word << 33),
-                (ulong)Cumulative<TFloat, TInt, TMemory>.Total(memory, Weights)
-            );
+
+        // The 31 bits below the sign are random, and are read as a fraction of the total.
+        ulong fraction = (ulong)((long)word << 33);
+        long total = Cumulative<TFloat, TInt, TMemory>.Total(memory, Weights);
+        long point = (long)TMemory.MultiplyHigh(fraction, (ulong)total);
         memory.Write(Ancestors, item, Cumulative<TFloat, TInt, TMemory>.Find(memory, Weights, point));
     }
 }

@@ -8,6 +8,8 @@ namespace EegGpu.Kernels.Resampling;
 /// </summary>
 internal readonly record struct ShareScale(ulong Multiplier, int Shift, int Draws)
 {
+    public const int FractionBits = 32;
+
     [MethodImpl(AggressiveInlining)]
     public long Share<TFloat, TInt, TMemory>(long weight)
         where TMemory : struct, IMemory<TFloat, TInt> =>
@@ -26,6 +28,12 @@ internal readonly record struct FindShareScale(
     Buffer<ShareScale> Scale
 ) : IKernel
 {
+    // The total is shifted up to this bit, the highest at which twice a remainder still fits a long.
+    private const int TopBit = 61;
+
+    // A share drops the lower 64 bits of its product, and keeps its fraction.
+    private const int QuotientBits = 64 + ShareScale.FractionBits;
+
     public static bool ItemPerLane => false;
     public int Cost => 200;
 
@@ -35,20 +43,21 @@ internal readonly record struct FindShareScale(
         int draws = Population - (int)memory.Read(AlreadyKept, 0);
         long total = Math.Max(Cumulative<TFloat, TInt, TMemory>.Total(memory, Weights), 1);
         int shift = 0;
-        while (total << shift < 1L << 61)
+        while ((total << shift) < (1L << TopBit))
             shift++;
 
         // Long division of draws times 2^96 by the shifted total, rounded up.
-        long divisor = total << shift,
-            remainder = draws,
-            quotient = 0;
-        for (int bit = 0; bit < 96; bit++)
+        long divisor = total << shift;
+        long remainder = draws;
+        long quotient = 0;
+        for (int bit = 0; bit < QuotientBits; bit++)
         {
             long fits = remainder * 2 >= divisor ? 1 : 0;
             remainder = remainder * 2 - fits * divisor;
             quotient = quotient * 2 + fits;
         }
 
-        memory.Write(Scale, 0, new ShareScale((ulong)(quotient + (remainder > 0 ? 1 : 0)), shift, draws));
+        long roundedUp = quotient + (remainder > 0 ? 1 : 0);
+        memory.Write(Scale, 0, new ShareScale((ulong)roundedUp, shift, draws));
     }
 }

@@ -31,8 +31,10 @@ internal readonly record struct SkipResampling(
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
-        float total = Cumulative<TFloat, TInt, TMemory>.Total(memory, Weights),
-            sum = total / FixedPoint.One;
+        float total = Cumulative<TFloat, TInt, TMemory>.Total(memory, Weights);
+        float sum = total / FixedPoint.One;
+
+        // The effective sample size is the squared sum over the sum of squares.
         if (sum * sum > EnoughSamples * memory.Read(SumOfSquares, 0))
         {
             TInt weight = memory.Load(Weights.Values, item);

@@ -19,18 +19,19 @@ internal readonly record struct DrawSpacings(RandomKey Key, Buffer<ShareScale> S
         int draws = memory.Read(Scale, 0).Draws;
         FillRandomWords.Fill<TFloat, TInt, TMemory>(memory, Key, Spacings.Values, item);
         for (int i = item * Layout.Tile; i < (item + 1) * Layout.Tile; i += TFloat.Count)
-            memory.Store(
-                Spacings.Values,
-                i,
-                FixedPoint<TFloat, TInt>.Exponential(memory.Load(Spacings.Values, i)) & (TInt.LaneIndex + i < draws + 1)
-            );
+        {
+            TInt gap = FixedPoint<TFloat, TInt>.Exponential(memory.Load(Spacings.Values, i));
+            TInt isNeeded = TInt.LaneIndex + i < draws + 1;
+            memory.Store(Spacings.Values, i, gap & isNeeded);
+        }
+
         Cumulative<TFloat, TInt, TMemory>.Close(memory, Spacings, item);
     }
 }
 
 /// <summary>
-/// Replaces each gap by its point, and notes the cell that it lies in, counted from 1. A point keeps 24 bits of fraction
-/// and only 8 of its cell, which is enough to compare it with a near neighbour. An item is a tile.
+/// Replaces each gap by its point, and notes the cell that it lies in, counted from 1. A point keeps 24 bits of
+/// fraction and only 8 of its cell, which is enough to compare it with a near neighbour. An item is a tile.
 /// </summary>
 internal readonly record struct PlacePoints(Cumulative Spacings, Buffer<ShareScale> Scale, Buffer<int> Cells) : IKernel
 {
@@ -43,20 +44,22 @@ internal readonly record struct PlacePoints(Cumulative Spacings, Buffer<ShareSca
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
         ShareScale scale = memory.Read(Scale, 0);
-        Buffer<int> points = Spacings.Values.Skip(item * Layout.Tile),
-            cells = Cells.Skip(item * Layout.Tile);
+        Buffer<int> points = Spacings.Values.Skip(item * Layout.Tile);
+        Buffer<int> cells = Cells.Skip(item * Layout.Tile);
         long total = memory.Read(Spacings.Offsets, item);
         for (int i = 0; i < Layout.Tile; i++)
         {
             total += memory.Read(points, i);
             long point = scale.Share<TFloat, TInt, TMemory>(total);
             memory.Write(points, i, (int)(point >> DroppedBits));
-            memory.Write(cells, i, (int)(point >> 32) + 1);
+            memory.Write(cells, i, (int)(point >> ShareScale.FractionBits) + 1);
         }
     }
 }
 
-/// <summary>Cumulative offspring: how many points lie below each cumulative weight. An item is a tile of particles.</summary>
+/// <summary>
+/// Cumulative offspring: how many points lie below each cumulative weight. An item is a tile of particles.
+/// </summary>
 internal readonly record struct CountPoints(
     Cumulative Weights,
     Buffer<ShareScale> Scale,
@@ -72,20 +75,24 @@ internal readonly record struct CountPoints(
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
         ShareScale scale = memory.Read(Scale, 0);
-        Buffer<int> weights = Weights.Values.Skip(item * Layout.Tile),
-            offspring = Offspring.Skip(item * Layout.Tile);
+        Buffer<int> weights = Weights.Values.Skip(item * Layout.Tile);
+        Buffer<int> offspring = Offspring.Skip(item * Layout.Tile);
         long total = memory.Read(Weights.Offsets, item);
         for (int i = 0; i < Layout.Tile; i++)
         {
             total += memory.Read(weights, i);
             long reach = scale.Share<TFloat, TInt, TMemory>(total);
-            int count = memory.Read(CellStarts, (int)(reach >> 32)),
-                below = TFloat.Count;
-            while (below == TFloat.Count)
+            int cell = (int)(reach >> ShareScale.FractionBits);
+            int limit = (int)(reach >> PlacePoints.DroppedBits);
+
+            // Points wrap around, so it is the sign of a difference that tells their order.
+            int count = memory.Read(CellStarts, cell);
+            int below;
+            do
             {
-                below = TInt.CountTrue(memory.Load(Points, count) - (int)(reach >> PlacePoints.DroppedBits) < 0);
+                below = TInt.CountTrue(memory.Load(Points, count) - limit < 0);
                 count += below;
-            }
+            } while (below == TFloat.Count);
 
             memory.Write(offspring, i, count);
         }

@@ -3,7 +3,9 @@ using EegGpu.Kernels.Random;
 
 namespace EegGpu.Kernels.Resampling;
 
-/// <summary>Splits each particle's expected offspring into a whole number and 30 bits of fraction. An item is a tile.</summary>
+/// <summary>
+/// Splits each particle's expected offspring into a whole number and 30 bits of fraction. An item is a tile.
+/// </summary>
 internal readonly record struct SplitShares(
     Buffer<int> Weights,
     Buffer<ShareScale> Scale,
@@ -19,16 +21,16 @@ internal readonly record struct SplitShares(
     {
         ShareScale scale = memory.Read(Scale, 0);
         int first = item * Layout.Tile;
-        Buffer<int> weights = Weights.Skip(first),
-            kept = Kept.Values.Skip(first),
-            fractions = Fractions.Values.Skip(first);
-        long allKept = 0,
-            allFractions = 0;
+        Buffer<int> weights = Weights.Skip(first);
+        Buffer<int> kept = Kept.Values.Skip(first);
+        Buffer<int> fractions = Fractions.Values.Skip(first);
+        long allKept = 0;
+        long allFractions = 0;
         for (int i = 0; i < Layout.Tile; i++)
         {
-            long share = scale.Share<TFloat, TInt, TMemory>(memory.Read(weights, i)),
-                whole = share >> 32,
-                fraction = (share >> 2) & (FixedPoint.One - 1);
+            long share = scale.Share<TFloat, TInt, TMemory>(memory.Read(weights, i));
+            long whole = share >> ShareScale.FractionBits;
+            long fraction = (share >> FixedPoint.SpareBits) & (FixedPoint.One - 1);
             memory.Write(kept, i, (int)whole);
             memory.Write(fractions, i, (int)fraction);
             allKept += whole;
@@ -40,7 +42,9 @@ internal readonly record struct SplitShares(
     }
 }
 
-/// <summary>Adds the running count of children that needed no draw to that of the drawn ones. An item is a tile.</summary>
+/// <summary>
+/// Adds the running count of children that needed no draw to that of the drawn ones. An item is a tile.
+/// </summary>
 /// <param name="Kept">Each particle's children without a draw.</param>
 /// <param name="DrawnMask">-1 if <paramref name="Offspring"/> holds drawn children; 0 if there are none.</param>
 /// <param name="Offspring">Receives the cumulative offspring.</param>
@@ -52,8 +56,8 @@ internal readonly record struct AddKept(Cumulative Kept, int DrawnMask, Buffer<i
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
-        Buffer<int> kept = Kept.Values.Skip(item * Layout.Tile),
-            offspring = Offspring.Skip(item * Layout.Tile);
+        Buffer<int> kept = Kept.Values.Skip(item * Layout.Tile);
+        Buffer<int> offspring = Offspring.Skip(item * Layout.Tile);
         int total = (int)memory.Read(Kept.Offsets, item);
         for (int i = 0; i < Layout.Tile; i++)
         {
@@ -63,7 +67,9 @@ internal readonly record struct AddKept(Cumulative Kept, int DrawnMask, Buffer<i
     }
 }
 
-/// <summary>Branching: each particle gains one more child with the chance of its fraction, independently. An item is a tile.</summary>
+/// <summary>
+/// Branching: each particle gains one more child with the chance of its fraction, independently. An item is a tile.
+/// </summary>
 internal readonly record struct BranchOrDie(RandomKey Key, Buffer<int> Fractions, Buffer<int> Words, Cumulative Kept)
     : IKernel
 {
@@ -75,11 +81,12 @@ internal readonly record struct BranchOrDie(RandomKey Key, Buffer<int> Fractions
     {
         FillRandomWords.Fill<TFloat, TInt, TMemory>(memory, Key, Words, item);
         for (int i = item * Layout.Tile; i < (item + 1) * Layout.Tile; i += TFloat.Count)
-            memory.Store(
-                Kept.Values,
-                i,
-                memory.Load(Kept.Values, i) - ((memory.Load(Words, i) >>> 2) < memory.Load(Fractions, i))
-            );
+        {
+            // A true mask is -1, so subtracting it adds a child.
+            TInt branches = (memory.Load(Words, i) >>> FixedPoint.SpareBits) < memory.Load(Fractions, i);
+            memory.Store(Kept.Values, i, memory.Load(Kept.Values, i) - branches);
+        }
+
         Cumulative<TFloat, TInt, TMemory>.Close(memory, Kept, item);
     }
 }
@@ -91,10 +98,9 @@ internal readonly record struct MarkVacancies(Buffer<long> Population, Buffer<fl
     public int Cost => 1;
 
     [MethodImpl(AggressiveInlining)]
-    void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item) =>
-        memory.Store(
-            LogWeights,
-            item,
-            TFloat.Select(TInt.LaneIndex + item < (int)memory.Read(Population, 0), 0f, LogWeight.Dead)
-        );
+    void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
+    {
+        TInt isFilled = TInt.LaneIndex + item < (int)memory.Read(Population, 0);
+        memory.Store(LogWeights, item, TFloat.Select(isFilled, 0f, LogWeight.Dead));
+    }
 }

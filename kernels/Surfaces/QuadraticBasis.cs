@@ -1,16 +1,20 @@
 namespace EegGpu.Kernels.Surfaces;
 
-/// <summary>The three quadratic B-splines that are not zero at a parameter, by the Cox-de Boor recursion on the clamped knots 0, 1, ... spans.</summary>
+/// <summary>
+/// The three quadratic B-splines that are not zero at a parameter, by the Cox-de Boor recursion on the clamped knots 0,
+/// 1, ... spans.
+/// </summary>
 internal readonly struct QuadraticBasis<TFloat, TInt>
     where TFloat : struct, IFloats<TFloat, TInt>
     where TInt : struct, IInts<TInt>
 {
+    /// <summary>The index of the first of the three.</summary>
     public readonly TInt First;
 
-    private readonly TFloat falling,
-        rising,
-        left,
-        right;
+    private readonly TFloat falling;
+    private readonly TFloat rising;
+    private readonly TFloat left;
+    private readonly TFloat right;
 
     [MethodImpl(AggressiveInlining)]
     public QuadraticBasis(TFloat parameter, int spans)
@@ -24,16 +28,22 @@ internal readonly struct QuadraticBasis<TFloat, TInt>
     }
 
     [MethodImpl(AggressiveInlining)]
-    public TFloat Value(int which) =>
-        which == 0 ? left * falling
-        : which == 2 ? right * rising
-        : 1f - left * falling - right * rising;
+    public TFloat Value(int which)
+    {
+        if (which == 0)
+            return left * falling;
+        if (which == 2)
+            return right * rising;
+        return 1f - left * falling - right * rising;
+    }
 
     [MethodImpl(AggressiveInlining)]
-    public TFloat Slope(int which) =>
-        (
-            which == 0 ? 0f - left
-            : which == 2 ? right
-            : left - right
-        ) * 2f;
+    public TFloat Slope(int which)
+    {
+        if (which == 0)
+            return (0f - left) * 2f;
+        if (which == 2)
+            return right * 2f;
+        return (left - right) * 2f;
+    }
 }

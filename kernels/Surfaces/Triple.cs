@@ -6,9 +6,9 @@ internal readonly struct Triple<TFloat, TInt>(TFloat x, TFloat y, TFloat z)
     where TFloat : struct, IFloats<TFloat, TInt>
     where TInt : struct, IInts<TInt>
 {
-    public readonly TFloat X = x,
-        Y = y,
-        Z = z;
+    public readonly TFloat X = x;
+    public readonly TFloat Y = y;
+    public readonly TFloat Z = z;
 
     [MethodImpl(AggressiveInlining)]
     public TFloat Dot(Triple<TFloat, TInt> other) =>
