@@ -3,7 +3,9 @@ using System.Runtime.InteropServices;
 
 namespace EegGpu.Numerics;
 
-/// <summary>Between rectangular arrays, which the public types use, and the flat spans that kernels and files use.</summary>
+/// <summary>
+/// Between rectangular arrays, which the public types use, and the flat spans that kernels and files use.
+/// </summary>
 internal static class Arrays
 {
     public static Span<T> AsSpan<T>(this Array array)
@@ -11,16 +13,15 @@ internal static class Arrays
     {
         if (array.GetType().GetElementType() != typeof(T))
             throw new ArrayTypeMismatchException();
-        return MemoryMarshal.CreateSpan(
-            ref Unsafe.As<byte, T>(ref MemoryMarshal.GetArrayDataReference(array)),
-            array.Length
-        );
+        ref byte first = ref MemoryMarshal.GetArrayDataReference(array);
+        return MemoryMarshal.CreateSpan(ref Unsafe.As<byte, T>(ref first), array.Length);
     }
 
     public static double[] Flatten(this Array array) => array.AsSpan<double>().ToArray();
 
     public static int[] Shape(this Array array) => [.. Enumerable.Range(0, array.Rank).Select(array.GetLength)];
 
+    /// <summary>As [point, axis].</summary>
     public static double[,] ToRows(this IReadOnlyList<Point3> points)
     {
         var rows = new double[points.Count, 3];
@@ -29,6 +30,7 @@ internal static class Arrays
         return rows;
     }
 
+    /// <summary>From a flat [point, axis].</summary>
     public static Point3[] ToPoints(this double[] flat) => MemoryMarshal.Cast<double, Point3>(flat.AsSpan()).ToArray();
 
     /// <summary>The index of the largest value; the first of equals.</summary>

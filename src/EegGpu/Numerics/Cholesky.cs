@@ -2,9 +2,15 @@ using System.Runtime.CompilerServices;
 
 namespace EegGpu.Numerics;
 
-/// <summary>U' U of a symmetric positive matrix. Every step is a dot product of columns, several times faster than MathNet's at a few hundred rows.</summary>
+/// <summary>
+/// U' U of a symmetric positive matrix. Every step is a dot product of columns, several times faster than MathNet's at
+/// a few hundred rows.
+/// </summary>
 internal sealed class Cholesky
 {
+    // A pivot that keeps no more than this share of its diagonal entry is rounding error.
+    private const double LeastPivotShare = 1e-14;
+
     private Cholesky(Matrix upper) => Upper = upper;
 
     /// <summary>Only its upper triangle is meaningful.</summary>
@@ -18,9 +24,9 @@ internal sealed class Cholesky
         for (int j = 0; j < symmetric.ColumnCount; j++)
         {
             var column = factor.Upper.ColumnSpan(j);
-            factor.SolveLower(column[..j], 0);
+            factor.SolveLower(column[..j], first: 0);
             double rest = column[j] - Dense.Dot(column[..j], column);
-            if (!(rest > 1e-14 * column[j]))
+            if (!(rest > LeastPivotShare * column[j]))
                 return null;
             column[j] = Math.Sqrt(rest);
         }
@@ -28,20 +34,31 @@ internal sealed class Cholesky
         return factor;
     }
 
-    /// <summary>Solves U' x = b in place, with the leading block of b's length. Elements before <paramref name="first"/> must be zero.</summary>
+    /// <summary>
+    /// Solves U' x = b in place, with the leading block of b's length. Elements before <paramref name="first"/> must be
+    /// zero.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void SolveLower(Span<double> values, int first)
     {
         double[] all = Upper.AsColumnMajorArray();
-        for (int i = first, size = Upper.RowCount; i < values.Length; i++)
-            values[i] = (values[i] - Dense.Dot(values[first..i], all.AsSpan(i * size + first))) / all[i * size + i];
+        int size = Upper.RowCount;
+        for (int i = first; i < values.Length; i++)
+        {
+            double known = Dense.Dot(values[first..i], all.AsSpan(i * size + first));
+            values[i] = (values[i] - known) / all[i * size + i];
+        }
     }
 
     /// <summary>Solves U x = b in place, with the leading block of b's length.</summary>
     public void SolveUpper(Span<double> values)
     {
         for (int i = values.Length - 1; i >= 0; i--)
-            Dense.AddScaled(values[..i], Upper.ColumnSpan(i), -(values[i] /= Upper.ColumnSpan(i)[i]));
+        {
+            var column = Upper.ColumnSpan(i);
+            values[i] /= column[i];
+            Dense.AddScaled(values[..i], column, -values[i]);
+        }
     }
 
     /// <summary>The inverse of the leading block.</summary>
@@ -50,7 +67,7 @@ internal sealed class Cholesky
         var inverse = Dense.Identity(size);
         for (int i = 0; i < size; i++)
         {
-            SolveLower(inverse.ColumnSpan(i), i);
+            SolveLower(inverse.ColumnSpan(i), first: i);
             SolveUpper(inverse.ColumnSpan(i));
         }
 

@@ -4,7 +4,9 @@ using EegGpu.Kernels.Random;
 
 namespace EegGpu.Numerics;
 
-/// <summary>The kernels' Philox as a stream, for the few draws that the host makes. System.Random may change between runtimes.</summary>
+/// <summary>
+/// The kernels' Philox as a stream, for the few draws that the host makes. System.Random may change between runtimes.
+/// </summary>
 internal sealed class HostRandom(RandomKey key) : Random
 {
     private long drawn;
@@ -26,23 +28,38 @@ internal sealed class HostRandom(RandomKey key) : Random
         };
     }
 
+    /// <summary>Strictly between 0 and 1: the middle of one of 2^52 equal steps.</summary>
     public override double NextDouble()
     {
-        var words = Words(key, drawn++);
-        return ((((long)(uint)words.A << 20) | (uint)(words.B >>> 12)) + 0.5) / (1L << 52);
+        var words = Words(key, drawn);
+        drawn++;
+        long upper32 = (uint)words.A;
+        long lower20 = words.B >>> 12;
+        long step = (upper32 << 20) | lower20;
+        return (step + 0.5) / (1L << 52);
     }
 
     public override int Next() => Next(int.MaxValue);
 
     public override int Next(int maxValue) => (int)(NextDouble() * maxValue);
 
-    public override int Next(int minValue, int maxValue) =>
-        (int)(minValue + (long)(NextDouble() * ((long)maxValue - minValue)));
+    public override int Next(int minValue, int maxValue)
+    {
+        long range = (long)maxValue - minValue;
+        return (int)(minValue + (long)(NextDouble() * range));
+    }
 
-    public double Normal() => Math.Sqrt(-2 * Math.Log(NextDouble())) * Math.Cos(2 * Math.PI * NextDouble());
+    /// <summary>A standard normal draw (Box and Muller 1958).</summary>
+    public double Normal()
+    {
+        double radius = Math.Sqrt(-2 * Math.Log(NextDouble()));
+        double angle = 2 * Math.PI * NextDouble();
+        return radius * Math.Cos(angle);
+    }
 
     public Point3 Direction() => new Point3(Normal(), Normal(), Normal()).Unit;
 
+    /// <summary>The Fisher-Yates shuffle.</summary>
     public void Permute<T>(Span<T> values)
     {
         for (int i = values.Length - 1; i > 0; i--)

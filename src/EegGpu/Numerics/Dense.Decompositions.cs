@@ -1,0 +1,68 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace EegGpu.Numerics;
+
+internal static partial class Dense
+{
+    // These keep a matrix of zeros from dividing by zero.
+    private const double LeastNorm = 1e-150;
+    private const double LeastRidge = 1e-300;
+
+    // A column that keeps no more than this share of its energy beside the earlier ones adds no direction.
+    private const double LeastNewEnergy = 1e-12;
+
+    /// <summary>Eigenvalues of a symmetric matrix, largest first, with their vectors as columns.</summary>
+    public static (double[] Values, Matrix Vectors) Eigen(this Matrix symmetric)
+    {
+        // The solver's tolerances are absolute, and volts squared are near 1e-12.
+        double scale = Math.Max(Math.Sqrt(symmetric.Energy()), LeastNorm);
+        Matrix scaled = (symmetric + symmetric.Transpose()) * (0.5 / scale);
+        var decomposition = scaled.Evd(Symmetricity.Symmetric);
+        double[] unsorted = [.. decomposition.EigenValues.Select(value => value.Real)];
+        int[] order = [.. Enumerable.Range(0, unsorted.Length).OrderByDescending(i => unsorted[i])];
+        double[] values = [.. order.Select(i => unsorted[i] * scale)];
+        return (values, decomposition.EigenVectors.PickColumns(order));
+    }
+
+    /// <summary>An orthonormal basis of the columns, in their order, without those that add no new direction.</summary>
+    public static Matrix Orthonormalize(this Matrix columns)
+    {
+        var basis = columns.Clone();
+        var kept = new List<int>();
+        for (int i = 0; i < basis.ColumnCount; i++)
+        {
+            var column = basis.ColumnSpan(i);
+            double before = Dot(column, column);
+
+            // Twice is enough to make Gram-Schmidt orthogonal to rounding.
+            for (int pass = 0; pass < 2; pass++)
+            {
+                foreach (int earlier in kept)
+                {
+                    var direction = basis.ColumnSpan(earlier);
+                    AddScaled(column, direction, -Dot(column, direction));
+                }
+            }
+
+            double after = Dot(column, column);
+            if (after > LeastNewEnergy * before)
+            {
+                // Adding this multiple of itself leaves the column a unit vector.
+                AddScaled(column, column, 1 / Math.Sqrt(after) - 1);
+                kept.Add(i);
+            }
+        }
+
+        return basis.PickColumns(kept);
+    }
+
+    /// <summary>
+    /// Solves with a symmetric positive semi-definite matrix, whose diagonal is raised by a share of its mean.
+    /// </summary>
+    public static Matrix SolveRidge(this Matrix normal, Matrix right, double ridge = 1e-12)
+    {
+        double raise = ridge * normal.Trace() / normal.RowCount + LeastRidge;
+        Matrix raised = normal + Identity(normal.RowCount) * raise;
+        return raised.Cholesky().Solve(right);
+    }
+}
