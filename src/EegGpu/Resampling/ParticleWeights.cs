@@ -4,7 +4,9 @@ using EegGpu.Kernels.Resampling;
 
 namespace EegGpu.Resampling;
 
-/// <summary>A population's weights on a device: logarithms, and from them the integers that every scheme resamples.</summary>
+/// <summary>
+/// A population's weights on a device: logarithms, and from them the integers that every scheme resamples.
+/// </summary>
 internal sealed class ParticleWeights(Workspace workspace, int count)
 {
     private readonly Reduction reduction = new(workspace, count);

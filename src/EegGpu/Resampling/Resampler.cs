@@ -32,9 +32,15 @@ internal abstract class Resampler(Workspace workspace, ParticleWeights weights, 
     /// <summary>What the user should know about the runs so far. It may wait for the device.</summary>
     public virtual string? Warning() => null;
 
-    protected void ListAncestors(Buffer<int> cumulativeOffspring) =>
-        Device.Launch(
-            Layout.Pieces(Weights.Count, Device.Span),
-            new ListAncestors(cumulativeOffspring, Weights.Count, Ancestors, Weights.Count, Device.Span)
+    protected void ListAncestors(Buffer<int> cumulativeOffspring)
+    {
+        var kernel = new ListAncestors(
+            cumulativeOffspring,
+            Parents: Weights.Count,
+            Ancestors,
+            Children: Weights.Count,
+            Device.Span
         );
+        Device.Launch(Layout.Pieces(Weights.Count, Device.Span), kernel);
+    }
 }

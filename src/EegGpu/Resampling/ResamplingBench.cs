@@ -14,31 +14,8 @@ internal sealed class ResamplingBench : IDisposable
 
     public ResamplingBench(Device device, ResamplingScheme scheme, ReadOnlySpan<double> logWeights)
     {
-        if (logWeights.Length is 0 or > ResamplingScheme.MostParticles)
-            throw new InputException(
-                $"The number of weights is {logWeights.Length}. Give a value from 1 to {ResamplingScheme.MostParticles}."
-            );
-        double largest = double.NegativeInfinity;
-        for (int i = 0; i < logWeights.Length; i++)
-        {
-            if (!(logWeights[i] < double.PositiveInfinity))
-                throw new InputException(
-                    Invariant(
-                        $"Weight {i + 1} is {logWeights[i]}. Every weight must be a finite number, and none negative."
-                    )
-                );
-            largest = Math.Max(largest, logWeights[i]);
-        }
-
-        if (double.IsNegativeInfinity(largest))
-            throw new InputException(
-                "Every weight is zero, so there is nothing to resample. At least one must be positive."
-            );
-
-        // Subtracting in float64 keeps the differences among log-weights near -1e6, which float32 would round to 1/16.
-        logs = new float[scheme.Capacity(logWeights.Length)];
-        for (int i = 0; i < logs.Length; i++)
-            logs[i] = i < logWeights.Length ? (float)Math.Max(logWeights[i] - largest, LogWeight.Dead) : LogWeight.Dead;
+        CheckWeights(logWeights);
+        logs = RelativeToLargest(logWeights, scheme.Capacity(logWeights.Length));
         workspace = new Workspace(device);
         weights = new ParticleWeights(workspace, logs.Length);
         Resampler = scheme.Create(workspace, weights, logWeights.Length);
@@ -63,4 +40,41 @@ internal sealed class ResamplingBench : IDisposable
         Resampling.Children.Download(workspace, Resampler.Ancestors, weights, Resampler.CarriesWeights);
 
     public void Dispose() => workspace.Dispose();
+
+    private static void CheckWeights(ReadOnlySpan<double> logWeights)
+    {
+        if (logWeights.Length is 0 or > ResamplingScheme.MostParticles)
+            throw new InputException(
+                $"The number of weights is {logWeights.Length}. "
+                    + $"Give a value from 1 to {ResamplingScheme.MostParticles}."
+            );
+        for (int i = 0; i < logWeights.Length; i++)
+        {
+            if (double.IsNaN(logWeights[i]) || double.IsPositiveInfinity(logWeights[i]))
+                throw new InputException(
+                    Invariant($"Weight {i + 1} is {logWeights[i]}. ")
+                        + "Every weight must be a finite number, and none negative."
+                );
+        }
+
+        if (!logWeights.ContainsAnyExcept(double.NegativeInfinity))
+            throw new InputException(
+                "Every weight is zero, so there is nothing to resample. At least one must be positive."
+            );
+    }
+
+    /// <summary>The log-weights less the largest, as floats, with no weight in the slots beyond them.</summary>
+    private static float[] RelativeToLargest(ReadOnlySpan<double> logWeights, int slots)
+    {
+        double largest = double.NegativeInfinity;
+        foreach (double logWeight in logWeights)
+            largest = Math.Max(largest, logWeight);
+
+        // Subtracting in float64 keeps the differences among log-weights near -1e6, which float32 would round to 1/16.
+        var relative = new float[slots];
+        for (int i = 0; i < logWeights.Length; i++)
+            relative[i] = (float)Math.Max(logWeights[i] - largest, LogWeight.Dead);
+        relative.AsSpan(logWeights.Length).Fill(LogWeight.Dead);
+        return relative;
+    }
 }

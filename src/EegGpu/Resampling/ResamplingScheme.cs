@@ -15,16 +15,27 @@ public sealed class ResamplingScheme
 {
     internal const int MostParticles = 250_000_000;
 
+    // Choices: the cap on a chain's steps unless the name gives one, and the highest cap that it may give.
     private const int DefaultChain = 256;
+    private const int LongestChain = 1_000_000;
+
+    // T7: weights from 0.4 to 0.6 of the largest are kept.
+    private const int DefaultThresholds = 7;
 
     private readonly Func<Workspace, ParticleWeights, int, Resampler> create;
 
-    private ResamplingScheme(string name, int arrays, Func<Workspace, ParticleWeights, int, Resampler> create) =>
-        (Name, BytesPerParticle, this.create) = (name, 4 * arrays + 1, create);
+    private ResamplingScheme(string name, int arrays, Func<Workspace, ParticleWeights, int, Resampler> create)
+    {
+        Name = name;
+
+        // An int a particle for each of the scheme's arrays, and a byte that covers their tiles' totals.
+        BytesPerParticle = sizeof(int) * arrays + 1;
+        this.create = create;
+    }
 
     /// <summary>Evenly spaced points with one random offset: the fastest, and the default.</summary>
     public static ResamplingScheme Systematic { get; } =
-        new("systematic", 1, (space, weights, size) =>
+        new("systematic", arrays: 1, (space, weights, size) =>
             new DrawingResampler(space, weights, size, new StratifiedDraws(space, size, shareOffset: true))
         );
 
@@ -49,12 +60,13 @@ public sealed class ResamplingScheme
     /// <summary>Device memory beyond the weights and ancestors.</summary>
     internal int BytesPerParticle { get; }
 
+    /// <summary>The slots that a population needs, which are more than its size only where that varies.</summary>
     internal Func<int, int> Capacity { get; private init; } = population => population;
 
     /// <summary>Finds a built-in scheme.</summary>
     /// <param name="name">
-    /// One of <see cref="Names"/>. <c>partial-stratified</c> takes <c>:T1</c> to <c>:T9</c>, or <c>:LOW:HIGH</c> as shares of the
-    /// largest weight. <c>metropolis</c> and <c>megopolis</c> take <c>:STEPS</c>, the longest chain.
+    /// One of <see cref="Names"/>. <c>partial-stratified</c> takes <c>:T1</c> to <c>:T9</c>, or <c>:LOW:HIGH</c> as
+    /// shares of the largest weight. <c>metropolis</c> and <c>megopolis</c> take <c>:STEPS</c>, the longest chain.
     /// </param>
     /// <exception cref="InputException">The name is unknown, or its settings are out of range.</exception>
     public static ResamplingScheme Parse(string name)
@@ -63,21 +75,25 @@ public sealed class ResamplingScheme
         return name.Split(':') switch
         {
             ["systematic"] => Systematic,
-            ["stratified"] => new(name, 2, (space, weights, size) =>
+            ["stratified"] => new(name, arrays: 2, (space, weights, size) =>
                 new DrawingResampler(space, weights, size, new StratifiedDraws(space, size, shareOffset: false))
             ),
-            ["multinomial"] => new(name, 4, (space, weights, size) =>
+            ["multinomial"] => new(name, arrays: 4, (space, weights, size) =>
                 new DrawingResampler(space, weights, size, new MultinomialDraws(space, size))
             ),
-            ["residual"] => new(name, 6, (space, weights, size) => new ResidualResampler(space, weights, size)),
-            ["branching"] => new(name, 3, (space, weights, size) => new BranchingResampler(space, weights, size))
+            ["residual"] => new(name, arrays: 6, (space, weights, size) => new ResidualResampler(space, weights, size)),
+            ["branching"] => new(name, arrays: 3, (space, weights, size) =>
+                new BranchingResampler(space, weights, size)
+            )
             {
                 Capacity = BranchingResampler.Capacity,
             },
-            ["minimum-variance"] => new(name, 4, (space, weights, size) =>
+            ["minimum-variance"] => new(name, arrays: 4, (space, weights, size) =>
                 new MinimumVarianceResampler(space, weights, size)
             ),
-            ["rejection"] => new(name, 0, (space, weights, size) => new RejectionResampler(space, weights, size)),
+            ["rejection"] => new(name, arrays: 0, (space, weights, size) =>
+                new RejectionResampler(space, weights, size)
+            ),
             ["metropolis" or "megopolis", .. var settings] => Chain(name, settings),
             ["partial-stratified", .. var settings] => Partial(name, settings),
             _ => throw new InputException(
@@ -88,7 +104,7 @@ public sealed class ResamplingScheme
 
     /// <summary>Wraps a scheme of your own, for use wherever a built-in one goes. It runs on the host.</summary>
     public static ResamplingScheme Custom(string name, ChooseAncestors choose) =>
-        new(name, 3, (space, weights, size) => new CustomResampler(space, weights, size, name, choose));
+        new(name, arrays: 3, (space, weights, size) => new CustomResampler(space, weights, size, name, choose));
 
     /// <summary>Resamples once.</summary>
     /// <param name="logWeights">On any scale; negative infinity is a weight of zero.</param>
@@ -98,7 +114,7 @@ public sealed class ResamplingScheme
     public Children Resample(ReadOnlySpan<double> logWeights, Device device, long seed = 1)
     {
         using var bench = new ResamplingBench(device, this, logWeights);
-        bench.Run(seed, 0);
+        bench.Run(seed, repeat: 0);
         return bench.Children();
     }
 
@@ -110,28 +126,20 @@ public sealed class ResamplingScheme
 
     private static ResamplingScheme Chain(string name, string[] settings)
     {
-        int longest = DefaultChain;
-        if (
-            settings.Length > 1
-            || (
-                settings.Length == 1
-                && !(
-                    int.TryParse(settings[0], CultureInfo.InvariantCulture, out longest)
-                    && longest is >= 1 and <= 1_000_000
-                )
-            )
-        )
+        int longest = settings switch
+        {
+            [] => DefaultChain,
+            [var steps] when int.TryParse(steps, CultureInfo.InvariantCulture, out int parsed) => parsed,
+            _ => 0,
+        };
+        if (longest is < 1 or > LongestChain)
             throw new InputException(
-                $"'{name}' has no valid chain length. Give the most steps, from 1 to 1000000, as in metropolis:1000."
+                $"'{name}' has no valid chain length. "
+                    + $"Give the most steps, from 1 to {LongestChain}, as in metropolis:1000."
             );
-        return new(name, 0, (space, weights, size) =>
-            new ChainResampler(
-                space,
-                weights,
-                size,
-                longest,
-                shareOffsets: name.StartsWith("megopolis", StringComparison.Ordinal)
-            )
+        bool shareOffsets = name.StartsWith("megopolis", StringComparison.Ordinal);
+        return new(name, arrays: 0, (space, weights, size) =>
+            new ChainResampler(space, weights, size, longest, shareOffsets)
         );
     }
 
@@ -139,21 +147,28 @@ public sealed class ResamplingScheme
     {
         var (low, high) = settings switch
         {
-            [] => Pair(7),
-            [['t', >= '1' and <= '9' and var digit]] => Pair(digit - '0'),
-            [var first, var second] => (Number(first), Number(second)),
+            [] => NumberedThresholds(DefaultThresholds),
+            [['t', var digit]] when digit is >= '1' and <= '9' => NumberedThresholds(digit - '0'),
+            [var first, var second] => (NumberOrNaN(first), NumberOrNaN(second)),
             _ => (double.NaN, double.NaN),
         };
-        if (!(low >= 0 && low <= high && high <= 1))
+        bool isValid = low >= 0 && low <= high && high <= 1;
+        if (!isValid)
+        {
+            string fault = low > high ? "out of order" : "not valid";
             throw new InputException(
-                $"The thresholds of '{name}' are {(low > high ? "out of order" : "not valid")}. Give T1 to T9, or LOW:HIGH with 0 <= LOW <= HIGH <= 1, as in partial-stratified:0.4:0.6."
+                $"The thresholds of '{name}' are {fault}. "
+                    + "Give T1 to T9, or LOW:HIGH with 0 <= LOW <= HIGH <= 1, as in partial-stratified:0.4:0.6."
             );
-        return new(name, 4, (space, weights, size) => new PartialResampler(space, weights, size, low, high));
+        }
 
-        static (double, double) Pair(int number) => ((1 + number) / 20.0, (19 - number) / 20.0);
-        static double Number(string text) =>
-            double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
-                ? value
-                : double.NaN;
+        return new(name, arrays: 4, (space, weights, size) => new PartialResampler(space, weights, size, low, high));
     }
+
+    /// <summary>T1 is 0.1 and 0.9. Each further number moves both inward by 0.05, until they meet at T9.</summary>
+    private static (double Low, double High) NumberedThresholds(int number) =>
+        ((1 + number) / 20.0, (19 - number) / 20.0);
+
+    private static double NumberOrNaN(string text) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : double.NaN;
 }

@@ -22,12 +22,16 @@ internal sealed class CustomResampler(
         double total = integers.Sum(weight => (long)weight);
         for (int i = 0; i < shares.Length; i++)
             shares[i] = total > 0 ? integers[i] / total : 1.0 / shares.Length;
+
+        // The integers are no longer needed, so their array takes the ancestors.
         var ancestors = integers.AsSpan();
         ancestors.Fill(-1);
         choose(shares, ancestors, new HostRandom(key));
-        if (ancestors.IndexOfAnyExceptInRange(0, ancestors.Length - 1) is >= 0 and var child)
+        int child = ancestors.IndexOfAnyExceptInRange(0, ancestors.Length - 1);
+        if (child >= 0)
             throw new InputException(
-                $"The scheme '{name}' left child {child} with the ancestor {ancestors[child]}. It must set every ancestor to an index from 0 to {ancestors.Length - 1}."
+                $"The scheme '{name}' left child {child} with the ancestor {ancestors[child]}. "
+                    + $"It must set every ancestor to an index from 0 to {ancestors.Length - 1}."
             );
         Device.Upload<int>(ancestors, Ancestors);
     }

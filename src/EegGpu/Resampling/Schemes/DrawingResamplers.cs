@@ -9,16 +9,19 @@ internal sealed class DrawingResampler(Workspace workspace, ParticleWeights weig
     : Resampler(workspace, weights, population)
 {
     private readonly Buffer<int> offspring = workspace.Allocate<int>(weights.Count);
-    private readonly Buffer<long> none = workspace.Allocate<long>(1);
+    private readonly Buffer<long> noneKept = workspace.Allocate<long>(1);
 
     public override void Run(RandomKey key)
     {
-        draws.Run(Weights.Integers, none, key, offspring);
+        draws.Run(Weights.Integers, noneKept, key, offspring);
         ListAncestors(offspring);
     }
 }
 
-/// <summary>Moderate weights are left alone, and the very light and very heavy are resampled together, by strata.</summary>
+/// <summary>
+/// Moderate weights are left alone, and the very light and very heavy are resampled together, by strata: partial
+/// resampling (Bolić, Djurić and Hong 2004).
+/// </summary>
 internal sealed class PartialResampler(
     Workspace workspace,
     ParticleWeights weights,
@@ -27,8 +30,8 @@ internal sealed class PartialResampler(
     double high
 ) : Resampler(workspace, weights, population)
 {
-    private readonly PrefixSum kept = new(workspace, weights.Count),
-        pool = new(workspace, weights.Count);
+    private readonly PrefixSum kept = new(workspace, weights.Count);
+    private readonly PrefixSum pool = new(workspace, weights.Count);
     private readonly StratifiedDraws draws = new(workspace, population, shareOffset: false);
     private readonly Buffer<int> offspring = workspace.Allocate<int>(weights.Count);
 
@@ -36,20 +39,15 @@ internal sealed class PartialResampler(
 
     public override void Run(RandomKey key)
     {
-        Device.Launch(
-            kept.Tiles,
-            new SplitModerate(
-                Weights.Integers.Values,
-                (int)Math.Max(1, low * FixedPoint.One),
-                (int)(high * FixedPoint.One),
-                kept.List,
-                pool.List
-            )
-        );
+        // At least 1, so that a particle of no weight is never kept.
+        int lowWeight = (int)Math.Max(1, low * FixedPoint.One);
+        int highWeight = (int)(high * FixedPoint.One);
+        var split = new SplitModerate(Weights.Integers.Values, lowWeight, highWeight, kept.List, pool.List);
+        Device.Launch(kept.Tiles, split);
         kept.Scan();
         pool.Scan();
         draws.Run(pool.List, kept.Total, key, offspring);
-        Device.Launch(kept.Tiles, new AddKept(kept.List, -1, offspring));
+        Device.Launch(kept.Tiles, new AddKept(kept.List, DrawnMask: -1, offspring));
         ListAncestors(offspring);
         Device.Launch(
             Weights.Count,

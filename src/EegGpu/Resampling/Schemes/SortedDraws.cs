@@ -29,7 +29,9 @@ internal abstract class SortedDraws(Workspace workspace, int population)
     );
 }
 
-/// <summary>One point in each unit stratum: at an offset of its own, or at one that all share.</summary>
+/// <summary>
+/// One point in each unit stratum: at an offset of its own, or at one that all share (Kitagawa 1996).
+/// </summary>
 internal sealed class StratifiedDraws(Workspace workspace, int population, bool shareOffset)
     : SortedDraws(workspace, population)
 {
@@ -37,11 +39,10 @@ internal sealed class StratifiedDraws(Workspace workspace, int population, bool 
 
     protected override void Count(Cumulative weights, Buffer<long> kept, RandomKey key, Buffer<int> cumulativeOffspring)
     {
-        Device.Launch(shareOffset ? 1 : Layout.Tiles(Population + 1), new FillRandomWords(key, offsets));
-        Device.Launch(
-            weights.Tiles,
-            new CountStrata(weights, Scale, offsets, shareOffset ? 0 : -1, cumulativeOffspring)
-        );
+        int offsetTiles = shareOffset ? 1 : Layout.Tiles(Population + 1);
+        int stratumMask = shareOffset ? 0 : -1;
+        Device.Launch(offsetTiles, new FillRandomWords(key, offsets));
+        Device.Launch(weights.Tiles, new CountStrata(weights, Scale, offsets, stratumMask, cumulativeOffspring));
     }
 }
 
@@ -53,8 +54,8 @@ internal sealed class MultinomialDraws(Workspace workspace, int population) : So
 
     private readonly PrefixSum spacings = new(workspace, population + Extra);
     private readonly Buffer<ShareScale> spacingScale = workspace.Allocate<ShareScale>(1);
-    private readonly Buffer<int> cells = workspace.Allocate<int>(population + Extra),
-        cellStarts = workspace.Allocate<int>(population + 1);
+    private readonly Buffer<int> cells = workspace.Allocate<int>(population + Extra);
+    private readonly Buffer<int> cellStarts = workspace.Allocate<int>(population + 1);
 
     protected override void Count(Cumulative weights, Buffer<long> kept, RandomKey key, Buffer<int> cumulativeOffspring)
     {
@@ -66,7 +67,7 @@ internal sealed class MultinomialDraws(Workspace workspace, int population) : So
         // The first point of cell k is found as the parent of child k is.
         Device.Launch(
             Layout.Pieces(Population + 1, Device.Span),
-            new ListAncestors(cells, Population + Extra, cellStarts, Population + 1, Device.Span)
+            new ListAncestors(cells, Parents: Population + Extra, cellStarts, Children: Population + 1, Device.Span)
         );
         Device.Launch(
             weights.Tiles,

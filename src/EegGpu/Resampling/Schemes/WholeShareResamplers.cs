@@ -4,12 +4,14 @@ using EegGpu.Kernels.Resampling;
 
 namespace EegGpu.Resampling.Schemes;
 
-/// <summary>Gives each particle the whole part of its expected offspring. The schemes differ in what the fractions get.</summary>
+/// <summary>
+/// Gives each particle the whole part of its expected offspring. The schemes differ in what the fractions get.
+/// </summary>
 internal abstract class WholeShareResampler(Workspace workspace, ParticleWeights weights, int population)
     : Resampler(workspace, weights, population)
 {
     private readonly Buffer<ShareScale> scale = workspace.Allocate<ShareScale>(1);
-    private readonly Buffer<long> none = workspace.Allocate<long>(1);
+    private readonly Buffer<long> noneKept = workspace.Allocate<long>(1);
 
     protected PrefixSum Kept { get; } = new(workspace, weights.Count);
 
@@ -19,17 +21,20 @@ internal abstract class WholeShareResampler(Workspace workspace, ParticleWeights
 
     public override void Run(RandomKey key)
     {
-        Device.Launch(1, new FindShareScale(Weights.Integers, Population, none, scale));
+        Device.Launch(1, new FindShareScale(Weights.Integers, Population, noneKept, scale));
         Device.Launch(Kept.Tiles, new SplitShares(Weights.Integers.Values, scale, Kept.List, Fractions.List));
         bool drew = SettleFractions(key);
-        Device.Launch(Kept.Tiles, new AddKept(Kept.List, drew ? -1 : 0, Offspring));
+        Device.Launch(Kept.Tiles, new AddKept(Kept.List, DrawnMask: drew ? -1 : 0, Offspring));
         ListAncestors(Offspring);
     }
 
-    /// <summary>Leaves <see cref="Kept"/> scanned, and returns whether <see cref="Offspring"/> counts further children.</summary>
+    /// <summary>
+    /// Leaves <see cref="Kept"/> scanned, and returns whether <see cref="Offspring"/> counts further children.
+    /// </summary>
     protected abstract bool SettleFractions(RandomKey key);
 }
 
+/// <summary>Residual resampling (Liu and Chen 1998): the children left over are drawn by the fractions.</summary>
 internal sealed class ResidualResampler(Workspace workspace, ParticleWeights weights, int population)
     : WholeShareResampler(workspace, weights, population)
 {
@@ -44,12 +49,15 @@ internal sealed class ResidualResampler(Workspace workspace, ParticleWeights wei
     }
 }
 
+/// <summary>Each fraction is the chance of one more child, independently, so the population varies.</summary>
 internal sealed class BranchingResampler(Workspace workspace, ParticleWeights weights, int population)
     : WholeShareResampler(workspace, weights, population)
 {
     public override bool CarriesWeights => true;
 
-    /// <summary>By Hoeffding's bound, the population exceeds this with a chance under 1e-13 a step; the excess would be dropped.</summary>
+    /// <summary>
+    /// By Hoeffding's bound, the population exceeds this with a chance under 1e-13 a step; the excess would be dropped.
+    /// </summary>
     public static int Capacity(int population) => population + (int)(4 * Math.Sqrt(population)) + 16;
 
     protected override bool SettleFractions(RandomKey key)
@@ -61,6 +69,7 @@ internal sealed class BranchingResampler(Workspace workspace, ParticleWeights we
     }
 }
 
+/// <summary>The children left over go to the largest fractions. Nothing is random, so it is biased.</summary>
 internal sealed class MinimumVarianceResampler(Workspace workspace, ParticleWeights weights, int population)
     : WholeShareResampler(workspace, weights, population)
 {
@@ -70,6 +79,8 @@ internal sealed class MinimumVarianceResampler(Workspace workspace, ParticleWeig
     protected override bool SettleFractions(RandomKey key)
     {
         Kept.Scan();
+
+        // The threshold is settled a bit at a time. Until there are ties to flag, their list holds the counts.
         for (int bit = FixedPoint.One / 2; bit > 0; bit /= 2)
         {
             Device.Launch(ties.Tiles, new CountFractions(Fractions.List.Values, threshold, bit, ties.List.Offsets));
