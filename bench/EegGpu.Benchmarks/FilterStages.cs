@@ -9,13 +9,14 @@ using EegGpu.Simulation;
 namespace EegGpu.Benchmarks;
 
 /// <summary>
-/// Each stage of a filter step, for each particle, at 100 ms into the four-dipole scene. EEGGPU_DEVICE names the device;
-/// the CPU runs on one core, so that the times can be set beside that core's limits.
+/// Each stage of a filter step, for each particle, at 100 ms into the four-dipole scene. EEGGPU_DEVICE names the
+/// device; the CPU runs on one core, so that the times can be set beside that core's limits.
 /// </summary>
 public class FilterStages
 {
-    private const int Particles = 500_000,
-        Sample = 100;
+    private const int Particles = 500_000;
+    private const int Sample = 100;
+    private const double SampleRate = 1000;
 
     private Device device = null!;
     private DipoleFilter filter = null!;
@@ -30,22 +31,19 @@ public class FilterStages
         var options = new LocalizationOptions
         {
             Particles = Particles,
-            Selection = new() { From = 0, To = Sample / 1000.0 },
+            Selection = new() { From = 0, To = Sample / SampleRate },
         };
         var problem = new InverseProblem(new DipoleSimulation().Run(), options);
         var setup = new FilterSetup(workspace, problem, options);
         var run = new FilterRun(workspace, setup, setup.Options);
         run.Run(null, default);
         filter = run.Filter;
-        var (key, sample) = (
-            new RandomKey(1, Sample + 1, RandomUse.Motion),
-            setup.Samples.Skip(Sample * problem.Stride)
-        );
+        var key = new RandomKey(seed: 1, step: Sample + 1, RandomUse.Motion);
+        var sample = setup.Samples.Skip(Sample * problem.Stride);
         (move, weigh) = filter.Propagation(key, sample);
         device.Launch(Particles, move, weigh);
-        Console.WriteLine(
-            $"// Dipoles a particle: {workspace.Download(weigh.Particles.Counts, Particles).Average():F2}"
-        );
+        double meanDipoles = workspace.Download(weigh.Particles.Counts, Particles).Average();
+        Console.WriteLine($"// Dipoles a particle: {meanDipoles:F2}");
     }
 
     [GlobalCleanup]

@@ -36,14 +36,18 @@ internal sealed class PrefixSum
     {
         int top = levels.Count - 1;
         for (int level = 0; level < top; level++)
-            device.Launch(
-                levels[level + 1].Length,
-                new TotalTiles(levels[level].Values, levels[level].Length, levels[level + 1].Values)
-            );
+        {
+            var (values, length) = levels[level];
+            var above = levels[level + 1];
+            device.Launch(above.Length, new TotalTiles(values, length, above.Values));
+        }
+
         for (int level = top; level >= 0; level--)
-            device.Launch(
-                Layout.Tiles(levels[level].Length),
-                new ScanTiles(levels[level].Values, levels[level].Length, levels[Math.Min(level + 1, top)].Values)
-            );
+        {
+            // The top level is one tile, which reads no offset.
+            var (values, length) = levels[level];
+            Buffer<long> offsets = levels[Math.Min(level + 1, top)].Values;
+            device.Launch(Layout.Tiles(length), new ScanTiles(values, length, offsets));
+        }
     }
 }

@@ -2,7 +2,9 @@ using EegGpu.Kernels.Collectives;
 
 namespace EegGpu.Compute;
 
-/// <summary>Reduces rows of floats through a tree of tiles. The tree depends on the length alone, so the order is fixed.</summary>
+/// <summary>
+/// Reduces rows of floats through a tree of tiles. The tree depends on the length alone, so the order is fixed.
+/// </summary>
 internal sealed class Reduction
 {
     private readonly Device device;
@@ -11,20 +13,24 @@ internal sealed class Reduction
 
     public Reduction(Workspace workspace, int length, int rows = 1)
     {
-        (device, this.rows) = (workspace.Device, rows);
+        device = workspace.Device;
+        this.rows = rows;
         for (int size = Layout.Tiles(length); size > 1; size = Layout.Tiles(size))
             levels.Add(AllocateRows(workspace, size, rows));
     }
 
-    public static Rows AllocateRows(Workspace workspace, int length, int rows) =>
-        new(workspace.Allocate<float>((long)rows * Layout.PadToTiles(length)), length, Layout.PadToTiles(length));
+    public static Rows AllocateRows(Workspace workspace, int length, int rows)
+    {
+        int stride = Layout.PadToTiles(length);
+        return new Rows(workspace.Allocate<float>((long)rows * stride), length, stride);
+    }
 
     /// <summary>Leaves each row's sum in consecutive elements of <paramref name="sums"/>.</summary>
     public void Sum(Rows input, Buffer<float> sums)
     {
         for (int level = 0; level <= levels.Count; level++)
         {
-            var output = level < levels.Count ? levels[level] : new Rows(sums, 1, 1);
+            var output = level < levels.Count ? levels[level] : new Rows(sums, Length: 1, Stride: 1);
             device.Launch(rows * output.Length, new SumTiles(input, output));
             input = output;
         }
@@ -37,7 +43,8 @@ internal sealed class Reduction
         {
             var output = level < levels.Count ? levels[level].Values : largest;
             device.Launch(Layout.Tiles(length), new MaxTiles(values, length, output));
-            (values, length) = (output, Layout.Tiles(length));
+            values = output;
+            length = Layout.Tiles(length);
         }
     }
 }

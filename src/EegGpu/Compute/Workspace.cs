@@ -9,17 +9,19 @@ internal sealed class Workspace(Device device) : IDisposable
 
     public Device Device => device;
 
-    /// <summary>A zeroed buffer, padded to whole tiles. The element's size must be a power of two, up to 64 bytes.</summary>
+    /// <summary>
+    /// A zeroed buffer, padded to whole tiles. The element's size must be a power of two, up to 64 bytes.
+    /// </summary>
     public Buffer<T> Allocate<T>(long length)
         where T : unmanaged
     {
         if (length > int.MaxValue - Layout.Tile)
             throw new InputException(
-                Invariant(
-                    $"The work needs an array of {length:N0} numbers, above the limit of 2^31. Use a shorter span, or fewer channels or particles."
-                )
+                Invariant($"The work needs an array of {length:N0} numbers, above the limit of 2^31. ")
+                    + "Use a shorter span, or fewer channels or particles."
             );
-        long offset = device.Allocate((long)Layout.PadToTiles(Math.Max((int)length, 1)) * Unsafe.SizeOf<T>());
+        long padded = Layout.PadToTiles(Math.Max((int)length, 1));
+        long offset = device.Allocate(padded * Unsafe.SizeOf<T>());
         blocks.Add(offset);
         return new Buffer<T>(offset / Unsafe.SizeOf<T>());
     }

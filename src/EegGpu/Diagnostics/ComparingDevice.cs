@@ -9,7 +9,9 @@ namespace EegGpu.Diagnostics;
 /// <param name="Kernel">Its name.</param>
 /// <param name="Launches">Zero means that the check never reached it, which fails.</param>
 /// <param name="WrongIntegers">Integers must be identical.</param>
-/// <param name="FloatError">The largest difference, relative to the value's size plus its buffer's typical size.</param>
+/// <param name="FloatError">
+/// The largest difference, relative to the value's size plus its buffer's typical size.
+/// </param>
 internal sealed record KernelComparison(string Kernel, int Launches, long WrongIntegers, double FloatError)
 {
     public const double Tolerance = 1e-4;
@@ -25,6 +27,12 @@ internal sealed class ComparingDevice(Device reference, Device candidate) : Devi
 {
     // Later launches of a kernel rarely take a new path, and each costs a copy of its buffers.
     private const int MostLaunchesCompared = 40;
+
+    // Floats from this size up are markers, such as the log of a zero weight, and say nothing of a buffer's scale.
+    private const float SmallestMarker = 1e20f;
+
+    // A quad is its index and then three floats.
+    private const int QuadWords = 4;
 
     private readonly Dictionary<long, long> sizes = [];
     private readonly Dictionary<Type, KernelComparison> results = [];
@@ -53,7 +61,7 @@ internal sealed class ComparingDevice(Device reference, Device candidate) : Devi
     internal override void Launch<TKernel>(int items, in TKernel kernel)
     {
         var result = ResultOf(typeof(TKernel));
-        var copies = new Dictionary<long, (long Offset, Type Element)>();
+        var copies = new Dictionary<long, Copy>();
         if (result.Launches < MostLaunchesCompared)
         {
             candidate.Launch(items, (TKernel)Relocate(kernel, copies));
@@ -61,15 +69,12 @@ internal sealed class ComparingDevice(Device reference, Device candidate) : Devi
         }
 
         reference.Launch(items, kernel);
-        foreach (var (original, (copy, element)) in copies)
+        foreach (var (original, copy) in copies)
         {
-            result = Compare(
-                Read(reference, original, sizes[original]),
-                Read(candidate, copy, sizes[original]),
-                element,
-                result
-            );
-            candidate.Free(copy);
+            byte[] expected = Read(reference, original, sizes[original]);
+            byte[] actual = Read(candidate, copy.Offset, sizes[original]);
+            result = Compare(expected, actual, copy.Element, result);
+            candidate.Free(copy.Offset);
         }
 
         results[typeof(TKernel)] = result;
@@ -77,7 +82,8 @@ internal sealed class ComparingDevice(Device reference, Device candidate) : Devi
 
     private protected override void Close() { }
 
-    private KernelComparison ResultOf(Type kernel) => results.GetValueOrDefault(kernel) ?? new(kernel.Name, 0, 0, 0);
+    private KernelComparison ResultOf(Type kernel) =>
+        results.GetValueOrDefault(kernel) ?? new(kernel.Name, Launches: 0, WrongIntegers: 0, FloatError: 0);
 
     private static byte[] Read(Device device, long offset, long size)
     {
@@ -87,66 +93,101 @@ internal sealed class ComparingDevice(Device reference, Device candidate) : Devi
     }
 
     /// <summary>Returns a boxed struct whose buffers, at any depth, point at copies on the candidate.</summary>
-    private object Relocate(object value, Dictionary<long, (long Offset, Type Element)> copies)
+    private object Relocate(object value, Dictionary<long, Copy> copies)
     {
         var type = value.GetType();
         var fields = type.GetFields(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic);
-        if (!type.IsGenericType || type.GetGenericTypeDefinition() != typeof(Buffer<>))
+        if (type.IsGenericType && type.GetGenericTypeDefinition() == typeof(Buffer<>))
         {
-            foreach (var field in fields.Where(field => !field.FieldType.IsPrimitive))
-                field.SetValue(value, Relocate(field.GetValue(value)!, copies));
+            RelocateBuffer(value, startField: fields[0], element: type.GenericTypeArguments[0], copies);
             return value;
         }
 
-        var element = type.GenericTypeArguments[0];
-        long width = RuntimeHelpers.SizeOf(element.TypeHandle),
-            address = (long)fields[0].GetValue(value)! * width;
-        foreach (var (start, size) in sizes.Where(block => address >= block.Key && address < block.Key + block.Value))
+        foreach (var field in fields.Where(field => !field.FieldType.IsPrimitive))
+            field.SetValue(value, Relocate(field.GetValue(value)!, copies));
+        return value;
+    }
+
+    /// <summary>Points a boxed buffer at the same place in a copy of the allocation that it lies in.</summary>
+    private void RelocateBuffer(object buffer, FieldInfo startField, Type element, Dictionary<long, Copy> copies)
+    {
+        long width = RuntimeHelpers.SizeOf(element.TypeHandle);
+        long address = (long)startField.GetValue(buffer)! * width;
+        foreach (var (start, size) in sizes)
         {
+            if (address < start || address >= start + size)
+                continue;
             if (!copies.TryGetValue(start, out var copy))
             {
-                copies[start] = copy = (candidate.Allocate(size), element);
+                copy = new Copy(candidate.Allocate(size), element);
+                copies[start] = copy;
                 candidate.Upload<byte>(Read(reference, start, size), new Buffer<byte>(copy.Offset));
             }
 
-            fields[0].SetValue(value, (copy.Offset + address - start) / width);
+            startField.SetValue(buffer, (copy.Offset + address - start) / width);
         }
-
-        return value;
     }
 
     private static KernelComparison Compare(byte[] expected, byte[] actual, Type element, KernelComparison result)
     {
-        Span<int> expectedWords = MemoryMarshal.Cast<byte, int>(expected.AsSpan()),
-            actualWords = MemoryMarshal.Cast<byte, int>(actual.AsSpan());
+        Span<int> expectedWords = MemoryMarshal.Cast<byte, int>(expected.AsSpan());
+        Span<int> actualWords = MemoryMarshal.Cast<byte, int>(actual.AsSpan());
         var floats = new List<(float Expected, float Actual)>();
         long wrong = 0;
-        bool quads = element == typeof(Quad);
+        bool holdsQuads = element == typeof(Quad);
         for (int i = 0; i < expectedWords.Length; i++)
         {
             // A vector device marks empty slots beside full ones, where a thread does not write at all.
-            if (quads && expectedWords[i & ~3] < 0)
+            int withinQuad = i % QuadWords;
+            if (holdsQuads && expectedWords[i - withinQuad] < 0)
                 continue;
-            if (element == typeof(float) || (quads && i % 4 != 0))
-                floats.Add(
-                    (BitConverter.Int32BitsToSingle(expectedWords[i]), BitConverter.Int32BitsToSingle(actualWords[i]))
-                );
+            bool isFloat = element == typeof(float) || (holdsQuads && withinQuad != 0);
+            if (isFloat)
+            {
+                float expectedFloat = BitConverter.Int32BitsToSingle(expectedWords[i]);
+                float actualFloat = BitConverter.Int32BitsToSingle(actualWords[i]);
+                floats.Add((expectedFloat, actualFloat));
+            }
             else if (expectedWords[i] != actualWords[i])
+            {
                 wrong++;
+            }
         }
 
-        // The median, since one huge marker value must not excuse errors in the rest.
-        float[] magnitudes =
-        [
-            .. floats.Select(pair => Math.Abs(pair.Expected)).Where(size => size is > 0 and < 1e20f).Order(),
-        ];
-        double typical = magnitudes.Length == 0 ? 0 : magnitudes[magnitudes.Length / 2];
-        double error = floats
-            .Where(pair => !pair.Expected.Equals(pair.Actual))
-            .Select(pair => Math.Abs((double)pair.Expected - pair.Actual) / (Math.Abs(pair.Expected) + typical))
-            .Aggregate(result.FloatError, (worst, next) =>
-                Math.Max(worst, double.IsNaN(next) ? double.PositiveInfinity : next)
-            );
-        return result with { WrongIntegers = result.WrongIntegers + wrong, FloatError = error };
+        return result with
+        {
+            WrongIntegers = result.WrongIntegers + wrong,
+            FloatError = Math.Max(result.FloatError, LargestError(floats)),
+        };
     }
+
+    /// <summary>
+    /// Relative to each value's size plus the typical size. A NaN on one side only is infinitely wrong.
+    /// </summary>
+    private static double LargestError(List<(float Expected, float Actual)> floats)
+    {
+        double typical = TypicalSize(floats.Select(pair => pair.Expected));
+        double largest = 0;
+        foreach (var (expected, actual) in floats)
+        {
+            if (expected.Equals(actual))
+                continue;
+            double error = Math.Abs((double)expected - actual) / (Math.Abs(expected) + typical);
+            largest = Math.Max(largest, double.IsNaN(error) ? double.PositiveInfinity : error);
+        }
+
+        return largest;
+    }
+
+    // The median, since one huge marker value must not excuse errors in the rest.
+    private static double TypicalSize(IEnumerable<float> values)
+    {
+        float[] magnitudes = [.. values.Select(MathF.Abs).Where(size => size is > 0 and < SmallestMarker).Order()];
+        return magnitudes.Length == 0 ? 0 : magnitudes[magnitudes.Length / 2];
+    }
+
+    /// <summary>
+    /// An allocation's copy on the candidate, with the type of the first buffer that was found in it.
+    /// </summary>
+    private readonly record struct Copy(long Offset, Type Element);
 }

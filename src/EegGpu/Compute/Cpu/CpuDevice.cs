@@ -16,18 +16,15 @@ internal sealed unsafe class CpuDevice(int? threads) : Device(Describe(threads))
 
     internal override int Span => 8192;
 
-    // Avx512F, and not Vector512.IsHardwareAccelerated: dense kernels gain even where the processor slows its clock for them.
+    // Avx512F, and not Vector512.IsHardwareAccelerated: dense kernels gain even where the processor slows its clock for
+    // them.
     private static bool IsWide => Avx512F.IsSupported;
 
     public static DeviceInfo Describe(int? threads)
     {
-        string lanes =
-            IsWide ? "AVX-512"
-            : Vector<float>.Count == 8 ? "AVX2"
-            : X86Base.IsSupported ? "SSE"
-            : "NEON";
         int count = threads ?? Environment.ProcessorCount;
-        return new DeviceInfo("cpu", $"{count} {(count == 1 ? "thread" : "threads")}, {lanes}", HostHeap.Capacity);
+        string noun = count == 1 ? "thread" : "threads";
+        return new DeviceInfo("cpu", $"{count} {noun}, {NameOfLanes()}", HostHeap.Capacity);
     }
 
     internal override long Allocate(long bytes) => heap.Allocate(bytes) - Host.Origin;
@@ -50,18 +47,23 @@ internal sealed unsafe class CpuDevice(int? threads) : Device(Describe(threads))
     internal override void Launch<TFirst, TSecond>(int items, in TFirst first, in TSecond second)
     {
         var pair = (first, second);
-        team.Run(
-            &RunBoth<TFirst, TSecond>,
-            &pair,
-            items,
-            Chunk(first.Cost + second.Cost, TFirst.ItemPerLane || TSecond.ItemPerLane)
-        );
+        int chunk = Chunk(first.Cost + second.Cost, TFirst.ItemPerLane || TSecond.ItemPerLane);
+        team.Run(&RunBoth<TFirst, TSecond>, &pair, items, chunk);
     }
 
     private protected override void Close()
     {
         team.Dispose();
         heap.Dispose();
+    }
+
+    private static string NameOfLanes()
+    {
+        if (IsWide)
+            return "AVX-512";
+        if (Vector<float>.Count == 8)
+            return "AVX2";
+        return X86Base.IsSupported ? "SSE" : "NEON";
     }
 
     private static int Chunk(int cost, bool itemPerLane)

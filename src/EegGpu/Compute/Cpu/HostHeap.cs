@@ -2,13 +2,21 @@ using System.Runtime.InteropServices;
 
 namespace EegGpu.Compute.Cpu;
 
-/// <summary>Zeroed native memory for the CPU device, aligned to cache lines and on huge pages where Linux offers them.</summary>
+/// <summary>
+/// Zeroed native memory for the CPU device, aligned to cache lines and on huge pages where Linux offers them.
+/// </summary>
 internal sealed unsafe partial class HostHeap : IDisposable
 {
-    private const long CacheLine = 64,
-        HugePage = 2 << 20;
-    private const int AdviseHugePages = 14;
+    private const long CacheLine = 64;
+    private const long HugePage = 2 << 20;
+    private const int AdviseHugePages = 14; // MADV_HUGEPAGE
 
+    // Buffers that start at the same offset in a page would compete for the same cache sets, so large ones take turns
+    // among this many offsets, an odd number of lines apart.
+    private const int Staggers = 32;
+    private const long StaggerStep = 17 * CacheLine;
+
+    // From the address that was handed out to the one that must be freed.
     private readonly Dictionary<long, nint> blocks = [];
 
     /// <summary>The machine's memory, or what a container or cluster job is limited to.</summary>
@@ -16,17 +24,17 @@ internal sealed unsafe partial class HostHeap : IDisposable
 
     public long Allocate(long bytes)
     {
-        long alignment = bytes >= HugePage / 2 ? HugePage : CacheLine;
-
-        // Buffers that start at the same offset in a page would compete for the same cache sets.
-        long stagger = alignment == HugePage ? blocks.Count % 32 * 17 * CacheLine : 0;
-        long size = (bytes + stagger + alignment - 1) / alignment * alignment;
+        bool isLarge = bytes >= HugePage / 2;
+        long alignment = isLarge ? HugePage : CacheLine;
+        long stagger = isLarge ? blocks.Count % Staggers * StaggerStep : 0;
+        long size = RoundUp(bytes + stagger, alignment);
         var block = (nint)NativeMemory.AllocZeroed((nuint)(size + alignment));
-        long aligned = (block + alignment - 1) / alignment * alignment;
-        if (alignment == HugePage && OperatingSystem.IsLinux())
+        long aligned = RoundUp(block, alignment);
+        if (isLarge && OperatingSystem.IsLinux())
             _ = Advise((nint)aligned, (nuint)size, AdviseHugePages);
-        blocks.Add(aligned + stagger, block);
-        return aligned + stagger;
+        long address = aligned + stagger;
+        blocks.Add(address, block);
+        return address;
     }
 
     public void Free(long address)
@@ -40,6 +48,8 @@ internal sealed unsafe partial class HostHeap : IDisposable
         foreach (long address in blocks.Keys.ToArray())
             Free(address);
     }
+
+    private static long RoundUp(long value, long multiple) => (value + multiple - 1) / multiple * multiple;
 
     [LibraryImport("libc", EntryPoint = "madvise")]
     private static partial int Advise(nint address, nuint length, int advice);

@@ -10,14 +10,18 @@ internal sealed unsafe class WorkerTeam(int threads) : IDisposable
 {
     private readonly SemaphoreSlim wake = new(0);
     private Thread[]? workers;
+    private volatile bool closed;
+
+    // The present launch.
     private delegate* <void*, int, int, void> body;
     private void* argument;
-    private int items,
-        chunk;
-    private int unclaimed,
-        unfinished,
-        sleepers;
-    private volatile bool closed;
+    private int items;
+    private int chunk;
+
+    // Counts that the threads share: of chunks, and of workers that wait to be woken.
+    private int unclaimed;
+    private int unfinished;
+    private int sleepers;
 
     /// <summary>Calls the body on consecutive ranges of the items, and returns when all are done.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -35,13 +39,16 @@ internal sealed unsafe class WorkerTeam(int threads) : IDisposable
         workers ??= StartWorkers();
         this.body = body;
         this.argument = argument;
-        (this.items, this.chunk, unfinished) = (items, chunk, chunks);
+        this.items = items;
+        this.chunk = chunk;
+        unfinished = chunks;
         Interlocked.Exchange(ref unclaimed, chunks);
         if (Volatile.Read(ref sleepers) > 0)
             wake.Release(Interlocked.Exchange(ref sleepers, 0));
 
         Work();
-        for (var spinner = default(SpinWait); Volatile.Read(ref unfinished) > 0; )
+        var spinner = default(SpinWait);
+        while (Volatile.Read(ref unfinished) > 0)
             spinner.SpinOnce(sleep1Threshold: -1);
     }
 
@@ -58,26 +65,38 @@ internal sealed unsafe class WorkerTeam(int threads) : IDisposable
 
     private Thread[] StartWorkers()
     {
-        var started = Enumerable
-            .Range(1, threads - 1)
-            .Select(_ => new Thread(Serve) { IsBackground = true, Name = "EegGpu worker" })
-            .ToArray();
-        Array.ForEach(started, worker => worker.Start());
+        var started = new Thread[threads - 1];
+        for (int i = 0; i < started.Length; i++)
+        {
+            started[i] = new Thread(Serve) { IsBackground = true, Name = "EegGpu worker" };
+            started[i].Start();
+        }
+
         return started;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Work()
     {
-        // A successful claim holds the launch open, so the job's fields are read only after it.
-        for (int left; (left = Volatile.Read(ref unclaimed)) > 0; )
+        while (true)
         {
+            int left = Volatile.Read(ref unclaimed);
+            if (left <= 0)
+                return;
+
             // Large runs first keep each core's memory streams long; small ones last keep the finish even.
             int taken = Math.Max(1, left / (2 * threads));
             if (Interlocked.CompareExchange(ref unclaimed, left - taken, left) != left)
                 continue;
-            for (int i = 0, start = (Layout.Pieces(items, chunk) - left) * chunk; i < taken; i++, start += chunk)
+
+            // A successful claim holds the launch open, so the job's fields are read only after it.
+            int firstChunk = Layout.Pieces(items, chunk) - left;
+            for (int i = 0; i < taken; i++)
+            {
+                int start = (firstChunk + i) * chunk;
                 body(argument, start, Math.Min(start + chunk, items));
+            }
+
             Interlocked.Add(ref unfinished, -taken);
         }
     }

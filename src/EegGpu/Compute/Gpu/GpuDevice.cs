@@ -41,12 +41,13 @@ internal sealed class GpuDevice(DeviceInfo info, Context context, Accelerator ac
 
         // ILGPU has no disk cache, so a kernel is compiled only when a run reaches it.
         if (!launchers.TryGetValue(typeof(TKernel), out var launcher))
-            launchers[typeof(TKernel)] = launcher = accelerator.LoadAutoGroupedStreamKernel<
-                Index1D,
-                ArrayView<byte>,
-                TKernel
-            >(Entry);
-        ((Action<Index1D, ArrayView<byte>, TKernel>)launcher)(Padded<TKernel>(items), heap.View, kernel);
+        {
+            launcher = accelerator.LoadAutoGroupedStreamKernel<Index1D, ArrayView<byte>, TKernel>(Entry);
+            launchers[typeof(TKernel)] = launcher;
+        }
+
+        var launch = (Action<Index1D, ArrayView<byte>, TKernel>)launcher;
+        launch(Padded<TKernel>(items), heap.View, kernel);
     }
 
     internal override void Synchronize() => accelerator.Synchronize();

@@ -10,9 +10,11 @@ namespace EegGpu.Compute.Gpu;
 internal sealed class GpuHeap(Accelerator accelerator, DeviceInfo info) : IDisposable
 {
     private const long Alignment = 256;
+    private const long FirstSize = 1 << 20;
 
+    // Each buffer's offset and size, in bytes.
     private readonly SortedList<long, long> blocks = [];
-    private MemoryBuffer1D<byte, Stride1D.Dense> memory = accelerator.Allocate1D<byte>(1 << 20);
+    private MemoryBuffer1D<byte, Stride1D.Dense> memory = accelerator.Allocate1D<byte>(FirstSize);
 
     public ArrayView<byte> View => memory.View.BaseView;
 
@@ -21,17 +23,15 @@ internal sealed class GpuHeap(Accelerator accelerator, DeviceInfo info) : IDispo
 
     public long Allocate(long bytes)
     {
-        long size = Align(bytes),
-            offset = 0;
-        foreach (var (start, length) in blocks)
+        long size = Align(bytes);
+        long offset = FirstGap(size);
+        if (offset + size > memory.Length)
         {
-            if (start - offset >= size)
-                break;
-            offset = start + length;
+            // Half as large again, as far as that fits beside the old heap.
+            long roomy = Math.Min(memory.Length * 3 / 2, info.MemoryBytes - memory.Length);
+            Grow(Math.Max(offset + size, roomy));
         }
 
-        if (offset + size > memory.Length)
-            Grow(Math.Max(offset + size, Math.Min(memory.Length * 3 / 2, info.MemoryBytes - memory.Length)));
         blocks.Add(offset, size);
         View.SubView(offset, size).MemSetToZero(accelerator.DefaultStream);
         return offset;
@@ -39,7 +39,9 @@ internal sealed class GpuHeap(Accelerator accelerator, DeviceInfo info) : IDispo
 
     public void Free(long offset) => blocks.Remove(offset);
 
-    /// <summary>Growing holds the old heap and the new one at once, so a large run grows it once, while it is small.</summary>
+    /// <summary>
+    /// Growing holds the old heap and the new one at once, so a large run grows it once, while it is small.
+    /// </summary>
     public void Reserve(long bytes)
     {
         if (End + bytes > memory.Length)
@@ -49,6 +51,20 @@ internal sealed class GpuHeap(Accelerator accelerator, DeviceInfo info) : IDispo
     public void Dispose() => memory.Dispose();
 
     private static long Align(long bytes) => (bytes + Alignment - 1) / Alignment * Alignment;
+
+    /// <summary>The lowest offset with this much room before the next buffer. It may run past the heap's end.</summary>
+    private long FirstGap(long size)
+    {
+        long offset = 0;
+        foreach (var (start, length) in blocks)
+        {
+            if (start - offset >= size)
+                break;
+            offset = start + length;
+        }
+
+        return offset;
+    }
 
     private void Grow(long bytes)
     {
@@ -60,9 +76,8 @@ internal sealed class GpuHeap(Accelerator accelerator, DeviceInfo info) : IDispo
         catch (AcceleratorException failure)
         {
             throw new InputException(
-                Invariant(
-                    $"{info.Name} could not give {bytes / 1e9:F1} GB. Close other programs that use it, ask for less (such as fewer `Particles`), or use `Device` cpu."
-                ),
+                Invariant($"{info.Name} could not give {bytes / 1e9:F1} GB. Close other programs that use it, ")
+                    + "ask for less (such as fewer `Particles`), or use `Device` cpu.",
                 failure
             );
         }

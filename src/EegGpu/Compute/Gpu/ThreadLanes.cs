@@ -12,7 +12,8 @@ internal readonly struct ThreadInt(int value) : IInts<ThreadInt>
 
     public static implicit operator ThreadInt(int value) => new(value);
 
-    // Signed overflow is undefined in OpenCL C, and compilers do exploit it. Through 64 bits it wraps, and is narrowed again.
+    // Signed overflow is undefined in OpenCL C, and compilers do exploit it. Through 64 bits it wraps, and is narrowed
+    // again.
     public static ThreadInt operator +(ThreadInt left, ThreadInt right) => (int)((long)left.Value + right.Value);
 
     public static ThreadInt operator -(ThreadInt left, ThreadInt right) => (int)((long)left.Value - right.Value);

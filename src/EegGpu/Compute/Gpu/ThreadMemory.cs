@@ -8,12 +8,13 @@ internal readonly struct ThreadMemory(ArrayView<byte> heap) : IMemory<ThreadFloa
 {
     public static ulong MultiplyHigh(ulong left, ulong right)
     {
-        ulong leftLow = left & uint.MaxValue,
-            leftHigh = left >> 32,
-            rightLow = right & uint.MaxValue,
-            rightHigh = right >> 32;
+        ulong leftLow = left & uint.MaxValue;
+        ulong leftHigh = left >> 32;
+        ulong rightLow = right & uint.MaxValue;
+        ulong rightHigh = right >> 32;
         ulong middle = leftHigh * rightLow + ((leftLow * rightLow) >> 32);
-        return leftHigh * rightHigh + (middle >> 32) + ((leftLow * rightHigh + (middle & uint.MaxValue)) >> 32);
+        ulong otherMiddle = leftLow * rightHigh + (middle & uint.MaxValue);
+        return leftHigh * rightHigh + (middle >> 32) + (otherMiddle >> 32);
     }
 
     public T Read<T>(Buffer<T> buffer, int index)
