@@ -1,123 +1,250 @@
-"""The error and speed of surface on 128 channels at 2,048 Hz, against a median filter with a spline, and the same fit in SciPy."""
-import sys
-import tempfile
+"""The error and speed of surface on 128 channels at 2,048 Hz, and what the fit does for classify.
+
+The error is set beside that of a median filter with a spherical spline, and the speed beside the same fit in SciPy.
+EegGpu's time is the whole process. The peer's is the fit alone, of one window's points again and again, with no scaling
+before it and no reading back after it. The peer is the faster of one process, and one for each thread.
+"""
+import multiprocessing
+from functools import partial
+from pathlib import Path
 
 import h5py
 import numpy as np
+import threadpoolctl
 from mne.channels.interpolation import _make_interpolation_matrix
-from scipy import sparse
-from scipy.interpolate import BSpline
 from scipy.ndimage import median_filter
-from scipy.sparse.linalg import splu
+from scipy.spatial import cKDTree
 
-from harness import compare, eeggpu, seconds
+import surface_peer
+from dipole_cases import HEAD_CENTRE, HEAD_RADIUS, unit
+from harness import (TUTORIAL_RECORDING, Bench, Error, Run, Timed, open_bench, option_parser, public_recording, read,
+                     require_within_limits, timed)
 
-RATE, SIDE = 2048, 34
-SPLINE = BSpline(np.arange(-2.0, SIDE + 1).clip(0, SIDE - 2), np.eye(SIDE), 2)
+CHANNELS = 128
+RATE = 2048
 
+# The simulation's choices. Sources lie at a share of the head's radius, and levels are in volts.
+SOURCES = 6
+SOURCE_RADIUS = 0.6
+SIGNAL_BAND = (1, 30)
+SIGNAL_SECONDS = 2
+SIGNAL_LEVEL = 1e-5
+NOISE_LEVEL = 1e-6
+IMPULSE_LEVEL = 1e-4
+IMPULSE_SHARE = 0.05
+TONE_LEVEL = 1e-6
 
-def bases(parameters: np.ndarray, weights: np.ndarray) -> list[sparse.csr_matrix]:
-    """The weighted bases and their two slopes."""
-    first = np.minimum(parameters.astype(int), SIDE - 3)[..., None] + np.arange(3)
-    (u, v), (by_u, by_v) = (np.take_along_axis(SPLINE(parameters, order), first, -1) for order in (0, 1))
-    columns = (first[0][:, :, None] * SIDE + first[1][:, None]).ravel()
-    starts, shape = np.arange(0, len(columns) + 1, 9), (len(u), SIDE ** 2)
-    return [sparse.csr_matrix(((a[:, :, None] * b[:, None]).ravel() * weights[columns], columns, starts), shape)
-            for a, b in ((u, v), (by_u, v), (u, by_v))]
+MEDIAN_SAMPLES = 9
+PEER_WINDOWS_EACH = 4
 
+# Of the control points' displacement from the sphere. EegGpu works in float32, and undoes steps that the peer keeps.
+MOST_NET_DIFFERENCE = 0.015
 
-def fit(start: np.ndarray, points: np.ndarray, parameters: np.ndarray, roughness: sparse.csr_matrix) -> np.ndarray:
-    """One window: 15 turns of a Newton step and a sparse solve. It does not check its steps, which favours it."""
-    net = np.c_[start[:, :3], np.ones(len(start))]
-    for iteration in range(15):
-        if iteration:
-            place, *slopes = (basis @ net for basis in bases(parameters, start[:, 3]))
-            surface = place[:, :3] / place[:, 3:]
-            tangents = np.stack([(slope[:, :3] - surface * slope[:, 3:]) / place[:, 3:] for slope in slopes], axis=1)
-            step = np.linalg.solve(tangents @ tangents.transpose(0, 2, 1), tangents @ (points - surface)[..., None])
-            parameters = (parameters + step[..., 0].T).clip(0, SIDE - 2)
-        design = bases(parameters, start[:, 3])[0]
-        design = sparse.diags(0.5 / np.asarray(design.sum(axis=1)).ravel()) @ design
-        solver = splu((design.T @ design + roughness).tocsc(), permc_spec="MMD_AT_PLUS_A")
-        net[:, :3] = start[:, :3] + solver.solve(design.T @ (0.5 * points - design @ start[:, :3]))
-    return net
+# A smoother that leaves more of the signal's size than this as error has failed: the noisy input leaves 224%.
+MOST_SMOOTHING_ERROR = 0.3
 
-
-def peer_seconds(result: str) -> float:
-    """A second of EEG is 256 windows; four are timed."""
-    with h5py.File(result) as file:
-        start, points = file["surface/control_net"][()].reshape(-1, 4).astype(float), file["surface/points"][()]
-    nearest = np.argmin(np.linalg.norm(points[:, None] - start[:, :3], axis=2), axis=1)
-    bend = np.pad(np.diff(np.eye(SIDE), 2, axis=0), ((1, 1), (0, 0)))
-    rough = 0.2 * (sparse.kron(bend, np.eye(SIDE)) + sparse.kron(np.eye(SIDE), bend)).tocsr()
-    rough.eliminate_zeros()
-    parameters = (np.array([nearest // SIDE, nearest % SIDE]) - 0.5).clip(0, SIDE - 2)
-    return 64 * seconds(lambda: [fit(start, points, parameters, rough.T @ rough) for _ in range(4)])
+STATES = 5
+STATE_TRIALS = 200
+STATE_RATE = 128
+TRIAL_SECONDS = 0.5
+PATTERN_OVER_NOISE = 0.08
+PATTERN_RADIANS_A_METRE = 30
+PATTERN_RADIANS_A_STATE = 1.25
 
 
-def five_states(folder: str) -> None:
-    """200 half-second trials, each one of five faint smooth patterns under white noise."""
-    path, random = f"{folder}/states.h5", np.random.default_rng(1)
-    eeggpu("simulate", "wave", "--channel-count", 32, "--sfreq", 128, "--duration", 100, "--noise", 0, "-o", path)
-    states = random.permutation(np.arange(200) % 5)
-    with h5py.File(path, "a") as file:
-        group = file["recording"]
-        patterns = np.sin(30 * group["positions"][:, :1] + 1.25 * np.repeat(states, 64))
-        group["data"][:] = 1e-6 * (0.08 * patterns + random.normal(size=patterns.shape))
-        group.pop("events", None)
-        group["events/onset"], group["events/label"] = np.arange(200) / 2, [f"state {state}" for state in states]
-    for options in ((), ("--shuffle",)):
-        rows = eeggpu("classify", path, "--to", 0.49, "--bands", "broadband", *options).summary["accuracies"]
-        print("five states", *options, "(raw, fitted, noisy raw, noisy fitted):", *(f"{row['share']:.0%}" for row in rows))
+class Scene:
+    """Dipoles in a uniform medium under an even cap, with band-limited noise as their time courses."""
 
+    def __init__(self, bench: Bench) -> None:
+        self.bench = bench
+        self.recording = bench.folder / "scene.h5"
+        self.result = bench.folder / "fitted.h5"
+        bench.eeggpu("simulate", "wave", "--channel-count", CHANNELS, "-o", self.recording)
+        self.positions = read(self.recording, "recording/positions")
+        self.directions = (self.positions - HEAD_CENTRE) / HEAD_RADIUS
 
-def main(folder: str, long_seconds: int) -> None:
-    path, output = f"{folder}/in.h5", f"{folder}/out.h5"
-    eeggpu("simulate", "wave", "--channel-count", 128, "-o", f"{folder}/cap.h5")
-    with h5py.File(f"{folder}/cap.h5") as file:
-        positions = file["recording/positions"][()]
-    unit, random = (positions - [0, 0, 0.04]) / 0.09, np.random.default_rng(1)
+        random = np.random.default_rng(1)
+        self.gains = draw_gains(random, self.directions)
+        signal = self.gains @ draw_time_courses(random)
+        self.clean = signal * (SIGNAL_LEVEL / signal.std())
+        self.noisy = add_noise(random, self.clean)
 
-    def write(data: np.ndarray, repeats: int = 1) -> None:
-        with h5py.File(path, "w") as file:
-            stored = file.create_dataset("recording/data", (128, repeats * data.shape[1]), "f4")
-            for first in range(0, stored.shape[1], data.shape[1]):
-                stored[:, first:first + data.shape[1]] = data
-            file["recording/channels"], file["recording/positions"] = [f"E{i}" for i in range(128)], positions
+    def write(self, data: np.ndarray, repeats: int = 1) -> None:
+        samples = data.shape[1]
+        with h5py.File(self.recording, "w") as file:
+            stored = file.create_dataset("recording/data", (CHANNELS, repeats * samples), "f4")
+            for first in range(0, stored.shape[1], samples):
+                stored[:, first:first + samples] = data
+            file["recording/channels"] = [f"E{channel}" for channel in range(CHANNELS)]
+            file["recording/positions"] = self.positions
             file["recording"].attrs["sfreq"] = RATE
 
-    def surface(data: np.ndarray, *options: object) -> np.ndarray:
-        write(data)
-        eeggpu("surface", path, "-o", output, "--overwrite", *options)
-        with h5py.File(output) as file:
-            return file["recording/data"][()]
+    def fit(self, *options: object) -> Run:
+        """Fits what was last written."""
+        return self.bench.eeggpu("surface", self.recording, *options, "-o", self.result)
 
-    # Six dipoles in a uniform medium, with noise from 1 to 30 Hz as their time courses.
-    away = unit[:, None] - 0.6 * unit[random.choice(128, 6)]
-    gains = np.sum(away * random.normal(size=(6, 3)), axis=2) / np.linalg.norm(away, axis=2) ** 3
-    spectra = np.fft.rfft(random.normal(size=(6, 2 * RATE))) * (abs(np.arange(RATE + 1) / 2 - 15.5) <= 14.5)
-    clean = gains @ np.fft.irfft(spectra)
-    clean *= 1e-5 / clean.std()
-    noisy = clean + 1e-6 * random.normal(size=clean.shape) + 1e-4 * random.choice([-1, 0, 1], clean.shape, p=[0.025, 0.95, 0.025])
-    full, fast = surface(noisy), surface(noisy, "--fast")
-    spline = _make_interpolation_matrix(unit, unit) @ median_filter(noisy, (1, 9))
-    for name, error in (("full", full - clean), ("fast", fast - clean), ("fast from full", fast - full),
-                        ("median and spline", spline - clean), ("clean input", surface(clean) - clean)):
-        print(f"{name}: {100 * np.sqrt(np.mean(error ** 2)) / 1e-5:.2f}% of the signal")
-    for hertz in (20, 40, 80, 100):
-        tone = 1e-6 * gains[:, :1] * np.sin(2 * np.pi * hertz * np.arange(RATE) / RATE)
-        print(f"gain at {hertz} Hz: {np.vdot(surface(tone, '--fast'), tone) / np.vdot(tone, tone):.2f}")
+    def fitted(self, data: np.ndarray, *options: object) -> np.ndarray:
+        self.write(data)
+        self.fit(*options)
+        return read(self.result, "recording/data")
 
-    write(noisy, 5)
-    arguments = ("surface", path, "-o", output, "--overwrite")
-    compare("the full fit, whole process", lambda: eeggpu(*arguments).seconds / 10, lambda: peer_seconds(output), unit="s a second")
-    for duration in (long_seconds // 10, long_seconds):
-        write(np.tile(noisy, 15), duration // 30)
-        run = eeggpu(*arguments, "--fast")
-        print(f"--fast, {duration} s: {duration / run.seconds:.0f} times real time, {run.megabytes:.0f} MB")
+
+def draw_gains(random: np.random.Generator, directions: np.ndarray) -> np.ndarray:
+    """As [channel, source]."""
+    away = directions[:, None] - SOURCE_RADIUS * directions[random.choice(CHANNELS, SOURCES)]
+    moments = random.normal(size=(SOURCES, 3))
+    return np.sum(away * moments, axis=2) / np.linalg.norm(away, axis=2) ** 3
+
+
+def draw_time_courses(random: np.random.Generator) -> np.ndarray:
+    """As [source, time]."""
+    samples = SIGNAL_SECONDS * RATE
+    frequencies = np.fft.rfftfreq(samples, 1 / RATE)
+    in_band = (frequencies >= SIGNAL_BAND[0]) & (frequencies <= SIGNAL_BAND[1])
+    return np.fft.irfft(np.fft.rfft(random.normal(size=(SOURCES, samples))) * in_band)
+
+
+def add_noise(random: np.random.Generator, clean: np.ndarray) -> np.ndarray:
+    white = NOISE_LEVEL * random.normal(size=clean.shape)
+    signs = random.choice([-1, 0, 1], clean.shape, p=[IMPULSE_SHARE / 2, 1 - IMPULSE_SHARE, IMPULSE_SHARE / 2])
+    return clean + white + IMPULSE_LEVEL * signs
+
+
+def share_of_signal(error: np.ndarray) -> float:
+    return np.sqrt(np.mean(error ** 2)) / SIGNAL_LEVEL
+
+
+def median_and_spline(scene: Scene) -> np.ndarray:
+    spline = _make_interpolation_matrix(scene.directions, scene.directions)
+    return spline @ median_filter(scene.noisy, (1, MEDIAN_SAMPLES))
+
+
+def measure_errors(scene: Scene) -> None:
+    full = scene.fitted(scene.noisy)
+    fast = scene.fitted(scene.noisy, "--fast")
+    peer_error = share_of_signal(median_and_spline(scene) - scene.clean)
+    require_within_limits("The median and spline", [Error("error", peer_error, MOST_SMOOTHING_ERROR)])
+    errors = {
+        "full": share_of_signal(full - scene.clean),
+        "fast": share_of_signal(fast - scene.clean),
+        "fast from full": share_of_signal(fast - full),
+        "median and spline": peer_error,
+        "clean input": share_of_signal(scene.fitted(scene.clean) - scene.clean),
+    }
+    for name, error in errors.items():
+        print(f"{name}: {error:.2%} of the signal")
+
+
+def measure_gain(scene: Scene, hertz: int) -> None:
+    tone = TONE_LEVEL * scene.gains[:, :1] * np.sin(2 * np.pi * hertz * np.arange(RATE) / RATE)
+    print(f"gain at {hertz} Hz: {np.vdot(scene.fitted(tone, '--fast'), tone) / np.vdot(tone, tone):.2f}")
+
+
+def time_peer(patch: surface_peer.Patch, result: Path, processes: int) -> Timed[np.ndarray]:
+    """The seconds for a second of EEG, and the net of the window that EegGpu saved."""
+    windows = [read(result, "surface/points")] * (PEER_WINDOWS_EACH * processes)
+    fit = partial(surface_peer.fit, patch)
+
+    # Processes, since much of a fit holds Python's lock. Each has one thread for BLAS.
+    with multiprocessing.Pool(processes, threadpoolctl.threadpool_limits, initargs=(1,)) as pool:
+        pool.map(fit, windows[:processes])  # starts them
+        nets = timed(lambda: pool.map(fit, windows))
+    return Timed(nets.time / len(windows) * RATE / surface_peer.WINDOW, nets.output[-1])
+
+
+def check_net(patch: surface_peer.Patch, result: Path, theirs: np.ndarray) -> list[Error]:
+    """Control points are paired by place, since the signs and order of a cap's axes are arbitrary."""
+    ours = read(result, "surface/control_net").reshape(-1, 4)
+    distances, _ = cKDTree(theirs[:, :3]).query(ours[:, :3])
+    displacements, _ = cKDTree(patch.net[:, :3]).query(ours[:, :3])
+    difference = float(np.linalg.norm(distances) / np.linalg.norm(displacements))
+    return [Error("nets differ by", difference, MOST_NET_DIFFERENCE)]
+
+
+def race_full_fit(bench: Bench, scene: Scene) -> None:
+    repeats = bench.size(full=5, quick=1)
+    scene.write(scene.noisy, repeats)
+    patch = surface_peer.starting_patch(unit(scene.directions))
+    speeds = []
+
+    def ours() -> float:
+        seconds_a_second = scene.fit().seconds / (repeats * SIGNAL_SECONDS)
+        speeds.append(1 / seconds_a_second)
+        return seconds_a_second
+
+    bench.compare(
+        "the full fit, whole process",
+        ours,
+        peers={form: partial(time_peer, patch, scene.result, team.size) for form, team in bench.teams().items()},
+        check=partial(check_net, patch, scene.result),
+        unit="s a second",
+    )
+    print(f"the full fit: {np.median(speeds):.1f} times real time")
+
+
+def measure_fast_fit(scene: Scene, seconds: int) -> None:
+    # Writing half a minute at once is much faster than two seconds at a time.
+    slab_seconds = 30
+    scene.write(np.tile(scene.noisy, slab_seconds // SIGNAL_SECONDS), repeats=seconds // slab_seconds)
+    run = scene.fit("--fast")
+    print(f"--fast, {seconds:,} s: {seconds / run.seconds:.0f} times real time, {run.megabytes:.0f} MB")
+
+
+def measure_phantom(bench: Bench) -> None:
+    coarser = ("--refinement", 3) if bench.quick else ()
+    summary = bench.eeggpu("surface", "--phantom", *coarser, "-o", bench.folder / "phantom.h5").summary
+    print(f"phantom: a PSNR of {summary['psnr']:.1f} dB, and {summary['nearest_psnr']:.1f} dB from the nearest sample")
+
+
+def write_states(bench: Bench, path: Path) -> None:
+    """Trials that each hold one of a few faint, smooth patterns under white noise."""
+    shape = ("--channel-count", 32, "--sfreq", STATE_RATE, "--duration", STATE_TRIALS * TRIAL_SECONDS)
+    bench.eeggpu("simulate", "wave", *shape, "--noise", 0, "-o", path)
+    random = np.random.default_rng(1)
+    states = random.permutation(np.arange(STATE_TRIALS) % STATES)
+    phases = PATTERN_RADIANS_A_STATE * np.repeat(states, int(TRIAL_SECONDS * STATE_RATE))
+    with h5py.File(path, "a") as file:
+        recording = file["recording"]
+        patterns = np.sin(PATTERN_RADIANS_A_METRE * recording["positions"][:, :1] + phases)
+        recording["data"][:] = NOISE_LEVEL * (PATTERN_OVER_NOISE * patterns + random.normal(size=patterns.shape))
+        recording.pop("events", None)
+        recording["events/onset"] = TRIAL_SECONDS * np.arange(STATE_TRIALS)
+        recording["events/label"] = [f"state {state}" for state in states]
+
+
+def classify(bench: Bench, name: str, recording: Path, *options: object) -> None:
+    faster = ("--fast",) if bench.quick else ()
+    rows = bench.eeggpu("classify", recording, *options, *faster).summary["accuracies"]
+    for band in dict.fromkeys(row["band"] for row in rows):
+        shares = [f"{row['share']:.0%}" for row in rows if row["band"] == band]
+        print(f"{name}, {band} (raw, fitted, noisy raw, noisy fitted):", *shares)
+
+
+def measure_classification(bench: Bench) -> None:
+    states = bench.folder / "states.h5"
+    write_states(bench, states)
+
+    # A trial ends just short of the next one's first sample.
+    options = ("--to", TRIAL_SECONDS - 0.01, "--bands", "broadband")
+    classify(bench, "five states", states, *options)
+    classify(bench, "five states, shuffled", states, *options, "--shuffle")
+    recording = public_recording(TUTORIAL_RECORDING, "classifying real trials")
+    if recording is not None:
+        classify(bench, "EEGLAB's tutorial recording", recording, "--labels", "square")
+
+
+def main(bench: Bench) -> None:
+    scene = Scene(bench)
+    measure_errors(scene)
+    for hertz in bench.size(full=[20, 40, 80, 100], quick=[40]):
+        measure_gain(scene, hertz)
+    race_full_fit(bench, scene)
+    for seconds in bench.size(full=[360, 3600], quick=[30]):
+        measure_fast_fit(scene, seconds)
+    measure_phantom(bench)
+    measure_classification(bench)
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        five_states(scratch)
-        main(scratch, int(sys.argv[1]) if len(sys.argv) > 1 else 3600)
+    with open_bench(option_parser(__doc__).parse_args()) as opened:
+        main(opened)
