@@ -150,7 +150,8 @@ def difference(old: Any, new: Any) -> float:
         return 0
     if not np.array_equal(np.isnan(old), np.isnan(new)):
         return np.inf
-    return float(np.nanmax(abs(old - new)) / np.nanmax(abs(old)))
+    largest_change: np.floating = np.nanmax(abs(old - new))
+    return float(largest_change / np.nanmax(abs(old)))
 
 
 def compare(name: str, old: dict[str, Any], new: dict[str, Any]) -> bool:
@@ -158,7 +159,8 @@ def compare(name: str, old: dict[str, Any], new: dict[str, Any]) -> bool:
     changed = sorted((path for path in errors if errors[path]), key=lambda path: -errors[path])
     for path in changed[:6]:
         if np.isinf(errors[path]):
-            print(f"{name} {path}:\n  was {str(old[path])[:300]}\n  now {str(new.get(path, new.get('json/error')))[:300]}")
+            now = new.get(path, new.get("json/error"))
+            print(f"{name} {path}:\n  was {str(old[path])[:300]}\n  now {str(now)[:300]}")
         else:
             print(f"{name} {path}: differs by {errors[path]:.1e} of its largest value")
     return all(errors[path] <= ROUNDING for path in changed)
