@@ -2,12 +2,18 @@ using System.Buffers.Binary;
 
 namespace EegGpu.Formats;
 
-/// <summary>Random access to a file, which checks every size against the file's length before anything is allocated.</summary>
+/// <summary>
+/// Random access to a file, which checks every size against the file's length before anything is allocated.
+/// </summary>
 internal sealed class BinaryFile(Stream stream, string path) : IDisposable
 {
-    // Silence packs about 1,000 to 1, and real recordings 2 to 10. Past the first 256 MB, more than this is a decompression bomb.
-    private const long MostExpansion = 200,
-        FreeBytes = 256 << 20;
+    // Silence packs about 1,000 to 1, and real recordings 2 to 10. Past the first 256 MB, more than this is a
+    // decompression bomb.
+    private const long MostExpansion = 200;
+    private const long FreeBytes = 256 << 20;
+
+    /// <summary>The first two bytes of a gzipped file (RFC 1952).</summary>
+    public static ReadOnlySpan<byte> GzipSignature => [0x1F, 0x8B];
 
     public string Path => path;
 
@@ -19,7 +25,9 @@ internal sealed class BinaryFile(Stream stream, string path) : IDisposable
         return new BinaryFile(new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite), path);
     }
 
-    /// <summary>What had to be unpacked or parsed goes to a temporary file, so that a long recording need not fit in memory.</summary>
+    /// <summary>
+    /// What had to be unpacked or parsed goes to a temporary file, so that a long recording need not fit in memory.
+    /// </summary>
     public static BinaryFile Spool(string path, Action<Stream> write)
     {
         var stream = new FileStream(
@@ -27,7 +35,7 @@ internal sealed class BinaryFile(Stream stream, string path) : IDisposable
             FileMode.Open,
             FileAccess.ReadWrite,
             FileShare.Delete,
-            1 << 14,
+            bufferSize: 1 << 14,
             FileOptions.DeleteOnClose
         );
         return stream.DisposeOnFailure(() =>
@@ -44,20 +52,27 @@ internal sealed class BinaryFile(Stream stream, string path) : IDisposable
     public static void Unpack(Stream decompressor, Stream target, long packedLength, string path)
     {
         var block = new byte[1 << 16];
-        for (int read; (read = decompressor.Read(block)) > 0; target.Write(block, 0, read))
+        while (true)
+        {
+            int read = decompressor.Read(block);
+            if (read == 0)
+                return;
             if (target.Position > FreeBytes + MostExpansion * packedLength)
                 throw new InputException(
-                    $"{path} unpacks to more than {MostExpansion} times its size, which no recording does. If it is sound, save it without compression."
+                    $"{path} unpacks to more than {MostExpansion} times its size, which no recording does. "
+                        + "If it is sound, save it without compression."
                 );
+            target.Write(block, 0, read);
+        }
     }
 
+    /// <summary>Refuses a range of bytes that is not wholly in the file.</summary>
     public void Require(long offset, long length)
     {
         if (offset < 0 || length < 0 || length > Length - offset)
             throw new InputException(
-                Invariant(
-                    $"{path} is cut off or damaged: it refers to {length:N0} bytes at {offset:N0}, and has {Length:N0} in all. Copy or export it again."
-                )
+                Invariant($"{path} is cut off or damaged: it refers to {length:N0} bytes at {offset:N0}, ")
+                    + Invariant($"and has {Length:N0} in all. Copy or export it again.")
             );
     }
 
@@ -71,17 +86,16 @@ internal sealed class BinaryFile(Stream stream, string path) : IDisposable
     public byte[] Read(long offset, long length)
     {
         Require(offset, length);
-        var bytes =
-            length <= Array.MaxLength
-                ? new byte[length]
-                : throw new InputException($"{path} has a field of {Wording.Bytes(length)}, above the limit of 2 GB.");
+        if (length > Array.MaxLength)
+            throw new InputException($"{path} has a field of {Wording.Bytes(length)}, above the limit of 2 GB.");
+        var bytes = new byte[length];
         Read(offset, bytes);
         return bytes;
     }
 
     public int Int32(long offset, bool bigEndian)
     {
-        Span<byte> bytes = stackalloc byte[4];
+        Span<byte> bytes = stackalloc byte[sizeof(int)];
         Read(offset, bytes);
         return bigEndian ? BinaryPrimitives.ReadInt32BigEndian(bytes) : BinaryPrimitives.ReadInt32LittleEndian(bytes);
     }

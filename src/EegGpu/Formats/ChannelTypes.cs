@@ -10,12 +10,15 @@ internal static partial class ChannelTypes
     public static string Guess(string label)
     {
         string text = label.Trim().ToUpperInvariant();
-        return Eye().IsMatch(text) ? "eog"
-            : Heart().IsMatch(text) ? "ecg"
-            : Muscle().IsMatch(text) ? "emg"
-            : Trigger().IsMatch(text) ? "stim"
-            : Other().IsMatch(text) ? "misc"
-            : "eeg";
+        if (Eye().IsMatch(text))
+            return "eog";
+        if (Heart().IsMatch(text))
+            return "ecg";
+        if (Muscle().IsMatch(text))
+            return "emg";
+        if (Trigger().IsMatch(text))
+            return "stim";
+        return Other().IsMatch(text) ? "misc" : "eeg";
     }
 
     /// <summary>Whether the label says so, and is not merely EEG for want of a better guess.</summary>
@@ -33,39 +36,71 @@ internal static partial class ChannelTypes
             "ECG" or "EKG" => "ecg",
             "EMG" => "emg",
             "TRIG" or "STIM" or "TRIGGER" => "stim",
-            "MISC"
-            or "AUDIO"
-            or "EYEGAZE"
-            or "GSR"
-            or "PPG"
-            or "PUPIL"
-            or "REF"
-            or "RESP"
-            or "SYSCLOCK"
-            or "TEMP"
-            or "FID"
-            or "ECOG"
-            or "SEEG"
-            or "DBS"
-            or "MEG"
-            or "OTHER" => "misc",
+            "MISC" or "OTHER" or "REF" or "FID" or "AUDIO" or "SYSCLOCK" => "misc",
+            "EYEGAZE" or "PUPIL" or "GSR" or "PPG" or "RESP" or "TEMP" => "misc",
+            "ECOG" or "SEEG" or "DBS" or "MEG" => "misc",
             _ => null,
         };
 
-    [GeneratedRegex(@"EOG|^(EEG |POL )?([HV]EO[LRUG]?|[LR]OC|[LR]EYE|[ISL]O[12Z]?|EYE.*|PG[12])\b")]
+    // These match labels in capitals. Blanks in a pattern are only layout, so a space in a label is written [ ].
+    [GeneratedRegex(
+        """
+            EOG                   # anywhere in the label
+            | ^(EEG[ ]|POL[ ])?   # or, after any prefix of a clinical export, a whole word:
+              ( [HV]EO[LRUG]?     #   horizontal or vertical
+              | [LR]OC            #   left or right outer canthus
+              | [LR]EYE | EYE.*
+              | [ISL]O[12Z]?      #   below, above or beside the orbit
+              | PG[12]            #   nasopharyngeal inputs, often used for the eyes
+              )\b
+            """,
+        RegexOptions.IgnorePatternWhitespace
+    )]
     private static partial Regex Eye();
 
     [GeneratedRegex("E[CK]G")]
     private static partial Regex Heart();
 
+    // LAT and RAT are the left and right anterior tibialis of a sleep study.
     [GeneratedRegex(@"EMG|^(CHIN|LEG|[LR]AT\b)")]
     private static partial Regex Muscle();
 
-    [GeneratedRegex(@"^(STATUS|TRIG|STI\b|STI\d|STIM|EVENT|MARK|MKR|DIN\d)")]
+    [GeneratedRegex(
+        """
+            ^( STATUS                 # BioSemi
+             | STI\b | STI\d | STIM   # Neuromag and MNE
+             | DIN\d                  # EGI's digital inputs
+             | TRIG | EVENT | MARK | MKR
+             )
+            """,
+        RegexOptions.IgnorePatternWhitespace
+    )]
     private static partial Regex Trigger();
 
     [GeneratedRegex(
-        @"^(EXG\d|EX\d|GSR|ERG|RESP|PLET|TEMP|SAO2|SPO2|OSAT|PULSE|HR\b|PR\b|PPG|EDA|AUX|MISC|BIO|DC ?\d|POL\b|PHOTIC|IBI|BURSTS|SUPPR|FLOW|AIRFLOW|THOR|ABD|CHEST|SNORE|SOUND|LIGHT|POSITION|BODY|ACC|GYRO|MAG|MEG|MCG|NCV|SEEG|ECOG|DBS|BATT|COUNTER|PACKET|SAMPLE|INDEX|INTERPOLATED|HSI|HEADBAND|ELEMENTS|CQ[_.]|RAW_CQ|(DELTA|THETA|ALPHA|BETA|GAMMA)[_ ]|[XYZ]_DIR|[XYZ]$|LABEL|CLASS|OTHER|ANALOG|EPOCH|SUBJECT|TRIAL)"
+        """
+            ^(
+              # An amplifier's spare inputs
+                EXG\d | EX\d | ERG | AUX | MISC | BIO | DC[ ]?\d | POL\b | ANALOG | OTHER
+              # Skin and circulation
+              | GSR | EDA | TEMP | PLET | PPG | SAO2 | SPO2 | OSAT | PULSE | HR\b | PR\b
+              # Breathing
+              | RESP | FLOW | AIRFLOW | THOR | ABD | CHEST | SNORE
+              # Light and sound
+              | PHOTIC | LIGHT | SOUND
+              # Posture and movement
+              | POSITION | BODY | ACC | GYRO | MAG | [XYZ]_DIR | [XYZ]$
+              # Other kinds of recording from brain, heart and nerve
+              | MEG | MCG | NCV | SEEG | ECOG | DBS
+              # Measures that a device derives from the EEG
+              | IBI | BURSTS | SUPPR | (DELTA|THETA|ALPHA|BETA|GAMMA)[_ ]
+              # A headset's state and contact quality
+              | BATT | INTERPOLATED | HSI | HEADBAND | ELEMENTS | CQ[_.] | RAW_CQ
+              # A table's bookkeeping
+              | COUNTER | PACKET | SAMPLE | INDEX | LABEL | CLASS | EPOCH | SUBJECT | TRIAL
+            )
+            """,
+        RegexOptions.IgnorePatternWhitespace
     )]
     private static partial Regex Other();
 }

@@ -21,6 +21,9 @@ internal static class FormatDetector
     public const string Supported =
         "EDF, BDF, BrainVision (.vhdr), EEGLAB (.set), FIF, EGI simple binary (.raw), CSV, TSV and EegGpu's HDF5";
 
+    // Enough for the longest signature.
+    private const int BytesExamined = 32;
+
     private static readonly Dictionary<string, string> Unsupported = new(StringComparer.OrdinalIgnoreCase)
     {
         [".cnt"] = "a Neuroscan or ANT file",
@@ -40,6 +43,16 @@ internal static class FormatDetector
         [".gz"] = "gzipped, which is read only for FIF",
     };
 
+    // A FIF file's first tag has the kind 100, the file's identifier, and the type 31, an identifier's structure.
+    private static ReadOnlySpan<byte> FifSignature => [0, 0, 0, 100, 0, 0, 0, 31];
+
+    private static ReadOnlySpan<byte> FifFirstKind => FifSignature[..4];
+
+    // The version field that EDF and BDF begin with.
+    private static ReadOnlySpan<byte> EdfSignature => "0       "u8;
+
+    private static ReadOnlySpan<byte> BdfSignature => [0xFF, (byte)'B', (byte)'I', (byte)'O'];
+
     /// <summary>The header that a companion file belongs to, for a user who named the wrong one of the set.</summary>
     public static string Header(string path) =>
         Path.GetExtension(path).ToLowerInvariant() switch
@@ -54,22 +67,35 @@ internal static class FormatDetector
         InputFile.Require(path);
         ReadOnlySpan<byte> start = Start(path);
         string extension = Path.GetExtension(path).ToLowerInvariant();
+        return BySignature(start, extension) ?? ByExtension(path, start, extension);
+    }
+
+    private static FileFormat? BySignature(ReadOnlySpan<byte> start, string extension)
+    {
         if (start.StartsWith(Hdf5Superblock.Signature))
             return FileFormat.Hdf5;
         if (start.StartsWith("MATLAB"u8))
             return start.StartsWith("MATLAB 7.3"u8) ? FileFormat.Mat73 : FileFormat.Mat5;
-        if (start is [0, 0, 0, 100, 0, 0, 0, 31, ..])
+        if (start.StartsWith(FifSignature))
             return FileFormat.Fif;
+
+        // EGI's simple binary begins with its version, as a big-endian integer.
         if (start is [0, 0, 0, >= 2 and <= 7, ..])
             return FileFormat.Egi;
-        if (
-            start is [0xFF, (byte)'B', (byte)'I', (byte)'O', ..]
-            || (start.StartsWith("0       "u8) && extension is not (".txt" or ".csv" or ".tsv"))
-        )
+
+        // A table may begin with a zero and blanks too.
+        bool isNamedAsTable = extension is ".txt" or ".csv" or ".tsv";
+        if (start.StartsWith(BdfSignature) || (start.StartsWith(EdfSignature) && !isNamedAsTable))
             return FileFormat.Edf;
+        return null;
+    }
+
+    private static FileFormat ByExtension(string path, ReadOnlySpan<byte> start, string extension)
+    {
         if (start.StartsWith("version https://git-lfs"u8) || start.StartsWith("/annex/objects"u8))
             throw new InputException(
-                $"{path} is only a pointer to a file in Git LFS or git-annex. Fetch the content with 'git lfs pull' or 'datalad get'."
+                $"{path} is only a pointer to a file in Git LFS or git-annex. "
+                    + "Fetch the content with 'git lfs pull' or 'datalad get'."
             );
         return extension switch
         {
@@ -77,35 +103,38 @@ internal static class FormatDetector
             ".csv" or ".tsv" or ".txt" or ".asc" or ".tab" => FileFormat.Table,
             ".h5" or ".hdf5" => FileFormat.Hdf5,
             ".edf" or ".bdf" or ".set" or ".fif" or ".raw" => throw new InputException(
-                $"{path} does not begin as a {extension} file does, so it is damaged or something else. The supported formats are {Supported}."
+                $"{path} does not begin as a {extension} file does, so it is damaged or something else. "
+                    + $"The supported formats are {Supported}."
             ),
             _ => throw new InputException(
-                $"{path} is {Unsupported.GetValueOrDefault(extension) ?? "of an unknown format"}, and cannot be read. The supported formats are {Supported}."
+                $"{path} is {Unsupported.GetValueOrDefault(extension) ?? "of an unknown format"}, and cannot be read. "
+                    + $"The supported formats are {Supported}."
             ),
         };
     }
 
-    private static string Sibling(string path, string extension) =>
-        (
-            File.Exists(path)
-                ? Companions.InFolder(
-                    Path.GetDirectoryName(path) ?? "",
-                    Path.GetFileNameWithoutExtension(path) + extension
-                )
-                : null
-        ) ?? path;
+    /// <summary>The file of the same stem with that extension; the path itself if either is not there.</summary>
+    private static string Sibling(string path, string extension)
+    {
+        if (!File.Exists(path))
+            return path;
+        string folder = Path.GetDirectoryName(path) ?? "";
+        return Companions.InFolder(folder, Path.GetFileNameWithoutExtension(path) + extension) ?? path;
+    }
 
     /// <summary>The first bytes; for a gzipped FIF file, those inside.</summary>
     private static byte[] Start(string path)
     {
         using var stream = File.OpenRead(path);
-        var (start, inner) = (new byte[32], new byte[8]);
+        var start = new byte[BytesExamined];
         stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false);
-        if (start is not [0x1F, 0x8B, ..])
+        if (!start.AsSpan().StartsWith(BinaryFile.GzipSignature))
             return start;
+
         stream.Position = 0;
         using var inflater = new GZipStream(stream, CompressionMode.Decompress);
+        var inner = new byte[FifSignature.Length];
         inflater.ReadAtLeast(inner, inner.Length, throwOnEndOfStream: false);
-        return inner is [0, 0, 0, 100, ..] ? inner : start;
+        return inner.AsSpan().StartsWith(FifFirstKind) ? inner : start;
     }
 }

@@ -6,9 +6,12 @@ internal static class InputFile
     public static void Require(string path)
     {
         if (Directory.Exists(path))
-            throw new InputException(
-                $"{path} is a folder. Name a file{(path.TrimEnd('/').EndsWith(".mff", StringComparison.OrdinalIgnoreCase) ? "; export EGI's MFF as simple binary or EDF" : "")}."
-            );
+        {
+            bool isMff = path.TrimEnd('/').EndsWith(".mff", StringComparison.OrdinalIgnoreCase);
+            string advice = isMff ? "; export EGI's MFF as simple binary or EDF" : "";
+            throw new InputException($"{path} is a folder. Name a file{advice}.");
+        }
+
         if (!File.Exists(path))
             throw new InputException($"There is no file {path}. Check its name and folder.");
         try

@@ -12,44 +12,51 @@ internal enum NumberKind
     Float,
 }
 
-/// <summary>How a file stores one number. Every binary format decodes its samples through this.</summary>
+/// <summary>How a file stores one number of <c>Size</c> bytes. Every binary format decodes through this.</summary>
 internal readonly record struct NumberFormat(NumberKind Kind, int Size, bool BigEndian = false)
 {
+    // NumPy's longdouble on x86: the 80-bit extended format, padded to 16 bytes.
+    private const int ExtendedSize = 16;
+
+    public static NumberFormat Int16 => new(NumberKind.Signed, 2);
+
+    public static NumberFormat Int24 => new(NumberKind.Signed, 3);
+
+    public static NumberFormat Int32 => new(NumberKind.Signed, 4);
+
+    public static NumberFormat Float32 => new(NumberKind.Float, 4);
+
+    public static NumberFormat Float64 => new(NumberKind.Float, 8);
+
     /// <summary>Whether float32 keeps far more than the format's own resolution, even after scaling to volts.</summary>
     public bool FitsFloat => Size <= 2 || (Kind == NumberKind.Float && Size == 4);
+
+    public NumberFormat AsBigEndian() => this with { BigEndian = true };
+
+    /// <summary>The bytes of an array of this shape. A double, so that a damaged shape cannot overflow it.</summary>
+    public double BytesFor(long[] shape) => shape.Aggregate((double)Size, (product, size) => product * size);
 
     /// <summary>Decodes one number every <paramref name="stride"/> bytes, as value * gain + offset.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Decode(ReadOnlySpan<byte> bytes, int stride, Span<double> target, double gain = 1, double offset = 0)
     {
-        int i = 0;
         switch (this)
         {
-            case (NumberKind.Signed, 2, false):
-                for (; stride == 2 && i + 8 <= target.Length; i += 8)
-                {
-                    var (lower, upper) = Vector256.Widen(
-                        Vector256.ConvertToSingle(
-                            Vector256.WidenLower(Vector128.Create(bytes[(2 * i)..]).AsInt16().ToVector256Unsafe())
-                        )
-                    );
-                    (lower * gain + Vector256.Create(offset)).CopyTo(target[i..]);
-                    (upper * gain + Vector256.Create(offset)).CopyTo(target[(i + 4)..]);
-                }
-
-                for (; i < target.Length; i++)
+            case { Kind: NumberKind.Signed, Size: 2, BigEndian: false }:
+                int done = stride == sizeof(short) ? DecodeInt16Vectors(bytes, target, gain, offset) : 0;
+                for (int i = done; i < target.Length; i++)
                     target[i] = MemoryMarshal.Read<short>(bytes[(i * stride)..]) * gain + offset;
                 break;
-            case (NumberKind.Float, 4, false):
-                for (; i < target.Length; i++)
+            case { Kind: NumberKind.Float, Size: 4, BigEndian: false }:
+                for (int i = 0; i < target.Length; i++)
                     target[i] = MemoryMarshal.Read<float>(bytes[(i * stride)..]) * gain + offset;
                 break;
-            case (NumberKind.Float, 8, false):
-                for (; i < target.Length; i++)
+            case { Kind: NumberKind.Float, Size: 8, BigEndian: false }:
+                for (int i = 0; i < target.Length; i++)
                     target[i] = MemoryMarshal.Read<double>(bytes[(i * stride)..]) * gain + offset;
                 break;
             default:
-                for (; i < target.Length; i++)
+                for (int i = 0; i < target.Length; i++)
                     target[i] = One(bytes[(i * stride)..]) * gain + offset;
                 break;
         }
@@ -58,36 +65,63 @@ internal readonly record struct NumberFormat(NumberKind Kind, int Size, bool Big
     public double[] DecodeAll(ReadOnlySpan<byte> bytes)
     {
         var values = new double[bytes.Length / Size];
-        Decode(bytes, Size, values);
+        Decode(bytes, stride: Size, values);
         return values;
     }
 
+    /// <summary>The number that the bytes begin with.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double One(ReadOnlySpan<byte> bytes)
     {
-        if (Size == 16)
+        if (Size == ExtendedSize)
             return Extended(bytes);
         ulong bits = 0;
         for (int i = 0; i < Size; i++)
             bits = (bits << 8) | bytes[BigEndian ? i : Size - 1 - i];
+
+        // Shifting a signed number to the top and back spreads its sign.
+        int unusedBits = 64 - 8 * Size;
         return Kind switch
         {
             NumberKind.Unsigned => bits,
-            NumberKind.Signed => (long)(bits << (64 - 8 * Size)) >> (64 - 8 * Size),
-            _ => Size == 8 ? BitConverter.UInt64BitsToDouble(bits)
-            : Size == 4 ? BitConverter.UInt32BitsToSingle((uint)bits)
-            : (double)BitConverter.UInt16BitsToHalf((ushort)bits),
+            NumberKind.Signed => (long)(bits << unusedBits) >> unusedBits,
+            _ when Size == 8 => BitConverter.UInt64BitsToDouble(bits),
+            _ when Size == 4 => (double)BitConverter.UInt32BitsToSingle((uint)bits),
+            _ => (double)BitConverter.UInt16BitsToHalf((ushort)bits),
         };
     }
 
-    /// <summary>NumPy's longdouble on x86: 80 bits, padded to 16 bytes.</summary>
+    /// <summary>Decodes adjacent 16-bit integers, as EDF has them, eight at a time. Returns how many it did.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int DecodeInt16Vectors(ReadOnlySpan<byte> bytes, Span<double> target, double gain, double offset)
+    {
+        int done = 0;
+        for (; done + Vector128<short>.Count <= target.Length; done += Vector128<short>.Count)
+        {
+            var shorts = Vector128.Create(bytes[(sizeof(short) * done)..]).AsInt16();
+            var floats = Vector256.ConvertToSingle(Vector256.WidenLower(shorts.ToVector256Unsafe()));
+            var (lower, upper) = Vector256.Widen(floats);
+            (lower * gain + Vector256.Create(offset)).CopyTo(target[done..]);
+            (upper * gain + Vector256.Create(offset)).CopyTo(target[(done + Vector256<double>.Count)..]);
+        }
+
+        return done;
+    }
+
+    /// <summary>A 64-bit significand with its leading one, then a 15-bit exponent and the sign.</summary>
     private static double Extended(ReadOnlySpan<byte> bytes)
     {
-        int top = BinaryPrimitives.ReadUInt16LittleEndian(bytes[8..]),
-            exponent = top & 0x7FFF;
-        return exponent == 0x7FFF
-            ? double.NaN
-            : Math.ScaleB(BinaryPrimitives.ReadUInt64LittleEndian(bytes), exponent - 16383 - 63)
-                * (top >= 0x8000 ? -1 : 1);
+        const int SignBit = 0x8000;
+        const int ExponentBits = 0x7FFF;
+        const int ExponentBias = 16383;
+        const int FractionBits = 63;
+
+        int signAndExponent = BinaryPrimitives.ReadUInt16LittleEndian(bytes[sizeof(ulong)..]);
+        int exponent = signAndExponent & ExponentBits;
+        if (exponent == ExponentBits)
+            return double.NaN;
+        ulong significand = BinaryPrimitives.ReadUInt64LittleEndian(bytes);
+        int sign = (signAndExponent & SignBit) != 0 ? -1 : 1;
+        return Math.ScaleB(significand, exponent - ExponentBias - FractionBits) * sign;
     }
 }
