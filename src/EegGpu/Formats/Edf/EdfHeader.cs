@@ -2,102 +2,145 @@ using EegGpu.Formats.Text;
 
 namespace EegGpu.Formats.Edf;
 
-/// <summary>One signal of an EDF or BDF file. <c>Offset</c> is its first byte within a record.</summary>
-internal sealed record EdfSignal(
-    string Label,
-    string Unit,
-    double? PhysicalMin,
-    double? PhysicalMax,
-    double? DigitalMin,
-    double? DigitalMax,
-    int Samples,
-    long Offset
-)
-{
-    public bool IsAnnotations => Label is "EDF Annotations" or "BDF Annotations";
-
-    /// <summary>Physical units a step, negative for an inverted range; null if a range is empty or unreadable.</summary>
-    public double? Gain =>
-        (PhysicalMax - PhysicalMin) / (DigitalMax - DigitalMin) is { } gain && gain != 0 && double.IsFinite(gain)
-            ? gain
-            : null;
-}
-
-/// <summary>The header of EDF (Kemp et al. 1992), EDF+ (Kemp and Olivan 2003) and BioSemi's 24-bit BDF.</summary>
+/// <summary>
+/// The header of EDF (Kemp et al. 1992), EDF+ (Kemp and Olivan 2003) and BioSemi's 24-bit BDF. It is text in fields of
+/// fixed width: a part about the file, then one about the signals. Data records of one size follow it.
+/// </summary>
 internal sealed class EdfHeader
 {
-    private const int Unit = 256;
+    private const int FilePartBytes = 256;
+    private const int BytesPerSignal = 256;
+
+    // The first byte of a BDF file, where EDF has the digit 0.
+    private const byte BdfMark = 0xFF;
+
+    // The widest field of a count has eight digits.
+    private const double CountLimit = 1e8;
+
+    // The part about the file. EDF+ names its variant at the start of the 44 bytes that EDF reserves.
+    private static readonly Field VariantField = new(Start: 192, Width: 5);
+    private static readonly Field RecordCountField = new(Start: 236, Width: 8);
+    private static readonly Field RecordSecondsField = new(Start: 244, Width: 8);
+    private static readonly Field SignalCountField = new(Start: 252, Width: 4);
+
+    // The part about the signals, as it is laid out for a single one.
+    private static readonly Field LabelField = new(Start: 0, Width: 16);
+    private static readonly Field UnitField = new(Start: 96, Width: 8);
+    private static readonly Field PhysicalMinField = new(Start: 104, Width: 8);
+    private static readonly Field PhysicalMaxField = new(Start: 112, Width: 8);
+    private static readonly Field DigitalMinField = new(Start: 120, Width: 8);
+    private static readonly Field DigitalMaxField = new(Start: 128, Width: 8);
+    private static readonly Field SamplesField = new(Start: 216, Width: 8);
+
+    private readonly long dataOffset;
 
     public EdfHeader(BinaryFile file, ICollection<string> warnings)
     {
-        byte[] fixedPart = file.Read(0, Unit);
-        Format = new NumberFormat(NumberKind.Signed, fixedPart[0] == 0xFF ? 3 : 2);
-        string variant = Text(fixedPart, 192, 5);
-        Name =
-            variant is "EDF+C" or "EDF+D" or "BDF+C" or "BDF+D" ? variant
-            : Format.Size == 3 ? "BDF"
-            : "EDF";
-        RecordSeconds = TextFile.Number(Text(fixedPart, 244, 8)) ?? double.NaN;
-        int count = Whole(Text(fixedPart, 252, 4), "number of signals", file);
-        byte[] fields = file.Read(Unit, (long)count * Unit);
-        for (int i = 0; i < count; i++)
+        byte[] filePart = file.Read(0, FilePartBytes);
+        IsBdf = filePart[0] == BdfMark;
+        Format = IsBdf ? NumberFormat.Int24 : NumberFormat.Int16;
+        Name = NameOf(VariantField.Text(filePart));
+        RecordSeconds = TextFile.Number(RecordSecondsField.Text(filePart)) ?? double.NaN;
+
+        int signalCount = ParseCount(SignalCountField.Text(filePart), "number of signals", file);
+        byte[] signalPart = file.Read(FilePartBytes, (long)signalCount * BytesPerSignal);
+        for (int i = 0; i < signalCount; i++)
         {
-            // The fields are stored one after another for all the signals, not signal by signal.
-            string Field(int start, int width) => Text(fields, start * count + i * width, width);
-            Signals.Add(
-                new EdfSignal(
-                    Field(0, 16),
-                    Field(96, 8),
-                    TextFile.Number(Field(104, 8)),
-                    TextFile.Number(Field(112, 8)),
-                    TextFile.Number(Field(120, 8)),
-                    TextFile.Number(Field(128, 8)),
-                    Whole(Field(216, 8), $"number of samples of signal {i + 1}", file),
-                    RecordBytes
-                )
-            );
-            RecordBytes += (long)Signals[i].Samples * Format.Size;
+            var signal = ParseSignal(signalPart, i, offset: RecordBytes, file);
+            Signals.Add(signal);
+            RecordBytes += BytesOf(signal);
         }
 
         // The file's length is the truth: a recorder that stopped abruptly leaves -1 or a stale count.
-        DataOffset = (count + 1L) * Unit;
-        Records = RecordBytes == 0 ? 0 : (file.Length - DataOffset) / RecordBytes;
-        double? stated = TextFile.Number(Text(fixedPart, 236, 8));
-        if (stated > Records || (stated != Records && RecordBytes > 0 && (file.Length - DataOffset) % RecordBytes != 0))
-            warnings.Add(
-                Invariant(
-                    $"The file is cut off: it holds {Records:N0} whole records{(stated > Records ? Invariant($" of the {stated:N0} in its header") : "")}, and those were read."
-                )
-            );
-        else if (stated != Records)
-            warnings.Add(
-                Invariant($"The header gives {stated} records, but the file holds {Records:N0}, and all were read.")
-            );
+        dataOffset = FilePartBytes + signalPart.LongLength;
+        long dataBytes = file.Length - dataOffset;
+        Records = RecordBytes == 0 ? 0 : dataBytes / RecordBytes;
+        CheckRecordCount(TextFile.Number(RecordCountField.Text(filePart)), dataBytes, warnings);
     }
 
+    public bool IsBdf { get; }
+
+    /// <summary>EDF or BDF, with +C or +D where the file says that it is continuous or discontinuous.</summary>
     public string Name { get; }
 
     public NumberFormat Format { get; }
 
     public List<EdfSignal> Signals { get; } = [];
 
+    /// <summary>NaN if it is unreadable.</summary>
     public double RecordSeconds { get; }
 
     public long RecordBytes { get; }
 
+    /// <summary>The whole records that the file holds.</summary>
     public long Records { get; }
 
-    private long DataOffset { get; }
+    /// <summary>Where in the file a signal's samples of one record begin.</summary>
+    public long Position(long record, EdfSignal signal) => dataOffset + record * RecordBytes + signal.Offset;
 
-    public long Position(long record, EdfSignal signal) => DataOffset + record * RecordBytes + signal.Offset;
+    /// <summary>What a signal takes of each record.</summary>
+    public long BytesOf(EdfSignal signal) => (long)signal.Samples * Format.Size;
 
-    private static string Text(byte[] bytes, int start, int width) =>
-        TextFile.Decode(bytes.AsSpan(start, width)).Split('\0')[0].Trim();
+    private static EdfSignal ParseSignal(byte[] signalPart, int index, long offset, BinaryFile file)
+    {
+        int signalCount = signalPart.Length / BytesPerSignal;
+        return new EdfSignal(
+            Label: Text(LabelField),
+            Unit: Text(UnitField),
+            PhysicalMin: TextFile.Number(Text(PhysicalMinField)),
+            PhysicalMax: TextFile.Number(Text(PhysicalMaxField)),
+            DigitalMin: TextFile.Number(Text(DigitalMinField)),
+            DigitalMax: TextFile.Number(Text(DigitalMaxField)),
+            Samples: ParseCount(Text(SamplesField), $"number of samples of signal {index + 1}", file),
+            Offset: offset
+        );
 
-    private static int Whole(string text, string what, BinaryFile file) =>
-        TextFile.Number(text) is >= 0 and < 1e8 and var value && double.IsInteger(value)
-            ? (int)value
-            : throw new InputException(
-                $"The header of {file.Path} is damaged: its {what} is '{text}'. Copy or export the file again."
+        string Text(Field field) => field.OfSignal(index, signalCount).Text(signalPart);
+    }
+
+    private static int ParseCount(string text, string what, BinaryFile file)
+    {
+        double value = TextFile.Number(text) ?? double.NaN;
+        if (value is >= 0 and < CountLimit && double.IsInteger(value))
+            return (int)value;
+        throw new InputException(
+            $"The header of {file.Path} is damaged: its {what} is '{text}'. Copy or export the file again."
+        );
+    }
+
+    private string NameOf(string variant)
+    {
+        if (variant is "EDF+C" or "EDF+D" or "BDF+C" or "BDF+D")
+            return variant;
+        return IsBdf ? "BDF" : "EDF";
+    }
+
+    private void CheckRecordCount(double? stated, long dataBytes, ICollection<string> warnings)
+    {
+        if (stated == Records)
+            return;
+        bool endsMidRecord = RecordBytes > 0 && dataBytes % RecordBytes != 0;
+        if (stated > Records || endsMidRecord)
+        {
+            string ofStated = stated > Records ? Invariant($" of the {stated:N0} in its header") : "";
+            warnings.Add(
+                Invariant($"The file is cut off: it holds {Records:N0} whole records{ofStated}, and those were read.")
             );
+        }
+        else
+        {
+            warnings.Add(
+                Invariant($"The header gives {stated} records, but the file holds {Records:N0}, and all were read.")
+            );
+        }
+    }
+
+    /// <summary>A field's place in its part of the header, in bytes.</summary>
+    private readonly record struct Field(int Start, int Width)
+    {
+        /// <summary>The fields are stored one after another for all the signals, not signal by signal.</summary>
+        public Field OfSignal(int index, int signalCount) => new(Start * signalCount + index * Width, Width);
+
+        public string Text(byte[] part) => TextFile.DecodeUpToNull(part.AsSpan(Start, Width)).Trim();
+    }
 }

@@ -3,27 +3,68 @@ using EegGpu.Recordings;
 namespace EegGpu.Formats.Edf;
 
 /// <summary>Reads EDF, EDF+ and BDF. A recording has one rate, so it takes the signals at the EEG's.</summary>
-internal static class EdfReader
+internal sealed class EdfReader
 {
-    // BioSemi's triggers are the status channel's low 16 bits. The 17th, which marks a new epoch, stays in the samples, as in MNE.
-    private const long TriggerBits = 0xFFFF,
-        StatusBits = 0x1FFFF;
+    // BioSemi's triggers are the status channel's low 16 bits. The 17th, which marks a new epoch, stays in the samples,
+    // as in MNE.
+    private const long TriggerBits = 0xFFFF;
+    private const long StatusBits = 0x1FFFF;
+
+    // Relative. A rate that the user types may be rounded.
+    private const double RateTolerance = 1e-4;
+
+    private readonly List<string> warnings = [];
+    private readonly BinaryFile file;
+    private readonly EdfHeader header;
+    private readonly EdfAnnotations annotations;
+
+    private EdfReader(BinaryFile file)
+    {
+        this.file = file;
+        header = new EdfHeader(file, warnings);
+        annotations = new EdfAnnotations(file, header);
+    }
 
     public static Recording Read(string path, ReadOptions options)
     {
         var file = BinaryFile.Open(path);
-        return file.DisposeOnFailure(() => Read(file, options));
+        return file.DisposeOnFailure(() => new EdfReader(file).Read(options));
     }
 
-    private static Recording Read(BinaryFile file, ReadOptions options)
+    private Recording Read(ReadOptions options)
     {
-        List<string> warnings = [];
-        var header = new EdfHeader(file, warnings);
-        var annotations = new EdfAnnotations(file, header);
-        EdfSignal[] all = [.. header.Signals.Where(signal => !signal.IsAnnotations && signal.Samples > 0)];
-        if (all.Length == 0)
+        EdfSignal[] signals = [.. header.Signals.Where(signal => !signal.IsAnnotations && signal.Samples > 0)];
+        RequireSamples(signals);
+        var (channels, gains) = Units.Resolve(
+            [.. signals.Select(signal => (signal.Label, signal.Unit))],
+            options,
+            warnings
+        );
+        var groups = signals
+            .Select((signal, i) => new TypedSignal(signal, channels[i], gains[i]))
+            .GroupBy(typed => typed.Signal.Samples, (samples, members) => new RateGroup(samples, [.. members]))
+            .ToArray();
+        var chosen = Choose(groups, options.SampleRate);
+        WarnOfOtherRates(signals, chosen);
+        WarnOfUncalibrated(chosen);
+        var recording = ToRecording(chosen);
+
+        // Triggers count at whatever rate they were sampled.
+        var triggers = groups.SelectMany(group => Triggers.Find(ToRecording(group), mask: TriggerBits));
+        return recording with
+        {
+            Format = header.Name,
+            Events = [.. annotations.Events, .. triggers],
+            Warnings = warnings,
+        };
+    }
+
+    private void RequireSamples(EdfSignal[] signals)
+    {
+        if (signals.Length == 0)
             throw new InputException(
-                $"{file.Path} holds no signal, only {Wording.Count(annotations.Events.Count, "annotation")}. Give the recording that they belong to."
+                $"{file.Path} holds no signal, only {Wording.Count(annotations.Events.Count, "annotation")}. "
+                    + "Give the recording that they belong to."
             );
         if (header.Records == 0)
             throw new InputException(
@@ -31,125 +72,81 @@ internal static class EdfReader
             );
         if (!(header.RecordSeconds > 0))
             throw new InputException(
-                $"The header of {file.Path} gives its records no duration, so the sampling rate is unknown. Export the file again."
+                $"The header of {file.Path} gives its records no duration, so the sampling rate is unknown. "
+                    + "Export the file again."
             );
+    }
 
-        var (channels, units) = Units.Resolve(
-            [.. all.Select(signal => (signal.Label, signal.Unit))],
-            options,
-            warnings
-        );
-        var groups = Enumerable.Range(0, all.Length).GroupBy(i => all[i].Samples).ToArray();
-        var chosen = groups.FirstOrDefault(group =>
-            Math.Abs(group.Key / header.RecordSeconds / (options.SampleRate ?? 0) - 1) < 1e-4
-        )
-            ?? groups.MaxBy(group =>
-                (
-                    group.Count(i => channels[i].IsEeg && ChannelTypes.IsSurelyEeg(channels[i].Label)),
-                    group.Any(i => channels[i].IsEeg),
-                    group.Key
-                )
-            )!;
-        if (groups.Length > 1)
-            warnings.Add(
-                "Left out, as sampled at another rate (`SampleRate` chooses one): "
-                    + $"{Wording.List(all.Where(signal => signal.Samples != chosen.Key).Select(signal => Invariant($"{signal.Label} ({signal.Samples / header.RecordSeconds:0.###} Hz)")))}."
-            );
-        if (chosen.Where(IsUncalibrated).ToArray() is [_, ..] uncalibrated)
-            warnings.Add(
-                $"Marked bad, as their physical or digital range is empty and their scale unknown: {Wording.List(uncalibrated.Select(i => all[i].Label))}."
-            );
+    private double Rate(int samplesPerRecord) => samplesPerRecord / header.RecordSeconds;
 
-        var triggers = groups.SelectMany(group => Triggers.Find(Group(group), mask: TriggerBits));
-        return Group(chosen) with
+    /// <summary>The group at the wanted rate; else that with the most sure EEG, with any EEG, or the fastest.</summary>
+    private RateGroup Choose(RateGroup[] groups, double? wantedRate)
+    {
+        var wanted = Array.Find(groups, IsWanted);
+        return wanted ?? groups.MaxBy(group => (group.SureEegCount, group.HasEeg, group.SamplesPerRecord))!;
+
+        bool IsWanted(RateGroup group) =>
+            wantedRate is { } rate && Math.Abs(Rate(group.SamplesPerRecord) / rate - 1) < RateTolerance;
+    }
+
+    private void WarnOfOtherRates(EdfSignal[] signals, RateGroup chosen)
+    {
+        string[] others =
+        [
+            .. signals
+                .Where(signal => signal.Samples != chosen.SamplesPerRecord)
+                .Select(signal => Invariant($"{signal.Label} ({Rate(signal.Samples):0.###} Hz)")),
+        ];
+        if (others.Length > 0)
+            warnings.Add($"Left out, as sampled at another rate (`SampleRate` chooses one): {Wording.List(others)}.");
+    }
+
+    private void WarnOfUncalibrated(RateGroup group)
+    {
+        string[] labels = [.. group.Members.Where(typed => typed.IsUncalibrated).Select(typed => typed.Signal.Label)];
+        if (labels.Length > 0)
+            warnings.Add(
+                "Marked bad, as their physical or digital range is empty and their scale unknown: "
+                    + $"{Wording.List(labels)}."
+            );
+    }
+
+    private Recording ToRecording(RateGroup group)
+    {
+        var source = new EdfSamples(file, header, [.. group.Members.Select(Calibrate)]);
+        Channel[] channels = [.. group.Members.Select(typed => typed.Channel with { IsBad = typed.IsUncalibrated })];
+        return new Recording(source, channels, Rate(group.SamplesPerRecord), group.SamplesPerRecord * header.Records)
         {
-            Format = header.Name,
-            Events = [.. annotations.Events, .. triggers],
-            Warnings = warnings,
+            Resumptions = annotations.Resumptions(group.SamplesPerRecord),
         };
-
-        bool IsUncalibrated(int i) => all[i].Gain is null && channels[i].Type != "stim";
-
-        Recording Group(IGrouping<int, int> group) =>
-            new(
-                new EdfSamples(file, header, [.. group.Select(i => Calibrate(all[i], channels[i], units[i], header))]),
-                [.. group.Select(i => channels[i] with { IsBad = IsUncalibrated(i) })],
-                group.Key / header.RecordSeconds,
-                group.Key * header.Records
-            )
-            {
-                Resumptions = annotations.Resumptions(group.Key),
-            };
     }
 
-    private static Calibrated Calibrate(EdfSignal signal, Channel channel, double unit, EdfHeader header)
+    private CalibratedSignal Calibrate(TypedSignal typed)
     {
+        var (signal, channel, voltsPerUnit) = typed;
+
         // A status word is bits. Other trigger channels may be calibrated so that their physical values are the codes.
-        if (
-            channel.Type == "stim"
-            && (
-                header.Format.Size == 3
-                || signal.Label.Equals("Status", StringComparison.OrdinalIgnoreCase)
-                || signal.Gain is null
-            )
-        )
-            return new Calibrated(signal, 1, 0, header.Format.Size == 3 ? StatusBits : TriggerBits);
-        return signal.Gain is { } gain
-            ? new Calibrated(signal, gain * unit, (signal.PhysicalMin!.Value - gain * signal.DigitalMin!.Value) * unit)
-            : new Calibrated(signal, unit, 0);
+        bool isStatusWord = header.IsBdf || signal.Label.Equals("Status", StringComparison.OrdinalIgnoreCase);
+        if (channel.Type == "stim" && (isStatusWord || signal.Gain is null))
+            return new CalibratedSignal(signal, Gain: 1, Offset: 0, Mask: header.IsBdf ? StatusBits : TriggerBits);
+        if (signal.Gain is not { } gain)
+            return new CalibratedSignal(signal, Gain: voltsPerUnit, Offset: 0);
+        double offset = signal.PhysicalMin!.Value - gain * signal.DigitalMin!.Value;
+        return new CalibratedSignal(signal, Gain: gain * voltsPerUnit, Offset: offset * voltsPerUnit);
     }
 
-    private sealed record Calibrated(EdfSignal Signal, double Gain, double Offset, long Mask = 0);
-
-    private sealed class EdfSamples(BinaryFile file, EdfHeader header, Calibrated[] signals) : SampleSource
+    /// <summary>A signal with what its label and its unit say of it.</summary>
+    private sealed record TypedSignal(EdfSignal Signal, Channel Channel, double VoltsPerUnit)
     {
-        // Reading past unwanted signals is cheaper than a call for each wanted one, up to about this much.
-        private const int LongestRead = 1 << 20;
+        public bool IsUncalibrated => Signal.Gain is null && Channel.Type != "stim";
+    }
 
-        private byte[] bytes = [];
+    /// <summary>The signals of one rate.</summary>
+    private sealed record RateGroup(int SamplesPerRecord, TypedSignal[] Members)
+    {
+        public int SureEegCount =>
+            Members.Count(typed => typed.Channel.IsEeg && ChannelTypes.IsSurelyEeg(typed.Channel.Label));
 
-        public override bool NeedsDouble => !header.Format.FitsFloat;
-
-        public override void Read(int epoch, ReadOnlySpan<int> channels, long first, int count, Span<double> target)
-        {
-            int perRecord = signals[0].Signal.Samples,
-                size = header.Format.Size;
-            for (int done = 0, length; done < count; done += length)
-            {
-                var (record, within) = Math.DivRem(first + done, perRecord);
-                length = (int)Math.Min(count - done, perRecord - within);
-                for (int row = 0, end; row < channels.Length; )
-                {
-                    var start = signals[channels[row]].Signal;
-                    for (
-                        end = row + 1;
-                        end < channels.Length
-                            && channels[end] > channels[end - 1]
-                            && signals[channels[end]].Signal.Offset - start.Offset < LongestRead;
-
-                    )
-                        end++;
-                    int span = (int)(signals[channels[end - 1]].Signal.Offset - start.Offset) + length * size;
-                    bytes = bytes.Length < span ? new byte[span] : bytes;
-                    file.Read(header.Position(record, start) + within * size, bytes.AsSpan(0, span));
-                    for (; row < end; row++)
-                        Decode(
-                            signals[channels[row]],
-                            (int)(signals[channels[row]].Signal.Offset - start.Offset),
-                            target.Slice(row * count + done, length)
-                        );
-                }
-            }
-        }
-
-        public override void Dispose() => file.Dispose();
-
-        private void Decode(Calibrated signal, int offset, Span<double> values)
-        {
-            header.Format.Decode(bytes.AsSpan(offset), header.Format.Size, values, signal.Gain, signal.Offset);
-            if (signal.Mask != 0)
-                foreach (ref double value in values)
-                    value = (long)value & signal.Mask;
-        }
+        public bool HasEeg => Members.Any(typed => typed.Channel.IsEeg);
     }
 }

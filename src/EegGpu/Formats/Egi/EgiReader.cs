@@ -1,95 +1,99 @@
 using System.Buffers.Binary;
-using EegGpu.Formats.Text;
 using EegGpu.Recordings;
 
 namespace EegGpu.Formats.Egi;
 
-/// <summary>Reads EGI's simple binary export, continuous (versions 2, 4 and 6) or segmented (3, 5 and 7). It is big-endian throughout.</summary>
-internal sealed class EgiReader(BinaryFile file)
+/// <summary>Reads EGI's simple binary export, continuous or segmented. A segment is [time, channel].</summary>
+internal sealed class EgiReader(BinaryFile file, EgiHeader header)
 {
-    // Past the version and the date.
-    private long position = 20;
+    // In a segmented file, each begins with its category (int16, counted from 1) and its time in the session (int32).
+    private const int SegmentHeaderBytes = 6;
+
+    private readonly List<string> warnings = [];
+
+    /// <summary>One sample of every channel and event code.</summary>
+    private long SampleBytes => (long)Math.Max(1, header.ChannelCount + header.EventCodes.Length) * header.Format.Size;
 
     public static Recording Read(string path, ReadOptions options)
     {
         var file = BinaryFile.Open(path);
-        return file.DisposeOnFailure(() => new EgiReader(file).Read(options));
+        return file.DisposeOnFailure(() => new EgiReader(file, new EgiHeader(file)).Read(options));
     }
 
     private Recording Read(ReadOptions options)
     {
-        int version = file.Int32(0, bigEndian: true),
-            rate = Int16(),
-            count = Int16(),
-            _ = Int16(),
-            bits = Int16(),
-            range = Int16();
-        var format = new NumberFormat(
-            version < 4 ? NumberKind.Signed : NumberKind.Float,
-            1 << (version / 2),
-            BigEndian: true
-        );
-        bool isSegmented = version % 2 == 1;
-        string[] categories = isSegmented
-            ? [.. Enumerable.Range(0, Int16()).Select(_ => TextFile.Decode(Take(Take(1)[0])))]
-            : [];
-        int segments = isSegmented ? Int16() : 1;
-        long samples = BinaryPrimitives.ReadUInt32BigEndian(Take(4));
-        string[] codes = [.. Enumerable.Range(0, Int16()).Select(_ => TextFile.Decode(Take(4)).Trim(' ', '\0'))];
-
-        List<string> warnings = [];
-        long sampleBytes = (long)Math.Max(1, count + codes.Length) * format.Size,
-            segmentBytes = 6 + samples * sampleBytes,
-            left = file.Length - position;
-        if (left < (isSegmented ? segments * (double)segmentBytes : samples * sampleBytes))
-        {
-            (segments, samples) = isSegmented ? ((int)(left / segmentBytes), samples) : (1, left / sampleBytes);
-            warnings.Add(
-                Invariant(
-                    $"The file is cut off: it holds {(isSegmented ? Wording.Count(segments, "whole segment") : Wording.Count(samples, "whole sample"))}, and those were read."
-                )
-            );
-        }
-
-        List<SampleBlock> blocks = [];
-        List<RecordingEvent> events = [];
-        for (int segment = 0; segment < segments; segment++, position += samples * sampleBytes)
-        {
-            // A segment begins with its category, counted from 1, and its time in the session.
-            if (
-                isSegmented
-                && categories.ElementAtOrDefault(BinaryPrimitives.ReadUInt16BigEndian(Take(6)) - 1) is { } category
-            )
-                events.Add(new RecordingEvent(0, category) { Epoch = segment });
-            blocks.Add(new SampleBlock(file, position, samples, format, Multiplexed: true));
-        }
-
-        // With no bits and range the values are microvolts; otherwise they are steps of the converter.
-        var (channels, gains) = Units.Resolve(
-            [.. Enumerable.Range(1, count).Select(number => ($"E{number}", "µV"))],
-            options,
-            warnings
-        );
-        double step = bits != 0 && range != 0 ? Math.ScaleB(range, -bits) : 1;
-        var recording = new Recording(
-            new BlockSamples(blocks, [.. gains.Select(gain => gain * step), .. codes.Select(_ => 1.0)], samples),
-            [.. channels, .. codes.Select(code => new Channel(code, "stim"))],
-            rate,
-            segments == 0 ? 0 : samples
-        )
+        var (segments, samples) = WholeData();
+        var (blocks, categories) = FindSegments(segments, samples);
+        var (channels, gains) = Channels(options);
+        var source = new BlockSamples(blocks, gains, samplesPerEpoch: samples);
+        var recording = new Recording(source, channels, header.SampleRate, segments == 0 ? 0 : samples)
         {
             Format = "EGI simple binary",
-            IsEpoched = isSegmented,
+            IsEpoched = header.IsSegmented,
             EpochCount = segments,
             Warnings = warnings,
         };
-        return recording with
-        {
-            Events = [.. events, .. Triggers.Find(recording, (row, _) => codes[row - count], countsStart: true)],
-        };
+        var triggers = Triggers.Find(
+            recording,
+            label: (row, _) => header.EventCodes[row - header.ChannelCount],
+            countsStart: true
+        );
+        return recording with { Events = [.. categories, .. triggers] };
     }
 
-    private int Int16() => BinaryPrimitives.ReadUInt16BigEndian(Take(2));
+    /// <summary>What the header states or, of a file that is cut off, what is whole.</summary>
+    private (int Segments, long Samples) WholeData()
+    {
+        int segments = header.Segments;
+        long samples = header.SamplesPerSegment;
+        long present = file.Length - header.DataOffset;
+        long segmentBytes = SegmentHeaderBytes + samples * SampleBytes;
+        if (header.IsSegmented && present < segments * (double)segmentBytes)
+        {
+            segments = (int)(present / segmentBytes);
+            WarnOfCut(Wording.Count(segments, "whole segment"));
+        }
+        else if (!header.IsSegmented && present < samples * SampleBytes)
+        {
+            samples = present / SampleBytes;
+            WarnOfCut(Wording.Count(samples, "whole sample"));
+        }
 
-    private byte[] Take(int length) => file.Read((position += length) - length, length);
+        return (segments, samples);
+
+        void WarnOfCut(string whole) => warnings.Add($"The file is cut off: it holds {whole}, and those were read.");
+    }
+
+    /// <summary>Where each segment's samples lie, and an event that names its category.</summary>
+    private (List<SampleBlock> Blocks, List<RecordingEvent> Categories) FindSegments(int segments, long samples)
+    {
+        List<SampleBlock> blocks = [];
+        List<RecordingEvent> categories = [];
+        long position = header.DataOffset;
+        for (int segment = 0; segment < segments; segment++)
+        {
+            if (header.IsSegmented)
+            {
+                int number = BinaryPrimitives.ReadUInt16BigEndian(file.Read(position, SegmentHeaderBytes));
+                if (header.Categories.ElementAtOrDefault(number - 1) is { } category)
+                    categories.Add(new RecordingEvent(0, category) { Epoch = segment });
+                position += SegmentHeaderBytes;
+            }
+
+            blocks.Add(new SampleBlock(file, position, samples, header.Format, Multiplexed: true));
+            position += samples * SampleBytes;
+        }
+
+        return (blocks, categories);
+    }
+
+    /// <summary>The electrodes, which the file does not name, and then a trigger channel for each event code.</summary>
+    private (Channel[] Channels, double[] Gains) Channels(ReadOptions options)
+    {
+        var signals = Enumerable.Range(1, header.ChannelCount).Select(number => ($"E{number}", Units.Microvolts));
+        var (electrodes, unitGains) = Units.Resolve([.. signals], options, warnings);
+        Channel[] triggers = [.. header.EventCodes.Select(code => new Channel(code, "stim"))];
+        double[] gains = [.. unitGains.Select(gain => gain * header.MicrovoltsPerStep), .. triggers.Select(_ => 1.0)];
+        return ([.. electrodes, .. triggers], gains);
+    }
 }
