@@ -5,6 +5,12 @@ namespace EegGpu.Formats.BrainVision;
 /// <summary>The sections and keys of a BrainVision header or marker file, in any case.</summary>
 internal sealed class IniFile
 {
+    // Far above any real count or interval, and below where a double stops holding every integer.
+    private const double NumberLimit = 1e15;
+
+    // How a comma within a field is written.
+    private const string EscapedComma = @"\1";
+
     private readonly Dictionary<string, List<(string Key, string Value)>> sections = new(
         StringComparer.OrdinalIgnoreCase
     );
@@ -12,15 +18,20 @@ internal sealed class IniFile
     public IniFile(string path)
     {
         Path = path;
-        List<(string, string)> section = [];
+        List<(string Key, string Value)> section = [];
         foreach (string line in TextFile.Lines(path).Select(line => line.Trim()))
         {
+            if (line.StartsWith(';'))
+                continue;
             if (line is ['[', .. var name, ']'])
-                section = sections.TryGetValue(name, out var earlier) ? earlier : sections[name] = [];
-            else if (
-                !line.StartsWith(';') && line.Split('=', 2, StringSplitOptions.TrimEntries) is [var key, var value]
-            )
+            {
+                sections.TryAdd(name, []);
+                section = sections[name];
+            }
+            else if (line.Split('=', 2, StringSplitOptions.TrimEntries) is [var key, var value])
+            {
                 section.Add((key, value));
+            }
         }
     }
 
@@ -29,20 +40,32 @@ internal sealed class IniFile
     public string? this[string section, string key] =>
         Entries(section).FirstOrDefault(entry => entry.Key.Equals(key, StringComparison.OrdinalIgnoreCase)).Value;
 
-    /// <summary>The comma-separated fields of keys such as Ch1 or Mk7, by their number. A comma within a field is written \1.</summary>
-    public IEnumerable<(int Number, string[] Fields)> Numbered(string section, string prefix) =>
-        from entry in Entries(section)
-        let number = entry.Key.StartsWith(prefix, StringComparison.OrdinalIgnoreCase)
-        && int.TryParse(entry.Key.AsSpan(prefix.Length), out int parsed)
-            ? parsed
-            : -1
-        where number >= 0
-        select (number, entry.Value.Split(',').Select(field => field.Replace("\\1", ",")).ToArray());
+    /// <summary>Whether the key is there and has this value, in any case.</summary>
+    public bool Says(string section, string key, string word) =>
+        word.Equals(this[section, key], StringComparison.OrdinalIgnoreCase);
 
-    public double? Number(string section, string key) =>
-        this[section, key] is not { } text ? null
-        : TextFile.Number(text) is >= 0 and < 1e15 and var value ? value
-        : throw new InputException($"{key} in {Path} is '{text}'. It must be a number, zero or more.");
+    /// <summary>The comma-separated fields of keys such as Ch1 or Mk7, with their number.</summary>
+    public IEnumerable<(int Number, string[] Fields)> Numbered(string section, string prefix)
+    {
+        foreach (var (key, value) in Entries(section))
+        {
+            if (!key.StartsWith(prefix, StringComparison.OrdinalIgnoreCase))
+                continue;
+            if (int.TryParse(key.AsSpan(prefix.Length), out int number) && number >= 0)
+                yield return (number, [.. value.Split(',').Select(field => field.Replace(EscapedComma, ","))]);
+        }
+    }
+
+    /// <summary>Null if the key is not there.</summary>
+    public double? Number(string section, string key)
+    {
+        if (this[section, key] is not { } text)
+            return null;
+        double? value = TextFile.Number(text);
+        if (value is >= 0 and < NumberLimit)
+            return value;
+        throw new InputException($"{key} in {Path} is '{text}'. It must be a number, zero or more.");
+    }
 
     private List<(string Key, string Value)> Entries(string section) => sections.GetValueOrDefault(section) ?? [];
 }

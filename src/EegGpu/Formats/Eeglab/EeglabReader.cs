@@ -1,87 +1,61 @@
-using EegGpu.Electrodes;
 using EegGpu.Formats.Hdf5;
 using EegGpu.Recordings;
 
 namespace EegGpu.Formats.Eeglab;
 
-/// <summary>Reads EEGLAB's .set: the EEG struct, or since 2021 its fields as variables, with the samples inside or in a .fdt file.</summary>
-internal static class EeglabReader
+/// <summary>
+/// Reads EEGLAB's .set (Delorme and Makeig 2004): the EEG struct, or since 2021 its fields as variables, with the
+/// samples inside or in a .fdt file.
+/// </summary>
+internal sealed class EeglabReader(MatValue eeg, string path)
 {
+    // Far above any real count, so that a damaged one still converts to an integer.
+    private const double LargestCount = 1e12;
+
+    private readonly List<string> warnings = [];
+
     public static Recording Read(string path, ReadOptions options, bool isHdf5)
     {
         IDisposable file = isHdf5 ? new Hdf5Input(path) : new Mat5File(path);
         return file.DisposeOnFailure(() =>
         {
-            var root = file as MatValue ?? new Mat73Value((Hdf5Input)file, "");
-            var recording = Read(root["EEG"] ?? root, path, options);
-            if (recording.Files.Count > 1)
+            MatValue variables = file is Hdf5Input input ? new Mat73Value(input, path: "") : (Mat5File)file;
+            var recording = new EeglabReader(variables["EEG"] ?? variables, path).Read(options);
+
+            // Samples inside the .set keep it open, and their source closes it.
+            bool samplesAreApart = recording.Files.Count > 1;
+            if (samplesAreApart)
                 file.Dispose();
             return recording with { Format = isHdf5 ? "EEGLAB (MAT 7.3)" : "EEGLAB (MAT 5)" };
         });
     }
 
-    private static Recording Read(MatValue eeg, string path, ReadOptions options)
+    private Recording Read(ReadOptions options)
     {
         if (eeg["data"] is not { } data || eeg["srate"]?.Number is not { } rate)
             throw new InputException(
-                $"{path} is a MATLAB file, but not an EEGLAB dataset: it has no data and srate. Save it with pop_saveset, or from FieldTrip as BrainVision or EDF."
+                $"{path} is a MATLAB file, but not an EEGLAB dataset: it has no data and srate. "
+                    + "Save it with pop_saveset, or from FieldTrip as BrainVision or EDF."
             );
-        List<string> warnings = [];
-        string? dataPath = data.Text is not { } named
-            ? null
-            : Companions.Find(path, named, ".fdt", warnings)
-                ?? throw new InputException(
-                    $"{path} keeps its samples in '{named}', which is not beside it. Copy that file too."
-                );
-        long[] shape = dataPath is null ? [.. data.Shape, 1, 1, 1] : [Count("nbchan"), Count("pnts"), Count("trials")];
-        var (samples, epochs) = (shape[1], shape[2]);
-        if (
-            shape[0] is < 1 or > RecordingFile.MostChannels
-            || samples < 1
-            || epochs is < 1 or > int.MaxValue
-            || shape.Skip(3).Any(size => size != 1)
-        )
-            throw new InputException(
-                $"{path} holds no signal that can be read: its data is {shape[0]} channels by {samples} samples by {epochs} epochs."
-            );
-        var (channels, gains) = Channels(eeg, (int)shape[0], options, warnings);
-        var source = dataPath is null
-            ? data.Samples(gains, samples)
-            : OpenFloats(dataPath, gains, ref samples, ref epochs, warnings);
+        string? dataPath = data.Text is { } name ? FindDataFile(name) : null;
+        var stated = ToSize(dataPath is null ? data.Shape : [Count("nbchan"), Count("pnts"), Count("trials")]);
+        var (channels, gains) = EeglabChannels.Read(eeg, stated.Channels, options, warnings);
+        var (source, present) = dataPath is null
+            ? (data.Samples(gains, stated.Samples), stated)
+            : OpenDataFile(dataPath, gains, stated);
 
         return source.DisposeOnFailure(() =>
         {
-            // Latencies count samples from 1, through all the epochs end to end. Only an epoch or an average starts before zero.
-            double start = shape[2] > 1 ? eeg["xmin"]?.Number ?? 0 : Math.Min(0, eeg["xmin"]?.Number ?? 0);
-            var events = eeg["event"];
-            var (types, durations, homes) = (
-                events?.Field("type") ?? [],
-                events?.Field("duration") ?? [],
-                events?.Field("epoch") ?? []
-            );
-            var markers =
-                from latency in (events?.Field("latency") ?? []).Select(value => value.Number).Index()
-                where latency.Item is not null
-                let epoch = shape[2] == 1
-                    ? 0
-                    : (int)(
-                        homes.ElementAtOrDefault(latency.Index)?.Number - 1 ?? (latency.Item!.Value - 0.5) / shape[1]
-                    )
-                where epoch >= 0 && epoch < epochs
-                select new RecordingEvent(
-                    start + (latency.Item!.Value - 1 - epoch * shape[1]) / rate,
-                    types.ElementAtOrDefault(latency.Index)?.Label?.Trim() ?? ""
-                )
-                {
-                    Epoch = epoch,
-                    Duration = (durations.ElementAtOrDefault(latency.Index)?.Number ?? 0) / rate,
-                };
-            var recording = new Recording(source, channels, rate, epochs == 0 ? 0 : samples)
+            // Only an epoch or an average starts before zero.
+            double xmin = eeg["xmin"]?.Number ?? 0;
+            double start = stated.IsEpoched ? xmin : Math.Min(0, xmin);
+            var events = Events(stated, present.Epochs, start, rate);
+            var recording = new Recording(source, channels, rate, present.Epochs == 0 ? 0 : present.Samples)
             {
-                IsEpoched = shape[2] > 1,
-                EpochCount = (int)epochs,
+                IsEpoched = stated.IsEpoched,
+                EpochCount = present.Epochs,
                 StartTime = start,
-                Events = [.. markers],
+                Events = [.. events],
                 Files = dataPath is null ? [path] : [path, dataPath],
                 Warnings = warnings,
             };
@@ -89,117 +63,105 @@ internal static class EeglabReader
                 ? recording
                 : recording.BreakAt(recording.Events.Where(marker => marker.Label == "boundary"));
         });
-
-        long Count(string field) => (long)Math.Clamp(eeg[field]?.Number ?? 1, 0, 1e12);
     }
 
-    private static (Channel[], double[]) Channels(MatValue eeg, int count, ReadOptions options, List<string> warnings)
+    private string FindDataFile(string name) =>
+        Companions.Find(path, name, ".fdt", warnings)
+        ?? throw new InputException(
+            $"{path} keeps its samples in '{name}', which is not beside it. Copy that file too."
+        );
+
+    private long Count(string field) => (long)Math.Clamp(eeg[field]?.Number ?? 1, 0, LargestCount);
+
+    /// <summary>From [channel, time, epoch], of which MATLAB leaves out trailing sizes of 1.</summary>
+    private DataSize ToSize(long[] shape)
     {
-        var locations = eeg["chanlocs"];
-        var (labels, types, x, y, z, theta, radius) = (
-            Column("labels"),
-            Column("type"),
-            Column("X"),
-            Column("Y"),
-            Column("Z"),
-            Column("theta"),
-            Column("radius")
-        );
-        var (channels, _) = Units.Resolve(
-            [
-                .. labels.Select(
-                    (label, i) => (label?.Label?.Trim() is { Length: > 0 } name ? name : $"EEG {i:000}", "µV")
-                ),
-            ],
-            options,
-            warnings
-        );
-
-        // EEGLAB's own frame has X to the nose and Y to the left ear.
-        Point3?[] positions =
-        [
-            .. Enumerable
-                .Range(0, count)
-                .Select(i =>
-                    x[i]?.Number is { } front && y[i]?.Number is { } left && z[i]?.Number is { } up
-                        ? new Point3(-left, front, up)
-                        : (Point3?)null
-                ),
-        ];
-        if (positions.All(place => place is null))
-            positions =
-            [
-                .. theta.Zip(radius, (around, down) =>
-                    around?.Number is { } angle && down?.Number is { } length
-                        ? Angles.FromPolar(angle, length)
-                        : (Point3?)null
-                ),
-            ];
-        int turns = Array.IndexOf(
-            ["+X", "+Y", "-X", "-Y"],
-            eeg["chaninfo"]?["nosedir"]?.Text?.ToUpperInvariant() ?? "+X"
-        );
-        positions =
-        [
-            .. positions.Select(place => place is { } known ? Angles.TurnRight(known, Math.Max(0, turns)) : place),
-        ];
-        channels =
-        [
-            .. channels.Zip(types, (channel, type) =>
-                ChannelTypes.Named(type?.Text) is { } named && named != "eeg" ? channel with { Type = named } : channel
-            ),
-        ];
-
-        // EEGLAB has no units: everything but a trigger is taken as microvolts, as MNE takes it.
-        double gain = Units.Require(options.Unit ?? "µV");
-        return (
-            ElectrodeLayout.Place(channels, positions, "the recording", warnings),
-            [.. channels.Select(channel => channel.Type == "stim" ? 1 : gain)]
-        );
-
-        MatValue?[] Column(string name)
-        {
-            var values = locations?.Field(name) ?? [];
-            return [.. Enumerable.Range(0, count).Select(values.ElementAtOrDefault)];
-        }
+        long[] padded = [.. shape, 1, 1, 1];
+        long channels = padded[0];
+        long samples = padded[1];
+        long epochs = padded[2];
+        bool hasMoreAxes = padded.Skip(3).Any(size => size != 1);
+        if (
+            channels is < 1 or > RecordingFile.MostChannels
+            || samples < 1
+            || epochs is < 1 or > int.MaxValue
+            || hasMoreAxes
+        )
+            throw new InputException(
+                $"{path} holds no signal that can be read: "
+                    + $"its data is {channels} channels by {samples} samples by {epochs} epochs."
+            );
+        return new DataSize((int)channels, samples, (int)epochs);
     }
 
     /// <summary>A .fdt file is multiplexed float32. The older .dat holds one channel after another.</summary>
-    private static BlockSamples OpenFloats(
-        string path,
-        double[] gains,
-        ref long samples,
-        ref long epochs,
-        List<string> warnings
-    )
+    private (SampleSource Source, DataSize Present) OpenDataFile(string dataPath, double[] gains, DataSize stated)
     {
-        var file = BinaryFile.Open(path);
-        bool multiplexed = !path.EndsWith(".dat", StringComparison.OrdinalIgnoreCase);
-        long present = file.Length / (4L * gains.Length);
-        if (present != (double)samples * epochs)
-        {
-            if (!multiplexed || present > (double)samples * epochs)
-            {
-                file.Dispose();
-                throw new InputException(
-                    Invariant(
-                        $"{path} holds {present:N0} samples, where its .set file describes {(double)samples * epochs:N0}. The two do not belong together; save the dataset again."
-                    )
-                );
-            }
+        var file = BinaryFile.Open(dataPath);
+        bool multiplexed = !dataPath.EndsWith(".dat", StringComparison.OrdinalIgnoreCase);
+        long samples = file.Length / ((long)sizeof(float) * gains.Length);
+        var present = file.DisposeOnFailure(() => WholePart(stated, samples, dataPath, multiplexed));
+        var block = new SampleBlock(file, Offset: 0, samples, NumberFormat.Float32, multiplexed);
+        return (new BlockSamples([block], gains, present.Samples), present);
+    }
 
-            (samples, epochs) = epochs == 1 ? (present, 1) : (samples, present / samples);
-            warnings.Add(
-                Invariant(
-                    $"{Path.GetFileName(path)} is cut off: it holds {samples * epochs:N0} samples in whole epochs or frames, and those were read."
-                )
+    /// <summary>What can be read of a data file that holds this many samples, through all its epochs.</summary>
+    private DataSize WholePart(DataSize stated, long samples, string dataPath, bool multiplexed)
+    {
+        double expected = (double)stated.Samples * stated.Epochs;
+        if (samples == expected)
+            return stated;
+        if (!multiplexed || samples > expected)
+            throw new InputException(
+                Invariant($"{dataPath} holds {samples:N0} samples, where its .set file describes {expected:N0}. ")
+                    + "The two do not belong together; save the dataset again."
             );
+
+        var whole = stated.IsEpoched
+            ? new DataSize(stated.Channels, stated.Samples, Epochs: (int)(samples / stated.Samples))
+            : new DataSize(stated.Channels, samples, Epochs: 1);
+        warnings.Add(
+            Invariant($"{Path.GetFileName(dataPath)} is cut off: it holds {whole.Samples * whole.Epochs:N0} samples ")
+                + "in whole epochs or frames, and those were read."
+        );
+        return whole;
+    }
+
+    /// <summary>The events of the epochs that are present. Their values are read as they are enumerated.</summary>
+    private IEnumerable<RecordingEvent> Events(DataSize stated, int epochsPresent, double start, double rate)
+    {
+        var events = eeg["event"];
+        var types = events?.Field("type") ?? [];
+        var durations = events?.Field("duration") ?? [];
+        var epochNumbers = events?.Field("epoch") ?? [];
+        var latencies = events?.Field("latency") ?? [];
+        return Enumerable.Range(0, latencies.Count).Select(Event).OfType<RecordingEvent>();
+
+        // Latencies count samples from 1, through all the epochs end to end.
+        RecordingEvent? Event(int i)
+        {
+            if (latencies[i].Number is not { } latency)
+                return null;
+            int epoch = stated.IsEpoched ? EpochOf(i, latency) : 0;
+            if (epoch < 0 || epoch >= epochsPresent)
+                return null;
+            double onset = start + (latency - 1 - epoch * stated.Samples) / rate;
+            string label = types.ElementAtOrDefault(i)?.Label?.Trim() ?? "";
+            double samples = durations.ElementAtOrDefault(i)?.Number ?? 0;
+            return new RecordingEvent(onset, label) { Epoch = epoch, Duration = samples / rate };
         }
 
-        return new BlockSamples(
-            [new SampleBlock(file, 0, present, new NumberFormat(NumberKind.Float, 4), multiplexed)],
-            gains,
-            samples
-        );
+        // The epoch that the event names, counted from 1, or else the one that its latency falls in.
+        int EpochOf(int i, double latency)
+        {
+            double? named = epochNumbers.ElementAtOrDefault(i)?.Number - 1;
+            return (int)(named ?? (latency - 0.5) / stated.Samples);
+        }
+    }
+
+    /// <summary>The samples are those of one channel in one epoch.</summary>
+    private readonly record struct DataSize(int Channels, long Samples, int Epochs)
+    {
+        public bool IsEpoched => Epochs > 1;
     }
 }

@@ -1,6 +1,8 @@
 namespace EegGpu.Formats.Eeglab;
 
-/// <summary>A MATLAB value, from either kind of MAT file. Nothing is read until it is asked for, so unused fields cost nothing.</summary>
+/// <summary>
+/// A MATLAB value, from either kind of MAT file. Nothing is read until it is asked for, so unused fields cost nothing.
+/// </summary>
 internal abstract class MatValue
 {
     /// <summary>In MATLAB's order; the first varies fastest.</summary>
