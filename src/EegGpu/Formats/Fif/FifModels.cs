@@ -7,39 +7,21 @@ namespace EegGpu.Formats.Fif;
 /// <summary>Reads MNE's covariances and forward solutions.</summary>
 internal static class FifModels
 {
-    private const int NoiseKind = 1,
-        EegMethod = 2,
-        FreeOrientation = 2,
-        HeadFrame = 4,
-        MriFrame = 5;
+    // MNE's FIFFV_MNE_NOISE_COV, FIFFV_MNE_EEG and FIFFV_MNE_FREE_ORI.
+    private const int NoiseKind = 1;
+    private const int EegMethod = 2;
+    private const int FreeOrientation = 2;
 
     /// <summary>Null if the file holds no noise covariance.</summary>
     public static NoiseCovariance? ReadCovariance(string path)
     {
         using var file = new FifFile(path);
-        if (
-            file
-                .Root.Find(FifBlockKind.Covariance)
-                .FirstOrDefault(block => block[FifTagKind.CovarianceKind]?.Number == NoiseKind)
-            is not { } block
-        )
+        var block = file.Root.FindWhere(FifBlockKind.Covariance, FifTagKind.CovarianceKind, NoiseKind);
+        if (block is null)
             return null;
         file.RequireWhole();
         string[] labels = block.Require(FifTagKind.RowNames).Names;
-        bool isFull = block[FifTagKind.Covariance] is not null;
-        double[] stored = block.Require(isFull ? FifTagKind.Covariance : FifTagKind.CovarianceDiagonal).Numbers;
-        if (
-            labels.Length > RecordingFile.MostChannels
-            || stored.Length != (isFull ? labels.Length * (labels.Length + 1L) / 2 : labels.Length)
-        )
-            throw new InvalidDataException("its covariance does not match its channels");
-
-        // The lower triangle, row by row.
-        var values = new double[labels.Length, labels.Length];
-        for (int row = 0, next = 0; row < labels.Length; row++)
-        for (int column = isFull ? 0 : row; column <= row; column++)
-            values[row, column] = values[column, row] = stored[next++];
-        return new NoiseCovariance(labels, values)
+        return new NoiseCovariance(labels, CovarianceMatrix(block, labels.Length))
         {
             IsOfSingleTrials = true,
             BadChannels = FifInfo.BadChannels(block),
@@ -51,85 +33,96 @@ internal static class FifModels
     {
         using var file = new FifFile(path);
         file.RequireWhole();
-        var solution = file.Root.Find(FifBlockKind.ForwardSolution)
-            .FirstOrDefault(block => block[FifTagKind.IncludedMethods]?.Number == EegMethod)
-            ?? throw new InputException(
-                $"{path} holds no EEG forward solution. Make one with mne.make_forward_solution(..., eeg=True)."
-            );
-        if (solution.Require(FifTagKind.SourceOrientation).Number != FreeOrientation)
-            throw new InputException(
-                $"The sources of {path} have fixed orientations, and dipoles need all three. Save the forward solution as make_forward_solution returns it."
-            );
+        var solution = FreeEegSolution(file);
 
-        var toHead = MriToHead(file);
-        Point3[] points =
-        [
-            .. file
-                .Root.Find(FifBlockKind.SourceSpace)
-                .SelectMany(space =>
-                {
-                    var used = space
-                        .Require(FifTagKind.SourcePoints)
-                        .Numbers.ToPoints()
-                        .Zip(space.Require(FifTagKind.SourceSelection).Numbers)
-                        .Where(pair => pair.Second != 0)
-                        .Select(pair => pair.First);
-                    return space[FifTagKind.CoordinateFrame]?.Number == HeadFrame
-                        ? used
-                        : used.Select(point => Rotate(toHead.Value, point) + toHead.Value[3]);
-                }),
-        ];
+        // A file that is all in the head frame need not have the transform.
+        var toHead = new Lazy<FifTransform>(() => FifTransform.MriToHead(file));
+        Point3[] points = [.. file.Root.Find(FifBlockKind.SourceSpace).SelectMany(space => UsedPoints(space, toHead))];
 
-        // Stored as [3 point + axis, channel], with the channels' names on its columns.
-        var matrix = solution
-            .Find(FifBlockKind.NamedMatrix)
-            .FirstOrDefault(block => block[FifTagKind.ForwardSolution] is not null)
-            ?? solution;
+        var matrix = GainBlock(solution);
         string[] labels = matrix.Require(FifTagKind.ColumnNames).Names;
-        if (!matrix.Require(FifTagKind.ForwardSolution).Shape.SequenceEqual([3L * points.Length, labels.Length]))
+        var gainTag = matrix.Require(FifTagKind.ForwardSolution);
+        if (!gainTag.Shape.SequenceEqual([3L * points.Length, labels.Length]))
             throw new InvalidDataException("its gains do not match its sources and channels");
-        double[] stored = matrix.Require(FifTagKind.ForwardSolution).Numbers;
-        bool inHead = solution.Require(FifTagKind.CoordinateFrame).Number == HeadFrame;
-        var gains = new float[points.Length, 3, labels.Length];
-        for (int point = 0; point < points.Length; point++)
-        for (int channel = 0, at = 3 * point * labels.Length; channel < labels.Length; channel++, at++)
-        {
-            var gain = new Point3(stored[at], stored[at + labels.Length], stored[at + 2 * labels.Length]);
-            var (x, y, z) = inHead ? gain : Rotate(toHead.Value, gain);
-            (gains[point, 0, channel], gains[point, 1, channel], gains[point, 2, channel]) = (
-                (float)x,
-                (float)y,
-                (float)z
-            );
-        }
-
+        double[] stored = gainTag.Numbers;
+        bool isInHead = solution.Require(FifTagKind.CoordinateFrame).Number == FifTransform.HeadFrame;
+        var gains = Gains(stored, points.Length, labels.Length, isInHead ? null : toHead);
         return new LeadField(points, gains, labels) { BadChannels = FifInfo.BadChannels(file.Root) };
     }
 
-    private static Point3 Rotate(Point3[] rows, Point3 point) =>
-        new(rows[0].Dot(point), rows[1].Dot(point), rows[2].Dot(point));
+    /// <summary>[channel, channel], from the lower triangle row by row, or from the diagonal alone.</summary>
+    private static double[,] CovarianceMatrix(FifBlock block, int channels)
+    {
+        bool isFull = block[FifTagKind.Covariance] is not null;
+        double[] stored = block.Require(isFull ? FifTagKind.Covariance : FifTagKind.CovarianceDiagonal).Numbers;
+        long expected = isFull ? channels * (channels + 1L) / 2 : channels;
+        if (channels > RecordingFile.MostChannels || stored.Length != expected)
+            throw new InvalidDataException("its covariance does not match its channels");
 
-    /// <summary>Three rows of rotation, then the translation. A transform's tag holds two frames, itself and its inverse.</summary>
-    private static Lazy<Point3[]> MriToHead(FifFile file) =>
-        new(() =>
+        var values = new double[channels, channels];
+        int next = 0;
+        for (int row = 0; row < channels; row++)
+        for (int column = isFull ? 0 : row; column <= row; column++)
         {
-            foreach (
-                var tag in AllTags(file.Root).Where(tag => tag is { Kind: FifTagKind.CoordinateTransform, Length: 104 })
-            )
-            {
-                var frames = (
-                    tag.File.Int32(tag.Offset, bigEndian: true),
-                    tag.File.Int32(tag.Offset + 4, bigEndian: true)
-                );
-                Point3[] both = new NumberFormat(NumberKind.Float, 4, BigEndian: true)
-                    .DecodeAll(tag.Bytes.AsSpan(8))
-                    .ToPoints();
-                if (frames is (MriFrame, HeadFrame) or (HeadFrame, MriFrame))
-                    return frames.Item2 == HeadFrame ? both[..4] : both[4..];
-            }
+            values[row, column] = stored[next];
+            values[column, row] = stored[next];
+            next++;
+        }
 
-            throw new InvalidDataException("it has no transform from MRI to head coordinates");
-        });
+        return values;
+    }
 
-    private static IEnumerable<FifTag> AllTags(FifBlock block) => block.Tags.Concat(block.Blocks.SelectMany(AllTags));
+    private static FifBlock FreeEegSolution(FifFile file)
+    {
+        var solution = file.Root.FindWhere(FifBlockKind.ForwardSolution, FifTagKind.IncludedMethods, EegMethod);
+        if (solution is null)
+            throw new InputException(
+                $"{file.Path} holds no EEG forward solution. Make one with mne.make_forward_solution(..., eeg=True)."
+            );
+        if (solution.Require(FifTagKind.SourceOrientation).Number != FreeOrientation)
+            throw new InputException(
+                $"The sources of {file.Path} have fixed orientations, and dipoles need all three. "
+                    + "Save the forward solution as make_forward_solution returns it."
+            );
+        return solution;
+    }
+
+    /// <summary>The points of a source space that are in use, in the head frame.</summary>
+    private static IEnumerable<Point3> UsedPoints(FifBlock space, Lazy<FifTransform> toHead)
+    {
+        Point3[] points = space.Require(FifTagKind.SourcePoints).Numbers.ToPoints();
+        double[] inUse = space.Require(FifTagKind.SourceSelection).Numbers;
+        bool isInHead = space[FifTagKind.CoordinateFrame]?.Number == FifTransform.HeadFrame;
+        foreach (var (point, flag) in points.Zip(inUse))
+        {
+            if (flag != 0)
+                yield return isInHead ? point : toHead.Value.Move(point);
+        }
+    }
+
+    /// <summary>The block that holds the gains, and the channels' names as those of its columns.</summary>
+    private static FifBlock GainBlock(FifBlock solution)
+    {
+        var matrices = solution.Find(FifBlockKind.NamedMatrix);
+        return matrices.FirstOrDefault(block => block[FifTagKind.ForwardSolution] is not null) ?? solution;
+    }
+
+    /// <summary>[point, axis, channel], as they are stored, with the axes turned if a transform is given.</summary>
+    private static float[,,] Gains(double[] stored, int points, int channels, Lazy<FifTransform>? toHead)
+    {
+        var gains = new float[points, 3, channels];
+        for (int point = 0; point < points; point++)
+        for (int channel = 0; channel < channels; channel++)
+        {
+            int at = 3 * point * channels + channel;
+            var gain = new Point3(stored[at], stored[at + channels], stored[at + 2 * channels]);
+            if (toHead is not null)
+                gain = toHead.Value.Rotate(gain);
+            gains[point, 0, channel] = (float)gain.X;
+            gains[point, 1, channel] = (float)gain.Y;
+            gains[point, 2, channel] = (float)gain.Z;
+        }
+
+        return gains;
+    }
 }

@@ -1,0 +1,106 @@
+using EegGpu.Recordings;
+
+namespace EegGpu.Formats.Fif;
+
+/// <summary>Continuous data in FIF: a series of buffers, each [time, channel], of which some may be skipped.</summary>
+internal static class FifRaw
+{
+    public static readonly FifBlockKind[] BlockKinds =
+    [
+        FifBlockKind.RawData,
+        FifBlockKind.ContinuousData,
+        FifBlockKind.ShieldedRawData,
+    ];
+
+    // A skip takes no room in the file, so its length cannot bound one. More than this is taken as damage.
+    private const double MostSkippedBuffers = 1e6;
+
+    // MNE's annotation for where two recordings were joined.
+    private const string JoinLabel = "EDGE boundary";
+
+    public static Recording Read(IReadOnlyList<FifFile> parts, FifInfo info)
+    {
+        var (blocks, firstSample) = Buffers(parts, info.Channels.Length);
+        double[] gains = [.. info.Calibrations.Zip(info.Ranges, (calibration, range) => calibration * range)];
+        var source = new BlockSamples(blocks, gains);
+        var recording = new Recording(source, info.Channels, info.SampleRate, source.TotalSamples)
+        {
+            Format = "FIF (raw)",
+        };
+
+        var annotations = Annotations(parts[0], firstTime: firstSample / info.SampleRate);
+        var triggers = Triggers.Find(recording, rows: TriggerRows(info.Channels));
+        var joins = annotations.Where(marker => marker.Label == JoinLabel);
+        recording = recording with { Events = [.. annotations, .. triggers] };
+        return recording.BreakAt(SkipEdges(blocks, info.SampleRate).Concat(joins));
+    }
+
+    /// <summary>The buffers of all the parts, and their first sample's number since acquisition began.</summary>
+    private static (List<SampleBlock> Blocks, double FirstSample) Buffers(IReadOnlyList<FifFile> parts, int channels)
+    {
+        List<SampleBlock> blocks = [];
+        double firstSample = parts[0].Root.FindFirst(BlockKinds)?[FifTagKind.FirstSample]?.Number ?? 0;
+        double skipped = 0;
+        foreach (var tag in parts.SelectMany(part => part.Root.FindFirst(BlockKinds)?.Tags ?? []))
+        {
+            if (tag.Kind == FifTagKind.DataSkip)
+                skipped += tag.Number;
+            if (tag.Kind != FifTagKind.DataBuffer)
+                continue;
+
+            // Skipped buffers are as long as the next one. At the start they only delay it; later they read as zeros,
+            // as in MNE.
+            long samples = tag.Length / tag.Format.Size / channels;
+            if (skipped is < 0 or > MostSkippedBuffers)
+                throw new InvalidDataException(Invariant($"it skips {skipped} buffers"));
+            if (blocks.Count == 0)
+                firstSample += skipped * samples;
+            else if (skipped > 0)
+                blocks.Add(new SampleBlock(File: null, 0, (long)skipped * samples, tag.Format, Multiplexed: true));
+            blocks.Add(new SampleBlock(tag.File, tag.Offset, samples, tag.Format, Multiplexed: true));
+            skipped = 0;
+        }
+
+        return (blocks, firstSample);
+    }
+
+    /// <summary>Nameless markers at both ends of each run of skipped buffers.</summary>
+    private static IEnumerable<RecordingEvent> SkipEdges(List<SampleBlock> blocks, double rate)
+    {
+        long start = 0;
+        foreach (var block in blocks)
+        {
+            long end = start + block.Samples;
+            if (block.File is null)
+            {
+                yield return new RecordingEvent(start / rate, "");
+                yield return new RecordingEvent(end / rate, "");
+            }
+
+            start = end;
+        }
+    }
+
+    /// <summary>Neuromag repeats its trigger lines, one a channel, beside their sum. The sum is enough.</summary>
+    private static int[] TriggerRows(Channel[] channels)
+    {
+        int[] all = Triggers.Rows(channels);
+        int[] sums = [.. all.Where(row => channels[row].Label is "STI 014" or "STI101")];
+        return sums.Length > 0 ? [sums[^1]] : all;
+    }
+
+    /// <summary>Timed from the first sample. The file times them from when acquisition began.</summary>
+    private static List<RecordingEvent> Annotations(FifFile file, double firstTime)
+    {
+        var block = file.Root.FindFirst(FifBlockKind.Annotations);
+        if (block?[FifTagKind.Onsets] is not { Length: > 0 } onsetTag)
+            return [];
+        double[] onsets = onsetTag.Numbers;
+        double[] ends = block.Require(FifTagKind.Ends).Numbers;
+        string[] labels = block.Require(FifTagKind.Comment).Names;
+        List<RecordingEvent> annotations = [];
+        foreach (var (onset, end, label) in onsets.Zip(ends, labels))
+            annotations.Add(new RecordingEvent(onset - firstTime, label) { Duration = end - onset });
+        return annotations;
+    }
+}
