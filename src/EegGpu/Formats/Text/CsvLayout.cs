@@ -3,104 +3,50 @@ using EegGpu.Electrodes;
 
 namespace EegGpu.Formats.Text;
 
-internal enum ColumnRole
-{
-    Signal,
-    Time,
-    Events,
-    Ignored,
-}
-
-internal sealed record CsvColumn(string Label, string Unit, ColumnRole Role);
-
-/// <summary>What the first lines of a table of samples show: its separator, header and units, and what each column is.</summary>
+/// <summary>
+/// What the first lines of a table of samples show: its separator, header and units, and what each column is.
+/// </summary>
 internal sealed partial class CsvLayout
 {
+    // Of the lines that are examined, the last are the surest to be samples, so they show the separator and what a line
+    // of samples is like. The three numbers are choices.
     private const int LinesExamined = 400;
+    private const int SeparatorLines = 20;
+    private const int TypicalLines = 21;
+
+    // Fewer cells that count 0, 1, 2... are taken as samples. A choice.
+    private const int FewestNumberedColumns = 3;
+
+    // More unnamed columns than this are more likely samples than channels. A choice.
+    private const int MostUnnamedChannels = 512;
+
+    // The lines above the samples.
+    private readonly string preamble;
 
     public CsvLayout(string path)
     {
         using var reader = TextFile.Open(path);
-        string[] lines = [.. TextFile.Lines(reader).Take(LinesExamined)];
-        Separator = TextRows.Detect([.. lines.Where(line => !IsComment(line)).TakeLast(20)]);
-        string[][] rows = [.. lines.Select(line => TextRows.Split(line, Separator))];
+        string[] texts = [.. TextFile.Lines(reader).Take(LinesExamined)];
+        Separator = TextRows.Detect([.. texts.Where(text => !IsComment(text)).TakeLast(SeparatorLines)]);
+        Line[] lines = [.. texts.Select(Parse)];
+        FirstLine = FindFirstLine(lines, path);
+        preamble = string.Join('\n', texts[..FirstLine]);
 
-        // Samples begin at the first line with about as many numbers as the table's last lines have. A title may hold a number or two.
-        int[] numbers = [.. rows.Select((row, i) => IsComment(lines[i]) ? 0 : row.Count(IsValue))];
-        int usual = numbers
-            .Where(count => count > 0)
-            .TakeLast(21)
-            .Order()
-            .ElementAtOrDefault(Math.Min(numbers.Count(count => count > 0), 21) / 2);
-        if (usual == 0)
-            throw new InputException(
-                $"{path} holds no signal: there are no numbers in its first {lines.Length} lines. It needs a line of channel labels, then one line for each sample."
-            );
-        int words = rows.Where((_, i) => numbers[i] >= usual).TakeLast(21).Max(Words);
-        FirstLine = Enumerable.Range(0, rows.Length).First(i => 2 * numbers[i] > usual && Words(rows[i]) <= words);
-
-        // pandas heads unnamed columns with 0, 1, 2, ...
-        bool isNumbered =
-            FirstLine == 0
-            && rows.Length > 1
-            && rows[0].SkipWhile(cell => cell == "").ToArray() is { Length: >= 3 } names
-            && names.Select((name, i) => name == $"{i}").All(counts => counts);
-        FirstLine += isNumbered ? 1 : 0;
-        string[][] samples =
-        [
-            .. rows.Index().Skip(FirstLine).Where(row => numbers[row.Index] > 0).Select(row => row.Item),
-        ];
-        int width = samples[0].Length - samples[0].Reverse().TakeWhile(cell => cell == "").Count();
-
-        // The header is the nearest line above that is as wide, even if it is commented out. A line of units may lie between.
-        string[][] above =
-        [
-            .. lines
-                .Take(FirstLine)
-                .Select(line => TextRows.Split(line.TrimStart('#', '%', '/', ' '), Separator))
-                .Where(row => row.Any(cell => cell.Any(char.IsLetterOrDigit)))
-                .Reverse(),
-        ];
-        bool hasUnits =
-            above is [var last, var before, ..]
-            && before.Length >= width
-            && 2 * last.Count(cell => Units.ToVolts(cell) is not null || cell is ['(' or '[', .., ')' or ']'])
-                >= last.Count(cell => cell != "");
-        string[]? header = above
-            .Skip(hasUnits ? 1 : 0)
-            .FirstOrDefault(row =>
-                row.Count(cell => cell != "") >= Math.Max(1, width - 1) && (Separator != ' ' || row.Length <= width)
-            );
-
-        // R writes row names with no heading above them.
-        header = header?.Length == width - 1 ? ["", .. header] : header;
-        Preamble = string.Join('\n', lines.Take(FirstLine));
-        Columns =
-        [
-            .. Enumerable
-                .Range(0, Math.Max(width, header?.Length ?? 0))
-                .Select(column =>
-                    Describe(
-                        header is null ? $"Ch{column + 1}" : header.ElementAtOrDefault(column) ?? "",
-                        hasUnits ? above[0].ElementAtOrDefault(column) ?? "" : "",
-                        [.. samples.Select(row => row.ElementAtOrDefault(column) ?? "").Where(cell => cell != "")]
-                    )
-                ),
-        ];
-        if (
-            Columns.Length > RecordingFile.MostChannels
-            || (header is null && width > 512 && width > samples.Length)
-            || samples.Count(row => StandardPositions.Find(row[0]) is not null) > samples.Length / 2
-        )
-            throw new InputException(
-                $"{path} has a line for each electrode. A recording needs a column for each, and a line for each sample; positions go to `Electrodes`."
-            );
+        string[][] samples = [.. lines[FirstLine..].Where(line => line.Numbers > 0).Select(line => line.Cells)];
+        int width = Array.FindLastIndex(samples[0], cell => cell != "") + 1;
+        var (header, units) = FindHeader(texts[..FirstLine], width);
         HasHeader = header is not null;
+        Columns = DescribeColumns(header, units, samples, width);
+        if (IsTransposed(samples, width))
+            throw new InputException(
+                $"{path} has a line for each electrode. A recording needs a column for each, "
+                    + "and a line for each sample; positions go to `Electrodes`."
+            );
     }
 
     public char Separator { get; }
 
-    /// <summary>Counted from 0.</summary>
+    /// <summary>The first line of samples, counted from 0.</summary>
     public int FirstLine { get; }
 
     public bool HasHeader { get; }
@@ -108,17 +54,29 @@ internal sealed partial class CsvLayout
     public CsvColumn[] Columns { get; }
 
     /// <summary>A rate given in the lines above the samples, such as "Sample Rate = 250 Hz".</summary>
-    public double? StatedRate =>
-        RateNote().Match(Preamble) is { Success: true } match
-            ? TextFile.Number(match.Groups[1].Value) * (match.Groups[2].Success ? 1000 : 1)
-            : null;
+    public double? StatedRate
+    {
+        get
+        {
+            var match = RateNote().Match(preamble);
+            if (!match.Success)
+                return null;
+            double hertzPerUnit = match.Groups["kilohertz"].Success ? 1000 : 1;
+            return TextFile.Number(match.Groups["rate"].Value) * hertzPerUnit;
+        }
+    }
 
-    /// <summary>A unit given there, such as "Units: uV".</summary>
-    public string StatedUnit =>
-        UnitNote().Match(Preamble).Groups[1].Value is var unit && Units.ToVolts(unit) is not null ? unit : "";
+    /// <summary>A unit given there, such as "Units: uV"; empty if there is none.</summary>
+    public string StatedUnit
+    {
+        get
+        {
+            string unit = UnitNote().Match(preamble).Groups["unit"].Value;
+            return Units.ToVolts(unit) is null ? "" : unit;
+        }
+    }
 
-    private string Preamble { get; }
-
+    /// <summary>Whether it begins with #, % or //. A spreadsheet's #N/A is a missing value.</summary>
     public static bool IsComment(string line) =>
         line.AsSpan().TrimStart(" \"") is ['#' or '%', ..] or ['/', '/', ..]
         && !line.StartsWith("#N/A", StringComparison.Ordinal);
@@ -126,49 +84,127 @@ internal sealed partial class CsvLayout
     public static bool IsMissing(string cell) =>
         cell.ToUpperInvariant() is "" or "NA" or "N/A" or "#N/A" or "NULL" or "NONE" or "NAN";
 
-    private static bool IsValue(string cell) => TextFile.Number(cell) is not null;
+    public static bool IsValue(string cell) => TextFile.Number(cell) is not null;
 
-    private static int Words(string[] row) => row.Count(cell => !IsMissing(cell) && !IsValue(cell));
+    /// <summary>Empty beyond the end of the row.</summary>
+    public static string Cell(string[] row, int column) => column < row.Length ? row[column] : "";
 
-    private static CsvColumn Describe(string heading, string unit, string[] cells)
+    /// <summary>Where in a line the columns of a role are.</summary>
+    public int[] PlacesOf(ColumnRole role) =>
+        [.. Enumerable.Range(0, Columns.Length).Where(column => Columns[column].Role == role)];
+
+    /// <summary>
+    /// Samples begin at the first line with about as many numbers as the table's last lines have, and no more words. A
+    /// title may hold a number or two.
+    /// </summary>
+    private static int FindFirstLine(Line[] lines, string path)
     {
-        if (
-            UnitSuffix().Match(heading) is { Success: true } suffix
-            && suffix.Groups["unit"].Value is var named
-            && (Units.ToVolts(named) is not null || TimeHeading().IsMatch(heading))
-        )
-            (heading, unit) = (heading[..suffix.Index], named);
-        bool isNumeric =
-            cells.Length > 0
-            && !cells[0].Contains(':')
-            && 2 * cells.Count(cell => IsValue(cell) || IsMissing(cell) || char.IsDigit(cell[0])) > cells.Length;
-        var role =
-            TimeHeading().IsMatch(heading) && cells.Length > 0 ? ColumnRole.Time
-            : heading == "" ? ColumnRole.Ignored
-            : EventHeading().IsMatch(heading) || ChannelTypes.Guess(heading) == "stim" ? ColumnRole.Events
-            : isNumeric ? ColumnRole.Signal
-            : ColumnRole.Ignored;
-        return new CsvColumn(heading, unit.Trim('(', ')', '[', ']'), role);
+        int[] counts = [.. lines.Select(line => line.Numbers).Where(count => count > 0).TakeLast(TypicalLines).Order()];
+        if (counts.Length == 0)
+            throw new InputException(
+                $"{path} holds no signal: there are no numbers in its first {lines.Length} lines. "
+                    + "It needs a line of channel labels, then one line for each sample."
+            );
+        int usualNumbers = counts[counts.Length / 2];
+        int mostWords = lines
+            .Where(line => line.Numbers >= usualNumbers)
+            .TakeLast(TypicalLines)
+            .Max(line => line.Words);
+        int first = Array.FindIndex(lines, line => 2 * line.Numbers > usualNumbers && line.Words <= mostWords);
+        bool isHeader = first == 0 && lines.Length > 1 && CountsColumns(lines[0].Cells);
+        return isHeader ? 1 : first;
     }
 
-    [GeneratedRegex(@"\s*[\(\[](?<unit>[^\)\]]{1,12})[\)\]]$|[_ /](?<unit>[uµμmn]V|ms|s|sec|us)$")]
-    private static partial Regex UnitSuffix();
+    /// <summary>pandas heads unnamed columns with 0, 1, 2 and so on.</summary>
+    private static bool CountsColumns(string[] cells)
+    {
+        string[] names = [.. cells.SkipWhile(cell => cell == "")];
+        var numbers = Enumerable.Range(0, names.Length).Select(number => $"{number}");
+        return names.Length >= FewestNumberedColumns && names.SequenceEqual(numbers);
+    }
+
+    /// <summary>Whether at least half of the filled cells are a voltage's unit, or anything in brackets.</summary>
+    private static bool IsLineOfUnits(string[] cells)
+    {
+        int units = cells.Count(cell => Units.ToVolts(cell) is not null || cell is ['(' or '[', .., ')' or ']']);
+        return 2 * units >= cells.Count(cell => cell != "");
+    }
+
+    private static CsvColumn[] DescribeColumns(string[]? header, string[] units, string[][] samples, int width)
+    {
+        var columns = new CsvColumn[Math.Max(width, header?.Length ?? 0)];
+        for (int column = 0; column < columns.Length; column++)
+        {
+            string heading = header is null ? $"Ch{column + 1}" : Cell(header, column);
+            string[] cells = [.. samples.Select(row => Cell(row, column)).Where(cell => cell != "")];
+            columns[column] = CsvColumn.Describe(heading, Cell(units, column), cells);
+        }
+
+        return columns;
+    }
+
+    private Line Parse(string text)
+    {
+        string[] cells = TextRows.Split(text, Separator);
+        return new Line(cells, Numbers: IsComment(text) ? 0 : cells.Count(IsValue));
+    }
+
+    /// <summary>
+    /// The header is the nearest line above the samples that is as wide, even if it is commented out. A line of units
+    /// may lie between.
+    /// </summary>
+    private (string[]? Header, string[] Units) FindHeader(string[] textsAbove, int width)
+    {
+        string[][] nearestFirst =
+        [
+            .. textsAbove
+                .Select(text => TextRows.Split(text.TrimStart('#', '%', '/', ' '), Separator))
+                .Where(row => row.Any(cell => cell.Any(char.IsLetterOrDigit)))
+                .Reverse(),
+        ];
+        bool hasUnits = nearestFirst is [var nearest, var next, ..] && next.Length >= width && IsLineOfUnits(nearest);
+        string[]? header = nearestFirst.Skip(hasUnits ? 1 : 0).FirstOrDefault(row => FitsAsHeader(row, width));
+
+        // R writes row names with no heading above them.
+        if (header?.Length == width - 1)
+            header = ["", .. header];
+        return (header, hasUnits ? nearestFirst[0] : []);
+    }
+
+    /// <summary>One heading may be missing. Where blanks separate, a line with too many words is a title.</summary>
+    private bool FitsAsHeader(string[] row, int width) =>
+        row.Count(cell => cell != "") >= Math.Max(1, width - 1) && (Separator != ' ' || row.Length <= width);
+
+    /// <summary>Whether the lines, not the columns, seem to be the electrodes.</summary>
+    private bool IsTransposed(string[][] samples, int width)
+    {
+        if (Columns.Length > RecordingFile.MostChannels)
+            return true;
+        if (!HasHeader && width > MostUnnamedChannels && width > samples.Length)
+            return true;
+        int labelledLines = samples.Count(row => StandardPositions.Find(row[0]) is not null);
+        return labelledLines > samples.Length / 2;
+    }
 
     [GeneratedRegex(
-        @"^(time(s|stamps?|_?stamps?)?|t|secs?|seconds|ms|msec|milliseconds|datetime|latency|zeit|temps|tiempo)($|[^a-z0-9])",
-        RegexOptions.IgnoreCase
-    )]
-    private static partial Regex TimeHeading();
-
-    [GeneratedRegex("^(elements|annotation|label|condition|class|comment|note)", RegexOptions.IgnoreCase)]
-    private static partial Regex EventHeading();
-
-    [GeneratedRegex(
-        @"(?:sampl(?:e|ing)[ _]?(?:rate|freq\w*)|\bs(?:rate|freq)|\bfs)\b(?:\s*[\(\[]Hz[\)\]])?[\s:=,;""]*([0-9]+(?:[.,][0-9]+)?)\s*(kHz)?",
-        RegexOptions.IgnoreCase
+        """
+            (?: sampl(?:e|ing)[ _]?(?:rate|freq\w*)   # sample rate, SamplingFrequency
+              | \bs(?:rate|freq) | \bfs               # srate, sfreq, fs
+            )\b
+            (?:\s*[\(\[]Hz[\)\]])?                    # perhaps (Hz)
+            [\s:=,;"]*                                # whatever parts a name from its value
+            (?<rate>[0-9]+(?:[.,][0-9]+)?) \s* (?<kilohertz>kHz)?
+            """,
+        RegexOptions.IgnoreCase | RegexOptions.IgnorePatternWhitespace
     )]
     private static partial Regex RateNote();
 
-    [GeneratedRegex(@"\bunits?\b[\s:=,;""]*(\w+)", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(@"\bunits?\b[\s:=,;""]*(?<unit>\w+)", RegexOptions.IgnoreCase)]
     private static partial Regex UnitNote();
+
+    /// <summary>A line's cells, and how many of them are numbers. A comment counts as having none.</summary>
+    private sealed record Line(string[] Cells, int Numbers)
+    {
+        public int Words => Cells.Count(cell => !IsMissing(cell) && !IsValue(cell));
+    }
 }

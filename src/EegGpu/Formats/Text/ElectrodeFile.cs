@@ -2,9 +2,18 @@ using EegGpu.Electrodes;
 
 namespace EegGpu.Formats.Text;
 
-/// <summary>Reads lists of electrode positions: .sfp, .loc, .locs, .ced, .elc, BIDS .tsv, and other tables of x, y and z or of theta and phi.</summary>
+/// <summary>
+/// Reads lists of electrode positions: .sfp, .loc, .locs, .ced, .elc, BIDS .tsv, and other tables of x, y and z or of
+/// theta and phi.
+/// </summary>
 internal static class ElectrodeFile
 {
+    // The separator is told from this many last lines, since a file may begin with anything. A choice.
+    private const int SeparatorLines = 40;
+
+    // EEGLAB's frame has X to the nose and Y to the left ear, so it is three quarter turns from ours.
+    private const int EeglabTurns = 3;
+
     private static readonly string[] LabelHeadings =
     [
         "name",
@@ -18,132 +27,153 @@ internal static class ElectrodeFile
 
     public static List<Electrode> Read(string path)
     {
-        string[] lines =
-        [
-            .. TextFile
-                .Lines(path)
-                .Select(line => line.TrimEnd())
-                .Where(line => line.Any(char.IsLetterOrDigit) && !CsvLayout.IsComment(line)),
-        ];
-        var electrodes = lines.Any(line => IsHeading(line, "Positions")) ? Asa(lines, path) : Table(lines, path);
-        return electrodes.Count > 0
-            ? electrodes
-            : throw new InputException(
-                $"{path} holds no electrode positions that can be read. Use .sfp, .loc, .locs, .ced, .elc, or a table with the columns name, x, y, z or name, theta, phi."
+        string[] lines = [.. TextFile.Lines(path).Select(line => line.TrimEnd()).Where(HasContent)];
+        bool isAsa = lines.Any(line => IsHeading(line, "Positions"));
+        var electrodes = isAsa ? Asa(lines, path) : Table(lines, path);
+        if (electrodes.Count == 0)
+            throw new InputException(
+                $"{path} holds no electrode positions that can be read. Use .sfp, .loc, .locs, .ced, .elc, "
+                    + "or a table with the columns name, x, y, z or name, theta, phi."
             );
+        return electrodes;
     }
+
+    private static bool HasContent(string line) => line.Any(char.IsLetterOrDigit) && !CsvLayout.IsComment(line);
 
     private static bool IsHeading(string line, string word) =>
         line.Trim().Equals(word, StringComparison.OrdinalIgnoreCase);
 
-    private static double?[] Numbers(IEnumerable<string> cells) => [.. cells.Select(cell => TextFile.Number(cell))];
-
-    /// <summary>ASA's .elc: a Positions section, with each label before a colon or in a Labels section of its own.</summary>
+    /// <summary>ASA's .elc: a Positions section, with each label before a colon or in a Labels section.</summary>
     private static List<Electrode> Asa(string[] lines, string path)
     {
-        var positions = Section("Positions")
-            .Select(line => line.Split(':', StringSplitOptions.TrimEntries))
-            .Select(parts =>
-                (Label: parts.Length > 1 ? parts[0] : null, Values: Numbers(TextRows.Split(parts[^1], ' ')))
-            )
-            .TakeWhile(row => row.Values is [{ }, { }, { }])
-            .ToArray();
-        string[] listed =
-        [
-            .. Section("Labels").TakeWhile(line => !line.Contains('=') && !IsHeading(line, "Positions")),
-        ];
-        string[] labels =
-            listed.Length >= positions.Length
-                ? [.. listed.Select(line => line.Trim())]
-                : [.. listed.SelectMany(line => TextRows.Split(line, ' '))];
-        if (labels.Length != positions.Length && positions.Any(row => row.Label is null))
+        var positions = AsaPositions(lines);
+        string[] labels = AsaLabels(lines, positions.Count);
+        if (labels.Length != positions.Count && positions.Any(row => row.Label is null))
             throw new InputException(
-                $"{path} has {positions.Length} positions and {labels.Length} labels. It needs one of each for every electrode."
+                $"{path} has {positions.Count} positions and {labels.Length} labels. "
+                    + "It needs one of each for every electrode."
             );
-        return
-        [
-            .. positions.Select(
-                (row, i) =>
-                    new Electrode(
-                        row.Label ?? labels[i],
-                        new Point3(row.Values[0]!.Value, row.Values[1]!.Value, row.Values[2]!.Value)
-                    )
-            ),
-        ];
-
-        IEnumerable<string> Section(string name) => lines.SkipWhile(line => !IsHeading(line, name)).Skip(1);
+        return [.. positions.Select((row, i) => new Electrode(row.Label ?? labels[i], row.Position))];
     }
+
+    /// <summary>The section ends at the first line that is not three numbers.</summary>
+    private static List<(string? Label, Point3 Position)> AsaPositions(string[] lines)
+    {
+        List<(string? Label, Point3 Position)> positions = [];
+        foreach (string line in After("Positions", lines))
+        {
+            string[] parts = line.Split(':', StringSplitOptions.TrimEntries);
+            if (TextFile.Numbers(TextRows.Split(parts[^1], ' ')) is not [{ } x, { } y, { } z])
+                break;
+            string? label = parts.Length > 1 ? parts[0] : null;
+            positions.Add((label, new Point3(x, y, z)));
+        }
+
+        return positions;
+    }
+
+    /// <summary>One to a line or, if there are too few lines for that, several.</summary>
+    private static string[] AsaLabels(string[] lines, int positionCount)
+    {
+        var section = After("Labels", lines).TakeWhile(line => !line.Contains('=') && !IsHeading(line, "Positions"));
+        string[] listed = [.. section];
+        return listed.Length >= positionCount
+            ? [.. listed.Select(line => line.Trim())]
+            : [.. listed.SelectMany(line => TextRows.Split(line, ' '))];
+    }
+
+    private static IEnumerable<string> After(string heading, string[] lines) =>
+        lines.SkipWhile(line => !IsHeading(line, heading)).Skip(1);
 
     private static List<Electrode> Table(string[] lines, string path)
     {
-        // Blanks suit most files, but only a real separator keeps a label with a space, or an empty cell, in its column.
-        char separator = TextRows.Detect([.. lines.TakeLast(40)]);
+        // Blanks suit most files, but only a real separator keeps a label with a space, or an empty cell, in its
+        // column.
+        char separator = TextRows.Detect([.. lines.TakeLast(SeparatorLines)]);
         string[][] rows = [.. lines.Select(line => TextRows.Split(line, separator))];
-        int top = Array.FindIndex(rows, row =>
-            Column(row, "x", "theta") >= 0 && Column(row, "y", "phi", "radius") >= 0
-        );
-        if (top < 0)
-            return [.. rows.Select(row => Unheaded([.. row.Where(cell => cell != "")], path)).OfType<Electrode>()];
+        int top = Array.FindIndex(rows, IsHeader);
+        if (top >= 0)
+            return Headed(header: rows[top], body: rows[(top + 1)..], path);
+        string extension = Path.GetExtension(path).ToLowerInvariant();
+        return [.. rows.Select(row => Unheaded(row, extension)).OfType<Electrode>()];
+    }
 
-        string[] header = rows[top];
-        int label = Math.Max(0, Column(header, LabelHeadings));
-        string[][] body = [.. rows.Skip(top + 1).Where(row => row.Length > label && row[label] != "")];
+    private static bool IsHeader(string[] row) => Has(row, "x", "theta") && Has(row, "y", "phi", "radius");
 
-        // A table with EEGLAB's polar columns is in its frame too: X to the nose and Y to the left ear.
-        bool isEeglab =
-            Column(header, "sph_theta", "sph_theta_besa") >= 0
-            || (Column(header, "radius") >= 0 && Column(header, "phi") < 0);
-        return Positions(["x", "y", "z"], values =>
-                Angles.TurnRight(new Point3(values[0], values[1], values[2]), isEeglab ? 3 : 0)
-            )
-                is [_, ..] cartesian
-                ? cartesian
-            : isEeglab ? Positions(["theta", "radius"], values => Angles.FromPolar(values[0], values[1]))
-            : Positions(["theta", "phi"], values => Angles.FromBesa(values[0], values[1]));
+    /// <summary>From the Cartesian columns if they place any electrode, and otherwise from the angles.</summary>
+    private static List<Electrode> Headed(string[] header, string[][] body, string path)
+    {
+        // A table with EEGLAB's polar columns is in its frame too.
+        bool isEeglab = Has(header, "sph_theta", "sph_theta_besa") || (Has(header, "radius") && !Has(header, "phi"));
+        int turns = isEeglab ? EeglabTurns : 0;
+        var cartesian = Electrodes(["x", "y", "z"], xyz => Angles.TurnRight(new Point3(xyz[0], xyz[1], xyz[2]), turns));
+        if (cartesian.Count > 0)
+            return cartesian;
+        return isEeglab
+            ? Electrodes(["theta", "radius"], values => Angles.FromPolar(theta: values[0], radius: values[1]))
+            : Electrodes(["theta", "phi"], values => Angles.FromBesa(theta: values[0], phi: values[1]));
 
-        List<Electrode> Positions(string[] headings, Func<double[], Point3> place)
+        List<Electrode> Electrodes(string[] headings, Func<double[], Point3> place) =>
+            [
+                .. LabelledValues(header, body, headings, path)
+                    .Select(row => new Electrode(row.Label, place(row.Values))),
+            ];
+    }
+
+    /// <summary>The numbers under these headings, for each row that has a label and misses none of them.</summary>
+    private static IEnumerable<(string Label, double[] Values)> LabelledValues(
+        string[] header,
+        string[][] body,
+        string[] headings,
+        string path
+    )
+    {
+        int labelColumn = Math.Max(0, Column(header, LabelHeadings));
+        int[] columns = [.. headings.Select(heading => Column(header, heading))];
+        if (columns.Contains(-1))
+            yield break;
+        foreach (string[] row in body)
         {
-            int[] columns = [.. headings.Select(heading => Column(header, heading))];
-            return columns.Contains(-1)
-                ? []
-                :
-                [
-                    .. from row in body
-                    let cells = columns.Select(column => row.ElementAtOrDefault(column) ?? "").ToArray()
-                    where !cells.Any(cell => CsvLayout.IsMissing(cell) || cell == "[]")
-                    select new Electrode(
-                        row[label],
-                        place([
-                            .. cells.Select(cell =>
-                                TextFile.Number(cell)
-                                ?? throw new InputException(
-                                    $"The position of {row[label]} in {path} has '{cell}', which is not a number."
-                                )
-                            ),
-                        ])
-                    ),
-                ];
+            string label = CsvLayout.Cell(row, labelColumn);
+            string[] cells = [.. columns.Select(column => CsvLayout.Cell(row, column))];
+
+            // MATLAB writes an empty value as [].
+            if (label != "" && !cells.Any(cell => CsvLayout.IsMissing(cell) || cell == "[]"))
+                yield return (label, [.. cells.Select(cell => Coordinate(cell, label, path))]);
         }
     }
 
-    /// <summary>The column with one of these headings, apart from case and a unit in brackets; -1 if there is none.</summary>
+    private static double Coordinate(string cell, string label, string path) =>
+        TextFile.Number(cell)
+        ?? throw new InputException($"The position of {label} in {path} has '{cell}', which is not a number.");
+
+    /// <summary>The column with one of these headings, apart from case and a unit in brackets; else -1.</summary>
     private static int Column(string[] row, params string[] headings) =>
         Array.FindIndex(row, cell => headings.Contains(cell.Split('(', '[')[0].Trim().ToLowerInvariant()));
 
-    private static Electrode? Unheaded(string[] cells, string path)
+    private static bool Has(string[] row, params string[] headings) => Column(row, headings) >= 0;
+
+    /// <summary>Without a header, a row is told by which of its cells are numbers. Null if it fits no layout.</summary>
+    private static Electrode? Unheaded(string[] row, string extension)
     {
-        string extension = Path.GetExtension(path).ToLowerInvariant();
-        double?[] values = Numbers(cells);
+        string[] cells = [.. row.Where(cell => cell != "")];
+        double?[] values = TextFile.Numbers(cells);
+
+        // EEGLAB's .loc: number, theta, radius, and a label that is padded with dots.
+        bool mayBeLoc = extension is ".loc" or ".locs" or ".eloc" || values is [_, _, _, null];
+        if (mayBeLoc && values is [not null, { } polarTheta, { } radius, _, ..])
+            return new Electrode(string.Join(' ', cells[3..]).TrimEnd('.'), Angles.FromPolar(polarTheta, radius));
+
         return values switch
         {
-            [{ }, { } theta, { } radius, _, ..]
-                when extension is ".loc" or ".locs" or ".eloc" || values is [_, _, _, null] => new(
-                string.Join(' ', cells[3..]).TrimEnd('.'),
-                Angles.FromPolar(theta, radius)
-            ),
-            [{ }, { } x, { } y, { } z, null] => new(cells[4], new Point3(x, y, z)),
-            [_, .., { } x, { } y, { } z] => new(string.Join(' ', cells[..^3]), new Point3(x, y, z)),
-            [null, { } theta, { } phi] when extension != ".sfp" => new(cells[0], Angles.FromBesa(theta, phi)),
+            // Number, x, y, z, label.
+            [not null, { } x, { } y, { } z, null] => new Electrode(cells[4], new Point3(x, y, z)),
+
+            // A label of one word or more, x, y, z.
+            [_, .., { } x, { } y, { } z] => new Electrode(string.Join(' ', cells[..^3]), new Point3(x, y, z)),
+
+            // Label, theta, phi. In a .sfp file that would be a line with a number missing.
+            [null, { } theta, { } phi] when extension != ".sfp" => new Electrode(cells[0], Angles.FromBesa(theta, phi)),
             _ => null,
         };
     }
