@@ -6,11 +6,16 @@ namespace EegGpu.Formats.Hdf5;
 /// <summary>Reads blocks of one large dataset.</summary>
 internal sealed class Hdf5Slabs(Hdf5Input input, NativeDataset dataset, StoredType type)
 {
-    private readonly H5DatasetAccess access = new(ChunkCache: new SimpleReadingChunkCache(4099, 64 << 20));
+    // The cache of unpacked chunks. Its size is a choice; HDF5 advises a prime number of slots.
+    private const int CacheSlots = 4099;
+    private const int CacheBytes = 64 << 20;
+
+    private readonly H5DatasetAccess access = new(ChunkCache: new SimpleReadingChunkCache(CacheSlots, CacheBytes));
     private byte[] bytes = [];
 
     public StoredType Type => type;
 
+    /// <summary>Reads the block with this start and size on each axis, the last axis varying fastest.</summary>
     public void Read(long[] start, long[] size, Span<double> target)
     {
         int length = checked(target.Length * type.Size);
@@ -18,17 +23,12 @@ internal sealed class Hdf5Slabs(Hdf5Input input, NativeDataset dataset, StoredTy
             bytes = new byte[length];
         input.Samples(() =>
         {
-            dataset.Read(
-                access,
-                bytes.AsSpan(0, length),
-                new HyperslabSelection(
-                    start.Length,
-                    [.. start.Select(value => (ulong)value)],
-                    [.. size.Select(value => (ulong)value)]
-                )
-            );
+            var block = new HyperslabSelection(rank: start.Length, Unsigned(start), Unsigned(size));
+            dataset.Read(access, bytes.AsSpan(0, length), block);
             return true;
         });
         type.Decode(bytes.AsSpan(0, length), target);
     }
+
+    private static ulong[] Unsigned(long[] values) => [.. values.Select(value => (ulong)value)];
 }

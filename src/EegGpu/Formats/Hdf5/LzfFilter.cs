@@ -5,6 +5,19 @@ namespace EegGpu.Formats.Hdf5;
 /// <summary>Reads the LZF compression that ships with h5py and not with PureHDF.</summary>
 internal sealed class LzfFilter : IH5Filter
 {
+    // Each item begins with a byte: three bits of length, and five low bits. A length of 0 means a run of literal
+    // bytes, which the low bits count from 1. Any other is a copy of earlier output, and the low bits are the top of
+    // the distance back.
+    private const int LengthShift = 5;
+    private const int LowBits = 31;
+
+    // The largest length in three bits. The next byte is added to it.
+    private const int LongCopy = 7;
+
+    // A copy is this much longer than its stored length.
+    private const int CopyBias = 2;
+
+    /// <summary>As registered with The HDF Group.</summary>
     public ushort FilterId => 32000;
 
     public string Name => "lzf";
@@ -16,21 +29,27 @@ internal sealed class LzfFilter : IH5Filter
     {
         var packed = info.Buffer.Span;
         var plain = new List<byte>();
-        for (int at = 0; at < packed.Length; )
+        int at = 0;
+        while (at < packed.Length)
         {
-            // Under 32, a run of literal bytes. Otherwise three bits of length and the top of a distance back.
-            int control = packed[at++],
-                length = control >> 5;
+            int control = packed[at++];
+            int length = control >> LengthShift;
             if (length == 0)
             {
-                plain.AddRange(packed.Slice(at, control + 1));
-                at += control + 1;
+                int literals = control + 1;
+                plain.AddRange(packed.Slice(at, literals));
+                at += literals;
                 continue;
             }
 
-            length += length == 7 ? packed[at++] : 0;
-            int from = plain.Count - ((control & 31) << 8) - packed[at++] - 1;
-            for (int i = 0; i < length + 2; i++)
+            if (length == LongCopy)
+                length += packed[at++];
+            int distanceLow = packed[at++];
+            int distance = ((control & LowBits) << 8) + distanceLow + 1;
+
+            // Byte by byte, since a copy may run into its own output.
+            int from = plain.Count - distance;
+            for (int i = 0; i < length + CopyBias; i++)
                 plain.Add(plain[from + i]);
         }
 

@@ -3,7 +3,10 @@ using PureHDF;
 
 namespace EegGpu.Formats.Hdf5;
 
-/// <summary>What PureHDF parses but does not publish, taken by reflection. Its version is pinned, and the tests exercise each of these.</summary>
+/// <summary>
+/// What PureHDF parses but does not publish, taken by reflection. Its version is pinned, and the tests exercise each of
+/// these.
+/// </summary>
 internal static class PureHdfInternals
 {
     public static bool IsBigEndian(IH5DataType type) =>
@@ -14,11 +17,15 @@ internal static class PureHdfInternals
 
     public static ulong Address(IH5Object item) => (ulong)Member(item, "Reference", "Value");
 
-    private static object Member(object root, params string[] names) => names.Aggregate(root, (owner, name) =>
-        {
-            const BindingFlags Any = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic;
-            return owner.GetType().GetField(name, Any)?.GetValue(owner)
-                ?? owner.GetType().GetProperty(name, Any)?.GetValue(owner)
-                ?? throw new MissingMemberException(owner.GetType().Name, name);
-        });
+    /// <summary>Follows a chain of fields and properties.</summary>
+    private static object Member(object root, params string[] names) => names.Aggregate(root, FieldOrProperty);
+
+    private static object FieldOrProperty(object owner, string name)
+    {
+        const BindingFlags Any = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic;
+        var type = owner.GetType();
+        return type.GetField(name, Any)?.GetValue(owner)
+            ?? type.GetProperty(name, Any)?.GetValue(owner)
+            ?? throw new MissingMemberException(type.Name, name);
+    }
 }

@@ -1,6 +1,9 @@
 namespace EegGpu.Formats.Hdf5;
 
-/// <summary>Drops a seek to where the file already is. PureHDF seeks before every innermost row, and each seek would flush the file's buffer.</summary>
+/// <summary>
+/// Drops a seek to where the file already is. PureHDF seeks before every innermost row, and each seek would flush the
+/// file's buffer.
+/// </summary>
 internal sealed class SteadyStream(Stream file) : Stream
 {
     public override bool CanRead => file.CanRead;

@@ -2,7 +2,9 @@ using PureHDF;
 
 namespace EegGpu.Formats.Hdf5;
 
-/// <summary>How a dataset's numbers are stored. PureHDF converts nothing, so they are read as bytes and decoded here.</summary>
+/// <summary>
+/// How a dataset's numbers are stored. PureHDF converts nothing, so they are read as bytes and decoded here.
+/// </summary>
 internal readonly record struct StoredType(NumberFormat Format)
 {
     public int Size => Format.Size;
@@ -18,11 +20,12 @@ internal readonly record struct StoredType(NumberFormat Format)
                 ? NumberKind.Signed
                 : NumberKind.Unsigned,
             _ => throw new InputException(
-                $"'{name}' holds {type.Class} values of {type.Size} bytes, where plain numbers are needed. Store it as float32 or float64."
+                $"'{name}' holds {type.Class} values of {type.Size} bytes, where plain numbers are needed. "
+                    + "Store it as float32 or float64."
             ),
         };
         return new StoredType(new NumberFormat(kind, type.Size, PureHdfInternals.IsBigEndian(type)));
     }
 
-    public void Decode(ReadOnlySpan<byte> bytes, Span<double> target) => Format.Decode(bytes, Size, target);
+    public void Decode(ReadOnlySpan<byte> bytes, Span<double> target) => Format.Decode(bytes, stride: Size, target);
 }
