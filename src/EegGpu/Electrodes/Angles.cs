@@ -10,13 +10,16 @@ internal static class Angles
         return new Point3(sine * double.SinPi(around / 180), sine * double.CosPi(around / 180), cosine);
     }
 
-    /// <summary>BESA, BioSemi and BrainVision: theta down from the top, negative on the left; phi from the right ear toward the nose.</summary>
-    public static Point3 FromBesa(double theta, double phi) => Toward(theta, 90 - phi);
+    /// <summary>
+    /// BESA, BioSemi and BrainVision: theta down from the top, negative on the left; phi from the right ear toward the
+    /// nose.
+    /// </summary>
+    public static Point3 FromBesa(double theta, double phi) => Toward(down: theta, around: 90 - phi);
 
-    /// <summary>EEGLAB's polar plot: the angle to the right of the nose, and a radius that is 0.5 at the equator.</summary>
-    public static Point3 FromPolar(double theta, double radius) => Toward(180 * radius, theta);
+    /// <summary>EEGLAB's polar plot: the angle to the right of the nose, and a radius of 0.5 at the equator.</summary>
+    public static Point3 FromPolar(double theta, double radius) => Toward(down: 180 * radius, around: theta);
 
-    /// <summary>Quarter turns about the vertical, each of which takes the left ear's direction to the nose's.</summary>
+    /// <summary>Quarter turns about the vertical. Each takes the left ear's direction to the nose's.</summary>
     public static Point3 TurnRight(Point3 point, int quarters) =>
         quarters == 0 ? point : TurnRight(new Point3(point.Y, -point.X, point.Z), quarters - 1);
 }

@@ -5,6 +5,7 @@ namespace EegGpu.Electrodes;
 /// <summary>Matches the many spellings of one electrode's name.</summary>
 internal static partial class ChannelLabels
 {
+    // The four 10-20 electrodes that the 10-10 system renamed.
     private static readonly Dictionary<string, string> OldNames = new()
     {
         ["T3"] = "T7",
@@ -13,14 +14,18 @@ internal static partial class ChannelLabels
         ["T6"] = "P8",
     };
 
-    /// <summary>The same for <c>EEG Fp1-Ref</c>, <c>Fp1.</c> and <c>FP1</c>, and for <c>T3</c> and <c>T7</c>.</summary>
+    /// <summary>
+    /// The same for <c>EEG Fp1-Ref</c>, <c>Fp1.</c> and <c>FP1</c>, and for <c>T3</c> and <c>T7</c>.
+    /// </summary>
     public static string Key(string label)
     {
         string bare = Decoration().Replace(label.Trim().ToUpperInvariant(), "");
         return OldNames.GetValueOrDefault(bare, bare);
     }
 
-    /// <summary>Returns a function that gives a label's place in the list, or -1. An exact match wins over a loose one.</summary>
+    /// <summary>
+    /// Returns a function that gives a label's place in the list, or -1. An exact match wins over a loose one.
+    /// </summary>
     public static Func<string, int> Finder(IReadOnlyList<string> labels)
     {
         Dictionary<string, int> exact = [];
@@ -29,36 +34,64 @@ internal static partial class ChannelLabels
         var loose = new Lazy<ILookup<string, int>>(() =>
             Enumerable.Range(0, labels.Count).ToLookup(i => Key(labels[i]))
         );
-        return label =>
-            exact.TryGetValue(label, out int index)
-                ? index
-                : loose.Value[Key(label)].Where(i => MayShareReference(label, labels[i])).DefaultIfEmpty(-1).First();
+        return Find;
+
+        int Find(string label)
+        {
+            if (exact.TryGetValue(label, out int index))
+                return index;
+            return loose.Value[Key(label)].FirstOrDefault(i => MayShareReference(label, labels[i]), defaultValue: -1);
+        }
     }
 
     /// <summary>Numbers repeated labels as MNE does: Cz-0, Cz-1.</summary>
     public static string[] MakeUnique(IReadOnlyList<string> labels)
     {
         var taken = labels.ToHashSet();
-        var next = labels.CountBy(label => label).Where(pair => pair.Value > 1).ToDictionary(pair => pair.Key, _ => 0);
-        return
-        [
-            .. labels.Select(label =>
+        var repeated = labels.CountBy(label => label).Where(pair => pair.Value > 1);
+        var nextNumber = repeated.ToDictionary(pair => pair.Key, _ => 0);
+        return [.. labels.Select(label => nextNumber.ContainsKey(label) ? Numbered(label) : label)];
+
+        // A number is passed over if another label already has it.
+        string Numbered(string label)
+        {
+            while (true)
             {
-                string unique = label;
-                while (next.ContainsKey(label) && !taken.Add(unique))
-                    unique = $"{label}-{next[label]++}";
-                return unique;
-            }),
-        ];
+                string candidate = $"{label}-{nextNumber[label]}";
+                nextNumber[label]++;
+                if (taken.Add(candidate))
+                    return candidate;
+            }
+        }
     }
 
-    private static bool MayShareReference(string one, string other) =>
-        (Ear().Match(one).Groups[1].Value, Ear().Match(other).Groups[1].Value) is var (side, otherSide)
-        && (side == "" || otherSide == "" || side == otherSide);
+    /// <summary>False only if the labels name opposite ears, as C3-A1 and C3-M2 do.</summary>
+    private static bool MayShareReference(string one, string other)
+    {
+        string side = ReferenceSide(one);
+        string otherSide = ReferenceSide(other);
+        return side == "" || otherSide == "" || side == otherSide;
+    }
 
-    [GeneratedRegex(@"\w[ _:-]+[AM]([12])\s*$", RegexOptions.IgnoreCase)]
-    private static partial Regex Ear();
+    /// <summary>1 for the left earlobe or mastoid, 2 for the right; empty if the label ends in neither.</summary>
+    private static string ReferenceSide(string label) => EarReference().Match(label).Groups["side"].Value;
 
-    [GeneratedRegex(@"^(EEG|RAW)[ _:.-]*(?=\S)|[ _:-]+(REF|LE|AVG|AVE|AV|AR|CAR|CMS|A1|A2|M1|M2|A1A2|M1M2|A12)$|\.+$")]
+    [GeneratedRegex(@"\w[ _:-]+[AM](?<side>[12])\s*$", RegexOptions.IgnoreCase)]
+    private static partial Regex EarReference();
+
+    // What a label in capitals may carry beside the electrode's name.
+    [GeneratedRegex(
+        """
+              ^(EEG|RAW) [ _:.-]* (?=\S)                  # a prefix, unless it is the whole label
+            | [ _:-]+                                     # a reference at the end:
+              ( REF | CMS                                 #   the amplifier's own
+              | AVG | AVE | AV | AR | CAR                 #   the average
+              | A1 | A2 | M1 | M2                         #   an earlobe or a mastoid
+              | LE | A1A2 | M1M2 | A12                    #   both, linked
+              )$
+            | \.+$                                        # dots that pad it
+            """,
+        RegexOptions.IgnorePatternWhitespace
+    )]
     private static partial Regex Decoration();
 }

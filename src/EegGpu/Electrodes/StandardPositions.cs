@@ -8,9 +8,19 @@ namespace EegGpu.Electrodes;
 /// </summary>
 internal static class StandardPositions
 {
-    // Five percent of the arc from nasion to inion, and of half the way around the head.
-    private const double DownStep = 11.25,
-        AroundStep = 9;
+    // Degrees. Five percent of the arc from nasion to inion, and of half the way around the head.
+    private const double DownStep = 11.25;
+    private const double AroundStep = 9;
+    private const double Equator = 90;
+
+    // The row through Cz.
+    private const int CentralRow = 7;
+
+    // Steps along a row from the midline: to the first with the temporal name (T7h), to the equator (T7), and to the
+    // row's end (T9).
+    private const int FirstTemporalStep = 7;
+    private const int EquatorStep = 8;
+    private const int LastStep = 10;
 
     // From front to back, each with the name that it takes over the temporal lobe.
     private static readonly (string Name, string Temporal)[] Rows =
@@ -36,74 +46,95 @@ internal static class StandardPositions
 
     /// <summary>The 64 electrodes of a common 10-10 cap.</summary>
     public static string[] Cap64 { get; } =
-        (
-            "Fp1 Fpz Fp2 AF7 AF3 AFz AF4 AF8 F7 F5 F3 F1 Fz F2 F4 F6 F8 FT7 FC5 FC3 FC1 FCz FC2 FC4 FC6 FT8 T7 C5 C3 C1 Cz C2 C4 C6 T8 "
-            + "TP7 CP5 CP3 CP1 CPz CP2 CP4 CP6 TP8 P9 P7 P5 P3 P1 Pz P2 P4 P6 P8 P10 PO7 PO3 POz PO4 PO8 O1 Oz O2 Iz"
-        ).Split(' ');
+        Words(
+            "Fp1 Fpz Fp2 AF7 AF3 AFz AF4 AF8 F7 F5 F3 F1 Fz F2 F4 F6 F8 FT7 FC5 FC3 FC1 FCz FC2 FC4 FC6 FT8",
+            "T7 C5 C3 C1 Cz C2 C4 C6 T8 TP7 CP5 CP3 CP1 CPz CP2 CP4 CP6 TP8",
+            "P9 P7 P5 P3 P1 Pz P2 P4 P6 P8 P10 PO7 PO3 POz PO4 PO8 O1 Oz O2 Iz"
+        );
 
     /// <summary>The 32 of a smaller one.</summary>
     public static string[] Cap32 { get; } =
-        "Fp1 Fp2 AF3 AF4 F7 F3 Fz F4 F8 FC5 FC1 FC2 FC6 T7 C3 Cz C4 T8 CP5 CP1 CP2 CP6 P7 P3 Pz P4 P8 PO3 PO4 O1 Oz O2".Split(
-            ' '
+        Words(
+            "Fp1 Fp2 AF3 AF4 F7 F3 Fz F4 F8 FC5 FC1 FC2 FC6 T7 C3 Cz C4 T8",
+            "CP5 CP1 CP2 CP6 P7 P3 Pz P4 P8 PO3 PO4 O1 Oz O2"
         );
 
     /// <summary>The place of a label on the standard head, or null if it is not a standard one.</summary>
     public static Point3? Find(string label) =>
         Directions.TryGetValue(ChannelLabels.Key(label), out var direction) ? Sphere.Standard.At(direction) : null;
 
+    private static string[] Words(params string[] lines) => [.. lines.SelectMany(line => line.Split(' '))];
+
+    /// <summary>Each electrode's direction from the centre, by its name in capitals.</summary>
     private static Dictionary<string, Point3> Construct()
     {
         var all = new Dictionary<string, Point3>();
         for (int row = 0; row < Rows.Length; row++)
-        {
-            var (name, temporal) = Rows[row];
-            double around = 90 + (row - 7) * AroundStep;
-            Point3 middle = Toward((7 - row) * DownStep, 0),
-                edge = Toward(90, around);
-            all[$"{name}Z".ToUpperInvariant()] = middle;
-            for (int step = 1; step <= 10; step++)
-                AddPair(
-                    step < 7 ? name : temporal,
-                    step,
-                    step <= 8 ? AlongRow(middle, edge, step / 8.0) : Toward(90 + (step - 8) * DownStep, around)
-                );
-        }
+            AddRow(all, row);
+        AddRing(all, front: "Fp", back: "O", down: Equator);
+        AddRing(all, front: "NFp", back: "OI", down: Equator + DownStep);
+        AddRing(all, front: "N", back: "I", down: Equator + 2 * DownStep);
 
-        foreach (var (front, back, rings) in new[] { ("Fp", "O", 0), ("NFp", "OI", 1), ("N", "I", 2) })
-        {
-            double down = 90 + rings * DownStep;
-            (all[$"{front}Z".ToUpperInvariant()], all[$"{back}Z"]) = (Toward(down, 0), Toward(down, 180));
-            for (int step = 1; step <= 2; step++)
-            {
-                AddPair(front, step, Toward(down, step * AroundStep));
-                AddPair(back, step, Toward(down, 180 - step * AroundStep));
-            }
-        }
-
-        // Outside the system but common, and only approximate: earlobes, mastoids, anterior temporal and cerebellar leads.
-        AddPair("A", 2, Toward(128, 95));
-        AddPair("M", 2, Toward(122, 115));
-        AddPair("T", 2, Toward(112.5, 72));
-        AddPair("CB", 2, Toward(108, 155));
+        // Outside the system but common, and only approximate: earlobes, mastoids, anterior temporal and cerebellar
+        // leads.
+        AddPair(all, "A", step: 2, Toward(down: 128, around: 95));
+        AddPair(all, "M", step: 2, Toward(down: 122, around: 115));
+        AddPair(all, "T", step: 2, Toward(down: 112.5, around: 72));
+        AddPair(all, "CB", step: 2, Toward(down: 108, around: 155));
         return all;
+    }
 
-        // Steps 1, 2, 3, 4... are named 2h, 2, 4h, 4... on the right, and with the odd number below on the left.
-        void AddPair(string name, int step, Point3 right)
+    /// <summary>A row runs in even steps from the midline to the equator, and from there straight down.</summary>
+    private static void AddRow(Dictionary<string, Point3> all, int row)
+    {
+        var (name, temporal) = Rows[row];
+        double around = 90 + (row - CentralRow) * AroundStep;
+        var middle = Toward(down: (CentralRow - row) * DownStep, around: 0);
+        var edge = Toward(down: Equator, around);
+        AddMidline(all, name, middle);
+        for (int step = 1; step <= LastStep; step++)
         {
-            int even = (step + 1) / 2 * 2;
-            string half = step % 2 == 1 ? "H" : "";
-            all[$"{name.ToUpperInvariant()}{even}{half}"] = right;
-            all[$"{name.ToUpperInvariant()}{even - 1}{half}"] = right with { X = -right.X };
+            var right =
+                step <= EquatorStep
+                    ? AlongRow(middle, edge, share: (double)step / EquatorStep)
+                    : Toward(down: Equator + (step - EquatorStep) * DownStep, around);
+            AddPair(all, step < FirstTemporalStep ? name : temporal, step, right);
         }
+    }
+
+    /// <summary>Before the first row and behind the last, electrodes lie on level rings, two steps each way.</summary>
+    private static void AddRing(Dictionary<string, Point3> all, string front, string back, double down)
+    {
+        AddMidline(all, front, Toward(down, around: 0));
+        AddMidline(all, back, Toward(down, around: 180));
+        for (int step = 1; step <= 2; step++)
+        {
+            AddPair(all, front, step, Toward(down, around: step * AroundStep));
+            AddPair(all, back, step, Toward(down, around: 180 - step * AroundStep));
+        }
+    }
+
+    private static void AddMidline(Dictionary<string, Point3> all, string name, Point3 direction) =>
+        all[$"{name.ToUpperInvariant()}Z"] = direction;
+
+    /// <summary>
+    /// Steps 1, 2, 3, 4... are named 2h, 2, 4h, 4... on the right, and with the odd number below on the left.
+    /// </summary>
+    private static void AddPair(Dictionary<string, Point3> all, string name, int step, Point3 right)
+    {
+        int even = (step + 1) / 2 * 2;
+        string half = step % 2 == 1 ? "H" : "";
+        all[$"{name.ToUpperInvariant()}{even}{half}"] = right;
+        all[$"{name.ToUpperInvariant()}{even - 1}{half}"] = right with { X = -right.X };
     }
 
     /// <summary>A share of the way along the circle through a row's middle and both its ends.</summary>
     private static Point3 AlongRow(Point3 middle, Point3 edge, double share)
     {
-        Point3 right = Point3.Axis(0),
-            normal = right.Cross(middle - edge).Unit,
-            centre = normal * normal.Dot(middle),
-            up = middle - centre;
+        var right = Point3.Axis(0);
+        var normal = right.Cross(middle - edge).Unit;
+        var centre = normal * normal.Dot(middle);
+        var up = middle - centre;
         double angle = share * Math.Atan2(edge.X, (edge - centre).Dot(up.Unit));
         return centre + up * Math.Cos(angle) + right * (up.Length * Math.Sin(angle));
     }
