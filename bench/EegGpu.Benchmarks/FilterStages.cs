@@ -33,7 +33,7 @@ public class FilterStages
             Particles = Particles,
             Selection = new() { From = 0, To = Sample / SampleRate },
         };
-        var problem = new InverseProblem(new DipoleSimulation().Run(), options);
+        var problem = new InverseProblem(new DipoleSimulation().Run(), options, device.Threads);
         var setup = new FilterSetup(workspace, problem, options);
         var run = new FilterRun(workspace, setup, setup.Options);
         run.Run(null, default);

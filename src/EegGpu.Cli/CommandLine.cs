@@ -1,3 +1,5 @@
+using System.CommandLine.Help;
+using System.CommandLine.Invocation;
 using EegGpu.Cli.Commands;
 using EegGpu.Cli.Output;
 
@@ -6,13 +8,12 @@ namespace EegGpu.Cli;
 /// <summary>Parses arguments, runs the command, and turns whatever happens into a message and an exit code.</summary>
 internal static class CommandLine
 {
-    public const int Success = 0,
-        Failure = 1,
-        BadInput = 2;
+    public const int Success = 0;
+    public const int Failure = 1;
+    public const int BadInput = 2;
 
-    public static Command Root()
-    {
-        var root = new Command("eeggpu", "Finds where EEG activity is, how it moves and what drives what.")
+    public static Command Root() =>
+        new("eeggpu", "Finds where EEG activity is, how it moves and what drives what.")
         {
             new DemoCommand(),
             new InfoCommand(),
@@ -34,30 +35,34 @@ internal static class CommandLine
                 new SimulateWaveCommand(),
             },
             new DevicesCommand(),
+            new HelpOption(),
+            new VersionOption(),
         };
-        root.Options.Add(new System.CommandLine.Help.HelpOption());
-        root.Options.Add(new VersionOption());
-        return root;
+
+    /// <exception cref="InputException">The arguments are not those of a command.</exception>
+    public static ParseResult Parse(IReadOnlyList<string> arguments)
+    {
+        // A file may be named @1.edf, so there are no response files.
+        var parsed = Root().Parse(arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        RequireCommand(parsed);
+        RequireOptions(parsed);
+        return parsed;
     }
 
-    // A file may be named @1.edf, so there are no response files.
-    public static ParseResult Parse(IReadOnlyList<string> arguments) =>
-        Root().Parse(arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+    /// <summary>The command of arguments that ask for neither help nor the version.</summary>
+    public static CliCommand CommandOf(ParseResult parsed) => (CliCommand)parsed.CommandResult.Command;
 
     public static int Run(IReadOnlyList<string> arguments, Terminal terminal, CancellationToken cancellation = default)
     {
         try
         {
             var parsed = Parse(arguments.Count == 0 ? ["--help"] : arguments);
-            RequireValid(parsed);
-            if (parsed.Action is not null || parsed.CommandResult.Command is not CliCommand command)
-                return
-                    parsed.Invoke(new InvocationConfiguration { Output = terminal.Out, Error = terminal.Error })
-                        == Success
-                    && arguments.Count > 0
-                    ? Success
-                    : BadInput;
-            return command.Execute(parsed, terminal, cancellation);
+            if (parsed.Action is null && parsed.CommandResult.Command is CliCommand command)
+                return command.Execute(parsed, terminal, cancellation);
+
+            // Help or the version. Help that nobody asked for counts as a mistake of usage.
+            int exit = parsed.Invoke(new InvocationConfiguration { Output = terminal.Out, Error = terminal.Error });
+            return exit == Success && arguments.Count > 0 ? Success : BadInput;
         }
         catch (Exception failure)
         {
@@ -68,37 +73,6 @@ internal static class CommandLine
         }
     }
 
-    public static void RequireValid(ParseResult parsed)
-    {
-        var command = parsed.CommandResult.Command;
-        string name = string.Join(
-            ' ',
-            command.Parents.Reverse().Append(command).Select(symbol => symbol.Name).Prepend("eeggpu").Distinct()
-        );
-        if (command.Subcommands.Count > 0 && parsed.Action is null or System.CommandLine.Invocation.ParseErrorAction)
-        {
-            string given =
-                parsed.UnmatchedTokens.Count > 0 ? $"has no command '{parsed.UnmatchedTokens[0]}'" : "needs a command";
-            throw new InputException(
-                $"{name} {given}. Use one of: {string.Join(", ", command.Subcommands.Select(child => child.Name))}."
-            );
-        }
-
-        if (parsed.Errors.Count == 0)
-            return;
-        string? unknown = parsed
-            .Tokens.Select(token => token.Value.Split('=')[0])
-            .FirstOrDefault(token =>
-                token.StartsWith("--", StringComparison.Ordinal)
-                && token.Length > 2
-                && command.Options.All(option => option.Name != token)
-            );
-        string problem = unknown is null
-            ? parsed.Errors[0].Message
-            : $"There is no option {unknown}. The nearest is {Spelling.Nearest(unknown, command.Options.Select(option => option.Name))}.";
-        throw new InputException($"{problem} See '{name} --help'.");
-    }
-
     public static string Describe(Exception failure) =>
         failure switch
         {
@@ -106,11 +80,37 @@ internal static class CommandLine
                 failure.Message
             ),
             OperationCanceledException => "Stopped before the end, so no result was written.",
-            OutOfMemoryException =>
-                "The machine ran out of memory. Close other programs, or ask for less: a shorter span, or fewer channels or particles.",
-            _ =>
-                $"{failure.GetType().Name}: {failure.Message.Split('\n')[0]} This is a fault in EegGpu; set EEGGPU_TRACE=1 for the details to report.",
+            OutOfMemoryException => "The machine ran out of memory. "
+                + "Close other programs, or ask for less: a shorter span, or fewer channels or particles.",
+            _ => $"{failure.GetType().Name}: {failure.Message.Split('\n')[0]} "
+                + "This is a fault in EegGpu; set EEGGPU_TRACE=1 for the details to report.",
         };
+
+    private static string FullName(Command command) =>
+        command.Parents.FirstOrDefault() is Command parent ? $"{FullName(parent)} {command.Name}" : command.Name;
+
+    private static void RequireCommand(ParseResult parsed)
+    {
+        var command = parsed.CommandResult.Command;
+        if (command.Subcommands.Count == 0 || parsed.Action is not (null or ParseErrorAction))
+            return;
+        string fault = parsed.UnmatchedTokens is [var stray, ..] ? $"has no command '{stray}'" : "needs a command";
+        string known = string.Join(", ", command.Subcommands.Select(child => child.Name));
+        throw new InputException($"{FullName(command)} {fault}. Use one of: {known}.");
+    }
+
+    private static void RequireOptions(ParseResult parsed)
+    {
+        if (parsed.Errors.Count == 0)
+            return;
+        var command = parsed.CommandResult.Command;
+        string[] known = [.. command.Options.Select(option => option.Name)];
+        var flags = parsed.Tokens.Select(token => token.Value.Split('=')[0]).Where(word => word is ['-', '-', _, ..]);
+        string problem = flags.Except(known).FirstOrDefault() is { } unknown
+            ? $"There is no option {unknown}. The nearest is {Spelling.Nearest(unknown, known)}."
+            : parsed.Errors[0].Message;
+        throw new InputException($"{problem} See '{FullName(command)} --help'.");
+    }
 }
 
 /// <summary>A run that ended early or in part, with a message of its own.</summary>

@@ -1,39 +1,31 @@
 using EegGpu.Cli.Output;
 using EegGpu.Compute;
-using EegGpu.Formats.Hdf5;
 using EegGpu.Recordings;
+using EegGpu.Results;
 using EegGpu.Storage;
 
 namespace EegGpu.Cli;
 
-/// <summary>One run of a command: its arguments, what it has read, and where its result goes.</summary>
-internal sealed class Invocation(
-    ParseResult parsed,
-    Terminal terminal,
-    string command,
-    string? output,
-    bool overwrite,
-    bool quiet,
-    CancellationToken cancellation
-)
+/// <summary>One run of a command: its arguments, its summary, and where its result goes.</summary>
+internal sealed class Invocation(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
 {
-    private readonly List<object> options = [];
-    private readonly List<string> sideOutputs = [];
-    private Task<string> inputHash = Provenance.Hash([]);
-
     public CancellationToken Cancellation => cancellation;
 
     public Terminal Terminal => terminal;
 
-    public string? Output => output;
+    /// <summary>The result's file; null if it is not to be saved.</summary>
+    public string? Output { get; init; }
 
-    public bool Overwrite => overwrite;
+    public bool Overwrite { get; init; }
 
-    public bool IsQuiet => quiet;
+    public bool IsQuiet { get; init; }
 
-    public DeviceInfo? Device { get; set; }
+    /// <summary>Stored among the result's options.</summary>
+    public IReadOnlyList<string> Tags { get; init; } = [];
 
     public Summary Summary { get; } = new();
+
+    public Outputs Outputs => field ??= new Outputs(Overwrite);
 
     // An absent list would otherwise read as an empty one.
     public T? Get<T>(Option<T> option) =>
@@ -42,82 +34,43 @@ internal sealed class Invocation(
     public T? Get<T>(Argument<T> argument) => parsed.GetValue(argument);
 
     public T WithProgress<T>(Func<IProgress<WorkProgress>?, T> work) =>
-        quiet ? work(null) : ProgressDisplay.Show(terminal, work);
+        IsQuiet ? work(null) : ProgressDisplay.Show(terminal, work);
 
-    /// <summary>Refuses to write over a file that the run reads, even with --overwrite.</summary>
-    public void Protect(params IEnumerable<string?> inputs)
+    /// <summary>A further file that the run writes, if one is named. It is checked now.</summary>
+    public string? SideOutput(string? path) => path is null ? null : Outputs.Add(path);
+
+    /// <summary>Keeps an input's files from being written over, and hashes them beside the work.</summary>
+    public void NoteInput(Recording recording)
     {
-        foreach (string written in sideOutputs.Append(output).OfType<string>())
-            if (inputs.OfType<string>().Any(input => Resolve(input) == Resolve(written)))
-                throw new InputException(
-                    $"The output {written} is also an input, and inputs are never changed. Choose another name."
-                );
+        var files = recording.UsedFiles;
+        Outputs.Protect(files.Select(file => file.Path));
+        if (Output is not null)
+            _ = Task.Run(() => files.Select(file => file.Sha256).ToArray());
     }
 
-    /// <summary>A further file that the run writes: the one named, else one beside the output. It is checked now.</summary>
-    public string? SideOutput(string? named, string? extension = null)
+    /// <summary>Adds what every result says to the summary: its warnings, and any bad data that it left out.</summary>
+    public void NoteResult(Result result)
     {
-        string? path = named ?? (output is null || extension is null ? null : Path.ChangeExtension(output, extension));
-        if (path is null)
-            return null;
-        if (sideOutputs.Append(output).Any(other => other is not null && Resolve(other) == Resolve(path)))
-            throw new InputException(
-                $"Two outputs would both be {path}. Give the HDF5 result a name that ends in .h5, and each other file its own."
-            );
-        AtomicFile.RequireWritable(path, overwrite);
-        sideOutputs.Add(path);
-        return path;
+        Summary.Warn(result.Warnings);
+        if (result.Coverage is not { } coverage)
+            return;
+        Summary.Value("bad_seconds", coverage.BadSeconds);
+        if (coverage.BadSeconds > 0)
+            Summary.Fact("Bad spans", $"{coverage.BadSeconds:0.###} s left out");
     }
 
-    public void NoteInput(IReadOnlyList<string> files, object description)
-    {
-        Protect(files);
-        NoteOptions(description);
-        if (output is not null)
-            inputHash = Provenance.Hash(files);
-    }
-
-    /// <summary>Adds a record's properties to the options that the result will carry.</summary>
-    public void NoteOptions(object record) => options.Add(record);
+    public void NoteDevice(Device device) =>
+        Summary.Fact("Device", $"{device.Info.Name} ({device.Info.Description})").Value("device", device.Info.Name);
 
     /// <summary>Writes the result, if an output was named.</summary>
-    public void Save(Func<Hdf5Output> build, object resolvedOptions)
+    public void Save(Result result)
     {
-        if (output is null)
-        {
-            Summary.Line("Add -o FILE.h5 to save the full result.");
-            return;
-        }
-
-        var provenance = new Provenance(
-            command,
-            OptionsJson.Of([resolvedOptions, .. options]).Text(),
-            Device?.Name ?? "cpu",
-            inputHash
-        )
-        {
-            CommandLine = string.Join(' ', parsed.Tokens.Select(token => Shell.Quote(token.Value)).Prepend("eeggpu")),
-        };
-        build().Save(output, overwrite, provenance, Summary.Warnings.Select(Flags.Respell));
-        Summary.Fact("Wrote", output).Values(new { output });
+        // A file beside one that was named, such as a noise recording's data, is known only now.
+        Outputs.Protect(result.Provenance.Files.Select(file => file.Path));
+        Save((path, options) => ResultFile.Write(path, result, options));
     }
 
-    /// <summary>Writes a recording a block at a time, which for a long one is the work itself.</summary>
-    public void SaveRecording(Recording recording, object resolvedOptions, Action<Hdf5Output>? addMore = null) =>
-        WithProgress(progress =>
-        {
-            Save(
-                () =>
-                {
-                    var file = new Hdf5Output();
-                    RecordingStore.Add(file, recording, progress, cancellation);
-                    addMore?.Invoke(file);
-                    return file;
-                },
-                resolvedOptions
-            );
-            return true;
-        });
+    public void Save(Recording recording) => Save((path, options) => ResultFile.Write(path, recording, options));
 
     /// <summary>Writes a file from <see cref="SideOutput"/>, if there is one.</summary>
     public void SaveBeside(string? path, Action<string> write)
@@ -128,18 +81,29 @@ internal sealed class Invocation(
         Summary.Fact("Wrote", path);
     }
 
-    public void NoteDevice() =>
-        Summary.Fact("Device", $"{Device!.Name} ({Device.Description})").Values(new { device = Device.Name });
-
-    /// <summary>A path with every link in it followed.</summary>
-    private static string Resolve(string path)
+    private void Save(Action<string, WriteOptions> write)
     {
-        path = Path.GetFullPath(path);
-        if (Path.GetDirectoryName(path) is not { } folder)
-            return path;
-        var file = new FileInfo(Path.Combine(Resolve(folder), Path.GetFileName(path)));
-        return file.LinkTarget is null
-            ? file.FullName
-            : Resolve(file.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
+        if (Output is not { } path)
+        {
+            Summary.Line("Add -o FILE.h5 to save the full result.");
+            return;
+        }
+
+        var options = new WriteOptions
+        {
+            Overwrite = Overwrite,
+            CommandLine = Shell.Words(["eeggpu", .. parsed.Tokens.Select(token => token.Value)]),
+            Warnings = Summary.Warnings,
+            Tags = Tags,
+            Cancellation = cancellation,
+        };
+        WithProgress(WriteAll);
+        Summary.Fact("Wrote", path).Value("output", path);
+
+        bool WriteAll(IProgress<WorkProgress>? progress)
+        {
+            write(path, options with { Progress = progress });
+            return true;
+        }
     }
 }

@@ -1,3 +1,4 @@
+using MathNet.Numerics.LinearAlgebra;
 using ScottPlot.Plottables;
 
 namespace EegGpu.Reports;
@@ -5,7 +6,8 @@ namespace EegGpu.Reports;
 /// <summary>The marks that figures share.</summary>
 internal static class Draws
 {
-    private const int MostPoints = 1000;
+    /// <summary>Added to the end of an axis, so that one of a single sample still has a length.</summary>
+    public const double Sliver = 1e-9;
 
     /// <summary>Okabe and Ito's colours, which stay distinct in colour blindness, and then three more.</summary>
     public static readonly IPalette Palette = ScottPlot.Palette.FromColors([
@@ -22,8 +24,19 @@ internal static class Draws
     ]);
 
     public static readonly IColormap Signed = new ScottPlot.Colormaps.Balance();
-
     public static readonly Color Ink = Color.FromHex("#333333");
+
+    /// <summary>The outline of a nose on a head of radius 1: along its direction, and to its side.</summary>
+    public static readonly (double Along, double Aside)[] Nose = [(0.995, -0.1), (1.1, 0), (0.995, 0.1)];
+
+    // About one for each pixel of a figure.
+    private const int MostPoints = 1000;
+
+    // A legend's line holds about this many letters, and each entry's mark takes the room of a few.
+    private const int LegendLetters = 56;
+    private const int MarkLetters = 6;
+
+    private const int RingSteps = 72;
 
     public static void Labels(this Plot plot, string across, string up)
     {
@@ -43,33 +56,37 @@ internal static class Draws
     {
         var points = xs.Zip(ys, (x, y) => new Coordinates(x, y)).Where(point => double.IsFinite(point.Y));
         if (xs.Count > 2 * MostPoints)
-            points = points
-                .Chunk(xs.Count / MostPoints)
-                .SelectMany(run =>
-                    new[] { run.MinBy(point => point.Y), run.MaxBy(point => point.Y) }.OrderBy(point => point.X)
-                );
+            points = points.Chunk(xs.Count / MostPoints).SelectMany(Extremes);
         var line = plot.Add.ScatterLine(points.ToArray(), colour);
-        (line.LineWidth, line.LegendText) = (width, Plain(name ?? ""));
+        line.LineWidth = width;
+        line.LegendText = Plain(name ?? "");
         return line;
     }
+
+    public static void Line(this Plot plot, Coordinates from, Coordinates to, Color colour, float width) =>
+        plot.Curve([from.X, to.X], [from.Y, to.Y], colour, width: width);
 
     /// <summary>Below the plot if one line holds it, and else beside it.</summary>
     public static void AddLegend(this Plot plot)
     {
-        plot.ShowLegend(
-            plot.Legend.GetItems().Sum(item => item.LabelText.Length + 6) > 56 ? Edge.Right : Edge.Bottom
-        ).Padding = new PixelPadding(0, 0, 2, 2);
-        (plot.Legend.OutlineWidth, plot.Legend.ShadowColor, plot.Legend.FontSize) = (0, Colors.Transparent, 12);
+        int letters = plot.Legend.GetItems().Sum(item => item.LabelText.Length + MarkLetters);
+        var panel = plot.ShowLegend(letters > LegendLetters ? Edge.Right : Edge.Bottom);
+        panel.Padding = new PixelPadding(left: 0, right: 0, bottom: 2, top: 2);
+        plot.Legend.OutlineWidth = 0;
+        plot.Legend.ShadowColor = Colors.Transparent;
+        plot.Legend.FontSize = 12;
     }
 
     public static Text Write(this Plot plot, string text, double x, double y, float size = 12)
     {
         var label = plot.Add.Text(Plain(text), x, y);
-        (label.LabelAlignment, label.LabelFontSize, label.LabelFontColor) = (Alignment.MiddleCenter, size, Ink);
+        label.LabelAlignment = Alignment.MiddleCenter;
+        label.LabelFontSize = size;
+        label.LabelFontColor = Ink;
         return label;
     }
 
-    /// <summary>Values as [row from the top, column]. A signed scale is centred on zero.</summary>
+    /// <summary>Values as [row from the top, column], with a colour bar if they have a unit.</summary>
     public static Heatmap Picture(
         this Plot plot,
         double[,] values,
@@ -80,35 +97,45 @@ internal static class Draws
     )
     {
         var map = plot.Add.Heatmap(values);
-        (map.Rectangle, map.Colormap, map.ManualRange) = (
-            extent,
-            signed ? Signed : new ScottPlot.Colormaps.Viridis(),
-            new ScottPlot.Range(signed ? -top : 0, top)
-        );
-        if (unit is not null && plot.Add.ColorBar(map) is var bar)
-            (bar.Label, bar.Width, bar.LabelStyle.Bold, bar.LabelStyle.FontSize) = (unit, 12, false, 13);
+        map.Rectangle = extent;
+        map.Colormap = signed ? Signed : new ScottPlot.Colormaps.Viridis();
+        map.ManualRange = new ScottPlot.Range(signed ? -top : 0, top);
+        if (unit is not null)
+        {
+            var bar = plot.Add.ColorBar(map);
+            bar.Label = unit;
+            bar.Width = 12;
+            bar.LabelStyle.Bold = false;
+            bar.LabelStyle.FontSize = 13;
+        }
+
         plot.Axes.Margins(0, 0);
         return map;
     }
 
     public static double[,] Grid(int rows, int columns, Func<int, int, double> value) =>
-        Matrix.Build.Dense(rows, columns, value).ToArray();
+        CreateMatrix.Dense(rows, columns, value).ToArray();
 
+    /// <summary>No grid, ticks or frame.</summary>
     public static void Bare(this Plot plot)
     {
         plot.HideGrid();
         foreach (var axis in new IAxis[] { plot.Axes.Left, plot.Axes.Bottom })
-            (axis.TickGenerator, axis.FrameLineStyle.Width) = (new ScottPlot.TickGenerators.EmptyTickGenerator(), 0);
+        {
+            axis.TickGenerator = new ScottPlot.TickGenerators.EmptyTickGenerator();
+            axis.FrameLineStyle.Width = 0;
+        }
     }
+
+    /// <summary>Names at 0, then one step along the axis, and so on.</summary>
+    public static void NameTicks(this IAxis axis, IReadOnlyList<string> names, int step) =>
+        axis.SetTicks([.. names.Select((_, i) => (double)step * i)], [.. names.Select(Plain)]);
 
     public static void Ring(this Plot plot, double x, double y, double radius, Color colour)
     {
-        var turns = Enumerable.Range(0, 73).Select(step => double.SinCosPi(step / 36.0)).ToArray();
-        plot.Curve(
-            [.. turns.Select(turn => x + radius * turn.CosPi)],
-            turns.Select(turn => y + radius * turn.SinPi),
-            colour
-        );
+        double[] halfTurns = [.. Enumerable.Range(0, RingSteps + 1).Select(step => 2.0 * step / RingSteps)];
+        double[] xs = [.. halfTurns.Select(angle => x + radius * double.CosPi(angle))];
+        plot.Curve(xs, halfTurns.Select(angle => y + radius * double.SinPi(angle)), colour);
     }
 
     /// <summary>The unit circle with its nose up.</summary>
@@ -116,7 +143,7 @@ internal static class Draws
     {
         const double Room = 1.15;
         plot.Ring(0, 0, 1, Ink);
-        plot.Curve([-0.1, 0, 0.1], [0.995, 1.1, 0.995], Ink);
+        plot.Curve([.. Nose.Select(point => point.Aside)], Nose.Select(point => point.Along), Ink);
         plot.Write("L", -0.92, 0.8);
         plot.Write("R", 0.92, 0.8);
         plot.Bare();
@@ -133,19 +160,20 @@ internal static class Draws
         double apart
     )
     {
-        double[][] centred =
-        [
-            .. traces.Select(trace =>
-                trace.Average() is var mean ? Array.ConvertAll(trace, value => value - mean) : []
-            ),
-        ];
-        foreach (var (row, trace) in centred.Index())
-            plot.Curve(times, trace.Select(value => value / apart - row), Ink, width: 0.7f);
-        plot.Axes.Left.SetTicks([.. labels.Select((_, row) => -1.0 * row)], [.. labels.Select(Plain)]);
-        plot.Axes.SetLimits(times[0], times[^1] + 1e-9, -labels.Count, 1);
+        foreach (var (row, trace) in traces.Index())
+        {
+            double mean = trace.Average();
+            plot.Curve(times, trace.Select(value => (value - mean) / apart - row), Ink, width: 0.7f);
+        }
+
+        plot.Axes.Left.NameTicks(labels, step: -1);
+        plot.Axes.SetLimits(times[0], times[^1] + Sliver, -labels.Count, 1);
         plot.Labels("Time (s)", Invariant($"{apart * 1e6:F0} µV between traces"));
     }
 
     /// <summary>XML has no way to hold a control character.</summary>
     public static string Plain(string text) => string.Concat(text.Where(letter => !char.IsControl(letter)));
+
+    private static IEnumerable<Coordinates> Extremes(Coordinates[] run) =>
+        new[] { run.MinBy(point => point.Y), run.MaxBy(point => point.Y) }.OrderBy(point => point.X);
 }

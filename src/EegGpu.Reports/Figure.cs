@@ -1,3 +1,5 @@
+using SkiaSharp;
+
 namespace EegGpu.Reports;
 
 /// <summary>A picture, drawn once for the page, for PNG and for SVG.</summary>
@@ -8,11 +10,17 @@ namespace EegGpu.Reports;
 /// <param name="Height">Likewise.</param>
 internal sealed record Figure(string Name, string Caption, Action<Plot> Draw, int Width = 520, int Height = 300)
 {
+    /// <summary>Three of this width fill a row of the page, as two of the usual width do.</summary>
+    public const int ThirdWidth = 342;
+
+    public const int FullWidth = 1056;
+
     private const string FontName = "DejaVu Sans";
+    private const float LabelSize = 13;
 
     static Figure()
     {
-        Fonts.AddFontFile(FontName, Path.Combine(AppContext.BaseDirectory, "Fonts", "DejaVuSans.ttf"));
+        Fonts.FontResolvers.Insert(0, new OwnFont());
         Fonts.Default = FontName;
     }
 
@@ -23,11 +31,12 @@ internal sealed record Figure(string Name, string Caption, Action<Plot> Draw, in
         return plot.GetImageBytes(Width * scale, Height * scale, ImageFormat.Png);
     }
 
+    /// <summary>The reader's machine may lack our font, so the nearest common ones follow it.</summary>
     public string Svg()
     {
         using var plot = Build();
-        return plot.GetSvgXml(Width, Height)
-            .Replace($"font-family=\"{FontName}", $"font-family=\"{FontName}, Verdana, sans-serif");
+        string font = $"font-family=\"{FontName}";
+        return plot.GetSvgXml(Width, Height).Replace(font, $"{font}, Verdana, sans-serif");
     }
 
     private Plot Build()
@@ -35,11 +44,27 @@ internal sealed record Figure(string Name, string Caption, Action<Plot> Draw, in
         var plot = new Plot();
         plot.Add.Palette = Draws.Palette;
         plot.Grid.MajorLineColor = Colors.Black.WithAlpha(0.06);
-        plot.Axes.Top.FrameLineStyle.Width = plot.Axes.Right.FrameLineStyle.Width = 0;
-        plot.Axes.Margins(0, 0.06);
+        plot.Axes.Top.FrameLineStyle.Width = 0;
+        plot.Axes.Right.FrameLineStyle.Width = 0;
+        plot.Axes.Margins(horizontal: 0, vertical: 0.06);
         Draw(plot);
         foreach (var label in new[] { plot.Axes.Title.Label, plot.Axes.Left.Label, plot.Axes.Bottom.Label })
-            (label.Bold, label.FontSize) = (false, 13);
+        {
+            label.Bold = false;
+            label.FontSize = LabelSize;
+        }
+
         return plot;
+    }
+
+    private sealed class OwnFont : IFontResolver
+    {
+        public SKTypeface? CreateTypeface(string fontName, FontWeight weight, FontSlant slant, FontSpacing width) =>
+            Load(fontName);
+
+        public SKTypeface? CreateTypeface(string fontName, bool bold, bool italic) => Load(fontName);
+
+        private static SKTypeface? Load(string fontName) =>
+            fontName == FontName ? SKTypeface.FromStream(Resources.Open("DejaVuSans.ttf")) : null;
     }
 }

@@ -1,76 +1,93 @@
 using System.Net;
 using System.Text.Json;
 using EegGpu.Reports.Playback;
-using EegGpu.Storage;
+using EegGpu.Results;
 
 namespace EegGpu.Reports;
 
-/// <summary>Writes one HTML file that needs nothing else. Every text from a result goes through <see cref="Text"/>, or through JSON that escapes markup.</summary>
-internal static class ReportPage
+/// <summary>
+/// Writes one HTML file that needs nothing else. Every text from a result goes through <see cref="Text"/>, or through
+/// JSON that escapes markup.
+/// </summary>
+/// <param name="page">Receives it.</param>
+/// <param name="figureDrawn">Called after each figure.</param>
+internal sealed class ReportPage(TextWriter page, Action figureDrawn)
 {
-    public static void Write(
-        TextWriter page,
-        IReadOnlyList<Section> sections,
-        IReadOnlyList<Player> players,
-        Action drawn
-    )
+    private const string Policy =
+        "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
+
+    // Pictures have twice the page's pixels, for dense screens.
+    private const int ScreenScale = 2;
+
+    public void Write(IReadOnlyList<Section> sections, IReadOnlyList<Player> players)
     {
+        string links = string.Concat(sections.Select((section, i) => $"<a href=\"#part-{i}\">{Heading(section)}</a>"));
+        page.WriteLine("<!doctype html>");
+        page.Write("<html lang=\"en\"><head><meta charset=\"utf-8\">");
+        page.WriteLine("<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">");
+        page.WriteLine($"<meta http-equiv=\"Content-Security-Policy\" content=\"{Policy}\">");
+        page.WriteLine($"<title>EegGpu report</title><style>{Resources.Text("report.css")}</style></head><body>");
+        page.WriteLine($"<header><h1>EegGpu report</h1><nav>{links}</nav></header><main>");
+        foreach (var (index, section) in sections.Index())
+            WriteSection(index, section, players.Where(player => player.Source == section));
         page.Write(
-            $"""
-            <!doctype html>
-            <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
-            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
-            <title>EegGpu report</title><style>{Resource("report.css")}</style></head><body>
-            <header><h1>EegGpu report</h1><nav>{string.Concat(
-                sections.Select((section, i) => $"<a href=\"#part-{i}\">{Heading(section)}</a>")
-            )}</nav></header><main>
-
-            """
+            $"</main><footer>EegGpu {Provenance.CurrentVersion}. Research software, not for diagnosis.</footer>"
         );
-        foreach (var (i, section) in sections.Index())
-        {
-            page.WriteLine($"<section id=\"part-{i}\"><h2>{Heading(section)}</h2>");
-            page.WriteLine(
-                string.Concat(
-                    section
-                        .Warnings.Select(warning => $"<p class=\"warning\">{Text(warning)}</p>")
-                        .Concat(section.Notes.Select(note => $"<p>{Text(note)}</p>"))
-                )
-            );
-            foreach (var player in players.Where(player => player.Source == section))
-                page.WriteLine(
-                    $"<div class=\"player\" tabindex=\"0\">{Resource("player.html")}<p class=\"note\">{Text(player.Reel.Note)}</p><script type=\"application/json\">{JsonSerializer.Serialize(player.Data(), JsonSerializerOptions.Web)}</script></div>"
-                );
-            if (section.Table.Count > 0)
-                page.WriteLine(
-                    $"<div class=\"table\"><table>{string.Concat(section.Table.Select((row, line) => $"<tr>{string.Concat(row.Select(cell => line == 0 ? $"<th>{Text(cell)}</th>" : $"<td>{Text(cell)}</td>"))}</tr>"))}</table></div>"
-                );
-            page.WriteLine("<div class=\"figures\">");
-            foreach (var figure in section.Figures)
-            {
-                page.WriteLine(
-                    $"<figure style=\"width:{figure.Width}px\"><img alt=\"{Text(figure.Caption)}\" src=\"data:image/png;base64,{Convert.ToBase64String(figure.Png(2))}\"><figcaption>{Text(figure.Caption)}</figcaption></figure>"
-                );
-                drawn();
-            }
-
-            page.WriteLine(
-                $"</div><details><summary>Command and options</summary><pre>{Text(section.CommandLine)}</pre><pre>{Text(section.Options)}</pre></details></section>"
-            );
-        }
-
-        page.WriteLine(
-            $"</main><footer>EegGpu {Provenance.SoftwareVersion}. Research software, not for diagnosis.</footer><script>{Resource("player.js")}</script></body></html>"
-        );
+        page.WriteLine($"<script>{Resources.Text("player.js")}</script></body></html>");
     }
 
     private static string Heading(Section section) => $"{section.Title} <small>{Text(section.Name)}</small>";
 
     private static string Text(string text) => WebUtility.HtmlEncode(text);
 
-    private static string Resource(string name)
+    private void WriteSection(int index, Section section, IEnumerable<Player> players)
     {
-        using var reader = new StreamReader(typeof(ReportPage).Assembly.GetManifestResourceStream(name)!);
-        return reader.ReadToEnd();
+        page.WriteLine($"<section id=\"part-{index}\"><h2>{Heading(section)}</h2>");
+        foreach (string warning in section.Result.Warnings)
+            page.Write($"<p class=\"warning\">{Text(warning)}</p>");
+        foreach (string note in section.Notes)
+            page.Write($"<p>{Text(note)}</p>");
+        page.WriteLine();
+
+        foreach (var player in players)
+            WritePlayer(player);
+        if (section.Table.Count > 0)
+            WriteTable(section.Table);
+        page.WriteLine("<div class=\"figures\">");
+        section.Figures.ForEach(WriteFigure);
+
+        page.Write("</div><details><summary>Command and options</summary>");
+        page.Write($"<pre>{Text(section.Result.Provenance.CommandLine)}</pre>");
+        page.WriteLine($"<pre>{Text(section.Options)}</pre></details></section>");
+    }
+
+    private void WritePlayer(Player player)
+    {
+        string data = JsonSerializer.Serialize(player.Data(), JsonSerializerOptions.Web);
+        page.Write($"<div class=\"player\" tabindex=\"0\">{Resources.Text("player.html")}");
+        page.Write($"<p class=\"note\">{Text(player.Reel.Note)}</p>");
+        page.WriteLine($"<script type=\"application/json\">{data}</script></div>");
+    }
+
+    private void WriteTable(List<string[]> rows)
+    {
+        page.Write("<div class=\"table\"><table>");
+        foreach (var (line, row) in rows.Index())
+        {
+            string tag = line == 0 ? "th" : "td";
+            page.Write($"<tr>{string.Concat(row.Select(cell => $"<{tag}>{Text(cell)}</{tag}>"))}</tr>");
+        }
+
+        page.WriteLine("</table></div>");
+    }
+
+    private void WriteFigure(Figure figure)
+    {
+        string caption = Text(figure.Caption);
+        string picture = Convert.ToBase64String(figure.Png(ScreenScale));
+        page.Write($"<figure style=\"width:{figure.Width}px\">");
+        page.Write($"<img alt=\"{caption}\" src=\"data:image/png;base64,{picture}\">");
+        page.WriteLine($"<figcaption>{caption}</figcaption></figure>");
+        figureDrawn();
     }
 }

@@ -1,38 +1,43 @@
 using System.Text.Json.Nodes;
+using EegGpu.Classification;
+using EegGpu.Cleaning;
+using EegGpu.Connectivity;
+using EegGpu.Flow;
+using EegGpu.Localization;
+using EegGpu.Maps;
 using EegGpu.Reports.Subjects;
+using EegGpu.Resampling.Studies;
+using EegGpu.Results;
 using EegGpu.Storage;
+using EegGpu.Surfaces;
 
 namespace EegGpu.Reports;
 
 /// <summary>What one result file shows.</summary>
 internal sealed class Section
 {
-    private static readonly (string Group, string Title, Action<Hdf5Input, Section> Add)[] Subjects =
-    [
-        ("sources", "Sources", SourceFigures.Add),
-        ("links", "Connectivity", ConnectivityFigures.Add),
-        ("resampling", "Resampling", ResamplingFigures.Add),
-        ("flow", "Flow", FlowFigures.Add),
-        ("cleaning", "Cleaning", CleaningFigures.Add),
-        ("surface", "Surface", SurfaceFigures.Add),
-        ("phantom", "Phantom", SurfaceFigures.AddPhantom),
-        ("classification", "Classification", SurfaceFigures.AddAccuracies),
-        ("maps", "Maps", (_, _) => { }),
-        ("recording", "Recording", (_, _) => { }),
-    ];
-
     public Section(string path, string name)
     {
-        using var input = StoredRecording.Open(path);
-        var subject = Subjects.FirstOrDefault(candidate => input.Has(candidate.Group));
-        if (subject.Group is null)
-            throw new InputException(
-                $"{path} is not an EegGpu result. Give the .h5 file that a command wrote with -o."
-            );
-        (Path, Name, Title, CommandLine) = (path, name, subject.Title, input.Text("", "command_line") ?? "");
-        Options = JsonNode.Parse(input.Text("", "options") ?? "{}")?.Text(indented: true) ?? "";
-        Warnings = input.Has("warnings") ? input.Texts("warnings") : [];
-        subject.Add(input, this);
+        Path = path;
+        Name = name;
+        Result = ResultFile.Read(path);
+
+        // No figure needs a recording's samples, and a report may have more results than a process may hold open.
+        (Result as RecordingResult)?.Recording.Dispose();
+        Title = Result switch
+        {
+            LocalizationResult sources => Show("Sources", sources, SourceFigures.Add),
+            ConnectivityResult links => Show("Connectivity", links, ConnectivityFigures.Add),
+            ResamplingStudy study => Show("Resampling", study, ResamplingFigures.Add),
+            FlowResult flow => Show("Flow", flow, FlowFigures.Add),
+            FlowAverage average => Show("Flow", average.Conditions, FlowFigures.AddConditions),
+            CleaningResult cleaning => Show("Cleaning", cleaning, CleaningFigures.Add),
+            SurfaceResult surface => Show("Surface", surface, SurfaceFigures.Add),
+            PhantomResult phantom => Show("Phantom", phantom, SurfaceFigures.AddPhantom),
+            ClassificationResult classes => Show("Classification", classes, ClassificationFigures.Add),
+            MapResult => "Maps",
+            _ => "Recording",
+        };
     }
 
     public string Path { get; }
@@ -41,11 +46,10 @@ internal sealed class Section
 
     public string Title { get; }
 
-    public string CommandLine { get; }
+    public Result Result { get; }
 
-    public string Options { get; }
-
-    public string[] Warnings { get; }
+    /// <summary>As indented JSON.</summary>
+    public string Options => JsonNode.Parse(Result.Provenance.Options)!.Text(indented: true);
 
     public List<string> Notes { get; } = [];
 
@@ -53,4 +57,10 @@ internal sealed class Section
     public List<string[]> Table { get; } = [];
 
     public List<Figure> Figures { get; } = [];
+
+    private string Show<T>(string title, T subject, Action<T, Section> add)
+    {
+        add(subject, this);
+        return title;
+    }
 }

@@ -1,7 +1,6 @@
 using EegGpu.Cli.Options;
 using EegGpu.Cli.Output;
 using EegGpu.Cli.Studies;
-using EegGpu.Storage;
 
 namespace EegGpu.Cli.Commands;
 
@@ -54,7 +53,7 @@ internal sealed class BatchCommand : CliCommand
                 "Study",
                 $"{Wording.Count(plan.Tasks.Length, "task")} making {Wording.Count(plan.Jobs.Count, "result")} in {plan.Folder}"
             )
-            .Values(new { tasks = plan.Tasks.Length });
+            .Value("tasks", plan.Tasks.Length);
         if (study is null)
             RunPart(call, plan, runner, call.Get(part)!);
         else if (call.Get(status))
@@ -90,7 +89,8 @@ internal sealed class BatchCommand : CliCommand
         summary
             .Line(plan.Jobs.Count > TasksShown ? $"and {plan.Jobs.Count - TasksShown:N0} more" : "")
             .Line(cluster?.Preview ?? "")
-            .Values(new { workers = cluster?.Workers, scripts = cluster?.Preview });
+            .Value("workers", cluster?.Workers)
+            .Value("scripts", cluster?.Preview);
     }
 
     /// <summary>Returns how many tasks are not done.</summary>
@@ -108,29 +108,28 @@ internal sealed class BatchCommand : CliCommand
                 "Tasks",
                 string.Join(
                     ", ",
-                    Enum.GetValues<JobState>().Reverse().Select(state => $"{Count(state):N0} {OptionsJson.Name(state)}")
+                    Enum.GetValues<JobState>().Reverse().Select(state => $"{Count(state):N0} {Wording.Name(state)}")
                 )
             )
-            .Values(
-                new
-                {
-                    done = Count(JobState.Done),
-                    failed = Count(JobState.Failed),
-                    stopped = Count(JobState.Stopped),
-                    running = Count(JobState.Running),
-                    waiting = Count(JobState.Waiting),
-                    unfinished = notable.Select(task => new
-                    {
-                        task.Job.Output,
-                        task.Entry.State,
-                        task.Entry.Error,
-                        log = Ledger.Log(task.Job),
-                    }),
-                }
+            .Value("done", Count(JobState.Done))
+            .Value("failed", Count(JobState.Failed))
+            .Value("stopped", Count(JobState.Stopped))
+            .Value("running", Count(JobState.Running))
+            .Value("waiting", Count(JobState.Waiting))
+            .Value(
+                "unfinished",
+                notable.Select(task =>
+                    Json.Object(
+                        ("output", task.Job.Output),
+                        ("state", task.Entry.State),
+                        ("error", task.Entry.Error),
+                        ("log", Ledger.Log(task.Job))
+                    )
+                )
             );
         foreach (var (job, entry) in notable.Take(TasksShown))
             summary.Fact(
-                OptionsJson.Name(entry.State),
+                Wording.Name(entry.State),
                 $"{Ledger.Log(job)}{(entry.Error is null ? "" : $": {entry.Error}")}"
             );
         return tasks.Length - Count(JobState.Done);
@@ -160,7 +159,7 @@ internal sealed class BatchCommand : CliCommand
                     $"{Wording.Count(left.Tasks.Length, "task")} as array {jobs[0]} of {cluster.Workers}, gathered by job {jobs[1]}"
                 )
                 .Fact("Slurm logs", cluster.Logs)
-                .Values(new { jobs });
+                .Value("jobs", jobs);
             if (!call.Get(wait))
                 return;
             Slurm.Wait(jobs, call.Cancellation);

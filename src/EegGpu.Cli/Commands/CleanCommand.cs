@@ -1,26 +1,28 @@
 using System.Diagnostics;
 using System.Globalization;
+using System.Text.Json.Nodes;
 using EegGpu.Cleaning;
 using EegGpu.Cli.Options;
 using EegGpu.Cli.Output;
-using EegGpu.Storage;
 
 namespace EegGpu.Cli.Commands;
 
 internal sealed class CleanCommand : CliCommand
 {
-    private readonly Option<double?> highpass,
-        lowpass,
-        notch,
-        resample;
-    private readonly Option<string[]?> reference,
-        bad,
-        remove;
-    private readonly Option<bool> noDetection,
-        ica;
-    private readonly SelectionOptions selection;
-    private readonly InputOptions input;
-    private readonly DeviceOptions devices;
+    private const int ChannelsListed = 30;
+
+    private readonly Option<double?> highpass;
+    private readonly Option<double?> lowpass;
+    private readonly Option<double?> notch;
+    private readonly Option<double?> resample;
+    private readonly Option<string[]?> reference;
+    private readonly Option<string[]?> bad;
+    private readonly Option<bool> noDetection;
+    private readonly Option<bool> ica;
+    private readonly Option<string[]?> remove;
+    private readonly SelectionArguments selection;
+    private readonly InputArguments input;
+    private readonly DeviceArguments devices;
 
     public CleanCommand()
         : base("clean", "Filter, mend bad channels and remove artefacts.", OutputUse.Required)
@@ -42,14 +44,114 @@ internal sealed class CleanCommand : CliCommand
             "N",
             "Remove these components, counted from 1, or 'none'. On a cleaned file it reuses the decomposition."
         );
-        selection = new SelectionOptions(this);
-        input = new InputOptions(this);
-        devices = new DeviceOptions(this);
+        selection = new SelectionArguments(this);
+        input = new InputArguments(this);
+        devices = new DeviceArguments(this);
     }
+
+    protected override void Check(Invocation call) => ReadOptions(call).Validate();
 
     protected override void Run(Invocation call)
     {
-        var options = new CleaningOptions
+        var options = ReadOptions(call);
+        using var recording = input.Open(call);
+        using var device = devices.Open(call);
+        var clock = Stopwatch.StartNew();
+        var result = call.WithProgress(progress =>
+            Cleaner.Clean(recording, options, device, progress, call.Cancellation)
+        );
+        call.NoteDevice(device);
+        call.Summary.Value("seconds", clock.Elapsed.TotalSeconds);
+        call.Summary.Describe(result.Recording);
+        call.NoteResult(result);
+        Describe(call.Summary, result);
+        if (result.Ica is { } components)
+            Describe(call.Summary, components);
+        call.Save(result);
+    }
+
+    private static int ComponentNumber(string text)
+    {
+        if (int.TryParse(text, CultureInfo.InvariantCulture, out int number))
+            return number;
+        throw new InputException($"--remove names '{text}'. Give component numbers, such as 1,5, or 'none'.");
+    }
+
+    private static void Describe(Summary summary, CleaningResult result)
+    {
+        var options = result.Options;
+        string? InHertz(string name, double? hertz) => hertz is null ? null : $"{name} {hertz} Hz";
+        string?[] filters =
+        [
+            InHertz("high-pass", options.Highpass),
+            InHertz("low-pass", options.Lowpass),
+            InHertz("notch", options.Notch),
+            InHertz("resampled to", options.Resample),
+            options.Selection.Band,
+        ];
+        summary
+            .Fact("Filters", Wording.List(filters.OfType<string>()))
+            .Fact("Reference", options.Reference is null ? "unchanged" : string.Join(" and ", options.Reference))
+            .Fact("Bad", Wording.List(result.BadChannels.Select(Describe), ChannelsListed))
+            .Fact("Rank", $"{result.Rank} of {result.Channels.Count}")
+            .Value("bad_channels", result.BadChannels.Select(ToJson))
+            .Value("rank", result.Rank);
+    }
+
+    private static string Describe(BadChannel channel)
+    {
+        string fate = channel.IsInterpolated ? "interpolated" : "no position, so only marked";
+        return $"{channel.Label} ({channel.Reason}; {fate})";
+    }
+
+    private static void Describe(Summary summary, IcaSummary ica)
+    {
+        int[] removed =
+        [
+            .. ica.Components.Where(component => component.IsRemoved).Select(component => component.Number),
+        ];
+        string outcome = $"{(ica.Converged ? "converged" : "not converged")} after {ica.Iterations} iterations";
+        summary
+            .Fact("ICA", $"{ica.Components.Count} components, {outcome}; {removed.Length} removed")
+            .Value("ica_seconds", ica.Seconds)
+            .Value("ica_converged", ica.Converged)
+            .Value("removed", removed)
+            .Value("components", ica.Components.Select(ToJson));
+
+        IndependentComponent[] notable =
+        [
+            .. ica.Components.Where(component => component.IsRemoved || component.IsArtefact),
+        ];
+        if (notable.Length > 0)
+            summary.Table(["Component", "Verdict", "Score", "Variance", "Removed"], notable.Select(Row));
+    }
+
+    private static string Verdict(IndependentComponent component) =>
+        component.IsArtefact ? component.LikeliestArtefact : "";
+
+    private static string[] Row(IndependentComponent component) =>
+        [
+            $"{component.Number}",
+            Verdict(component),
+            $"{component.Score:F2}",
+            $"{component.Variance * 100:F1}%",
+            component.IsRemoved ? "yes" : "no",
+        ];
+
+    private static JsonObject ToJson(BadChannel channel) =>
+        Json.Object(("label", channel.Label), ("reason", channel.Reason), ("interpolated", channel.IsInterpolated));
+
+    private static JsonObject ToJson(IndependentComponent component) =>
+        Json.Object(
+            ("component", component.Number),
+            ("verdict", Verdict(component)),
+            ("score", component.Score),
+            ("variance", component.Variance),
+            ("removed", component.IsRemoved)
+        );
+
+    private CleaningOptions ReadOptions(Invocation call) =>
+        new()
         {
             Selection = selection.Read(call),
             Highpass = call.Get(highpass),
@@ -60,102 +162,7 @@ internal sealed class CleanCommand : CliCommand
             Bad = call.Get(bad) ?? [],
             NoDetection = call.Get(noDetection),
             Ica = call.Get(ica),
-            Remove = call.Get(remove)
-                ?.Where(text => text != "none")
-                .Select(text =>
-                    int.TryParse(text, CultureInfo.InvariantCulture, out int number)
-                        ? number
-                        : throw new InputException(
-                            $"--remove names '{text}'. Give component numbers, such as 1,5, or 'none'."
-                        )
-                )
-                .ToArray(),
+            Remove = call.Get(remove)?.Where(text => text != "none").Select(ComponentNumber).ToArray(),
             Seed = devices.Seed(call),
         };
-        using var recording = input.Open(call);
-        using var device = devices.Open(call);
-        var clock = Stopwatch.StartNew();
-        var result = call.WithProgress(progress =>
-            Cleaner.Clean(recording, options, device, progress, call.Cancellation)
-        );
-        call.NoteDevice();
-        Describe(call.Summary.Values(new { seconds = clock.Elapsed.TotalSeconds }), result, options);
-        call.SaveRecording(result.Recording, options, output => CleaningStore.Add(output, result, call.Cancellation));
-    }
-
-    private static void Describe(Summary summary, CleaningResult result, CleaningOptions options)
-    {
-        (string Name, double? Hertz)[] filters =
-        [
-            ("high-pass", options.Highpass),
-            ("low-pass", options.Lowpass),
-            ("notch", options.Notch),
-            ("resampled to", options.Resample),
-        ];
-        InfoCommand.Describe(summary, result.Recording);
-        summary
-            .Fact(
-                "Filters",
-                Wording.List(
-                    filters
-                        .Where(filter => filter.Hertz is not null)
-                        .Select(filter => $"{filter.Name} {filter.Hertz} Hz")
-                        .Concat(new[] { options.Selection.Band }.OfType<string>())
-                )
-            )
-            .Fact("Reference", options.Reference is null ? "unchanged" : string.Join(" and ", options.Reference))
-            .Fact(
-                "Bad",
-                Wording.List(
-                    result.BadChannels.Select(channel =>
-                        $"{channel.Label} ({channel.Reason}; {(channel.Interpolated ? "interpolated" : "no position, so only marked")})"
-                    ),
-                    30
-                )
-            )
-            .Fact("Rank", $"{result.Rank} of {result.Labels.Length}")
-            .Values(new { bad_channels = result.BadChannels, rank = result.Rank });
-        if (result.Recording.Ica is not { } components)
-            return;
-        var rows = Enumerable
-            .Range(0, components.Count)
-            .Select(i => new
-            {
-                component = i + 1,
-                verdict = components.Verdict(i),
-                score = components.Scores.Row(i).Maximum(),
-                variance = components.Mixing.Column(i).Sum(value => value * value)
-                    / components.Mixing.Enumerate().Sum(value => value * value),
-                removed = components.Removed.Contains(i),
-            })
-            .ToArray();
-        summary
-            .Fact(
-                "ICA",
-                $"{components.Count} components, {(components.Converged ? "converged" : "not converged")} after {components.Iterations} iterations; {components.Removed.Length} removed"
-            )
-            .Values(
-                new
-                {
-                    ica_seconds = components.Seconds,
-                    ica_converged = components.Converged,
-                    removed = components.Removed.Select(i => i + 1),
-                    components = rows,
-                }
-            );
-        if (rows.Where(row => row.removed || row.verdict != "").ToArray() is [_, ..] notable)
-            summary.Table(
-                ["Component", "Verdict", "Score", "Variance", "Removed"],
-                notable.Select(row =>
-                    new[]
-                    {
-                        $"{row.component}",
-                        row.verdict,
-                        $"{row.score:F2}",
-                        $"{row.variance * 100:F1}%",
-                        row.removed ? "yes" : "no",
-                    }
-                )
-            );
-    }
 }

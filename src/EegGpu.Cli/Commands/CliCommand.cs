@@ -1,6 +1,5 @@
 using EegGpu.Cli.Options;
 using EegGpu.Cli.Output;
-using EegGpu.Storage;
 
 namespace EegGpu.Cli.Commands;
 
@@ -17,22 +16,21 @@ internal abstract class CliCommand : Command
 {
     private readonly Option<string?>? output;
     private readonly Option<bool>? overwrite;
-    private readonly Option<bool> json,
-        quiet;
+    private readonly Option<bool> json;
+    private readonly Option<bool> quiet;
 
     protected CliCommand(string name, string description, OutputUse use, string extension = "h5")
         : base(name, description)
     {
         if (use != OutputUse.None)
         {
-            output = this.Adding(
-                new Option<string?>("--output", "-o")
-                {
-                    HelpName = $"FILE.{extension}",
-                    Description = "Where to save the result.",
-                    Required = use == OutputUse.Required,
-                }
-            );
+            output = new Option<string?>("--output", "-o")
+            {
+                HelpName = $"FILE.{extension}",
+                Description = "Where to save the result.",
+                Required = use == OutputUse.Required,
+            };
+            Options.Add(output);
             overwrite = this.Flag("--overwrite", "Replace an existing output.");
         }
 
@@ -40,42 +38,48 @@ internal abstract class CliCommand : Command
         quiet = this.Flag("--quiet", "Print only warnings and errors, and the JSON if it is asked for.");
     }
 
+    private string FullName => Parents.FirstOrDefault() is { Name: "simulate" } ? $"simulate {Name}" : Name;
+
     public int Execute(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
-        var summary = Summarize(parsed, terminal, cancellation);
+        var summary = Summarize(parsed, terminal, tags: [], cancellation);
         foreach (string warning in summary.Warnings)
-            terminal.Error.WriteLine($"warning: {Terminal.Printable(Flags.Respell(warning))}");
+            terminal.Error.WriteLine($"warning: {Terminal.Printable(warning)}");
         if (parsed.GetValue(json))
-            terminal.Out.WriteLine(summary.Json().Text(indented: true));
+            terminal.Out.WriteLine(summary.ToJson().Text(indented: true));
         else if (!parsed.GetValue(quiet))
             terminal.Out.WriteLine(summary.Text.TrimEnd());
-        return summary.Failure is null ? CommandLine.Success : throw new StoppedException(summary.Failure);
+
+        if (summary.Failure is { } failure)
+            throw new StoppedException(failure);
+        return CommandLine.Success;
     }
 
-    /// <summary>Runs the command without printing. The properties of <paramref name="note"/> join the options in its result.</summary>
-    public Summary Summarize(ParseResult parsed, Terminal terminal, CancellationToken cancellation, object? note = null)
+    /// <summary>Runs the command without printing. The tags join the options in its result.</summary>
+    public Summary Summarize(ParseResult parsed, Terminal terminal, string[] tags, CancellationToken cancellation)
     {
-        string name = Parents.FirstOrDefault() is { Name: "simulate" } ? $"simulate {Name}" : Name;
-        var call = new Invocation(
-            parsed,
-            terminal,
-            name,
-            output is null ? null : parsed.GetValue(output),
-            overwrite is not null && parsed.GetValue(overwrite),
-            parsed.GetValue(quiet),
-            cancellation
-        );
-        if (call.Output is not null)
-            AtomicFile.RequireWritable(call.Output, call.Overwrite);
-        call.Summary.Values(new { command = name });
-        call.NoteOptions(note ?? new { });
+        var call = new Invocation(parsed, terminal, cancellation)
+        {
+            Output = output is null ? null : parsed.GetValue(output),
+            Overwrite = overwrite is not null && parsed.GetValue(overwrite),
+            IsQuiet = parsed.GetValue(quiet),
+            Tags = tags,
+        };
+        if (call.Output is { } path)
+            call.Outputs.Add(path);
+        call.Summary.Value("command", FullName);
         Run(call);
         return call.Summary;
     }
 
     /// <summary>Refuses the values that no recording could make right, and writes nothing.</summary>
     public void Check(ParseResult parsed) =>
-        Check(new Invocation(parsed, new Terminal(TextWriter.Null, TextWriter.Null), Name, null, false, true, default));
+        Check(
+            new Invocation(parsed, new Terminal(TextWriter.Null, TextWriter.Null), CancellationToken.None)
+            {
+                IsQuiet = true,
+            }
+        );
 
     protected virtual void Check(Invocation call) { }
 

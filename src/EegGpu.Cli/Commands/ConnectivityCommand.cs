@@ -1,7 +1,9 @@
 using System.Diagnostics;
+using System.Text.Json.Nodes;
 using EegGpu.Cli.Options;
 using EegGpu.Cli.Output;
 using EegGpu.Connectivity;
+using EegGpu.Localization;
 using EegGpu.Recordings;
 using EegGpu.Storage;
 
@@ -10,28 +12,29 @@ namespace EegGpu.Cli.Commands;
 internal sealed class ConnectivityCommand : CliCommand
 {
     private const int LinksShown = 12;
+    private const int LinksInJson = 1000;
 
     private static readonly ConnectivityOptions Defaults = new();
 
     private readonly Option<Measure[]?> measures;
+    private readonly Option<string?> order;
+    private readonly Option<int?> maxOrder;
+    private readonly Option<bool> pairwise;
+    private readonly Option<bool> subtractEvoked;
+    private readonly Option<double?> maxLag;
     private readonly Option<Adaptation?> adaptive;
-    private readonly Option<string?> order,
-        recording,
-        csv,
-        graph;
-    private readonly Option<int?> maxOrder,
-        surrogates,
-        timePoints,
-        frequencies;
-    private readonly Option<double?> maxLag,
-        memory,
-        sensorNoise,
-        falseDiscoveries;
-    private readonly Option<bool> pairwise,
-        subtractEvoked;
-    private readonly SelectionOptions selection;
-    private readonly InputOptions input;
-    private readonly DeviceOptions devices;
+    private readonly Option<double?> memory;
+    private readonly Option<double?> sensorNoise;
+    private readonly Option<int?> timePoints;
+    private readonly Option<int?> frequencies;
+    private readonly Option<int?> surrogates;
+    private readonly Option<double?> falseDiscoveries;
+    private readonly Option<string?> projected;
+    private readonly Option<string?> csv;
+    private readonly Option<string?> graph;
+    private readonly SelectionArguments selection;
+    private readonly InputArguments input;
+    private readonly DeviceArguments devices;
 
     public ConnectivityCommand()
         : base("connectivity", "Measure who drives whom, among channels or sources.", OutputUse.Optional)
@@ -73,157 +76,155 @@ internal sealed class ConnectivityCommand : CliCommand
             Defaults.Surrogates
         );
         falseDiscoveries = this.Number("--fdr", "SHARE", "The false-discovery rate.", Defaults.Fdr);
-        recording = this.Text(
+        projected = this.Text(
             "--recording",
             "FILE",
-            "Project this recording onto the sources. [default: the one that they were found in]"
+            "Project this recording onto the sources. [default: the trials that they were found in]"
         );
         csv = this.Text("--csv", "FILE", "Save every link as a table.");
         graph = this.Text("--graphml", "FILE", "Save the first measure's links for Gephi or NodeXL.");
-        selection = new SelectionOptions(this, "Average the spectra over a band");
-        input = new InputOptions(this, "A recording, or a result of localize.");
-        devices = new DeviceOptions(this);
+        selection = new SelectionArguments(this, "Average the spectra over a band");
+        input = new InputArguments(this, "A recording, or a result of localize.");
+        devices = new DeviceArguments(this);
     }
+
+    protected override void Check(Invocation call) => ReadOptions(call).Validate();
 
     protected override void Run(Invocation call)
     {
-        string? table = call.SideOutput(call.Get(csv)),
-            network = call.SideOutput(call.Get(graph));
-        bool areSources = StoredSources.AreIn(input.Path(call)!);
-        if (!areSources && call.Get(recording) is not null)
+        var options = ReadOptions(call);
+        string? table = call.SideOutput(call.Get(csv));
+        string? network = call.SideOutput(call.Get(graph));
+        var sources = ReadSources(call);
+        using var recording = OpenRecording(call, sources);
+        using var device = devices.Open(call);
+
+        var clock = Stopwatch.StartNew();
+        var result = call.WithProgress(Analyze);
+        call.Summary.Value("seconds", clock.Elapsed.TotalSeconds);
+        call.NoteDevice(device);
+        DescribeSignals(call.Summary, result);
+        call.NoteResult(result);
+        DescribeLinks(call.Summary, result);
+        call.Save(result);
+        call.SaveBeside(table, path => Export.Csv(path, result, call.Overwrite));
+        call.SaveBeside(network, path => Export.GraphMl(path, result, call.Overwrite));
+
+        ConnectivityResult Analyze(IProgress<WorkProgress>? progress) =>
+            sources is null
+                ? LinkAnalyzer.BetweenChannels(recording!, options, device, progress, call.Cancellation)
+                : LinkAnalyzer.BetweenSources(sources, recording, options, device, progress, call.Cancellation);
+    }
+
+    private static void DescribeSignals(Summary summary, ConnectivityResult result)
+    {
+        var coverage = result.Coverage!;
+        string signals = $"{result.Names.Count} {(result.AreSources ? "sources" : "channels")}";
+        string trials = coverage.Trials.Count > 0 ? $"{Wording.Count(coverage.Trials.Count, "trial")} of " : "";
+        summary.Fact("Signals", $"{signals}, {trials}{coverage.Samples:N0} samples at {coverage.SampleRate:0.###} Hz");
+        if (result.Model is { } model)
+        {
+            string checks = $"spectral radius {model.SpectralRadius:F3}, whiteness p = {model.WhitenessPValue:G2}";
+            summary.Fact("Model", $"order {model.Order}, {checks}");
+        }
+
+        summary
+            .Value("names", result.Names)
+            .Value("trials", coverage.Trials.Count)
+            .Value("order", result.Model?.Order)
+            .Value("spectral_radius", result.Model?.SpectralRadius)
+            .Value("whiteness_p", result.Model?.WhitenessPValue);
+    }
+
+    /// <summary>The significant links, or all if they were not tested.</summary>
+    private static void DescribeLinks(Summary summary, ConnectivityResult result)
+    {
+        List<JsonObject> listed = [];
+        foreach (var measure in result.Measures)
+        {
+            Link[] links = [.. measure.Links.Where(link => link.IsSignificant != false && link.Strength != 0)];
+            string strongest = links.Length > LinksShown ? $"; the strongest {LinksShown}" : "";
+            summary
+                .Line()
+                .Line(
+                    $"{Wording.Name(measure.Measure)}: {Verdict(measure, links.Length, result.Options.Fdr)}{strongest}"
+                );
+            foreach (var link in links.Take(LinksShown))
+                summary.Line(Describe(link, result.Names, measure.IsDirected));
+            listed.AddRange(links.Take(LinksInJson).Select(link => ToJson(link, result.Names, measure.Measure)));
+        }
+
+        summary.Line().Value("links", listed);
+    }
+
+    private static string Verdict(MeasureResult measure, int links, double falseDiscoveryRate)
+    {
+        if (measure.IsTested)
+            return $"{Wording.Count(links, "significant link")} at a false-discovery rate of {falseDiscoveryRate}";
+        return measure.Measure == Measure.ZeroLag ? "not tested" : "not tested (add --surrogates)";
+    }
+
+    private static string Describe(Link link, IReadOnlyList<string> names, bool isDirected)
+    {
+        string pair = $"{names[link.Source]} {(isDirected ? "->" : "--")} {names[link.Target]}";
+        string test = double.IsNaN(link.PValue) ? "" : $"  p = {link.PValue:G2}";
+        return $"  {pair, -24}{link.Strength, 8:F3}{test}";
+    }
+
+    private static JsonObject ToJson(Link link, IReadOnlyList<string> names, Measure measure) =>
+        Json.Object(
+            ("measure", measure),
+            ("source", names[link.Source]),
+            ("target", names[link.Target]),
+            ("strength", link.Strength),
+            ("p", link.PValue),
+            ("significant", link.IsSignificant)
+        );
+
+    /// <summary>Null if the input is a recording.</summary>
+    private LocalizationResult? ReadSources(Invocation call)
+    {
+        string path = input.Path(call)!;
+        if (ResultFile.Holds<LocalizationResult>(path))
+        {
+            call.Outputs.Protect([path]);
+            return ResultFile.Read<LocalizationResult>(path);
+        }
+
+        if (call.Get(projected) is not null)
             throw new InputException(
                 "--recording is projected onto sources, so the input must be a result of localize."
             );
-        var (opened, stored) = areSources
-            ? StoredSources.Open(input.Path(call)!, call.Get(recording), input.Read(call))
-            : (input.Open(call), new Selection());
-        using var signals = opened;
-        if (areSources)
-            call.NoteInput(
-                signals.Files,
-                new { input = Path.GetFullPath(input.Path(call)!), recording = call.Get(recording) }
-            );
-        var chosen = selection.Read(call);
-        chosen = chosen.Event is null
-            ? chosen with
-            {
-                Event = stored.Event,
-                From = chosen.From ?? stored.From,
-                To = chosen.To ?? stored.To,
-            }
-            : chosen;
-        var options = new ConnectivityOptions
+        return null;
+    }
+
+    /// <summary>Null for sources whose own waveforms are long enough to use.</summary>
+    private Recording? OpenRecording(Invocation call, LocalizationResult? sources)
+    {
+        if (sources is null || call.Get(projected) is not null)
+            return input.Open(call, call.Get(projected));
+        bool needsTrials = sources is { Fit.Trials: > 1, Sources.Count: > 1 };
+        return needsTrials ? InputArguments.Noted(call, ResultFile.OpenInput(sources)) : null;
+    }
+
+    private ConnectivityOptions ReadOptions(Invocation call) =>
+        new()
         {
-            Selection = chosen,
-            Measures =
-            [
-                .. (
-                    call.Get(measures)
-                    ?? call.Get(adaptive) switch
-                    {
-                        null => Defaults.Measures,
-                        Adaptation.Kalman => [Measure.Dtf],
-                        _ => [Measure.Pdc, Measure.Gopdc],
-                    }
-                ).Distinct(),
-            ],
-            Order = call.Get(order)?.ToLowerInvariant() ?? Defaults.Order,
+            Selection = selection.Read(call),
+            Measures = call.Get(measures),
+            Order = call.Get(order) ?? Defaults.Order,
             MaxOrder = call.Get(maxOrder) ?? Defaults.MaxOrder,
             Pairwise = call.Get(pairwise),
             SubtractEvoked = call.Get(subtractEvoked),
             MaxLag = call.Get(maxLag) ?? Defaults.MaxLag,
             Adaptive = call.Get(adaptive),
-            Memory = call.Get(memory) ?? (chosen.Event is not null || signals.IsEpoched ? 0.1 : Defaults.Memory),
+            Memory = call.Get(memory),
             SensorNoise = call.Get(sensorNoise) ?? Defaults.SensorNoise,
             TimePoints = call.Get(timePoints) ?? Defaults.TimePoints,
             Frequencies = call.Get(frequencies) ?? Defaults.Frequencies,
             Surrogates = call.Get(surrogates) ?? Defaults.Surrogates,
             Fdr = call.Get(falseDiscoveries) ?? Defaults.Fdr,
             Seed = devices.Seed(call),
+            SameTrials = call.Get(projected) is null,
         };
-        using var device = devices.Open(call);
-        long start = Stopwatch.GetTimestamp();
-        var result = call.WithProgress(progress =>
-            ConnectivityAnalysis.Run(signals, options, areSources, device, progress, call.Cancellation)
-        );
-        call.Summary.Values(new { seconds = Stopwatch.GetElapsedTime(start).TotalSeconds });
-        call.NoteDevice();
-        Describe(call.Summary, result, options);
-        call.Save(() => ConnectivityStore.Build(result, options.Fdr), options);
-        call.SaveBeside(table, path => ConnectivityStore.WriteCsv(path, call.Overwrite, result, options.Fdr));
-        call.SaveBeside(network, path => ConnectivityStore.WriteGraph(path, call.Overwrite, result, options.Fdr));
-    }
-
-    private static void Describe(Summary summary, ConnectivityResult result, ConnectivityOptions options)
-    {
-        var signals = result.Signals;
-        summary.Warnings.AddRange(result.Warnings);
-        summary
-            .Fact(
-                "Signals",
-                $"{signals.Count} {(signals.AreSources ? "sources" : "channels")}, {(signals.AreTrials ? $"{Wording.Count(signals.Pieces.Count, "trial")} of " : "")}{signals.Times.Length:N0} samples at {signals.Rate:0.###} Hz"
-            )
-            .Values(
-                new
-                {
-                    names = signals.Names,
-                    order = result.Model?.Order,
-                    spectral_radius = result.SpectralRadius,
-                    whiteness_p = result.WhitenessPValue,
-                }
-            );
-        if (result.Model is { } model)
-            summary.Fact(
-                "Model",
-                $"order {model.Order}, spectral radius {result.SpectralRadius:F3}, whiteness p = {result.WhitenessPValue:G2}"
-            );
-        var listed = result
-            .Measures.Select(measure =>
-                (
-                    Measure: measure,
-                    Links: measure
-                        .Links(options.Fdr)
-                        .Where(link => link.IsSignificant != false && link.Strength != 0)
-                        .ToArray()
-                )
-            )
-            .ToArray();
-        foreach (var (measure, links) in listed)
-        {
-            string name = OptionsJson.Name(measure.Measure),
-                shown = links.Length > LinksShown ? $"; the strongest {LinksShown}" : "";
-            summary
-                .Line()
-                .Line(
-                    measure.LinkPValues is null
-                        ? $"{name}: not tested{(measure.Measure == Measure.ZeroLag ? "" : " (add --surrogates)")}{shown}"
-                        : $"{name}: {Wording.Count(links.Length, "significant link")} at a false-discovery rate of {options.Fdr}{shown}"
-                );
-            foreach (var link in links.Take(LinksShown))
-                summary.Line(
-                    $"  {$"{signals.Names[link.Source]} {(measure.IsDirected ? "->" : "--")} {signals.Names[link.Target]}", -24}{link.Strength, 8:F3}{(double.IsNaN(link.PValue) ? "" : $"  p = {link.PValue:G2}")}"
-                );
-        }
-
-        summary
-            .Line()
-            .Values(
-                new
-                {
-                    links = listed.SelectMany(entry =>
-                        entry
-                            .Links.Take(1000)
-                            .Select(link => new
-                            {
-                                entry.Measure.Measure,
-                                source = signals.Names[link.Source],
-                                target = signals.Names[link.Target],
-                                link.Strength,
-                                p = link.PValue,
-                                significant = link.IsSignificant,
-                            })
-                    ),
-                }
-            );
-    }
 }

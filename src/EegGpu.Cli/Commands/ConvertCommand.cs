@@ -1,27 +1,34 @@
 using EegGpu.Cli.Options;
+using EegGpu.Cli.Output;
 using EegGpu.Signals;
 
 namespace EegGpu.Cli.Commands;
 
 internal sealed class ConvertCommand : CliCommand
 {
-    private readonly SelectionOptions selection;
-    private readonly InputOptions input;
+    private readonly SelectionArguments selection;
+    private readonly InputArguments input;
+    private readonly DeviceArguments devices;
 
     public ConvertCommand()
         : base("convert", "Write a recording as HDF5: all of it, a span, or its trials.", OutputUse.Required)
     {
-        selection = new SelectionOptions(this);
-        input = new InputOptions(this);
-        _ = new DeviceOptions(this);
+        selection = new SelectionArguments(this);
+        input = new InputArguments(this);
+        devices = new DeviceArguments(this);
     }
+
+    protected override void Check(Invocation call) => selection.Read(call).Validate();
 
     protected override void Run(Invocation call)
     {
         using var recording = input.Open(call);
-        var chosen = selection.Read(call);
-        var part = RecordingCut.Apply(recording, chosen);
-        InfoCommand.Describe(call.Summary, part);
-        call.SaveRecording(part, chosen);
+
+        // It runs no kernel, so it need not wake a GPU.
+        using var device = devices.Open(call, "cpu");
+        var result = Cutter.Cut(recording, selection.Read(call), device);
+        call.Summary.Warn(result.Warnings);
+        call.Summary.Describe(result.Recording);
+        call.Save(result);
     }
 }

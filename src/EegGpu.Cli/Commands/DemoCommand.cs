@@ -1,7 +1,9 @@
+using System.Globalization;
 using System.Text.Json.Nodes;
 using EegGpu.Cli.Options;
 using EegGpu.Cli.Output;
-using EegGpu.Formats.Hdf5;
+using EegGpu.Connectivity;
+using EegGpu.Flow;
 using EegGpu.Localization;
 using EegGpu.Storage;
 
@@ -10,7 +12,10 @@ namespace EegGpu.Cli.Commands;
 /// <summary>Runs the very commands that a user would type, on simulations, and sets what they find beside the truth.</summary>
 internal sealed class DemoCommand : CliCommand
 {
-    private static readonly string[] Outputs =
+    // Stored among the options of its files, so that it knows which it may replace.
+    private const string Tag = "demo";
+
+    private static readonly string[] Results =
     [
         "evoked",
         "evoked-sources",
@@ -24,7 +29,7 @@ internal sealed class DemoCommand : CliCommand
 
     private readonly Option<string?> folder;
     private readonly Option<bool> overwrite;
-    private readonly DeviceOptions devices;
+    private readonly DeviceArguments devices;
 
     public DemoCommand()
         : base("demo", "Simulate EEG, analyse it, and compare with the truth.", OutputUse.None)
@@ -37,145 +42,23 @@ internal sealed class DemoCommand : CliCommand
             }
         );
         overwrite = this.Flag("--overwrite", "Replace files there that the demo did not write.");
-        devices = new DeviceOptions(this);
+        devices = new DeviceArguments(this);
     }
 
     protected override void Run(Invocation call)
     {
-        string directory = call.Get(folder) ?? "eeggpu-demo";
-        string In(string name) => Path.Combine(directory, $"{name}.h5");
-        foreach (string file in Outputs.Select(In))
+        var tour = new Tour(call, call.Get(folder) ?? "eeggpu-demo", devices.AsWords(call));
+        foreach (string file in Results.Select(tour.In))
             AtomicFile.RequireWritable(file, call.Get(overwrite) || IsFromDemo(file));
-
-        string report = Path.Combine(directory, "report.html");
-        AtomicFile.RequireWritable(report, call.Get(overwrite) || IsFromDemo(In("evoked")));
-
-        var evoked = Compare(
-            call,
-            Step(call, "simulate", "dipoles", "-o", In("evoked")),
-            Step(call, "localize", In("evoked"), "-o", In("evoked-sources"))
-        );
-        var network = Compare(
-            call,
-            Step(call, "simulate", "network", "--scalp", "-o", In("network")),
-            Step(call, "localize", In("network"), "--particles", "5000", "-o", In("network-sources"))
-        );
-        var result = Step(
-            call,
-            "connectivity",
-            In("network-sources"),
-            "--surrogates",
-            "499",
-            "--fdr",
-            "0.01",
-            "-o",
-            In("network-links")
-        );
-
-        // Sources are numbered by strength, and are renamed here for the nodes that they were matched to.
-        string Node(JsonNode? source) =>
-            Array.IndexOf(network.Score.Matches, network.Found[int.Parse(((string)source!)[1..], null) - 1])
-                is >= 0
-                    and var node
-                ? $"{node + 1}"
-                : "?";
-        string[] links =
-        [
-            .. result["links"]!
-                .AsArray()
-                .Where(link => (string)link!["measure"]! == "granger")
-                .Select(link => $"{Node(link!["source"])} -> {Node(link["target"])}")
-                .Order(StringComparer.Ordinal),
-        ];
-        call.Summary.Line()
-            .Fact("True links", "1 -> 2, 1 -> 3, 1 -> 4, 4 -> 5, 5 -> 4")
-            .Fact("Found", Wording.List(links))
-            .Line();
-        Step(
-            call,
-            "connectivity",
-            In("network-sources"),
-            "--adaptive",
-            "kalman",
-            "--measure",
-            "pdc",
-            "--surrogates",
-            "199",
-            "-o",
-            In("network-changes")
-        );
-        Step(call, "simulate", "wave", "-o", In("wave"));
-        var flow = Step(call, "flow", In("wave"), "-o", In("wave-flow"));
-        call.Summary.Line()
-            .Fact("True path", "back to front")
-            .Fact(
-                "Found",
-                string.Join(" -> ", flow["tracks"]!.AsArray().Take(1).SelectMany(track => track!["lobes"]!.AsArray()))
-            )
-            .Line();
-        Step(
-            call,
-            "report",
-            In("evoked-sources"),
-            In("wave-flow"),
-            In("network-sources"),
-            In("network-links"),
-            In("network-changes"),
-            "-o",
-            report
-        );
-        call.Summary.Line()
-            .Fact("Device", (string)result["device"]!)
-            .Fact("Wrote", directory)
-            .Fact("Open", report)
-            .Values(
-                new
-                {
-                    device = (string)result["device"]!,
-                    found = evoked.Found,
-                    ospa = evoked.Score.Ospa,
-                    links,
-                    output = directory,
-                }
-            );
-    }
-
-    private static (Point3[] Found, PositionScore Score) Compare(
-        Invocation call,
-        JsonObject simulation,
-        JsonObject localization
-    )
-    {
-        static Point3 Place(JsonNode? row) => new((double)row![0]!, (double)row[1]!, (double)row[2]!);
-        Point3[] truth = [.. simulation["positions"]!.AsArray().Select(Place)],
-            found = [.. localization["sources"]!.AsArray().Select(source => Place(source!["position"]))];
-        var score = new PositionScore(found, truth);
-        call.Summary.Table(
-                ["Source", "True x, y, z (mm)", "Found x, y, z (mm)", "Error (mm)"],
-                truth.Select(
-                    (place, i) =>
-                        score.Matches[i] is { } match
-                            ? new[]
-                            {
-                                $"{i + 1}",
-                                Summary.Millimetres(place),
-                                Summary.Millimetres(match),
-                                $"{match.DistanceTo(place) * 1e3:F1}",
-                            }
-                            : [$"{i + 1}", Summary.Millimetres(place), "not found", ""]
-                )
-            )
-            .Line($"Found {found.Length} sources of {truth.Length}.")
-            .Line();
-        return (found, score);
+        AtomicFile.RequireWritable(tour.Report, call.Get(overwrite) || IsFromDemo(tour.In("evoked")));
+        tour.Run();
     }
 
     private static bool IsFromDemo(string file)
     {
         try
         {
-            using var input = new Hdf5Input(file);
-            return input.Text("", "options")?.Contains("\"demo\":true", StringComparison.Ordinal) == true;
+            return JsonNode.Parse(ResultFile.ReadProvenance(file).Options)![Tag]?.ToString() == "true";
         }
         catch (Exception failure) when (failure is InputException or IOException)
         {
@@ -183,23 +66,121 @@ internal sealed class DemoCommand : CliCommand
         }
     }
 
-    private JsonObject Step(Invocation call, params string[] arguments)
+    private sealed class Tour(Invocation call, string folder, string[] deviceWords)
     {
-        call.Summary.Line($"$ eeggpu {string.Join(' ', arguments.Select(Shell.Quote))}");
-        var parsed = CommandLine.Parse([
-            .. arguments,
-            "--overwrite",
-            .. arguments[0] == "report" ? [] : devices.Arguments(call),
-            .. call.IsQuiet ? ["--quiet"] : Array.Empty<string>(),
-        ]);
-        CommandLine.RequireValid(parsed);
-        var summary = ((CliCommand)parsed.CommandResult.Command).Summarize(
-            parsed,
-            call.Terminal,
-            call.Cancellation,
-            new { demo = true }
-        );
-        call.Summary.Warnings.AddRange(summary.Warnings);
-        return summary.Json();
+        private readonly Summary summary = call.Summary;
+
+        public string Report => Path.Combine(folder, "report.html");
+
+        public string In(string name) => Path.Combine(folder, $"{name}.h5");
+
+        public void Run()
+        {
+            Step("simulate", "dipoles", "-o", In("evoked"));
+            string device = (string)Step("localize", In("evoked"), "-o", In("evoked-sources"))["device"]!;
+            var (found, score) = CompareWithTruth("evoked-sources");
+            string[] links = FindNetwork();
+            FollowWave();
+
+            string[] shown = ["evoked-sources", "wave-flow", "network-sources", "network-links", "network-changes"];
+            Step(["report", .. shown.Select(In), "-o", Report]);
+            summary.Line().Fact("Device", device).Fact("Wrote", folder).Fact("Open", Report);
+            summary
+                .Value("device", device)
+                .Value("found", found)
+                .Value("ospa", score.Ospa)
+                .Value("links", links)
+                .Value("output", folder);
+        }
+
+        private string[] FindNetwork()
+        {
+            string sources = In("network-sources");
+            Step("simulate", "network", "--scalp", "-o", In("network"));
+            Step("localize", In("network"), "--particles", "5000", "-o", sources);
+            var (found, score) = CompareWithTruth("network-sources");
+            Step("connectivity", sources, "--surrogates", "499", "--fdr", "0.01", "-o", In("network-links"));
+
+            var measures = ResultFile.Read<ConnectivityResult>(In("network-links")).Measures;
+            var significant = measures
+                .First(measure => measure.Measure == Measure.Granger)
+                .Links.Where(link => link.IsSignificant == true);
+            string[] links =
+            [
+                .. significant
+                    .Select(link => $"{Node(link.Source)} -> {Node(link.Target)}")
+                    .Order(StringComparer.Ordinal),
+            ];
+            summary
+                .Line()
+                .Fact("True links", "1 -> 2, 1 -> 3, 1 -> 4, 4 -> 5, 5 -> 4")
+                .Fact("Found", Wording.List(links))
+                .Line();
+
+            string changes = In("network-changes");
+            Step(
+                "connectivity",
+                sources,
+                "--adaptive",
+                "kalman",
+                "--measure",
+                "pdc",
+                "--surrogates",
+                "199",
+                "-o",
+                changes
+            );
+            return links;
+
+            // Sources are numbered by strength, and are renamed here for the nodes that they were matched to.
+            string Node(int source)
+            {
+                int node = score.Matches.ToList().IndexOf(found[source]);
+                return node < 0 ? "?" : (node + 1).ToString(CultureInfo.InvariantCulture);
+            }
+        }
+
+        private void FollowWave()
+        {
+            Step("simulate", "wave", "-o", In("wave"));
+            Step("flow", In("wave"), "-o", In("wave-flow"));
+            var longest = ResultFile.Read<FlowResult>(In("wave-flow")).Tracks.MaxBy(track => track.Points.Count);
+            string path = string.Join(" -> ", (longest?.Lobes ?? []).Select(lobe => Wording.Name(lobe)));
+            summary.Line().Fact("True path", "back to front").Fact("Found", path).Line();
+        }
+
+        private (Point3[] Found, PositionScore Score) CompareWithTruth(string name)
+        {
+            var result = ResultFile.Read<LocalizationResult>(In(name));
+            var truth = result.Truth!.Positions;
+            Point3[] found = [.. result.Sources.Select(source => source.Position)];
+            var score = new PositionScore(found, truth);
+            summary.Table(["Source", "True x, y, z (mm)", "Found x, y, z (mm)", "Error (mm)"], truth.Select(Row));
+            summary.Line($"Found {found.Length} sources of {truth.Count}.").Line();
+            return (found, score);
+
+            string[] Row(Point3 place, int index)
+            {
+                string[] known = [$"{index + 1}", Summary.Millimetres(place)];
+                if (score.Matches[index] is not { } match)
+                    return [.. known, "not found", ""];
+                return [.. known, Summary.Millimetres(match), $"{match.DistanceTo(place) * 1e3:F1}"];
+            }
+        }
+
+        private JsonObject Step(params string[] arguments)
+        {
+            summary.Line($"$ eeggpu {Shell.Words(arguments)}");
+            List<string> all = [.. arguments, "--overwrite"];
+            if (arguments[0] != "report")
+                all.AddRange(deviceWords);
+            if (call.IsQuiet)
+                all.Add("--quiet");
+
+            var parsed = CommandLine.Parse(all);
+            var outcome = CommandLine.CommandOf(parsed).Summarize(parsed, call.Terminal, [Tag], call.Cancellation);
+            summary.Warn(outcome.Warnings);
+            return outcome.ToJson();
+        }
     }
 }

@@ -1,4 +1,6 @@
+using System.Text.Json.Nodes;
 using EegGpu.Cli.Options;
+using EegGpu.Cli.Output;
 using EegGpu.Compute;
 using EegGpu.Diagnostics;
 
@@ -7,7 +9,7 @@ namespace EegGpu.Cli.Commands;
 internal sealed class DevicesCommand : CliCommand
 {
     private readonly Option<bool> check;
-    private readonly DeviceOptions devices;
+    private readonly DeviceArguments devices;
 
     public DevicesCommand()
         : base("devices", "List the devices, or check their kernels against the CPU.", OutputUse.None)
@@ -16,63 +18,74 @@ internal sealed class DevicesCommand : CliCommand
             "--check",
             "Compare every kernel with the CPU: on --device, else on each GPU, else on the simulator."
         );
-        devices = new DeviceOptions(this);
+        devices = new DeviceArguments(this);
     }
 
     protected override void Run(Invocation call)
     {
         var all = Device.List();
-        string chosen;
-        using (var best = devices.Open(call))
-            chosen = best.Info.Name;
+        string chosen = ChosenName(call);
         call.Summary.Table(
                 ["Device", "Memory", "Description"],
                 all.Select(info => new[] { info.Name, Wording.Bytes(info.MemoryBytes), info.Description })
             )
-            .Line($"{devices.Name(call) ?? "auto"} takes {chosen}.")
-            .Values(new { devices = all, chosen });
+            .Line($"{devices.Name(call)} takes {chosen}.")
+            .Value("devices", all.Select(ToJson))
+            .Value("chosen", chosen);
         if (!call.Get(check))
             return;
 
-        string[] gpus = [.. all.Select(info => info.Name).Where(name => name.Contains(':'))];
-        var checks = (
-            devices.Name(call) is not (null or "auto") ? [chosen]
-            : gpus.Length > 0 ? gpus
-            : ["simulator"]
-        )
-            .Select(name =>
-            {
-                using var device = devices.Open(call, name);
-                return new
-                {
-                    device = name,
-                    kernels = call.WithProgress(progress => DeviceCheck.Run(device, progress, call.Cancellation)),
-                };
-            })
-            .ToArray();
-        call.Summary.Values(new { checks });
-        foreach (var result in checks)
+        // Only a GPU's name has a number.
+        var gpus = all.Select(info => info.Name).Where(name => name.Contains(':'));
+        var names = devices.Name(call) == "auto" ? gpus.DefaultIfEmpty("simulator") : [chosen];
+        call.Summary.Value("checks", names.Select(name => CheckDevice(call, name)).ToArray());
+    }
+
+    private static string[] Row(KernelComparison kernel) =>
+        [
+            kernel.Kernel,
+            $"{kernel.Launches}",
+            $"{kernel.WrongIntegers}",
+            $"{kernel.FloatError:0.0e0}",
+            kernel.Passed ? "ok" : "FAILED",
+        ];
+
+    private static JsonObject ToJson(DeviceInfo info) =>
+        Json.Object(("name", info.Name), ("description", info.Description), ("memory_bytes", info.MemoryBytes));
+
+    private static JsonObject ToJson(KernelComparison kernel) =>
+        Json.Object(
+            ("kernel", kernel.Kernel),
+            ("launches", kernel.Launches),
+            ("wrong_integers", kernel.WrongIntegers),
+            ("float_error", kernel.FloatError),
+            ("passed", kernel.Passed)
+        );
+
+    private string ChosenName(Invocation call)
+    {
+        using var device = devices.Open(call);
+        return device.Info.Name;
+    }
+
+    private JsonObject CheckDevice(Invocation call, string name)
+    {
+        using var device = devices.Open(call, name);
+        var kernels = call.WithProgress(progress => DeviceCheck.Run(device, progress, call.Cancellation));
+        int failed = kernels.Count(kernel => !kernel.Passed);
+        string tolerance = $"integers exactly, floats within {KernelComparison.Tolerance:0e0}";
+        call.Summary.Table(
+                [$"Kernel on {name}", "Launches", "Wrong integers", "Float error", "Verdict"],
+                kernels.Select(Row)
+            )
+            .Line($"{kernels.Count - failed} of {kernels.Count} kernels on {name} agree with the CPU: {tolerance}.");
+        if (failed > 0)
         {
-            call.Summary.Table(
-                [$"Kernel on {result.device}", "Launches", "Wrong integers", "Float error", "Verdict"],
-                result.kernels.Select(kernel =>
-                    new[]
-                    {
-                        kernel.Kernel,
-                        $"{kernel.Launches}",
-                        $"{kernel.WrongIntegers}",
-                        $"{kernel.FloatError:0.0e0}",
-                        kernel.Passed ? "ok" : "FAILED",
-                    }
-                )
-            );
-            int failed = result.kernels.Count(kernel => !kernel.Passed);
-            call.Summary.Line(
-                $"{result.kernels.Count - failed} of {result.kernels.Count} kernels on {result.device} agree with the CPU: integers exactly, floats within {KernelComparison.Tolerance:0e0}."
-            );
-            if (failed > 0)
-                call.Summary.Failure =
-                    $"{Wording.Count(failed, "kernel")} on {result.device} disagree with the CPU. Use --device cpu, and report this output.";
+            call.Summary.Failure =
+                $"{Wording.Count(failed, "kernel")} on {name} disagree with the CPU. "
+                + "Use --device cpu, and report this output.";
         }
+
+        return Json.Object(("device", name), ("kernels", kernels.Select(ToJson)));
     }
 }

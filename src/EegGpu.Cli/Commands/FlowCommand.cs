@@ -1,37 +1,37 @@
+using System.Text.Json.Nodes;
 using EegGpu.Cli.Options;
 using EegGpu.Cli.Output;
 using EegGpu.Flow;
-using EegGpu.Formats.Hdf5;
-using EegGpu.Maps;
 using EegGpu.Storage;
 
 namespace EegGpu.Cli.Commands;
 
 internal sealed class FlowCommand : CliCommand
 {
-    private const int TracksShown = 6,
-        LobesShown = 6;
+    private const int TracksShown = 6;
+    private const int LobesShown = 6;
 
     private static readonly FlowOptions Defaults = new();
+    private static readonly string[] Lobes = [.. Enum.GetValues<Lobe>().Select(lobe => Wording.Name(lobe))];
 
     private readonly Option<MotionMethod?> method;
-    private readonly Option<int?> iterations,
-        block,
-        range,
-        hold;
-    private readonly Option<double?> alpha,
-        floor,
-        within;
+    private readonly Option<int?> iterations;
+    private readonly Option<double?> alpha;
+    private readonly Option<int?> block;
+    private readonly Option<int?> range;
+    private readonly Option<double?> floor;
+    private readonly Option<int?> hold;
     private readonly Option<string?> response;
+    private readonly Option<double?> within;
     private readonly Option<string[]?> others;
-    private readonly FrameOptions frames;
-    private readonly InputOptions input;
-    private readonly DeviceOptions devices;
+    private readonly FrameArguments frames;
+    private readonly InputArguments input;
+    private readonly DeviceArguments devices;
 
     public FlowCommand()
         : base("flow", "Follow activity as it moves across the lobes.", OutputUse.Optional)
     {
-        method = this.Choice<MotionMethod>("--method", "How motion is estimated. [default: horn-schunck]");
+        method = this.Choice<MotionMethod>("--method", "How motion is estimated.", Defaults.Method);
         iterations = this.Count(
             "--iterations",
             "Of Horn-Schunck. One gives directions; true speeds need hundreds.",
@@ -61,14 +61,12 @@ internal sealed class FlowCommand : CliCommand
                 Description = "Average the input's curves with these other subjects' results.",
             }
         );
-        frames = new FrameOptions(this, "--map", "The spline of the frames; not sparse. [default: biharmonic]");
-        (input, devices) = (
-            new InputOptions(this, "A recording; with --average, a result of flow."),
-            new DeviceOptions(this)
-        );
+        frames = new FrameArguments(this, "--map", "The spline of the frames; not sparse. [default: biharmonic]");
+        input = new InputArguments(this, "A recording; with --average, a result of flow.");
+        devices = new DeviceArguments(this);
     }
 
-    protected override void Check(Invocation call) => ReadOptions(call).Validate(frames.Read(call).Size);
+    protected override void Check(Invocation call) => ReadOptions(call).Validate();
 
     protected override void Run(Invocation call)
     {
@@ -78,27 +76,79 @@ internal sealed class FlowCommand : CliCommand
             return;
         }
 
-        var map = frames.Read(call);
-        if (map.Map == MapMethod.Sparse)
-            throw new InputException(
-                "--map sparse only imitates the biharmonic map, which flow can use itself. Choose biharmonic or spherical."
-            );
         var options = ReadOptions(call);
         using var recording = input.Open(call);
         using var device = devices.Open(call);
         var result = call.WithProgress(progress =>
-            FlowAnalysis.Run(recording, map, options, device, progress, call.Cancellation)
+            FlowAnalyzer.Follow(recording, options, device, progress, call.Cancellation)
         );
-        call.NoteDevice();
-        call.NoteOptions(map);
-        MapCommand.Describe(call.Summary, result.Data, map.Size);
-        Describe(call.Summary, result);
-        Describe(call.Summary, result.Conditions);
-        call.Save(() => FlowStore.Build(result), options);
+        call.NoteDevice(device);
+        call.Summary.Describe(result.Scalp, result.Coverage!);
+        call.NoteResult(result);
+        DescribeTracks(call.Summary, result);
+        DescribeMoves(call.Summary, result.Moves);
+        DescribeConditions(call.Summary, result.Conditions);
+        call.Save(result);
     }
 
-    private FlowOptions ReadOptions(Invocation call) =>
-        new()
+    private static void Average(Invocation call, string[] paths)
+    {
+        static FlowResult Subject(string path) =>
+            ResultFile.Read(path) as FlowResult
+            ?? throw new InputException($"{path} has no curves to average. Give results of 'flow --event'.");
+
+        var average = FlowAnalyzer.Average(paths.Select(Subject));
+        call.NoteResult(average);
+        call.Summary.Fact("Subjects", $"{paths.Length}");
+        DescribeConditions(call.Summary, average.Conditions);
+        call.Save(average);
+    }
+
+    private static void DescribeTracks(Summary summary, FlowResult result)
+    {
+        Track[] longest = [.. result.Tracks.OrderByDescending(track => track.Points.Count).Take(TracksShown)];
+        summary
+            .Fact("PSNR", $"{result.MeanPsnr:F1} dB after motion compensation")
+            .Fact("Speed", $"{result.FramesPerSecond:N0} frames a second")
+            .Fact("Tracks", $"{result.Tracks.Count:N0}{(result.Tracks.Count > TracksShown ? "; the longest:" : "")}")
+            .Value("psnr", result.MeanPsnr)
+            .Value("frames_per_second", result.FramesPerSecond)
+            .Value("motion_seconds", result.MotionSeconds)
+            .Value("track_count", result.Tracks.Count)
+            .Value(
+                "tracks",
+                longest.Select(track => Json.Object(("frames", track.Points.Count), ("lobes", track.Lobes)))
+            );
+        foreach (var track in longest)
+        {
+            double start = result.Times[track.Points[0].Pair] * 1e3;
+            double end = result.Times[track.Points[^1].Pair] * 1e3;
+            string path = string.Join(" -> ", track.Lobes.Take(LobesShown).Select(lobe => Wording.Name(lobe)));
+            summary.Line($"  {start, 7:F0} to {end, 7:F0} ms  {path}{(track.Lobes.Count > LobesShown ? " ..." : "")}");
+        }
+    }
+
+    private static void DescribeMoves(Summary summary, NdArray<int> moves)
+    {
+        string[] Row(string name, int from) =>
+            [name, .. moves.Row(from).Select((count, to) => to == from ? "" : $"{count}")];
+        summary.Line().Table(["Moves from, to", .. Lobes], Lobes.Select(Row)).Line();
+    }
+
+    private static void DescribeConditions(Summary summary, IReadOnlyList<ConditionCurves> conditions)
+    {
+        var rows = conditions.Select(condition => new[] { condition.Name, $"{condition.Trials}", condition.Zero });
+        if (conditions.Count > 0)
+            summary.Table(["Trial type", "Trials", "Time zero"], rows).Line();
+        summary.Value("conditions", conditions.Select(ToJson));
+    }
+
+    private static JsonObject ToJson(ConditionCurves condition) =>
+        Json.Object(("name", condition.Name), ("trials", condition.Trials), ("zero", condition.Zero));
+
+    private FlowOptions ReadOptions(Invocation call)
+    {
+        var own = new FlowOptions
         {
             Method = call.Get(method) ?? Defaults.Method,
             Iterations = call.Get(iterations) ?? Defaults.Iterations,
@@ -110,79 +160,6 @@ internal sealed class FlowCommand : CliCommand
             Response = call.Get(response),
             ResponseWithin = call.Get(within) ?? Defaults.ResponseWithin,
         };
-
-    private static void Average(Invocation call, string[] paths)
-    {
-        if (paths.DistinctBy(Path.GetFullPath).Count() < paths.Length)
-            call.Summary.Warnings.Add("A file is named more than once, and counts each time.");
-        var (conditions, rate) = FlowStore.Average(paths);
-        call.NoteInput(paths, new { inputs = paths });
-        call.Summary.Fact("Subjects", $"{paths.Length}");
-        Describe(call.Summary, conditions);
-        call.Save(() => FlowStore.AddConditions(new Hdf5Output(), conditions, rate), new { average = true });
-    }
-
-    private static void Describe(Summary summary, FlowResult result)
-    {
-        Track[] longest = [.. result.Tracks.OrderByDescending(track => track.Points.Count).Take(TracksShown)];
-        summary
-            .Fact("PSNR", $"{result.MeanPsnr:F1} dB after motion compensation")
-            .Fact("Speed", $"{result.FramesPerSecond:N0} frames a second")
-            .Fact("Tracks", $"{result.Tracks.Count:N0}{(result.Tracks.Count > TracksShown ? "; the longest:" : "")}");
-        foreach (var track in longest)
-            summary.Line(
-                $"  {result.Times[track.Points[0].Pair] * 1e3, 7:F0} to {result.Times[track.Points[^1].Pair] * 1e3, 7:F0} ms  "
-                    + string.Join(" -> ", track.Lobes.Take(LobesShown).Select(lobe => Lobes.Names[lobe]))
-                    + (track.Lobes.Length > LobesShown ? " ..." : "")
-            );
-        summary
-            .Line()
-            .Table(
-                ["Moves from, to", .. Lobes.Names],
-                Lobes.Names.Select(
-                    (name, from) =>
-                        Lobes
-                            .Names.Select((_, to) => from == to ? "" : $"{result.Moves[from, to]}")
-                            .Prepend(name)
-                            .ToArray()
-                )
-            )
-            .Line()
-            .Values(
-                new
-                {
-                    psnr = result.MeanPsnr,
-                    frames_per_second = result.FramesPerSecond,
-                    motion_seconds = result.MotionSeconds,
-                    track_count = result.Tracks.Count,
-                    tracks = longest.Select(track => new
-                    {
-                        frames = track.Points.Count,
-                        lobes = track.Lobes.Select(lobe => Lobes.Names[lobe]),
-                    }),
-                }
-            );
-    }
-
-    private static void Describe(Summary summary, List<LobeCurves> conditions)
-    {
-        if (conditions.Count > 0)
-            summary
-                .Table(
-                    ["Trial type", "Trials", "Time zero"],
-                    conditions.Select(condition => new[] { condition.Name, $"{condition.Trials}", condition.Zero })
-                )
-                .Line();
-        summary.Values(
-            new
-            {
-                conditions = conditions.Select(condition => new
-                {
-                    condition.Name,
-                    condition.Trials,
-                    condition.Zero,
-                }),
-            }
-        );
+        return frames.Apply(call, own);
     }
 }

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Text.Json.Nodes;
 using EegGpu.Cli.Options;
 using EegGpu.Cli.Output;
 using EegGpu.Localization;
@@ -9,36 +10,34 @@ namespace EegGpu.Cli.Commands;
 
 internal sealed class LocalizeCommand : CliCommand
 {
-    private const double CheckpointSeconds = 60;
+    private const double UsualCheckpointSeconds = 60;
+    private const double MostCheckpointSeconds = 1e7;
 
     private static readonly LocalizationOptions Defaults = new();
 
-    private readonly InputOptions input;
+    private readonly Option<LocalizationMethod?> method;
+    private readonly Option<double?> snr;
     private readonly Option<int?> particles;
     private readonly Option<string?> resampling;
     private readonly Option<bool> resume;
-    private readonly Option<double?> interval,
-        snr;
-    private readonly Option<LocalizationMethod?> method;
+    private readonly Option<double?> interval;
     private readonly LocalizationArguments model;
-    private readonly DeviceOptions devices;
+    private readonly InputArguments input;
+    private readonly DeviceArguments devices;
 
     public LocalizeCommand()
         : base("localize", "Find the dipoles behind a recording.", OutputUse.Optional)
     {
+        string schemes = string.Join(", ", ResamplingScheme.Names);
         method = this.Choice<LocalizationMethod>("--method", "How sources are found.", Defaults.Method);
         snr = this.Number("--snr", "RATIO", "Regularizes the minimum norm and sLORETA.", Defaults.Snr);
         particles = this.Count("--particles", "The size of the population.", Defaults.Particles);
-        resampling = this.Text(
-            "--resampling",
-            "NAME",
-            $"One of {string.Join(", ", ResamplingScheme.Names)}. [default: {Defaults.Resampling}]"
-        );
+        resampling = this.Text("--resampling", "NAME", $"One of {schemes}. [default: {Defaults.Resampling}]");
         resume = this.Flag("--resume", "Go on from the checkpoint beside the output.");
-        interval = this.Number("--checkpoint-interval", "S", "The time between checkpoints.", CheckpointSeconds);
+        interval = this.Number("--checkpoint-interval", "S", "The time between checkpoints.", UsualCheckpointSeconds);
         model = new LocalizationArguments(this);
-        input = new InputOptions(this);
-        devices = new DeviceOptions(this);
+        input = new InputArguments(this);
+        devices = new DeviceArguments(this);
     }
 
     public static string CheckpointOf(string output) => $"{output}.checkpoint";
@@ -47,8 +46,8 @@ internal sealed class LocalizeCommand : CliCommand
 
     protected override void Run(Invocation call)
     {
-        var options = ReadOptions(call);
-        var checkpoint = Checkpoint(call);
+        string? checkpoint = call.Output is { } output ? CheckpointOf(output) : null;
+        var options = ReadOptions(call) with { Checkpoint = PrepareCheckpoint(call, checkpoint) };
         using var recording = input.Open(call);
         using var device = devices.Open(call);
         var clock = Stopwatch.StartNew();
@@ -56,20 +55,98 @@ internal sealed class LocalizeCommand : CliCommand
         try
         {
             result = call.WithProgress(progress =>
-                Localizer.Localize(recording, options, device, checkpoint, progress, call.Cancellation)
+                Localizer.Localize(recording, options, device, progress, call.Cancellation)
             );
         }
-        catch (OperationCanceledException) when (checkpoint is { Exists: true })
+        catch (OperationCanceledException) when (File.Exists(checkpoint))
         {
             throw new StoppedException(
-                $"Stopped before the end. The run is saved in {checkpoint.Name}; repeat the command with --resume to go on."
+                $"Stopped before the end. The run is saved in {checkpoint}; repeat the command with --resume to go on."
             );
         }
 
-        call.NoteDevice();
-        Describe(call.Summary, result, clock.Elapsed.TotalSeconds);
-        call.Save(() => LocalizationStore.Build(result), result.Options);
-        checkpoint?.Delete();
+        call.NoteDevice(device);
+        DescribeRun(call.Summary, result, clock.Elapsed.TotalSeconds);
+        call.NoteResult(result);
+        DescribeSources(call.Summary, result);
+        call.Save(result);
+        if (checkpoint is not null)
+            File.Delete(checkpoint);
+    }
+
+    private static void DescribeRun(Summary summary, LocalizationResult result, double seconds)
+    {
+        var fit = result.Fit;
+        var times = result.Times;
+        string span = $"{times[0] * 1e3:0.#} to {times[^1] * 1e3:0.#} ms ({times.Count:N0} samples)";
+        string trials = fit.Trials > 1 ? $", the average of {fit.Trials} trials" : "";
+        summary
+            .Fact("Data", $"{fit.Channels.Count} channels of rank {fit.Rank}, {span}{trials}")
+            .Fact("Head", fit.Head)
+            .Fact("Noise", fit.Noise)
+            .Value("channels", fit.Channels.Count)
+            .Value("rank", fit.Rank)
+            .Value("samples", times.Count)
+            .Value("trials", fit.Trials)
+            .Value("seconds", seconds);
+        if (result.Filter is not { } filter)
+            return;
+
+        var options = result.Options;
+        summary
+            .Fact("Filter", $"{options.Particles:N0} particles, {options.Resampling} resampling, {seconds:F1} s")
+            .Value("particles", options.Particles)
+            .Value("log_evidence", filter.LogEvidence)
+            .Value("filter_positions", filter.Positions);
+    }
+
+    private static void DescribeSources(Summary summary, LocalizationResult result)
+    {
+        summary.Value("variance_explained", result.VarianceExplained);
+        summary.Value("sources", result.Sources.Select(source => ToJson(source, result.Times)));
+        if (result.Sources.Count == 0)
+        {
+            summary.Line().Line("No source stands out from the noise.");
+            return;
+        }
+
+        string[] headings = ["Source", "Position x, y, z (mm)", "± (mm)", "Peak (nA m)", "At (ms)", "Power"];
+        summary.Table(headings, result.Sources.Select((source, index) => Row(source, index, result.Times)));
+        summary.Line(
+            $"Variance explained: {result.VarianceExplained * 100:F1}% of the whitened data. "
+                + "± covers noise, not errors of the head model."
+        );
+    }
+
+    private static (double Moment, double Time) Peak(Source source, IReadOnlyList<double> times) =>
+        source.Waveform.Zip(times).MaxBy(sample => Math.Abs(sample.First));
+
+    private static string[] Row(Source source, int index, IReadOnlyList<double> times)
+    {
+        var (moment, time) = Peak(source, times);
+        string error = double.IsNaN(source.Uncertainty) ? "-" : $"{source.Uncertainty * 1e3:F1}";
+        return
+        [
+            $"{index + 1}",
+            Summary.Millimetres(source.Position),
+            error,
+            $"{moment * 1e9:F1}",
+            $"{time * 1e3:F0}",
+            $"{source.Power * 100:F0}%",
+        ];
+    }
+
+    private static JsonObject ToJson(Source source, IReadOnlyList<double> times)
+    {
+        var (moment, time) = Peak(source, times);
+        return Json.Object(
+            ("position", source.Position),
+            ("uncertainty", source.Uncertainty),
+            ("orientation", source.Orientation),
+            ("peak_moment", moment),
+            ("peak_time", time),
+            ("power", source.Power)
+        );
     }
 
     private LocalizationOptions ReadOptions(Invocation call) =>
@@ -82,105 +159,31 @@ internal sealed class LocalizeCommand : CliCommand
             Seed = devices.Seed(call),
         };
 
-    private CheckpointFile? Checkpoint(Invocation call)
+    private CheckpointFile? PrepareCheckpoint(Invocation call, string? path)
     {
-        Require.InRange(call.Get(interval), 0, 1e7, option: "CheckpointInterval");
-        if (call.Output is null)
-            return call.Get(resume)
-                ? throw new InputException(
-                    "--resume needs -o, since the checkpoint lies beside the output. Repeat the stopped command, with --resume added."
-                )
-                : null;
-        var checkpoint = new CheckpointFile(
-            CheckpointOf(call.Output),
-            TimeSpan.FromSeconds(call.Get(interval) ?? CheckpointSeconds),
-            call.Get(resume)
-        );
-        if (checkpoint.Exists && !call.Get(resume) && !call.Overwrite)
+        double seconds = call.Get(interval) ?? UsualCheckpointSeconds;
+        if (seconds is < 0 or > MostCheckpointSeconds)
             throw new InputException(
-                $"{checkpoint.Name} holds an unfinished run. Add --resume to go on with it, or --overwrite to start afresh."
+                $"--checkpoint-interval is {seconds}. Give a value from 0 to {MostCheckpointSeconds}."
             );
-        if (!checkpoint.Exists && call.Get(resume))
-            call.Summary.Line($"There is no checkpoint {checkpoint.Name}, so the run starts from the beginning.");
-        return checkpoint;
-    }
 
-    private static void Describe(Summary summary, LocalizationResult result, double seconds)
-    {
-        var (problem, times) = (result.Problem, result.Times);
-        string trials = problem.Average.Trials > 1 ? $", the average of {problem.Average.Trials} trials" : "";
-        summary.Warnings.AddRange(result.Warnings);
-        summary
-            .Fact(
-                "Data",
-                $"{problem.Electrodes.Length} channels of rank {problem.Whitener.Rank}, {times[0] * 1e3:0.#} to {times[^1] * 1e3:0.#} ms ({times.Count:N0} samples){trials}"
-            )
-            .Fact("Head", problem.Head.Description)
-            .Fact("Noise", problem.Whitener.Origin)
-            .Values(
-                new
-                {
-                    channels = problem.Electrodes.Length,
-                    rank = problem.Whitener.Rank,
-                    samples = times.Count,
-                    trials = problem.Average.Trials,
-                    seconds,
-                }
-            );
-        if (result.Filter is { } filter)
-            summary
-                .Fact(
-                    "Filter",
-                    $"{result.Options.Particles:N0} particles, {result.Options.Resampling} resampling, {seconds:F1} s"
-                )
-                .Values(
-                    new
-                    {
-                        particles = result.Options.Particles,
-                        log_evidence = filter.LogEvidence,
-                        filter_positions = filter.Positions,
-                    }
-                );
-
-        var sources = result
-            .Sources.Select(source =>
-            {
-                int peak = Enumerable.Range(0, times.Count).MaxBy(time => Math.Abs(source.Waveform[time]));
-                return new
-                {
-                    position = source.Position,
-                    uncertainty = source.Uncertainty,
-                    orientation = source.Orientation,
-                    peak_moment = source.Waveform[peak],
-                    peak_time = times[peak],
-                    power = source.Power,
-                };
-            })
-            .ToArray();
-        summary.Values(new { variance_explained = result.VarianceExplained, sources });
-        if (sources.Length == 0)
+        bool resumes = call.Get(resume);
+        if (path is null && resumes)
         {
-            summary.Line().Line("No source stands out from the noise.");
-            return;
+            throw new InputException(
+                "--resume needs -o, since the checkpoint lies beside the output. "
+                    + "Repeat the stopped command, with --resume added."
+            );
         }
 
-        summary.Table(
-            ["Source", "Position x, y, z (mm)", "± (mm)", "Peak (nA m)", "At (ms)", "Power"],
-            sources.Select(
-                (source, i) =>
-                    new[]
-                    {
-                        $"{i + 1}",
-                        Summary.Millimetres(source.position),
-                        double.IsNaN(source.uncertainty) ? "-" : $"{source.uncertainty * 1e3:F1}",
-                        $"{source.peak_moment * 1e9:F1}",
-                        $"{source.peak_time * 1e3:F0}",
-                        $"{source.power * 100:F0}%",
-                    }
-            )
-        );
-        summary.Line(
-            $"Variance explained: {result.VarianceExplained * 100:F1}% of the whitened data. ± covers noise, not errors of the head model."
-        );
+        if (path is null)
+            return null;
+        if (File.Exists(path) && !resumes && !call.Overwrite)
+            throw new InputException(
+                $"{path} holds an unfinished run. Add --resume to go on with it, or --overwrite to start afresh."
+            );
+        if (!File.Exists(path) && resumes)
+            call.Summary.Line($"There is no checkpoint {path}, so the run starts from the beginning.");
+        return new CheckpointFile(path, TimeSpan.FromSeconds(seconds), resumes);
     }
 }

@@ -1,5 +1,4 @@
 using EegGpu.Cli.Options;
-using EegGpu.Signals;
 using EegGpu.Storage;
 using EegGpu.Surfaces;
 
@@ -7,87 +6,90 @@ namespace EegGpu.Cli.Commands;
 
 internal sealed class SurfaceCommand : CliCommand
 {
-    // The half-power point of a window's mean and the cubic between windows, in cycles a window.
-    private const double Bandwidth = 0.32,
-        UsualHighest = 30;
-
-    private readonly FitOptions fit;
+    private readonly FitArguments fit;
     private readonly Option<double?> at;
     private readonly Option<string?> mesh;
     private readonly Option<bool> phantom;
-    private readonly SelectionOptions selection;
-    private readonly InputOptions input;
-    private readonly DeviceOptions devices;
+    private readonly SelectionArguments selection;
+    private readonly InputArguments input;
+    private readonly DeviceArguments devices;
 
     public SurfaceCommand()
         : base("surface", "Denoise a recording by fitting a NURBS surface to each short window.", OutputUse.Required)
     {
-        fit = new FitOptions(this);
+        fit = new FitArguments(this);
         at = this.Number("--at", "S", "The window whose surface is kept. [default: the middle one]");
         mesh = this.Text("--mesh", "FILE", "Save that surface as .ply or .obj.");
         phantom = this.Flag("--phantom", "Reconstruct a sparse, noisy Shepp-Logan phantom in place of an input.");
-        (selection, input, devices) = (
-            new SelectionOptions(this),
-            new InputOptions(this, optional: true),
-            new DeviceOptions(this)
-        );
+        selection = new SelectionArguments(this);
+        input = new InputArguments(this, optional: true);
+        devices = new DeviceArguments(this);
     }
 
-    protected override void Check(Invocation call) => fit.Read(call).Validate();
+    protected override void Check(Invocation call) => ReadOptions(call).Validate();
 
     protected override void Run(Invocation call)
     {
-        var (options, meshPath) = (fit.Read(call), call.SideOutput(call.Get(mesh)));
-        _ = meshPath is not null && SurfaceStore.IsPly(meshPath);
-        if (call.Get(phantom) == (input.Path(call) is not null))
+        bool hasInput = input.Path(call) is not null;
+        if (call.Get(phantom) == hasInput)
             throw new InputException("surface takes a recording or --phantom. Give one of the two.");
-        using var device = devices.Open(call);
-        call.NoteDevice();
-        if (call.Get(phantom))
-        {
-            var result = Phantom.Reconstruct(options, devices.Seed(call), device);
-            call.Summary.Fact(
-                    "PSNR",
-                    $"{result.Psnr:F1} dB; {result.NearestPsnr:F1} dB from each pixel's nearest sample"
-                )
-                .Values(new { psnr = result.Psnr, nearest_psnr = result.NearestPsnr });
-            call.Save(() => SurfaceStore.Build(result), options);
-            return;
-        }
-
-        using var recording = input.Open(call);
-        var cut = RecordingCut.Apply(recording, selection.Read(call));
-        call.NoteOptions(selection.Read(call));
-        call.Summary.Warnings.AddRange(cut.Warnings);
-        double hertz = options.Window == 1 ? cut.SampleRate / 2 : Bandwidth * cut.SampleRate / options.Window;
-        if (hertz < UsualHighest && options.Window > 1)
-            call.Summary.Warnings.Add(
-                $"At {cut.SampleRate:0.#} Hz a window of {options.Window} samples averages away what lies above about {hertz:0.#} Hz. Use a smaller --window to keep more."
-            );
-        using var fitted = new FittedSamples(cut, options, device, call.Summary.Warnings)
-        {
-            Cancellation = call.Cancellation,
-        };
-        var view = fitted.View(call.Get(at));
-        call.Summary.Fact(
-            "Surfaces",
-            $"{fitted.Windows:N0} of {options.Window} samples ({fitted.ShortWindows} short) through {fitted.Electrodes} electrodes, keeping up to about {hertz:0.#} Hz"
-        );
-        call.SaveRecording(fitted.Recording, options, file => SurfaceStore.Add(file, view, fitted));
-        call.SaveBeside(meshPath, path => SurfaceStore.WriteMesh(path, call.Overwrite, view));
-        call.Summary.Fact(
-                "Outliers",
-                $"{fitted.Scores.Replaced:N0} replaced; {fitted.Scores.Stranded:N0} kept, since all their neighbours are outliers too"
-            )
-            .Values(
-                new
-                {
-                    windows = fitted.Windows,
-                    short_windows = fitted.ShortWindows,
-                    replaced = fitted.Scores.Replaced,
-                    kept = fitted.Scores.Stranded,
-                    zero_mad = fitted.Scores.Unspread,
-                }
-            );
+        if (hasInput)
+            FitRecording(call);
+        else
+            FitPhantom(call);
     }
+
+    private static MeshFormat FormatOf(string path) =>
+        Path.GetExtension(path).ToLowerInvariant() switch
+        {
+            ".ply" => MeshFormat.Ply,
+            ".obj" => MeshFormat.Obj,
+            _ => throw new InputException($"--mesh is '{path}'. Give a name that ends in .ply or .obj."),
+        };
+
+    private void FitPhantom(Invocation call)
+    {
+        using var device = devices.Open(call);
+        var result = SurfaceFitter.FitPhantom(fit.Read(call), device, devices.Seed(call));
+        call.NoteDevice(device);
+        call.Summary.Fact("PSNR", $"{result.Psnr:F1} dB; {result.NearestPsnr:F1} dB from each pixel's nearest sample")
+            .Value("psnr", result.Psnr)
+            .Value("nearest_psnr", result.NearestPsnr);
+        call.Save(result);
+    }
+
+    private void FitRecording(Invocation call)
+    {
+        string? meshPath = call.SideOutput(call.Get(mesh));
+        var meshFormat = meshPath is null ? default : FormatOf(meshPath);
+        using var recording = input.Open(call);
+        using var device = devices.Open(call);
+        var result = SurfaceFitter.Fit(recording, ReadOptions(call), device, call.Cancellation);
+        using var fitted = result.Recording;
+
+        string windows = $"{result.Windows:N0} of {result.Options.Fit.Window} samples ({result.ShortWindows} short)";
+        string kept = $"keeping up to about {result.Bandwidth:0.#} Hz";
+        call.NoteDevice(device);
+        call.Summary.Warn(result.Warnings);
+        call.Summary.Fact("Surfaces", $"{windows} through {result.Electrodes} electrodes, {kept}");
+        call.Save(result);
+        call.SaveBeside(meshPath, path => Export.Mesh(path, result.View, meshFormat, call.Overwrite));
+
+        var outliers = result.Outliers();
+        string stranded = $"{outliers.Kept:N0} kept, since all their neighbours are outliers too";
+        call.Summary.Fact("Outliers", $"{outliers.Replaced:N0} replaced; {stranded}")
+            .Value("windows", result.Windows)
+            .Value("short_windows", result.ShortWindows)
+            .Value("replaced", outliers.Replaced)
+            .Value("kept", outliers.Kept)
+            .Value("zero_mad", result.ZeroMad);
+    }
+
+    private SurfaceOptions ReadOptions(Invocation call) =>
+        new()
+        {
+            Selection = selection.Read(call),
+            Fit = fit.Read(call),
+            At = call.Get(at),
+        };
 }

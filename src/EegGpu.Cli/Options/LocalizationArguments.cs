@@ -8,7 +8,7 @@ internal sealed class LocalizationArguments(Command command)
 {
     private static readonly LocalizationOptions Defaults = new();
 
-    private readonly SelectionOptions selection = new(command);
+    private readonly SelectionArguments selection = new(command);
     private readonly Option<string?> head = command.Text(
         "--head",
         "FILE",
@@ -81,10 +81,9 @@ internal sealed class LocalizationArguments(Command command)
 
     public LocalizationOptions Read(Invocation call)
     {
-        string? headFile = call.Get(head),
-            noiseFile = call.Get(noise);
-        call.Protect(headFile, noiseFile);
-        call.NoteOptions(new { head = headFile, noise = noiseFile });
+        string? headFile = call.Get(head);
+        string? noiseFile = call.Get(noise);
+        call.Outputs.Protect(new[] { headFile, noiseFile }.OfType<string>());
         return new LocalizationOptions
         {
             Selection = selection.Read(call),

@@ -1,10 +1,9 @@
 using System.CommandLine.Parsing;
 using System.Globalization;
-using EegGpu.Storage;
 
 namespace EegGpu.Cli.Options;
 
-/// <summary>Options whose values are read strictly: the framework's own parser would take 0,5 as 5.</summary>
+/// <summary>Adds options whose values are read strictly: the framework's own parser would take 0,5 as 5.</summary>
 internal static class Parsers
 {
     public static Option<double?> Number(
@@ -12,26 +11,22 @@ internal static class Parsers
         string name,
         string unit,
         string help,
-        double? shown = null
-    ) =>
-        command.Adding(
-            new Option<double?>(name)
-            {
-                HelpName = unit,
-                Description = WithDefault(help, shown),
-                CustomParser = result => Number(result, result.Tokens[0].Value),
-            }
-        );
+        double? byDefault = null
+    )
+    {
+        string description = WithDefault(help, byDefault?.ToString("G4", CultureInfo.InvariantCulture));
+        return command.Single<double>(name, unit, description, ParseNumber);
+    }
 
-    public static Option<int?> Count(this Command command, string name, string help, int? shown = null) =>
-        command.Adding(
-            new Option<int?>(name)
-            {
-                HelpName = "N",
-                Description = WithDefault(help, shown),
-                CustomParser = result => Count(result, result.Tokens[0].Value),
-            }
-        );
+    public static Option<int?> Count(this Command command, string name, string help, int? byDefault = null) =>
+        command.Single<int>(name, "N", WithDefault(help, byDefault), ParseCount);
+
+    public static Option<T?> Choice<T>(this Command command, string name, string help, T? byDefault = null)
+        where T : struct, Enum
+    {
+        string description = WithDefault(help, byDefault is { } value ? Wording.Name(value) : null);
+        return command.Single<T>(name, string.Join('|', Names<T>()), description, ParseChoice<T>);
+    }
 
     public static Option<string?> Text(this Command command, string name, string what, string help) =>
         command.Adding(new Option<string?>(name) { HelpName = what, Description = help });
@@ -39,42 +34,32 @@ internal static class Parsers
     public static Option<bool> Flag(this Command command, string name, string help) =>
         command.Adding(new Option<bool>(name) { Description = help, Arity = ArgumentArity.Zero });
 
-    /// <summary>Values separated by commas; the option may also be repeated.</summary>
     public static Option<string[]?> Texts(this Command command, string name, string what, string help) =>
         command.List(name, what, help, (_, text) => text);
 
     public static Option<int[]?> Counts(this Command command, string name, string help) =>
-        command.List(name, "N", help, Count);
+        command.List(name, "N", help, ParseCount);
 
     public static Option<double[]?> Numbers(this Command command, string name, string what, string help) =>
-        command.List(name, what, help, Number);
-
-    public static Option<double[]?> Pair(this Command command, string name, string what, string help) =>
-        command.Adding(
-            new Option<double[]?>(name)
-            {
-                HelpName = what,
-                Description = help,
-                Arity = new ArgumentArity(2, 2),
-                AllowMultipleArgumentsPerToken = true,
-                CustomParser = result => [.. result.Tokens.Select(token => Number(result, token.Value))],
-            }
-        );
-
-    public static Option<T?> Choice<T>(this Command command, string name, string help, T? shown = null)
-        where T : struct, Enum =>
-        command.Adding(
-            new Option<T?>(name)
-            {
-                HelpName = string.Join('|', Names<T>()),
-                Description = WithDefault(help, shown is { } value ? OptionsJson.Name(value) : null),
-                CustomParser = result => Choice<T>(result, result.Tokens[0].Value),
-            }
-        );
+        command.List(name, what, help, ParseNumber);
 
     public static Option<T[]?> Choices<T>(this Command command, string name, string help)
         where T : struct, Enum =>
-        command.List(name, "NAME", $"{help} From: {string.Join(", ", Names<T>())}.", Choice<T>);
+        command.List(name, "NAME", $"{help} From: {string.Join(", ", Names<T>())}.", ParseChoice<T>);
+
+    /// <summary>Two numbers with a space between them.</summary>
+    public static Option<double[]?> Pair(this Command command, string name, string what, string help)
+    {
+        var option = new Option<double[]?>(name)
+        {
+            HelpName = what,
+            Description = help,
+            Arity = new ArgumentArity(2, 2),
+            AllowMultipleArgumentsPerToken = true,
+            CustomParser = result => [.. result.Tokens.Select(token => ParseNumber(result, token.Value))],
+        };
+        return command.Adding(option);
+    }
 
     public static Option<T> Adding<T>(this Command command, Option<T> option)
     {
@@ -82,53 +67,64 @@ internal static class Parsers
         return option;
     }
 
+    private static Option<T?> Single<T>(
+        this Command command,
+        string name,
+        string what,
+        string help,
+        Func<ArgumentResult, string, T> parse
+    )
+        where T : struct
+    {
+        var option = new Option<T?>(name) { HelpName = what, Description = help };
+        option.CustomParser = result => parse(result, result.Tokens[0].Value);
+        return command.Adding(option);
+    }
+
+    /// <summary>Values separated by commas; the option may also be repeated.</summary>
     private static Option<T[]?> List<T>(
         this Command command,
         string name,
         string what,
         string help,
         Func<ArgumentResult, string, T> parse
-    ) =>
-        command.Adding(
-            new Option<T[]?>(name)
-            {
-                HelpName = $"{what},{what}",
-                Description = help,
-                CustomParser = result =>
-                    [
-                        .. result
-                            .Tokens.SelectMany(token =>
-                                token.Value.Split(
-                                    ',',
-                                    StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries
-                                )
-                            )
-                            .Select(text => parse(result, text)),
-                    ],
-            }
-        );
+    )
+    {
+        var option = new Option<T[]?>(name) { HelpName = $"{what},{what}", Description = help };
+        option.CustomParser = result => [.. result.Tokens.SelectMany(Items).Select(text => parse(result, text))];
+        return command.Adding(option);
+    }
+
+    private static string[] Items(Token token) =>
+        token.Value.Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
 
     private static string[] Names<T>()
-        where T : struct, Enum => [.. Enum.GetValues<T>().Select(value => OptionsJson.Name(value))];
+        where T : struct, Enum => [.. Enum.GetValues<T>().Select(value => Wording.Name(value))];
 
-    private static T Choice<T>(ArgumentResult result, string text)
-        where T : struct, Enum =>
-        Array.IndexOf(Names<T>(), text.ToLowerInvariant()) is >= 0 and var index
+    private static T ParseChoice<T>(ArgumentResult result, string text)
+        where T : struct, Enum
+    {
+        int index = Array.IndexOf(Names<T>(), text.ToLowerInvariant());
+        return index >= 0
             ? Enum.GetValues<T>()[index]
             : Reject<T>(result, text, $"one of {string.Join(", ", Names<T>())}");
+    }
 
-    private static double Number(ArgumentResult result, string text) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
-        && double.IsFinite(value)
-            ? value
-            : Reject<double>(result, text, "a number with a decimal point, such as 0.5");
+    private static double ParseNumber(ArgumentResult result, string text) =>
+        Finite(text) ?? Reject<double>(result, text, "a number with a decimal point, such as 0.5");
 
-    private static int Count(ArgumentResult result, string text) =>
-        double.TryParse(text.Replace("_", ""), NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
-        && double.IsInteger(value)
-        && Math.Abs(value) <= int.MaxValue
-            ? (int)value
-            : Reject<int>(result, text, "a whole number under 2^31, such as 100000 or 1e6");
+    private static int ParseCount(ArgumentResult result, string text)
+    {
+        if (Finite(text.Replace("_", "")) is { } value && double.IsInteger(value) && Math.Abs(value) <= int.MaxValue)
+            return (int)value;
+        return Reject<int>(result, text, "a whole number under 2^31, such as 100000 or 1e6");
+    }
+
+    private static double? Finite(string text)
+    {
+        bool isNumber = double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value);
+        return isNumber && double.IsFinite(value) ? value : null;
+    }
 
     private static T Reject<T>(ArgumentResult result, string text, string wanted)
         where T : struct
@@ -138,7 +134,5 @@ internal static class Parsers
     }
 
     private static string WithDefault(string help, object? value) =>
-        value is null
-            ? help
-            : $"{help} [default: {(value is double number ? number.ToString("G4", CultureInfo.InvariantCulture) : value)}]";
+        value is null ? help : $"{help} [default: {value}]";
 }

@@ -1,15 +1,20 @@
 using System.Text.Json.Nodes;
-using EegGpu.Storage;
 
 namespace EegGpu.Cli.Output;
 
 /// <summary>What a command found, twice: as lines for people in µV, mm and ms, and as one JSON object in SI units.</summary>
 internal sealed class Summary
 {
-    private readonly List<string> lines = [];
-    private readonly List<(string Key, object? Value)> values = [];
+    private const int NameWidth = 12;
 
-    public List<string> Warnings { get; } = [];
+    private readonly List<string> lines = [];
+    private readonly List<string> warnings = [];
+
+    // They become JSON only if that is asked for.
+    private readonly OrderedDictionary<string, object?> values = [];
+
+    /// <summary>With options named by their flags.</summary>
+    public IReadOnlyList<string> Warnings => warnings;
 
     /// <summary>Set when the command ran but its verdict is a failure.</summary>
     public string? Failure { get; set; }
@@ -19,12 +24,10 @@ internal sealed class Summary
     public static string Millimetres(Point3 point) =>
         $"({point.X * 1e3, 6:F1}, {point.Y * 1e3, 6:F1}, {point.Z * 1e3, 6:F1})";
 
-    public JsonObject Json() =>
-        new(
-            values
-                .Append((Key: "warnings", Value: Warnings.Select(Flags.Respell)))
-                .Select(pair => KeyValuePair.Create(pair.Key, OptionsJson.Value(pair.Value)))
-        );
+    public JsonObject ToJson() =>
+        Json.Object([.. values.Select(pair => (pair.Key, pair.Value)), ("warnings", warnings)]);
+
+    public void Warn(IEnumerable<string> messages) => warnings.AddRange(messages.Select(Flags.Respell));
 
     public Summary Line(string text = "")
     {
@@ -32,17 +35,11 @@ internal sealed class Summary
         return this;
     }
 
-    public Summary Fact(string name, string text) => Line($"{name, -12}{text}");
+    public Summary Fact(string name, string text) => Line(name.PadRight(NameWidth) + text);
 
-    /// <summary>Adds the properties of an anonymous object to the JSON.</summary>
-    public Summary Values(object properties)
+    public Summary Value(string key, object? value)
     {
-        foreach (var property in properties.GetType().GetProperties())
-        {
-            values.RemoveAll(pair => pair.Key == property.Name);
-            values.Add((property.Name, property.GetValue(properties)));
-        }
-
+        values[key] = value;
         return this;
     }
 
@@ -51,25 +48,20 @@ internal sealed class Summary
     {
         string[][] rows = [headings, .. body];
         int[] widths = [.. headings.Select((_, column) => rows.Max(row => row[column].Length))];
-        bool[] numeric =
+        bool[] holdsNumbers =
         [
-            .. headings.Select(
-                (_, column) => rows.Skip(1).All(row => row[column] is "" or [>= '0' and <= '9' or '-' or '<', ..])
-            ),
+            .. headings.Select((_, column) => rows.Skip(1).All(row => LooksLikeNumber(row[column]))),
         ];
+        string Pad(string cell, int column) =>
+            holdsNumbers[column] ? cell.PadLeft(widths[column]) : cell.PadRight(widths[column]);
+
         if (lines is [.., not ""])
             Line();
         foreach (string[] row in rows)
-            Line(
-                string.Join(
-                        "  ",
-                        row.Select(
-                            (cell, column) =>
-                                numeric[column] ? cell.PadLeft(widths[column]) : cell.PadRight(widths[column])
-                        )
-                    )
-                    .TrimEnd()
-            );
+            Line(string.Join("  ", row.Select(Pad)).TrimEnd());
         return Line();
     }
+
+    private static bool LooksLikeNumber(string cell) =>
+        cell == "" || char.IsAsciiDigit(cell[0]) || cell[0] is '-' or '<';
 }

@@ -3,7 +3,6 @@ using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using EegGpu.Formats;
-using EegGpu.Storage;
 
 namespace EegGpu.Cli.Studies;
 
@@ -120,7 +119,7 @@ internal sealed class Ledger(StudyPlan plan)
         try
         {
             using var recording = isRecording ? RecordingFile.Open(path, new()) : null;
-            files = recording is null ? files : [.. recording.Files, .. recording.Sidecars];
+            files = recording is null ? files : [.. recording.UsedFiles.Select(file => file.Path)];
         }
         catch (Exception failure) when (failure is InputException or IOException or UnauthorizedAccessException)
         {
@@ -129,7 +128,7 @@ internal sealed class Ledger(StudyPlan plan)
 
         try
         {
-            return hashes[path] = Provenance.Hash(files).GetAwaiter().GetResult();
+            return hashes[path] = FileHash.Of(files);
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {

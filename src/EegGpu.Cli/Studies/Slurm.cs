@@ -2,7 +2,6 @@ using System.ComponentModel;
 using System.Diagnostics;
 using System.Text.Json;
 using System.Text.RegularExpressions;
-using EegGpu.Storage;
 
 namespace EegGpu.Cli.Studies;
 

@@ -1,7 +1,6 @@
 using System.Text.Json.Nodes;
 using EegGpu.Cli.Commands;
 using EegGpu.Cli.Output;
-using EegGpu.Storage;
 
 namespace EegGpu.Cli.Studies;
 
@@ -68,7 +67,7 @@ internal sealed class StudyRunner(
         [
             new("input", job.Recording),
             new("command", job.Command),
-            new("state", OptionsJson.Name(entry.State)),
+            new("state", Wording.Name(entry.State)),
             new("error", entry.Error),
             new("output", job.Output),
             .. Enumerable
@@ -133,7 +132,7 @@ internal sealed class StudyRunner(
                 new Entry(
                     entry.Fingerprint,
                     JobState.Done,
-                    Summary: summary.Json(),
+                    Summary: summary.ToJson(),
                     Bytes: new FileInfo(job.Output).Length
                 )
             );
@@ -172,18 +171,11 @@ internal sealed class StudyRunner(
     private Summary Execute(string[] arguments, TextWriter log)
     {
         var parsed = CommandLine.Parse(arguments);
-        CommandLine.RequireValid(parsed);
+
         log.WriteLine($"$ eeggpu {string.Join(' ', arguments.Select(Shell.Quote))}");
-        var summary = ((CliCommand)parsed.CommandResult.Command).Summarize(
-            parsed,
-            new Terminal(log, log),
-            cancellation
-        );
+        var summary = CommandLine.CommandOf(parsed).Summarize(parsed, new Terminal(log, log), tags: [], cancellation);
         log.WriteLine(
-            string.Join(
-                '\n',
-                summary.Warnings.Select(warning => $"warning: {Flags.Respell(warning)}").Append(summary.Text)
-            )
+            string.Join('\n', summary.Warnings.Select(warning => $"warning: {warning}").Append(summary.Text))
         );
         return summary.Failure is null ? summary : throw new StoppedException(summary.Failure);
     }

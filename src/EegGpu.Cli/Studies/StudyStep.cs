@@ -1,5 +1,3 @@
-using EegGpu.Cli.Commands;
-
 namespace EegGpu.Cli.Studies;
 
 /// <summary>One point of a step's sweep.</summary>
@@ -110,9 +108,9 @@ internal sealed record StudyStep(string Command, Variant[] Variants)
         try
         {
             var parsed = CommandLine.Parse([command, "input", "-o", "output", .. arguments]);
-            CommandLine.RequireValid(parsed);
+
             if (!parseOnly)
-                ((CliCommand)parsed.CommandResult.Command).Check(parsed);
+                CommandLine.CommandOf(parsed).Check(parsed);
         }
         catch (InputException mistake)
         {

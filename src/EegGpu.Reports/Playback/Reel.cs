@@ -1,89 +1,51 @@
+using EegGpu.Flow;
+using EegGpu.Formats;
+using EegGpu.Localization;
 using EegGpu.Maps;
-using EegGpu.Numerics;
-using EegGpu.Signals;
-using EegGpu.Storage;
+using EegGpu.Recordings;
+using EegGpu.Reports.Subjects;
+using MathNet.Numerics.Statistics;
 
 namespace EegGpu.Reports.Playback;
 
-/// <summary>The electrode values that a player shows. A long recording is thinned by keeping the sample with the largest value in each short run.</summary>
+/// <summary>
+/// The electrode values that a player shows. A long recording is thinned by keeping the sample with the largest value
+/// in each short run.
+/// </summary>
 internal sealed class Reel
 {
-    private const int MostValues = 3_000_000,
-        MostFrames = 15_000;
+    // These keep a player to 8 MB of the page.
+    private const int MostValues = 3_000_000;
+    private const int MostFrames = 15_000;
 
-    private readonly int run;
+    private const int BlockSamples = 4096;
 
-    public Reel(string path)
+    // The colour range is passed by 1% of the frames, so that one artefact does not set it.
+    private const double RangeQuantile = 0.99;
+    private const double LeastRange = 1e-12;
+
+    private Reel(IEnumerable<string> labels, Layout layout, IEnumerable<Sample> samples, long count, string note = "")
     {
-        using var input = StoredRecording.Open(path);
-        using var recording = input.Has("maps") || input.Has("fit") ? null : StoredRecording.Read(path, new());
-        IEnumerable<(double Time, double[] Values)> samples;
-        long count;
-        if (recording is not null)
-        {
-            var excerpt = Excerpt.Of(recording, new(), []);
-            var first = excerpt.Windows.Take(excerpt.HasTrials ? 1 : int.MaxValue).ToArray();
-            (Labels, Electrodes, count) = (
-                excerpt.Labels,
-                Place(
-                    [.. excerpt.Channels.Select(row => recording.Channels[row].Position ?? Point3.Unknown)],
-                    excerpt.Labels
-                ),
-                first.Sum(stretch => stretch.Count)
-            );
-            samples = first
-                .SelectMany(stretch => stretch.Pieces(4096, recording.SampleRate))
-                .SelectMany(piece =>
-                    excerpt
-                        .Read(piece)
-                        .AsColumnMajorArray()
-                        .Chunk(Labels.Length)
-                        .Select((values, i) => (piece.StartTime + i / recording.SampleRate, values))
-                );
-            Note = excerpt.HasTrials ? "The first epoch. " : "";
-        }
-        else
-        {
-            bool isMap = input.Has("maps");
-            double[] times = input.Numbers(isMap ? "maps/times" : "sources/times");
-            (Labels, count) = (input.Texts(isMap ? "maps/channels" : "fit/channels"), times.Length);
-            Electrodes = isMap
-                ? [.. input.Numbers("maps/electrodes").Chunk(2).Select(pair => new PlanePoint(pair[0], pair[1]))]
-                : Place(input.Numbers("fit/positions").ToPoints(), Labels);
-            samples = times.Zip(
-                (isMap ? input.Numbers("maps/values") : input.Matrix("fit/data").AsColumnMajorArray()).Chunk(
-                    Labels.Length
-                )
-            );
-        }
+        Labels = [.. labels];
+        Placed = layout.Rows;
+        Electrodes = layout.Places;
 
-        run = (int)Math.Ceiling((double)count / Math.Min(MostFrames, MostValues / Labels.Length));
-        var kept = samples
-            .Index()
-            .Chunk(run)
-            .Select(part =>
-                Array
-                    .ConvertAll(part, sample => (sample, Size: sample.Item.Values.Max(Math.Abs)))
-                    .MaxBy(one => one.Size)
-                    .sample
-            )
-            .ToArray();
-        (Samples, Times, Frames) = (
-            [.. kept.Select(sample => sample.Index)],
-            [.. kept.Select(sample => sample.Item.Time)],
-            [.. kept.Select(sample => sample.Item.Values)]
-        );
-        Range = Math.Max(Frames.Select(frame => frame.Max(Math.Abs)).Quantile(0.99), 1e-12);
-        Note += run > 1 ? $"Thinned to the strongest sample in every {run}." : "";
+        int run = (int)Math.Ceiling((double)count / Math.Min(MostFrames, MostValues / Labels.Length));
+        var kept = samples.Index().Chunk(run).Select(part => part.MaxBy(sample => Peak(sample.Item.Values))).ToArray();
+        Samples = [.. kept.Select(sample => sample.Index)];
+        Times = [.. kept.Select(sample => sample.Item.Time)];
+        Frames = [.. kept.Select(sample => sample.Item.Values)];
+        Range = Math.Max(Frames.Select(Peak).QuantileCustom(RangeQuantile, QuantileDefinition.R7), LeastRange);
+        Note = run > 1 ? $"{note}Thinned to the strongest sample in every {run}." : note;
     }
 
     public string[] Labels { get; }
 
-    /// <summary>Empty if too few have a position; NaN for one that has none.</summary>
-    public PlanePoint[] Electrodes { get; }
+    /// <summary>The rows that have a place on the map; empty if too few have a position.</summary>
+    public int[] Placed { get; }
 
-    /// <summary>The rows that have a place on the map.</summary>
-    public int[] Placed => [.. Enumerable.Range(0, Electrodes.Length).Where(row => double.IsFinite(Electrodes[row].X))];
+    /// <summary>Those rows' places.</summary>
+    public IReadOnlyList<PlanePoint> Electrodes { get; }
 
     /// <summary>Which of the file's samples each frame is.</summary>
     public int[] Samples { get; }
@@ -93,33 +55,84 @@ internal sealed class Reel
     /// <summary>[frame][channel], in volts.</summary>
     public double[][] Frames { get; }
 
+    /// <summary>The volts at the end of the colour scale.</summary>
     public double Range { get; }
 
-    public string Note { get; } = "";
+    public string Note { get; }
 
-    private static PlanePoint[] Place(Point3[] positions, string[] labels)
+    public static double Peak(double[] frame) => frame.Max(Math.Abs);
+
+    public static Reel Of(Section section) =>
+        section.Result switch
+        {
+            FlowResult flow => Of(flow.Scalp),
+            MapResult map => Of(map.Scalp),
+            LocalizationResult sources => Of(sources.Fit, sources.Times),
+            _ => OfRecording(section.Path),
+        };
+
+    /// <summary>Its good EEG channels, or all if it has none; of an epoched one, the first epoch.</summary>
+    public static Reel OfRecording(string path)
     {
-        int[] known =
-        [
-            .. Enumerable
-                .Range(0, positions.Length)
-                .Where(row => double.IsFinite(positions[row].X))
-                .DistinctBy(row => positions[row]),
-        ];
-        var plane =
-            known.Length < 4
-                ? null
-                : new ScalpPlane([.. known.Select(row => positions[row])], [.. known.Select(row => labels[row])]);
-        return plane is null
-            ? []
-            :
-            [
-                .. positions.Select(
-                    (_, row) =>
-                        known.Contains(row)
-                            ? plane.Electrodes[Array.IndexOf(known, row)]
-                            : new PlanePoint(double.NaN, double.NaN)
-                ),
-            ];
+        using var recording = RecordingFile.Open(path);
+        int[] all = [.. Enumerable.Range(0, recording.Channels.Count)];
+        int[] eeg = [.. all.Where(row => recording.Channels[row] is { Type: "eeg", IsBad: false })];
+        int[] rows = eeg.Length > 0 ? eeg : all;
+        Channel[] channels = [.. rows.Select(row => recording.Channels[row])];
+        string note = recording.IsEpoched ? "The first epoch. " : "";
+        return new Reel(
+            channels.Select(channel => channel.Label),
+            Layout.Of(channels),
+            Read(recording, rows),
+            recording.SampleCount,
+            note
+        );
+    }
+
+    private static Reel Of(ScalpSeries scalp)
+    {
+        var layout = new Layout([.. Enumerable.Range(0, scalp.Channels.Count)], scalp.Electrodes);
+        double[] ValuesAt(int frame) => Array.ConvertAll(scalp.Values.Row(frame), volts => (double)volts);
+        var samples = scalp.Times.Select((time, frame) => new Sample(time, ValuesAt(frame)));
+        return new Reel(scalp.Channels, layout, samples, scalp.Times.Count);
+    }
+
+    private static Reel Of(SensorFit fit, IReadOnlyList<double> times)
+    {
+        double[] ValuesAt(int frame) => [.. fit.Channels.Select((_, row) => (double)fit.Data[row, frame])];
+        var samples = times.Select((time, frame) => new Sample(time, ValuesAt(frame)));
+        return new Reel(fit.Channels.Select(channel => channel.Label), Layout.Of(fit.Channels), samples, times.Count);
+    }
+
+    /// <summary>A sample that is not a number shows as zero.</summary>
+    private static IEnumerable<Sample> Read(Recording recording, int[] rows)
+    {
+        long[] edges = [0, .. recording.Gaps, recording.SampleCount];
+        foreach (var (start, end) in edges.Zip(edges.Skip(1)))
+        {
+            for (long first = start; first < end; first += BlockSamples)
+            {
+                var block = recording.Read(first, (int)Math.Min(BlockSamples, end - first));
+                double firstTime = recording.TimeOf(first);
+                for (int sample = 0; sample < block.GetLength(1); sample++)
+                {
+                    double[] values = Array.ConvertAll(rows, row =>
+                        double.IsFinite(block[row, sample]) ? block[row, sample] : 0
+                    );
+                    yield return new Sample(firstTime + sample / recording.SampleRate, values);
+                }
+            }
+        }
+    }
+
+    private readonly record struct Sample(double Time, double[] Values);
+
+    private sealed record Layout(int[] Rows, IReadOnlyList<PlanePoint> Places)
+    {
+        public static Layout Of(IReadOnlyList<Channel> channels)
+        {
+            var (rows, plane) = ScalpPicture.Place(channels);
+            return new Layout(rows, plane?.Places ?? []);
+        }
     }
 }

@@ -1,142 +1,110 @@
-using EegGpu.Maps;
-using EegGpu.Numerics;
+using EegGpu.Cleaning;
+using EegGpu.Recordings;
+using MathNet.Numerics.Statistics;
 
 namespace EegGpu.Reports.Subjects;
 
+/// <summary>Traces and spectra before and after cleaning, and each independent component.</summary>
 internal static class CleaningFigures
 {
     private const int MostTraces = 20;
 
-    public static void Add(Hdf5Input input, Section section)
-    {
-        string[] labels = input.Texts("cleaning/channels"),
-            bad = input.Texts("cleaning/bad_channels"),
-            stages = ["before", "after"];
-        section.Notes.Add(
-            $"{(bad.Length == 0 ? "No channel is bad" : $"Bad channels: {string.Join("; ", bad.Zip(input.Texts("cleaning/bad_reasons"), (label, reason) => $"{label} ({reason})"))}")}. The rank is {input.Number("cleaning", "rank")}."
-        );
-        int[] rows =
-        [
-            .. Enumerable
-                .Range(0, labels.Length)
-                .Where(row => row % (labels.Length / MostTraces + 1) == 0 || bad.Contains(labels[row])),
-        ];
-        double apart =
-            8
-                * input
-                    .Matrix("cleaning/after/traces")
-                    .EnumerateRows()
-                    .Select(row => MathNet.Numerics.Statistics.Statistics.StandardDeviation(row))
-                    .Median()
-            + 1e-12;
-        foreach (string stage in stages)
-        {
-            var (traces, start, rate) = (
-                input.Matrix($"cleaning/{stage}/traces"),
-                input.Number($"cleaning/{stage}", "tmin") ?? 0,
-                input.Number($"cleaning/{stage}", "sfreq") ?? 1
-            );
-            section.Figures.Add(
-                new Figure(
-                    stage,
-                    $"{rows.Length} of the {labels.Length} channels {stage} cleaning.",
-                    plot =>
-                        plot.Stack(
-                            [.. Enumerable.Range(0, traces.ColumnCount).Select(i => start + i / rate)],
-                            [.. rows.Select(row => traces.Row(row).ToArray())],
-                            [.. rows.Select(row => labels[row])],
-                            apart
-                        ),
-                    Height: 400
-                )
-            );
-        }
+    // Traces lie this many standard deviations of the cleaned EEG apart.
+    private const double TraceSpacing = 8;
 
-        var spectra = stages
-            .Select(stage =>
-                (stage, input.Numbers($"cleaning/{stage}/frequencies"), input.Numbers($"cleaning/{stage}/spectrum"))
-            )
-            .ToArray();
+    // Six pictures, for three components, fill a row.
+    private const int ComponentWidth = 163;
+    private const int ComponentHeight = 150;
+
+    private const double FaintestScore = 0.1;
+
+    public static void Add(CleaningResult result, Section section)
+    {
+        var bad = result.BadChannels.Select(Describe);
+        string channels =
+            result.BadChannels.Count == 0 ? "No channel is bad" : $"Bad channels: {string.Join("; ", bad)}";
+        section.Notes.Add($"{channels}. The rank is {result.Rank}.");
+
+        section.Figures.Add(Traces(result, "before", result.Before));
+        section.Figures.Add(Traces(result, "after", result.After));
+        const string Caption = "The spectrum over the channels.";
         section.Figures.Add(
-            new Figure(
-                "spectrum",
-                "The spectrum over the channels.",
-                plot =>
-                {
-                    foreach (var (stage, frequencies, power) in spectra)
-                        plot.Curve(frequencies, power.Select(value => 10 * Math.Log10(value * 1e12)), name: stage);
-                    plot.Labels("Frequency (Hz)", "Power (dB re 1 µV²/Hz)");
-                    plot.AddLegend();
-                },
-                1056,
-                260
-            )
+            new Figure("spectrum", Caption, plot => DrawSpectra(plot, result), Figure.FullWidth, Height: 260)
         );
-        if (input.Has("ica"))
-            AddComponents(input, section);
+        if (result.Ica is { } ica)
+            section.Figures.AddRange(Components(ica, result.Recording.Channels));
     }
 
-    private static void AddComponents(Hdf5Input input, Section section)
+    private static string Describe(BadChannel channel) =>
+        $"{channel.Label} ({channel.Reason}{(channel.IsInterpolated ? ", interpolated" : "")})";
+
+    /// <summary>Some channels spread evenly, and every one that was mended.</summary>
+    private static Figure Traces(CleaningResult result, string stage, Glimpse glimpse)
     {
-        var (mixing, scores, spectra, frequencies) = (
-            input.Matrix("ica/mixing"),
-            input.Matrix("ica/scores"),
-            input.Matrix("ica/spectra"),
-            input.Numbers("ica/frequencies")
+        var labels = result.Channels;
+        int[] all = [.. Enumerable.Range(0, labels.Count)];
+        int step = labels.Count / MostTraces + 1;
+        int[] shown = [.. all.Where(row => row % step == 0 || result.BadChannels.Any(bad => bad.Label == labels[row]))];
+        double usual = all.Select(row => result.After.Traces.Row(row).StandardDeviation()).Median();
+
+        var samples = Enumerable.Range(0, glimpse.Traces.Shape[1]);
+        double[] times = [.. samples.Select(sample => glimpse.StartTime + sample / glimpse.SampleRate)];
+        double[][] traces = [.. shown.Select(row => glimpse.Traces.Row(row))];
+        string[] names = [.. shown.Select(row => labels[row])];
+        string caption = $"{shown.Length} of the {labels.Count} channels {stage} cleaning.";
+        return new Figure(
+            stage,
+            caption,
+            plot => plot.Stack(times, traces, names, apart: TraceSpacing * usual + 1e-12),
+            Height: 400
         );
-        var (kinds, removed, labels) = (
-            input.Texts("ica/kinds"),
-            input.Numbers("ica/removed"),
-            input.Texts("ica/channels")
-        );
-        var places = input
-            .Texts("recording/channels")
-            .Zip(input.Numbers("recording/positions").ToPoints())
-            .Where(channel => double.IsFinite(channel.Second.X))
-            .ToDictionary();
-        int[] rows = [.. Enumerable.Range(0, labels.Length).Where(row => places.ContainsKey(labels[row]))];
-        var picture =
-            rows.Length < 4
-                ? null
-                : new ScalpPicture(
-                    new ScalpPlane(
-                        [.. rows.Select(row => places[labels[row]])],
-                        [.. rows.Select(row => labels[row])]
-                    ).Electrodes
-                );
-        for (int i = 0; i < mixing.ColumnCount; i++)
+    }
+
+    private static void DrawSpectra(Plot plot, CleaningResult result)
+    {
+        void DrawOne(Glimpse glimpse, string name) =>
+            plot.Curve(glimpse.Frequencies, glimpse.Spectrum.Select(power => Decibels(power * 1e12)), name: name);
+
+        DrawOne(result.Before, "before");
+        DrawOne(result.After, "after");
+        plot.Labels("Frequency (Hz)", "Power (dB re 1 µV²/Hz)");
+        plot.AddLegend();
+    }
+
+    private static double Decibels(double power) => 10 * Math.Log10(power);
+
+    private static IEnumerable<Figure> Components(IcaSummary ica, IReadOnlyList<Channel> channels)
+    {
+        var byLabel = channels.ToDictionary(channel => channel.Label);
+        var (rows, plane) = ScalpPicture.Place([
+            .. ica.Channels.Select(label => byLabel.GetValueOrDefault(label) ?? new Channel(label)),
+        ]);
+        var picture = plane is null ? null : new ScalpPicture(plane.Places);
+        foreach (var component in ica.Components)
         {
-            var (pattern, spectrum, likeliest) = (
-                rows.Select(row => mixing[row, i]).ToArray(),
-                spectra.Row(i),
-                scores.Row(i).MaximumIndex()
-            );
-            string verdict = $"Component {i + 1}: {(removed.Contains(i + 1) ? "removed" : "kept")}";
+            string name = $"component-{component.Number}";
+            string fate = $"Component {component.Number}: {(component.IsRemoved ? "removed" : "kept")}";
+            string likeness =
+                component.Score < FaintestScore
+                    ? "no sign of an artefact"
+                    : Invariant($"{component.LikeliestArtefact}, score {component.Score:F2}");
             if (picture is not null)
-                section.Figures.Add(
-                    new Figure(
-                        $"component-{i + 1}-map",
-                        verdict,
-                        plot => picture.Draw(plot, pattern, pattern.Max(Math.Abs), null),
-                        163,
-                        150
-                    )
-                );
-            section.Figures.Add(
-                new Figure(
-                    $"component-{i + 1}-spectrum",
-                    Invariant(
-                        $"{(picture is null ? $"{verdict}; " : "")}{(scores[i, likeliest] < 0.1 ? "no sign of an artefact" : $"{kinds[likeliest]}, score {scores[i, likeliest]:F2}")}"
-                    ),
-                    plot =>
-                    {
-                        plot.Curve(frequencies, spectrum.Select(power => 10 * Math.Log10(power)), width: 1);
-                        plot.Labels("Hz", "dB");
-                    },
-                    163,
-                    150
-                )
-            );
+            {
+                double[] map = [.. rows.Select(row => component.Map[row])];
+                yield return Small($"{name}-map", fate, plot => picture.Draw(plot, map, map.Max(Math.Abs), unit: null));
+            }
+
+            string caption = picture is null ? $"{fate}; {likeness}" : likeness;
+            yield return Small($"{name}-spectrum", caption, plot => DrawSpectrum(plot, ica.Frequencies, component));
         }
+    }
+
+    private static Figure Small(string name, string caption, Action<Plot> draw) =>
+        new(name, caption, draw, ComponentWidth, ComponentHeight);
+
+    private static void DrawSpectrum(Plot plot, IReadOnlyList<double> frequencies, IndependentComponent component)
+    {
+        plot.Curve(frequencies, component.Spectrum.Select(Decibels), width: 1);
+        plot.Labels("Hz", "dB");
     }
 }

@@ -1,128 +1,142 @@
+using EegGpu.Connectivity;
+
 namespace EegGpu.Reports.Subjects;
 
+/// <summary>Each measure's graph, and its spectra or its strongest links over time.</summary>
 internal static class ConnectivityFigures
 {
-    private const int MostSignals = 6,
-        MostMaps = 4;
+    private const int MostSignals = 6;
+    private const int MostMaps = 4;
     private const double Level = 0.05;
 
-    public static void Add(Hdf5Input input, Section section)
-    {
-        double[] frequencies = input.Numbers("connectivity/frequencies"),
-            times = input.Numbers("connectivity/times");
-        if (input.Has("mvar"))
-            section.Notes.Add(
-                Invariant(
-                    $"The model has order {input.Number("mvar", "order")} and a spectral radius of {input.Number("mvar", "spectral_radius"):F3}."
-                )
-            );
-        foreach (string measure in input.Children("links"))
-        {
-            var (graph, path) = (new LinkGraph(input, measure), $"connectivity/{measure}");
-            section.Figures.Add(
-                new Figure(
-                    $"{measure}-graph",
-                    $"{graph.Description}.{(graph.IsDirected ? " An arrow runs from driver to driven." : "")} Width shows strength.",
-                    graph.Draw,
-                    342,
-                    342
-                )
-            );
-            int axes = input.Shape(path).Length,
-                count = graph.Names.Length;
-            if (axes == 2 || measure == "zero-lag")
-                continue;
-            double[] values = input.Numbers(path);
-            double[]? chances = input.Has($"{path}_p") ? input.Numbers($"{path}_p") : null;
-            if (axes == 3)
-                section.Figures.Add(Spectra(graph, frequencies, values, chances));
-            foreach (var (source, target, _) in graph.Links.Take(axes == 4 ? MostMaps : 0))
-            {
-                int first = (source * count + target) * frequencies.Length * times.Length;
-                double[,] Of(double[] all) =>
-                    Draws.Grid(frequencies.Length, times.Length, (row, time) =>
-                        all[first + (frequencies.Length - 1 - row) * times.Length + time]
-                    );
-                section.Figures.Add(
-                    new Figure(
-                        $"{measure}-{source + 1}-to-{target + 1}",
-                        $"{measure} from {graph.Names[source]} to {graph.Names[target]}.{(chances is null ? "" : $" Pale where p is {Level} or more.")}",
-                        plot =>
-                        {
-                            double half = frequencies.Length > 1 ? (frequencies[1] - frequencies[0]) / 2 : 0.5;
-                            var map = plot.Picture(
-                                Of(values),
-                                new(times[0], times[^1] + 1e-9, frequencies[0] - half, frequencies[^1] + half),
-                                measure == "gopdc" ? 0.5 : 1,
-                                measure
-                            );
-                            if (chances is not null)
-                            {
-                                map.AlphaMap = new byte[frequencies.Length, times.Length];
-                                foreach (var (cell, chance) in Of(chances).Cast<double>().Index())
-                                    map.AlphaMap[cell / times.Length, cell % times.Length] = (byte)(
-                                        chance < Level ? 255 : 70
-                                    );
-                                map.Update();
-                            }
+    // The share of its square that a small spectrum fills.
+    private const double Cell = 0.86;
 
-                            plot.Labels("Time (s)", "Frequency (Hz)");
-                        },
-                        342,
-                        260
-                    )
-                );
-            }
+    private const byte Opaque = 255;
+    private const byte Pale = 70;
+
+    private static readonly string LevelText = Invariant($"{Level}");
+
+    public static void Add(ConnectivityResult result, Section section)
+    {
+        if (result.Model is { } model)
+            section.Notes.Add(
+                Invariant($"The model has order {model.Order} and a spectral radius of {model.SpectralRadius:F3}.")
+            );
+        foreach (var graph in LinkGraph.AllOf(result))
+        {
+            var measure = graph.Measure;
+            string arrows = measure.IsDirected ? " An arrow runs from driver to driven." : "";
+            string caption = $"{graph.Description}.{arrows} Width shows strength.";
+            section.Figures.Add(Square($"{graph.Name}-graph", caption, graph.Draw));
+            if (measure.HasFrequencies && measure.HasTimes)
+                section.Figures.AddRange(graph.Links.Take(MostMaps).Select(link => OverTime(result, graph, link)));
+            else if (measure.HasFrequencies)
+                section.Figures.Add(Spectra(result, graph));
         }
     }
 
-    private static Figure Spectra(LinkGraph graph, double[] frequencies, double[] values, double[]? chances)
-    {
-        const double Cell = 0.86;
-        int[] shown =
-        [
-            .. graph
-                .Links.SelectMany(link => new[] { link.Source, link.Target })
-                .Concat(Enumerable.Range(0, graph.Names.Length))
-                .Distinct()
-                .Take(MostSignals)
-                .Order(),
-        ];
-        string caption = Invariant(
-            $"{graph.Measure} spectra{(shown.Length < graph.Names.Length ? " of the most linked signals" : "")}. Each runs from 0 to {frequencies[^1]:0.#} Hz, and from 0 to 1 in size."
-        );
-        return new Figure(
-            $"{graph.Measure}-spectra",
-            caption + (chances is null ? "" : $" Orange marks p under {Level}."),
-            plot =>
-            {
-                foreach (var (column, source) in shown.Index())
-                foreach (var (row, target) in shown.Index().Where(other => other.Item != source))
-                {
-                    int first = (source * graph.Names.Length + target) * frequencies.Length;
-                    double[] xs = [.. frequencies.Select(hertz => column + Cell * (hertz / frequencies[^1] - 0.5))],
-                        ys = [.. xs.Select((_, bin) => Cell * (Math.Abs(values[first + bin]) - 0.5) - row)];
-                    var back = plot.Add.Rectangle(xs[0], xs[^1], -row - Cell / 2, -row + Cell / 2);
-                    (back.FillColor, back.LineWidth) = (Color.FromHex("#F1F3F5"), 0);
-                    plot.Curve(xs, ys, Draws.Ink, width: 1);
-                    foreach (int bin in Enumerable.Range(0, xs.Length).Where(bin => chances?[first + bin] < Level))
-                        plot.Add.Marker(xs[bin], ys[bin], MarkerShape.FilledCircle, 2.5f, Draws.Palette.GetColor(1));
-                }
+    private static Figure Square(string name, string caption, Action<Plot> draw) =>
+        new(name, caption, draw, Figure.ThirdWidth, Figure.ThirdWidth);
 
-                plot.Bare();
-                plot.Axes.Bottom.SetTicks(
-                    [.. shown.Select((_, i) => 1.0 * i)],
-                    [.. shown.Select(i => Draws.Plain(graph.Names[i]))]
-                );
-                plot.Axes.Left.SetTicks(
-                    [.. shown.Select((_, i) => -1.0 * i)],
-                    [.. shown.Select(i => Draws.Plain(graph.Names[i]))]
-                );
-                plot.Axes.SetLimits(-0.5, shown.Length - 0.5, 0.5 - shown.Length, 0.5);
-                plot.Labels(graph.IsDirected ? "From" : "", graph.IsDirected ? "To" : "");
-            },
-            342,
-            342
+    private static Figure OverTime(ConnectivityResult result, LinkGraph graph, Link link)
+    {
+        string pale = graph.Measure.PValues is null ? "" : $" Pale where p is {LevelText} or more.";
+        string caption = $"{graph.Name} from {result.Names[link.Source]} to {result.Names[link.Target]}.{pale}";
+        string name = $"{graph.Name}-{link.Source + 1}-to-{link.Target + 1}";
+        return new Figure(
+            name,
+            caption,
+            plot => DrawOverTime(plot, result, graph, link),
+            Figure.ThirdWidth,
+            Height: 260
         );
+    }
+
+    private static void DrawOverTime(Plot plot, ConnectivityResult result, LinkGraph graph, Link link)
+    {
+        var frequencies = result.Frequencies;
+        var times = result.Times;
+        double At(NdArray<float> values, int row, int time) =>
+            values[link.Source, link.Target, frequencies.Count - 1 - row, time];
+
+        double halfBin = frequencies.Count > 1 ? (frequencies[1] - frequencies[0]) / 2 : 0.5;
+        var extent = new CoordinateRect(
+            times[0],
+            times[^1] + Draws.Sliver,
+            frequencies[0] - halfBin,
+            frequencies[^1] + halfBin
+        );
+        var picture = Draws.Grid(frequencies.Count, times.Count, (row, time) => At(graph.Measure.Values, row, time));
+        double largestPossible = graph.Measure.Measure == Measure.Gopdc ? 0.5 : 1;
+        var map = plot.Picture(picture, extent, largestPossible, graph.Name);
+        if (graph.Measure.PValues is { } pValues)
+        {
+            map.AlphaMap = new byte[frequencies.Count, times.Count];
+            for (int row = 0; row < frequencies.Count; row++)
+            {
+                for (int time = 0; time < times.Count; time++)
+                    map.AlphaMap[row, time] = At(pValues, row, time) < Level ? Opaque : Pale;
+            }
+
+            map.Update();
+        }
+
+        plot.Labels("Time (s)", "Frequency (Hz)");
+    }
+
+    private static Figure Spectra(ConnectivityResult result, LinkGraph graph)
+    {
+        var linked = graph.Links.SelectMany(link => new[] { link.Source, link.Target });
+        int[] shown = [.. linked.Union(Enumerable.Range(0, result.Names.Count)).Take(MostSignals).Order()];
+        string which = shown.Length < result.Names.Count ? " of the most linked signals" : "";
+        string scales = Invariant($"Each runs from 0 to {result.Frequencies[^1]:0.#} Hz, and from 0 to 1 in size.");
+        string marks = graph.Measure.PValues is null ? "" : $" Orange marks p under {LevelText}.";
+        string caption = $"{graph.Name} spectra{which}. {scales}{marks}";
+        return Square($"{graph.Name}-spectra", caption, plot => DrawSpectra(plot, result, graph.Measure, shown));
+    }
+
+    /// <summary>A column for each source, and a row for each target.</summary>
+    private static void DrawSpectra(Plot plot, ConnectivityResult result, MeasureResult measure, int[] shown)
+    {
+        foreach (var (column, source) in shown.Index())
+        {
+            foreach (var (row, target) in shown.Index().Where(other => other.Item != source))
+            {
+                var middle = new Coordinates(column, -row);
+                DrawSpectrum(
+                    plot,
+                    middle,
+                    result.Frequencies,
+                    measure.Values.Row(source, target),
+                    measure.PValues?.Row(source, target)
+                );
+            }
+        }
+
+        string[] names = [.. shown.Select(signal => result.Names[signal])];
+        plot.Bare();
+        plot.Axes.Bottom.NameTicks(names, step: 1);
+        plot.Axes.Left.NameTicks(names, step: -1);
+        plot.Axes.SetLimits(-0.5, shown.Length - 0.5, 0.5 - shown.Length, 0.5);
+        plot.Labels(measure.IsDirected ? "From" : "", measure.IsDirected ? "To" : "");
+    }
+
+    private static void DrawSpectrum(
+        Plot plot,
+        Coordinates middle,
+        IReadOnlyList<double> frequencies,
+        float[] values,
+        float[]? pValues
+    )
+    {
+        double[] xs = [.. frequencies.Select(hertz => middle.X + Cell * (hertz / frequencies[^1] - 0.5))];
+        double[] ys = [.. values.Select(value => middle.Y + Cell * (Math.Abs(value) - 0.5))];
+        var background = plot.Add.Rectangle(xs[0], xs[^1], middle.Y - Cell / 2, middle.Y + Cell / 2);
+        background.FillColor = Color.FromHex("#F1F3F5");
+        background.LineWidth = 0;
+        plot.Curve(xs, ys, Draws.Ink, width: 1);
+        foreach (int bin in Enumerable.Range(0, xs.Length).Where(bin => pValues?[bin] < Level))
+            plot.Add.Marker(xs[bin], ys[bin], MarkerShape.FilledCircle, size: 2.5f, Draws.Palette.GetColor(1));
     }
 }

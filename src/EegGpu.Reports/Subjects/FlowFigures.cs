@@ -2,61 +2,54 @@ using EegGpu.Flow;
 
 namespace EegGpu.Reports.Subjects;
 
+/// <summary>The table of moves between lobes, and the lobes' curves.</summary>
 internal static class FlowFigures
 {
-    public static void Add(Hdf5Input input, Section section)
-    {
-        if (input.Has("flow/moves"))
-        {
-            section.Notes.Add(
-                input.Shape("flow/tracks/track")[0] == 0
-                    ? "No activity was tracked."
-                    : Invariant($"Motion compensation reaches a PSNR of {input.Number("flow", "mean_psnr"):F1} dB.")
-            );
-            section.Table.Add(["Moves from, to", .. Lobes.Names]);
-            section.Table.AddRange(
-                input
-                    .Numbers("flow/moves")
-                    .Chunk(Lobes.Names.Length)
-                    .Select(
-                        (row, from) =>
-                            row.Select((moves, to) => from == to ? "" : $"{moves}").Prepend(Lobes.Names[from]).ToArray()
-                    )
-            );
-            section.Figures.Add(
-                Curves(input, "flow", "lobes", "The tracked vectors in each lobe; with trials, their mean.", "Time (s)")
-            );
-        }
+    private static readonly string[] Lobes = [.. Enum.GetValues<Lobe>().Select(lobe => Wording.Name(lobe))];
 
-        foreach (string number in input.Has("flow/conditions") ? input.Children("flow/conditions") : [])
+    public static void Add(FlowResult result, Section section)
+    {
+        string psnr = Invariant($"Motion compensation reaches a PSNR of {result.MeanPsnr:F1} dB.");
+        section.Notes.Add(result.Tracks.Count == 0 ? "No activity was tracked." : psnr);
+        section.Table.Add(["Moves from, to", .. Lobes]);
+        foreach (var (from, name) in Lobes.Index())
+            section.Table.Add([name, .. result.Moves.Row(from).Select((moves, to) => to == from ? "" : $"{moves}")]);
+
+        const string Caption = "The tracked vectors in each lobe; with trials, their mean.";
+        section.Figures.Add(Curves("lobes", Caption, "Time (s)", result.Times, result.Curves));
+        AddConditions(result.Conditions, section);
+    }
+
+    public static void AddConditions(IReadOnlyList<ConditionCurves> conditions, Section section)
+    {
+        foreach (var (index, condition) in conditions.Index())
         {
-            string group = $"flow/conditions/{number}";
-            section.Figures.Add(
-                Curves(
-                    input,
-                    group,
-                    $"condition-{number}",
-                    $"{input.Text(group, "name")}: {Wording.Count((int)(input.Number(group, "trials") ?? 0), "trial")}.",
-                    $"Time from the {input.Text(group, "zero")} (s)"
-                )
-            );
+            string caption = $"{condition.Name}: {Wording.Count(condition.Trials, "trial")}.";
+            string axis = $"Time from the {condition.Zero} (s)";
+            section.Figures.Add(Curves($"condition-{index}", caption, axis, condition.Times, condition.Curves));
         }
     }
 
-    private static Figure Curves(Hdf5Input input, string group, string name, string caption, string axis)
+    private static Figure Curves(
+        string name,
+        string caption,
+        string axis,
+        IReadOnlyList<double> times,
+        NdArray<double> curves
+    )
     {
-        var (times, curves) = (input.Numbers($"{group}/times"), input.Matrix($"{group}/lobes"));
-        return new Figure(
-            name,
-            caption,
-            plot =>
-            {
-                foreach (var (lobe, curve) in Lobes.Names.Zip(curves.EnumerateColumns()))
-                    plot.Curve(times, curve, name: lobe);
-                plot.Labels(axis, "Vectors");
-                plot.AddLegend();
-            },
-            Height: 330
-        );
+        return new Figure(name, caption, Draw, Height: 330);
+
+        void Draw(Plot plot)
+        {
+            foreach (var (lobe, lobeName) in Lobes.Index())
+                plot.Curve(
+                    times,
+                    Enumerable.Range(0, curves.Shape[0]).Select(time => curves[time, lobe]),
+                    name: lobeName
+                );
+            plot.Labels(axis, "Vectors");
+            plot.AddLegend();
+        }
     }
 }

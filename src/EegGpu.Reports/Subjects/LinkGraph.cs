@@ -1,118 +1,158 @@
-using EegGpu.Electrodes;
+using EegGpu.Connectivity;
 using EegGpu.Maps;
-using EegGpu.Numerics;
+using EegGpu.Recordings;
 
 namespace EegGpu.Reports.Subjects;
 
-/// <summary>A measure's strongest links, among the significant ones if they were tested, with a place on the head for each signal.</summary>
+/// <summary>
+/// A measure's strongest links, among the significant ones if they were tested, with a place on the head for each
+/// signal. Lengths are in radii of the head.
+/// </summary>
 internal sealed class LinkGraph
 {
     private const int MostLinks = 40;
 
-    public LinkGraph(Hdf5Input input, string measure)
+    // With more signals than this, marks are small and only the linked ones are named.
+    private const int MostRoomy = 20;
+
+    // Metres: an adult's head, in which sources are seen from above.
+    private const double HeadRadius = 0.09;
+
+    // Signals without positions stand in a ring of this radius.
+    private const double RingRadius = 0.8;
+
+    // A link stops short of its signals, and keeps to its own right, so that a pair's two directions lie apart.
+    private const double EndGap = 0.05;
+    private const double SideStep = 0.025;
+
+    private const double ArrowLength = 0.1;
+    private const double ArrowHalfWidth = 0.035;
+
+    private readonly int count;
+
+    private LinkGraph(ConnectivityResult result, MeasureResult measure)
     {
-        (Measure, Names, IsDirected, IsTested) = (
-            measure,
-            input.Texts("connectivity/names"),
-            input.Number($"links/{measure}", "directed") != 0,
-            input.Has($"links/{measure}/significant")
-        );
-        double[] strengths = input.Numbers($"links/{measure}/strength"),
-            kept = IsTested ? input.Numbers($"links/{measure}/significant") : strengths;
-        var all = strengths
-            .Select(
-                (strength, pair) =>
-                    (Source: pair / Names.Length, Target: pair % Names.Length, Strength: Math.Abs(strength))
-            )
-            .Where(
-                (link, pair) => kept[pair] != 0 && (IsDirected ? link.Source != link.Target : link.Source < link.Target)
-            )
-            .OrderByDescending(link => link.Strength)
-            .ToArray();
-        (Count, Links) = (all.Length, all[..Math.Min(MostLinks, all.Length)]);
-        var positions = input.Numbers("connectivity/positions").ToPoints();
-        IsPlaced = positions.All(point => double.IsFinite(point.X));
-        Places =
-            !IsPlaced
-                ?
-                [
-                    .. Names.Select(
-                        (_, i) =>
-                            new PlanePoint(
-                                0.8 * double.SinPi(2.0 * i / Names.Length),
-                                0.8 * double.CosPi(2.0 * i / Names.Length)
-                            )
-                    ),
-                ]
-            : input.Text("connectivity", "signals") == "sources" || Names.Length < 4
-                ?
-                [
-                    .. positions.Select(point => new PlanePoint(
-                        point.X / Sphere.Standard.Radius,
-                        point.Y / Sphere.Standard.Radius
-                    )),
-                ]
-            : new ScalpPlane(positions, Names).Electrodes;
+        Measure = measure;
+        Names = result.Names;
+        Link[] all = [.. measure.Links.Where(link => link.IsSignificant ?? link.Strength != 0)];
+        count = all.Length;
+        Links = [.. all.Take(MostLinks)];
+        IsPlaced = result.Positions.All(position => double.IsFinite(position.X));
+        Places = IsPlaced ? OnHead(result) : InRing(Names.Count);
     }
 
-    public string Measure { get; }
+    public MeasureResult Measure { get; }
 
-    public string[] Names { get; }
+    public string Name => Wording.Name(Measure.Measure);
 
-    public bool IsDirected { get; }
-
-    public bool IsTested { get; }
+    public IReadOnlyList<string> Names { get; }
 
     /// <summary>If not, the signals stand in a ring.</summary>
     public bool IsPlaced { get; }
 
-    public PlanePoint[] Places { get; }
+    public IReadOnlyList<PlanePoint> Places { get; }
 
-    public int Count { get; }
+    /// <summary>Strongest first.</summary>
+    public IReadOnlyList<Link> Links { get; }
 
-    public (int Source, int Target, double Strength)[] Links { get; }
+    public string Description
+    {
+        get
+        {
+            if (count == 0)
+                return $"{Name}: no significant link";
+            string all = Wording.Count(count, Measure.IsTested ? "significant link" : "untested link");
+            return count > Links.Count ? $"{Name}: {all}, of which the strongest {Links.Count}" : $"{Name}: {all}";
+        }
+    }
 
-    public string Description =>
-        $"{Measure}: {(Count == 0 ? "no significant link" : Wording.Count(Count, IsTested ? "significant link" : "untested link"))}{(Count > Links.Length ? $", of which the strongest {Links.Length}" : "")}";
+    /// <summary>A graph for each measure, in the order of their names.</summary>
+    public static IEnumerable<LinkGraph> AllOf(ConnectivityResult result) =>
+        result
+            .Measures.Select(measure => new LinkGraph(result, measure))
+            .OrderBy(graph => graph.Name, StringComparer.Ordinal);
 
     public void Draw(Plot plot)
     {
-        foreach (var (source, target, strength) in Links.Reverse())
-        {
-            // Each link keeps to its own right, so that a pair's two directions lie apart.
-            var (from, to, colour) = (Places[source], Places[target], Draws.Palette.GetColor(0).WithAlpha(0.85));
-            double length = from.DistanceTo(to) + 1e-9,
-                x = (to.X - from.X) / length,
-                y = (to.Y - from.Y) / length,
-                side = IsDirected ? 0.025 : 0,
-                end = length - 0.05;
-            Coordinates At(double along, double right) =>
-                new(from.X + along * x + (side + right) * y, from.Y + along * y - (side + right) * x);
-            plot.Curve(
-                [At(0.05, 0).X, At(end - 2 * side, 0).X],
-                [At(0.05, 0).Y, At(end - 2 * side, 0).Y],
-                colour,
-                width: (float)(0.6 + 3 * strength / Links[0].Strength)
-            );
-            if (IsDirected && plot.Add.Polygon([At(end, 0), At(end - 0.1, 0.035), At(end - 0.1, -0.035)]) is var tip)
-                (tip.FillColor, tip.LineWidth) = (colour, 0);
-        }
-
-        foreach (var (i, place) in Places.Index())
-        {
-            plot.Add.Marker(place.X, place.Y, MarkerShape.FilledCircle, Names.Length > 20 ? 4 : 8, Draws.Ink);
-            if (Names.Length <= 20 || Links.Any(link => link.Source == i || link.Target == i))
-                plot.Write(
-                    Names[i],
-                    place.X + 0.12 * place.X / (place.Radius + 1e-6),
-                    place.Y + 0.1 * (place.Y + 1e-6) / (place.Radius + 1e-6),
-                    size: Names.Length > 20 ? 9 : 12
-                );
-        }
-
+        foreach (var link in Links.Reverse())
+            DrawLink(plot, link);
+        for (int signal = 0; signal < Places.Count; signal++)
+            DrawSignal(plot, signal);
         plot.Bare();
         plot.Axes.SetLimits(-1.1, 1.1, -1.1, 1.1);
         if (IsPlaced)
             plot.Head();
+    }
+
+    private static IReadOnlyList<PlanePoint> OnHead(ConnectivityResult result)
+    {
+        if (result.AreSources || result.Names.Count < ScalpPlane.LeastElectrodes)
+            return
+            [
+                .. result.Positions.Select(position => new PlanePoint(
+                    position.X / HeadRadius,
+                    position.Y / HeadRadius
+                )),
+            ];
+        return new ScalpPlane([
+            .. result.Names.Zip(result.Positions, (name, position) => new Channel(name, Position: position)),
+        ]).Places;
+    }
+
+    /// <summary>Clockwise from the top.</summary>
+    private static PlanePoint[] InRing(int signals)
+    {
+        var halfTurns = Enumerable.Range(0, signals).Select(signal => 2.0 * signal / signals);
+        return
+        [
+            .. halfTurns.Select(angle => new PlanePoint(
+                RingRadius * double.SinPi(angle),
+                RingRadius * double.CosPi(angle)
+            )),
+        ];
+    }
+
+    private void DrawLink(Plot plot, Link link)
+    {
+        var from = Places[link.Source];
+        var to = Places[link.Target];
+        double length = from.DistanceTo(to) + Draws.Sliver;
+        double towardX = (to.X - from.X) / length;
+        double towardY = (to.Y - from.Y) / length;
+        double side = Measure.IsDirected ? SideStep : 0;
+        Coordinates At(double along, double right = 0) =>
+            new(
+                from.X + along * towardX + (side + right) * towardY,
+                from.Y + along * towardY - (side + right) * towardX
+            );
+
+        var colour = Draws.Palette.GetColor(0).WithAlpha(0.85);
+        double tip = length - EndGap;
+        double share = Math.Abs(link.Strength / Links[0].Strength);
+        plot.Line(At(EndGap), At(tip - 2 * side), colour, width: (float)(0.6 + 3 * share));
+        if (!Measure.IsDirected)
+            return;
+        var arrow = plot.Add.Polygon([
+            At(tip),
+            At(tip - ArrowLength, ArrowHalfWidth),
+            At(tip - ArrowLength, -ArrowHalfWidth),
+        ]);
+        arrow.FillColor = colour;
+        arrow.LineWidth = 0;
+    }
+
+    private void DrawSignal(Plot plot, int signal)
+    {
+        var place = Places[signal];
+        bool isCrowded = Names.Count > MostRoomy;
+        plot.Add.Marker(place.X, place.Y, MarkerShape.FilledCircle, size: isCrowded ? 4 : 8, Draws.Ink);
+        if (isCrowded && !Links.Any(link => link.Source == signal || link.Target == signal))
+            return;
+
+        // The name stands outward from its signal, and above one at the very centre.
+        const double Nudge = 1e-6;
+        double x = place.X + 0.12 * place.X / (place.Radius + Nudge);
+        double y = place.Y + 0.1 * (place.Y + Nudge) / (place.Radius + Nudge);
+        plot.Write(Names[signal], x, y, size: isCrowded ? 9 : 12);
     }
 }

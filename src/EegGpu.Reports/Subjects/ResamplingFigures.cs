@@ -1,107 +1,73 @@
-using MathNet.Numerics.Distributions;
-using MathNet.Numerics.Statistics;
+using EegGpu.Resampling.Studies;
 
 namespace EegGpu.Reports.Subjects;
 
+/// <summary>Each score of each scheme against the number of particles.</summary>
 internal static class ResamplingFigures
 {
-    public static void Add(Hdf5Input input, Section section)
+    // Schemes stand this many decades apart, so that their intervals do not hide each other.
+    private const double Stagger = 0.006;
+
+    // They say nothing that the RMSE does not.
+    private static readonly string[] Redundant = ["mse", "relative_accuracy"];
+
+    public static void Add(ResamplingStudy study, Section section)
     {
-        section.Notes.AddRange(
-            (input.Text("resampling", "verdict") ?? "").Split('\n', StringSplitOptions.RemoveEmptyEntries)
-        );
-        string[] schemes = input.Children("resampling");
-        string Dimensions(string path) => input.Text(path, "dimensions") ?? "";
-
-        // Whatever was swept besides the particle count, such as the spread, gets figures for each of its values.
-        string[] Settings(string scheme) =>
-            input
-                .Children($"resampling/{scheme}")
-                .Where(name => name != "particles" && Dimensions($"resampling/{scheme}/{name}") == "case")
-                .Aggregate(Array.ConvertAll(input.Numbers($"resampling/{scheme}/particles"), _ => ""), (before, name) =>
-                    [
-                        .. before.Zip(input.Numbers($"resampling/{scheme}/{name}"), (text, value) =>
-                            Invariant($"{text} at {name} {value}")
-                        ),
-                    ]
-                );
-        var scores = input
-            .Children($"resampling/{schemes[0]}")
-            .Where(name =>
-                Dimensions($"resampling/{schemes[0]}/{name}") == "case, repeat"
-                && name is not ("mse" or "relative_accuracy")
-            );
-        foreach (
-            var (setting, score) in Settings(schemes[0])
-                .Distinct()
-                .SelectMany(_ => scores, (setting, score) => (setting, score))
-        )
+        section.Notes.AddRange(study.Verdicts);
+        var metrics = study
+            .Metrics.Where(metric => !Redundant.Contains(metric.Name))
+            .OrderBy(metric => metric.Name, StringComparer.Ordinal);
+        foreach (var alike in study.Rows.GroupBy(row => row.Spread))
         {
-            var (factor, unit) = input.Text($"resampling/{schemes[0]}/{score}", "unit") switch
+            string setting = study.Mode == StudyMode.Weights ? Invariant($" at spread {alike.Key}") : "";
+            StudyRow[][] schemes =
+            [
+                .. alike.GroupBy(row => row.Scheme).Select(rows => rows.OrderBy(row => row.Particles).ToArray()),
+            ];
+            foreach (var metric in metrics.Where(metric => alike.Any(row => double.IsFinite(row.Mean(metric)))))
             {
-                "m" => (1e3, " (mm)"),
-                "1" => (1.0, ""),
-                var other => (1, $" ({other})"),
-            };
-            var series = schemes
-                .Select(scheme =>
-                    input
-                        .Numbers($"resampling/{scheme}/particles")
-                        .Zip(input.Matrix($"resampling/{scheme}/{score}").EnumerateRows(), Settings(scheme))
-                        .Where(point => point.Third == setting)
-                        .Select(point => (Count: point.First, Runs: point.Second * factor))
-                        .OrderBy(point => point.Count)
-                        .ToArray()
-                )
-                .ToArray();
-            if (!series.Any(points => points.Any(point => double.IsFinite(point.Runs.Mean()))))
-                continue;
-            string name = score is "ospa" or "rmse" or "ess"
-                ? score.ToUpperInvariant()
-                : char.ToUpperInvariant(score[0]) + score[1..].Replace('_', ' ');
-            section.Figures.Add(
-                new Figure(
-                    score + setting,
-                    $"{name}{setting}, with 95% intervals over the repeats.",
-                    plot =>
-                    {
-                        foreach (var (i, points) in series.Index())
-                        {
-                            double[] xs =
-
-                                [
-                                    .. points.Select(point =>
-                                        Math.Log10(point.Count) + 0.006 * (i - schemes.Length / 2.0)
-                                    ),
-                                ],
-                                means = [.. points.Select(point => point.Runs.Mean())];
-                            plot.Curve(xs, means, Draws.Palette.GetColor(i), schemes[i]).MarkerSize = 5;
-                            foreach (var (x, (_, runs)) in xs.Zip(points).Where(point => point.Second.Runs.Count > 1))
-                                plot.Curve(
-                                    [x, x],
-                                    new[] { -1, 1 }.Select(sign =>
-                                        runs.Mean()
-                                        + sign
-                                            * StudentT.InvCDF(0, 1, runs.Count - 1, 0.975)
-                                            * runs.StandardDeviation()
-                                            / Math.Sqrt(runs.Count)
-                                    ),
-                                    Draws.Palette.GetColor(i),
-                                    width: 1
-                                );
-                        }
-
-                        plot.Axes.Bottom.SetTicks(
-                            [.. series[0].Select(point => Math.Log10(point.Count))],
-                            [.. series[0].Select(point => $"{point.Count:N0}")]
-                        );
-                        plot.Axes.Margins(0.15, 0.1);
-                        plot.Labels("Particles", name + unit);
-                        plot.AddLegend();
-                    },
-                    Height: 340
-                )
-            );
+                string caption = $"{Title(metric)}{setting}, with 95% intervals over the repeats.";
+                section.Figures.Add(
+                    new Figure(metric.Name + setting, caption, plot => Draw(plot, schemes, metric), Height: 340)
+                );
+            }
         }
+    }
+
+    private static string Title(Metric metric) =>
+        metric.Name is "ospa" or "rmse" or "ess"
+            ? metric.Name.ToUpperInvariant()
+            : char.ToUpperInvariant(metric.Name[0]) + metric.Name[1..].Replace('_', ' ');
+
+    private static void Draw(Plot plot, StudyRow[][] schemes, Metric metric)
+    {
+        var (scale, unit) = metric.Unit switch
+        {
+            "m" => (1e3, " (mm)"),
+            "1" => (1, ""),
+            _ => (1, $" ({metric.Unit})"),
+        };
+        foreach (var (index, rows) in schemes.Index())
+        {
+            var colour = Draws.Palette.GetColor(index);
+            double shift = Stagger * (index - schemes.Length / 2.0);
+            double[] xs = [.. rows.Select(row => Math.Log10(row.Particles) + shift)];
+            plot.Curve(xs, rows.Select(row => scale * row.Mean(metric)), colour, rows[0].Scheme).MarkerSize = 5;
+            foreach (var (x, row) in xs.Zip(rows).Where(point => double.IsFinite(point.Second.Margin(metric))))
+            {
+                double mean = scale * row.Mean(metric);
+                double margin = scale * row.Margin(metric);
+                plot.Line(new(x, mean - margin), new(x, mean + margin), colour, width: 1);
+            }
+        }
+
+        int[] sizes = [.. schemes[0].Select(row => row.Particles)];
+        plot.Axes.Bottom.SetTicks(
+            [.. sizes.Select(size => Math.Log10(size))],
+            [.. sizes.Select(size => Invariant($"{size:N0}"))]
+        );
+        plot.Axes.Margins(horizontal: 0.15, vertical: 0.1);
+        plot.Labels("Particles", Title(metric) + unit);
+        plot.AddLegend();
     }
 }

@@ -1,32 +1,28 @@
 using EegGpu.Maps;
-using EegGpu.Numerics;
+using EegGpu.Recordings;
 
 namespace EegGpu.Reports.Subjects;
 
 /// <summary>Small biharmonic maps for figures.</summary>
-internal sealed class ScalpPicture(PlanePoint[] electrodes)
+internal sealed class ScalpPicture(IReadOnlyList<PlanePoint> electrodes)
 {
     private const int Size = 96;
 
-    private static readonly FrameLayout Layout = new(Size);
+    private readonly BiharmonicSpline spline = new(electrodes, Size);
 
-    private readonly Matrix solver = Biharmonic.Solver(electrodes);
-    private readonly Matrix basis = Matrix.Build.Dense(electrodes.Length, Size * Size, (i, pixel) =>
-        Biharmonic.Green(electrodes[i], Layout.Point(pixel / Size, pixel % Size))
-    );
+    /// <summary>The rows of the channels with a position of their own, and their map; null if too few have one.</summary>
+    public static (int[] Rows, ScalpPlane? Plane) Place(IReadOnlyList<Channel> channels)
+    {
+        var known = Enumerable.Range(0, channels.Count).Where(row => channels[row].Position is not null);
+        int[] rows = [.. known.DistinctBy(row => channels[row].Position)];
+        return rows.Length < ScalpPlane.LeastElectrodes
+            ? ([], null)
+            : (rows, new ScalpPlane([.. rows.Select(row => channels[row])]));
+    }
 
     public void Draw(Plot plot, double[] values, double range, string? unit)
     {
-        var pixels = basis.TransposeTimes(solver.Times(Matrix.Build.Dense(values.Length, 1, values)));
-        plot.Picture(
-            Draws.Grid(Size, Size, (row, column) =>
-                Layout.IsOnScalp(row, column) ? pixels[row * Size + column, 0] : double.NaN
-            ),
-            new(-1, 1, -1, 1),
-            range,
-            unit,
-            signed: true
-        );
+        plot.Picture(spline.Draw(values), new CoordinateRect(-1, 1, -1, 1), range, unit, signed: true);
         plot.Head();
     }
 }

@@ -1,138 +1,76 @@
-using EegGpu.Numerics;
+using EegGpu.Surfaces;
+using MathNet.Numerics.Statistics;
 
 namespace EegGpu.Reports.Subjects;
 
+/// <summary>One window's fitted surface, and the phantom.</summary>
 internal static class SurfaceFigures
 {
-    public static void Add(Hdf5Input input, Section section)
-    {
-        Point3[] vertices = input.Numbers("surface/vertices").ToPoints(),
-            points = input.Numbers("surface/points").ToPoints();
-        Point3[][] triangles = [.. input.Numbers("surface/triangles").Select(corner => vertices[(int)corner]).Chunk(3)];
-        double[] outliers = input.Numbers("surface/outliers");
-        double middle = points.Select(point => point.Length).Median(),
-            range = points.Max(point => Math.Abs(point.Length - middle)) + 1e-6;
-        section.Notes.Add($"{outliers[0]:N0} outliers were replaced, and {outliers[1]:N0} kept.");
-        foreach (var (name, across, up, near) in new[] { ("above", 0, 1, 2), ("the right", 1, 2, 0) })
-            section.Figures.Add(
-                new Figure(
-                    $"from-{name.Split(' ')[^1]}",
-                    Invariant(
-                        $"The surface at {input.Number("surface", "time"):0.###} s from {name}, with its points. Red lies outward and blue inward, by up to {range:F1} MADs."
-                    ),
-                    plot =>
-                    {
-                        foreach (var corners in triangles.OrderBy(corners => corners.Sum(corner => corner[near])))
-                        {
-                            var face = plot.Add.Polygon([
-                                .. corners.Select(corner => new Coordinates(corner[across], corner[up])),
-                            ]);
-                            face.FillColor = face.LineColor = Draws.Signed.GetColor(
-                                Math.Clamp(0.5 + (corners.Average(corner => corner.Length) - middle) / range / 2, 0, 1)
-                            );
-                        }
+    private const double Room = 1.15;
 
-                        plot
-                            .Add.ScatterPoints(
-                                points
-                                    .Where(point => point[near] >= 0)
-                                    .Select(point => new Coordinates(point[across], point[up]))
-                                    .ToArray(),
-                                Colors.Black
-                            )
-                            .MarkerSize = 3;
-                        plot.Labels(
-                            across == 0 ? "left to right (MAD)" : "back to front (MAD)",
-                            up == 1 ? "back to front (MAD)" : "down to up (MAD)"
-                        );
-                        plot.Axes.SetLimits(-1.15 * middle, 1.15 * middle, -1.15 * middle, 1.15 * middle);
-                        plot.Axes.SquareUnits();
-                    },
-                    400,
-                    380
-                )
-            );
-    }
-
-    public static void AddPhantom(Hdf5Input input, Section section)
+    public static void Add(SurfaceResult result, Section section)
     {
-        section.Notes.Add(Invariant($"The reconstruction has a PSNR of {input.Number("phantom", "psnr"):F1} dB."));
-        foreach (
-            var (name, caption) in new[]
-            {
-                ("truth", "The phantom."),
-                ("fitted", "The surface through a fifth of its pixels, with noise."),
-            }
-        )
+        var (replaced, kept) = result.Outliers();
+        section.Notes.Add(Invariant($"{replaced:N0} outliers were replaced, and {kept:N0} kept."));
+
+        var surface = result.View;
+        double middle = surface.Points.Select(Radius).Median();
+        double range = surface.Points.Max(point => Math.Abs(Radius(point) - middle)) + 1e-6;
+        string colours = Invariant($"Red lies outward and blue inward, by up to {range:F1} MADs.");
+        foreach (var view in new[] { HeadView.Above, HeadView.Right })
         {
-            var levels = input.Matrix($"phantom/{name}").ToArray();
+            string caption = Invariant(
+                $"The surface at {surface.Time:0.###} s from {view.From}, with its points. {colours}"
+            );
             section.Figures.Add(
                 new Figure(
-                    name,
+                    view.Name,
                     caption,
-                    plot =>
-                    {
-                        plot.Picture(levels, new(-1, 1, -1, 1), 1, "Level");
-                        plot.Bare();
-                    },
-                    360,
-                    300
+                    plot => Draw(plot, surface, view, middle, range),
+                    Width: 400,
+                    Height: 380
                 )
             );
         }
     }
 
-    public static void AddAccuracies(Hdf5Input input, Section section)
+    public static void AddPhantom(PhantomResult result, Section section)
     {
-        var (bands, shares, intervals, chance) = (
-            input.Texts("classification/band"),
-            input.Numbers("classification/accuracy"),
-            input.Matrix("classification/interval"),
-            input.Number("classification", "chance") ?? 0
-        );
-        int[] kinds =
-        [
-            .. input
-                .Numbers("classification/noisy")
-                .Zip(input.Numbers("classification/fitted"), (noisy, fitted) => (int)(2 * noisy + fitted)),
-        ];
-        string[] groups = [.. bands.Distinct()],
-            names = ["raw", "fitted", "noisy raw", "noisy fitted"];
-        section.Notes.Add($"Classes: {string.Join(", ", input.Texts("classification/classes"))}.");
-        section.Figures.Add(
-            new Figure(
-                "accuracy",
-                "Held-out accuracy with 95% intervals. The dashed line is chance.",
-                plot =>
-                {
-                    double Place(int run) => Array.IndexOf(groups, bands[run]) + 0.2 * (kinds[run] - 1.5);
-                    foreach (var (kind, name) in names.Index())
-                        plot
-                            .Add.Bars(
-                                Enumerable
-                                    .Range(0, bands.Length)
-                                    .Where(run => kinds[run] == kind)
-                                    .Select(run => new Bar
-                                    {
-                                        Position = Place(run),
-                                        Value = 100 * shares[run],
-                                        Size = 0.18,
-                                        LineWidth = 0,
-                                        FillColor = Draws.Palette.GetColor(kind),
-                                    })
-                                    .ToArray()
-                            )
-                            .LegendText = name;
-                    for (int run = 0; run < bands.Length; run++)
-                        plot.Curve([Place(run), Place(run)], intervals.Row(run) * 100, Draws.Ink, width: 1);
-                    plot.Add.HorizontalLine(100 * chance, 1, Draws.Ink, LinePattern.Dashed);
-                    plot.Axes.Bottom.SetTicks([.. groups.Select((_, i) => 1.0 * i)], groups);
-                    plot.Axes.SetLimits(-0.5, groups.Length - 0.5, 0, 100);
-                    plot.Labels("Band", "Accuracy (%)");
-                    plot.AddLegend();
-                },
-                Height: 340
-            )
-        );
+        section.Notes.Add(Invariant($"The reconstruction has a PSNR of {result.Psnr:F1} dB."));
+        section.Figures.Add(Levels("truth", "The phantom.", result.Truth));
+        section.Figures.Add(Levels("fitted", "The surface through a fifth of its pixels, with noise.", result.Fitted));
+    }
+
+    private static double Radius(Point3 point) => point.DistanceTo(default);
+
+    /// <summary>The far triangles first, so that the near ones cover them; and the points of the near half.</summary>
+    private static void Draw(Plot plot, SurfaceView surface, HeadView view, double middle, double range)
+    {
+        Point3[] Corners(int triangle) =>
+            [.. surface.Triangles.Row(triangle).Select(corner => surface.Vertices[corner])];
+        var triangles = Enumerable.Range(0, surface.Triangles.Shape[0]).Select(Corners);
+        foreach (var corners in triangles.OrderBy(corners => corners.Sum(view.Depth)))
+        {
+            double height = (corners.Average(Radius) - middle) / range;
+            var face = plot.Add.Polygon([.. corners.Select(view.Project)]);
+            face.FillColor = Draws.Signed.GetColor(Math.Clamp(0.5 + height / 2, 0, 1));
+            face.LineColor = face.FillColor;
+        }
+
+        Coordinates[] near = [.. surface.Points.Where(point => view.Depth(point) >= 0).Select(view.Project)];
+        plot.Add.ScatterPoints(near, Colors.Black).MarkerSize = 3;
+        view.Frame(plot, Coordinates.Origin, Room * middle, "MAD");
+    }
+
+    private static Figure Levels(string name, string caption, NdArray<double> levels)
+    {
+        return new Figure(name, caption, Draw, Width: 360);
+
+        void Draw(Plot plot)
+        {
+            var picture = Draws.Grid(levels.Shape[0], levels.Shape[1], (row, column) => levels[row, column]);
+            plot.Picture(picture, new CoordinateRect(-1, 1, -1, 1), top: 1, "Level");
+            plot.Bare();
+        }
     }
 }

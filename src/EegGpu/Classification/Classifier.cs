@@ -2,205 +2,148 @@ using EegGpu.Compute;
 using EegGpu.Maps;
 using EegGpu.Numerics;
 using EegGpu.Recordings;
+using EegGpu.Results;
 using EegGpu.Signals;
 using EegGpu.Surfaces;
 
 namespace EegGpu.Classification;
 
-internal sealed record ClassifyOptions
+/// <summary>Measures whether fitting surfaces makes classes of trials easier to tell apart (Pothayath 2018, chapter 3).</summary>
+public static class Classifier
 {
-    public const string Broadband = "broadband";
-
-    public IReadOnlyList<string> Labels { get; init; } = [];
-
-    public IReadOnlyList<string>? Bands { get; init; }
-
-    public double From { get; init; }
-
-    public double To { get; init; } = 0.5;
-
-    public bool Shrink { get; init; }
-
-    /// <summary>A control: the accuracy should then be chance.</summary>
-    public bool Shuffle { get; init; }
-
-    public long Seed { get; init; } = 1;
-}
-
-/// <summary>An accuracy with its 95% Wilson interval.</summary>
-internal sealed record Accuracy(string Band, bool Noisy, bool Fitted, int Right, int Total)
-{
-    private const double Z = 1.96;
-
-    public double Share => (double)Right / Total;
-
-    public double Low => Bound(-1);
-
-    public double High => Bound(1);
-
-    private double Bound(int sign) =>
-        (Right + Z * Z / 2 + sign * Z * Math.Sqrt(Right * (1 - Share) + Z * Z / 4)) / (Total + Z * Z);
-}
-
-/// <summary>Chance is the share of the largest class.</summary>
-internal sealed record ClassifyResult(string[] Classes, int[] Counts, Accuracy[] Accuracies, List<string> Warnings)
-{
-    public double Chance => (double)Counts.Max() / Counts.Sum();
-}
-
-/// <summary>Measures whether fitting surfaces makes classes easier to tell apart. A trial is one example: its mean in each eighth, or in a band its log power, at each electrode.</summary>
-internal static class Classifier
-{
+    // A broadband trial is described by its mean in each of this many parts.
     private const int Bins = 8;
-    private const double SaltAndPepper = 0.05,
-        ShortestForBands = 2;
 
-    public static ClassifyResult Run(
+    // The filter of the alpha band is 1.65 s long.
+    private const double ShortestSecondsForBands = 2;
+
+    // Raw and fitted, each without and with noise.
+    private const int Versions = 4;
+
+    /// <summary>
+    /// Cross-validates a nearest-centroid classifier. A trial is one example: at each electrode its mean in each eighth,
+    /// or in a band its log power.
+    /// </summary>
+    /// <exception cref="InputException">The recording or the options cannot be used.</exception>
+    public static ClassificationResult Classify(
         Recording recording,
-        ClassifyOptions options,
-        SurfaceOptions surface,
+        ClassificationOptions options,
         Device device,
         IProgress<WorkProgress>? progress = null,
         CancellationToken cancellation = default
     )
     {
+        options.Validate();
+        var threads = device.Threads;
         List<string> warnings = [.. recording.Warnings];
-        var labelled = LabelledTrials.Of(recording, options.Labels, options.From, options.To, warnings);
-        string[] bands =
-        [
-            .. options.Bands
-                ??
-                [
-                    ClassifyOptions.Broadband,
-                    .. FrequencyBand
-                        .Named.SkipWhile(band => band.Name != "alpha")
-                        .Where(band => band.High < recording.SampleRate / 2)
-                        .Select(band => band.Name),
-                ],
-        ];
-        if (
-            options.Bands is null
-            && recording.IsEpoched
-            && recording.SampleCount < ShortestForBands * recording.SampleRate
-        )
-        {
-            bands = [ClassifyOptions.Broadband];
-            warnings.Add(
-                "These epochs are too short to filter into the usual bands, so only broadband data was classified."
-            );
-        }
-
-        Recording InBand(Recording data, string name) =>
-            name != ClassifyOptions.Broadband && FrequencyBand.Parse(name) is var band
-                ? FilteredSamples.Apply(data, band.Low, band.High)
-                : data;
-        Array.ForEach(bands, band => InBand(recording, band));
-        var (random, scores) = (new HostRandom(options.Seed), new List<Accuracy>());
-        var classes = labelled
-            .Trials.Index()
-            .GroupBy(trial => trial.Item.Fold)
-            .SelectMany(fold =>
-                fold.Zip(fold.OrderBy(_ => options.Shuffle ? random.NextDouble() : 0), (trial, donor) =>
-                    (trial.Index, donor.Item.Class)
-                )
-            )
-            .ToDictionary();
-        var electrodes = RecordingCut.Of(
-            Excerpt.Of(
-                recording,
-                new Selection(),
-                warnings,
-                PlacedChannels.Choose(recording, new Selection(), warnings)
-            )
+        var chosen = RecordingCut.Apply(
+            recording,
+            new Selection { Channels = options.Channels, Exclude = options.Exclude },
+            threads
         );
-        foreach (bool noisy in new[] { false, true })
+        var labelled = LabelledTrials.Of(chosen, options, warnings);
+        var bands = options.Bands ?? UsualBands(chosen, warnings);
+
+        // Designing each filter now refuses a band that the recording cannot bear before any surface is fitted.
+        foreach (string band in bands)
+            InBand(chosen, band, threads);
+
+        var random = new HostRandom(options.Seed);
+        if (options.Shuffle)
+            labelled = labelled.Shuffled(random);
+        int[] rows = PlacedChannels.Choose(chosen, new Selection(), warnings);
+        var electrodes = RecordingCut.Of(Trials.Whole(chosen, rows, keepBad: true));
+
+        List<Accuracy> accuracies = [];
+        foreach (bool isNoisy in new[] { false, true })
         {
-            var raw = InMemory(electrodes, noisy ? random : null);
-            using var fit = new FittedSamples(raw, surface, device, noisy ? [] : warnings)
+            var raw = InMemory.Load(electrodes, isNoisy ? random : null);
+            using var fit = new FittedSamples(raw, options.Surface, keepBad: false, device, isNoisy ? [] : warnings)
             {
                 Cancellation = cancellation,
             };
-            foreach (var (data, fitted) in new[] { (raw, false), (InMemory(fit.Recording, null), true) })
+            var fitted = InMemory.Load(fit.Recording);
+            Score(raw, isNoisy, isFitted: false);
+            Score(fitted, isNoisy, isFitted: true);
+        }
+
+        var resolved = options with { Bands = [.. bands.Distinct()], Surface = options.Surface.Resolve() };
+        var provenance = Provenance.Of("classify", Settings.ToJson(resolved), recording.Origin, device.Info.Name);
+        return new ClassificationResult(new RunNotes(provenance, [.. warnings.Distinct()], labelled.Coverage))
+        {
+            Options = resolved,
+            Classes = [.. labelled.Classes],
+            Counts = [.. labelled.Classes.Select((_, number) => labelled.Trials.Count(trial => trial.Class == number))],
+            Accuracies = [.. accuracies],
+        };
+
+        void Score(Recording data, bool isNoisy, bool isFitted)
+        {
             foreach (string band in bands)
             {
                 cancellation.ThrowIfCancellationRequested();
-                var excerpt = Excerpt.Of(InMemory(InBand(data, band), null), new Selection(), []);
-                Example[] examples =
-                [
-                    .. labelled.Trials.Select(
-                        (trial, i) => new Example(Features(excerpt.Read(trial.Span), band), classes[i], trial.Fold)
-                    ),
-                ];
-                scores.Add(
-                    new Accuracy(
-                        band,
-                        noisy,
-                        fitted,
-                        NearestCentroid.CrossValidate(examples, options.Shrink ? null : 0),
-                        examples.Length
-                    )
+                var examples = Examples(InMemory.Load(InBand(data, band, threads)), labelled, band);
+                int right = NearestCentroid.CrossValidate(examples, shrinkage: options.Shrink ? null : 0);
+                accuracies.Add(
+                    new Accuracy
+                    {
+                        Band = band,
+                        IsNoisy = isNoisy,
+                        IsFitted = isFitted,
+                        Right = right,
+                        Total = examples.Length,
+                    }
                 );
-                progress?.Report(new WorkProgress("Classifying", scores.Count, 4 * bands.Length));
+                progress?.Report(new WorkProgress("Classifying", accuracies.Count, Versions * bands.Count));
             }
         }
-
-        return new ClassifyResult(
-            labelled.Classes,
-            [.. labelled.Classes.Select((_, number) => labelled.Trials.Count(trial => trial.Class == number))],
-            [.. scores],
-            warnings
-        );
     }
 
-    private static double[] Features(Matrix trial, string band) =>
-        band != ClassifyOptions.Broadband
-            ? [.. trial.EnumerateRows().Select(row => Math.Log(row.DotProduct(row) / row.Count + 1e-30))]
-            :
-            [
-                .. Enumerable
-                    .Range(0, Bins)
-                    .SelectMany(bin =>
-                        trial
-                            .ColumnRange(bin * trial.ColumnCount / Bins, Math.Max(1, trial.ColumnCount / Bins))
-                            .MeanColumn()
-                    ),
-            ];
-
-    /// <summary>With a source of chance, some samples become their channel's lowest or highest value.</summary>
-    private static Recording InMemory(Recording recording, HostRandom? noise)
+    private static string[] UsualBands(Recording recording, List<string> warnings)
     {
-        int channels = recording.Channels.Count;
-        if (recording.EpochCount * recording.SampleCount * channels > 250_000_000)
-            throw new InputException(
-                "classify holds the recording in memory, and takes up to 250 million values. Lower the rate with 'clean --resample', or cut it with 'convert --event'."
-            );
-        var (samples, values) = (
-            (int)recording.SampleCount,
-            new double[recording.EpochCount * recording.SampleCount * channels]
-        );
-        for (int epoch = 0; epoch < recording.EpochCount; epoch++)
-            recording.Source.Read(
-                epoch,
-                [.. Enumerable.Range(0, channels)],
-                0,
-                samples,
-                values.AsSpan(epoch * channels * samples, channels * samples)
-            );
-        for (int first = 0; first < values.Length && noise is not null; first += samples)
+        if (recording.IsEpoched && recording.SampleCount < ShortestSecondsForBands * recording.SampleRate)
         {
-            var row = new ArraySegment<double>(values, first, samples);
-            var (lowest, highest) = (row.Min(), row.Max());
-            foreach (ref double value in row.AsSpan())
-                value = noise.NextDouble() is < SaltAndPepper and var draw
-                    ? draw < SaltAndPepper / 2
-                        ? lowest
-                        : highest
-                    : value;
+            warnings.Add(
+                "These epochs are too short to filter into the usual bands, so only broadband data was classified."
+            );
+            return [ClassificationOptions.Broadband];
         }
 
-        return recording with
-        {
-            Source = new MemorySamples(values, channels, samples),
-        };
+        var fromAlpha = FrequencyBand.Named.SkipWhile(band => band.Name != "alpha");
+        var possible = fromAlpha.Where(band => band.High < recording.SampleRate / 2);
+        return [ClassificationOptions.Broadband, .. possible.Select(band => band.Name)];
     }
+
+    private static Recording InBand(Recording data, string name, HostThreads threads)
+    {
+        if (name == ClassificationOptions.Broadband)
+            return data;
+        var band = FrequencyBand.Parse(name);
+        return FilteredSamples.Apply(data, band.Low, band.High, notch: null, threads);
+    }
+
+    private static Example[] Examples(Recording data, LabelledTrials labelled, string band)
+    {
+        var samples = Trials.Whole(data, ChannelChoice.Choose(data, new Selection()), keepBad: true);
+        Func<Matrix, double[]> features = band == ClassificationOptions.Broadband ? BinMeans : LogPowers;
+        return
+        [
+            .. labelled.Trials.Select(trial => new Example(
+                features(samples.Read(trial.Span)),
+                trial.Class,
+                trial.Fold
+            )),
+        ];
+    }
+
+    /// <summary>[bin, channel] of a trial [channel, time].</summary>
+    private static double[] BinMeans(Matrix trial)
+    {
+        int length = Math.Max(1, trial.ColumnCount / Bins);
+        double[] MeanOf(int bin) => trial.ColumnRange(bin * trial.ColumnCount / Bins, length).MeanColumn();
+        return [.. Enumerable.Range(0, Bins).SelectMany(MeanOf)];
+    }
+
+    private static double[] LogPowers(Matrix trial) =>
+        [.. trial.EnumerateRows().Select(row => Math.Log(row.DotProduct(row) / row.Count + 1e-30))];
 }

@@ -1,310 +1,170 @@
 using EegGpu.Compute;
-using EegGpu.Electrodes;
-using EegGpu.HeadModels;
 using EegGpu.Numerics;
 using EegGpu.Recordings;
+using EegGpu.Results;
 using EegGpu.Signals;
 
 namespace EegGpu.Cleaning;
 
-/// <summary>
-/// Takes a raw recording to one that is fit to localize. It decides from samples spread over the recording, and returns
-/// the steps as a recording that computes each block when it is read, so memory does not grow with length.
-/// </summary>
-internal static class Cleaner
+/// <summary>Takes a raw recording to one that is fit to analyse.</summary>
+public static class Cleaner
 {
-    private const int ValuesExamined = 4_000_000;
-    private const double GlimpseSeconds = 8;
+    // A high-pass from here up leaves too little drift to upset the decisions.
+    private const double DriftFreeHertz = 0.5;
 
+    /// <summary>
+    /// Decides from samples spread over the recording, outside its bad spans. The result computes each block when it
+    /// is read, so memory does not grow with length.
+    /// </summary>
+    /// <exception cref="InputException">The recording or the options cannot be used.</exception>
     public static CleaningResult Clean(
-        Recording input,
+        Recording recording,
         CleaningOptions options,
         Device device,
         IProgress<WorkProgress>? progress = null,
         CancellationToken cancellation = default
     )
     {
-        var (selection, band) = (
-            options.Selection,
-            options.Selection.Band is { } name ? FrequencyBand.Parse(name) : null
+        options.Validate();
+        var examiner = new Examiner(
+            device.Threads,
+            options.Selection.KeepBad,
+            HasDrift: !(options.LowEdge >= DriftFreeHertz)
         );
-        if (band is not null && (options.Highpass ?? options.Lowpass) is not null)
-            throw new InputException("`Band` sets both cut-offs. Leave out `Highpass` and `Lowpass`, or `Band`.");
-        if (
-            new[] { options.Highpass, options.Lowpass, band?.High }.Max() is { } highest
-            && highest >= options.Resample / 2
-        )
-            throw new InputException(
-                Invariant(
-                    $"The cut-off of {highest} Hz is not below half the new rate of {options.Resample} Hz. Give a lower one, or a higher `Resample`."
-                )
-            );
-        if (options.Remove is not null && input.Ica is not null && !options.Ica)
-            return Revise(input, options);
+        bool reusesDecomposition = options.Remove is not null && !options.Ica && recording.Ica is not null;
+        var cleaned = reusesDecomposition
+            ? Revise(recording, options, device.Threads)
+            : CleanAfresh(recording, options, examiner, device, progress, cancellation);
+        return Describe(cleaned, options, examiner, device);
+    }
+
+    private static Stages CleanAfresh(
+        Recording input,
+        CleaningOptions options,
+        Examiner examiner,
+        Device device,
+        IProgress<WorkProgress>? progress,
+        CancellationToken cancellation
+    )
+    {
+        var selection = options.Selection;
+        var threads = device.Threads;
 
         // Filters see the samples beyond a chosen span, and decisions see all those between the trials.
-        var raw = RecordingCut.Apply(
-            input with
-            {
-                Ica = null,
-            },
-            new Selection { Channels = selection.Channels, Exclude = selection.Exclude }
-        );
+        var channels = new Selection { Channels = selection.Channels, Exclude = selection.Exclude };
         var span = selection.Event is null
             ? new Selection { From = selection.From, To = selection.To }
             : new Selection();
-        var filtered = FilteredSamples.Apply(
-            raw,
-            band?.Low ?? options.Highpass,
-            band?.High ?? options.Lowpass,
-            options.Notch
-        );
-        var recording = RecordingCut.Apply(
-            options.Resample is { } rate ? ResampledSamples.Apply(filtered, rate) : filtered,
-            span
-        );
-        var trials = new Selection
-        {
-            Event = selection.Event,
-            From = selection.From,
-            To = selection.To,
-            Baseline = selection.Baseline,
-        };
+        var raw = RecordingCut.Apply(input with { Ica = null }, channels, threads);
+        var recording = RecordingCut.Apply(Filter(raw, options, threads), span, threads);
+
+        // A wrong event should fail now, and not after the ICA.
         if (selection.Event is not null)
-            Excerpt.Of(recording, trials, []);
+            Trials.Cut(recording, TrialsOf(selection) with { Reject = null }, threads, []);
 
         int[] eeg = ChannelChoice.Choose(recording, new Selection(), channel => channel.IsEeg);
-        bool hasDrift = !((band?.Low ?? options.Highpass) >= 0.5);
-        var faults = Faults(recording, eeg, options, hasDrift);
-        (recording, var bad) = Interpolate(recording, eeg, faults);
-        eeg = [.. eeg.Where(row => !recording.Channels[row].IsBad)];
+        (recording, var bad) = ChannelRepair.Repair(recording, eeg, options, examiner);
+        int[] good = [.. eeg.Where(row => !recording.Channels[row].IsBad)];
         if (options.Reference is { } reference)
-            recording = Rereference(recording, eeg, reference);
+            recording = References.Apply(recording, good, reference, threads);
         if (options.Ica || options.Remove is not null)
-            recording = ComponentRemoval.Remove(
-                recording,
-                ComponentRemoval.Decompose(recording, eeg, hasDrift, options.Seed, device, progress, cancellation),
-                options.Remove
-            );
-
-        // Spatial steps change the noise too.
-        recording = recording with
         {
-            Noise = bad.Count == 0 && options.Reference is null && recording.Ica is null ? recording.Noise : null,
-        };
-        if (input.Noise is not null && recording.Noise is null)
-            recording = recording.Warn(["The stored noise covariance no longer describes the data, and was dropped."]);
-        var result = Describe(RecordingCut.Apply(raw, span) with { Warnings = [] }, recording, eeg, bad);
-        return selection is { Event: null, Reject: null }
-            ? result
-            : result with
-            {
-                Recording = Cut(
-                    recording,
-                    (selection.Event is null ? new Selection() : trials) with
-                    {
-                        Reject = selection.Reject,
-                    }
-                ),
-            };
+            var ica = ComponentRemoval.Decompose(
+                recording,
+                good,
+                examiner,
+                options.Seed,
+                device,
+                progress,
+                cancellation
+            );
+            recording = ComponentRemoval.Remove(recording, ica, options.Remove, threads);
+        }
+
+        bool changedInSpace = bad.Count > 0 || options.Reference is not null || recording.Ica is not null;
+        if (input.Noise is not null && (changedInSpace || recording.Noise is null))
+        {
+            const string Dropped = "The stored noise covariance no longer describes the data, and was dropped.";
+            recording = recording.Warn([Dropped]) with { Noise = null };
+        }
+
+        return new Stages(RecordingCut.Apply(raw, span, threads), recording, good, bad);
     }
 
-    /// <summary>Pieces spread over the recording, without the drift that would swamp every measure.</summary>
-    public static List<Matrix> Examine(Recording recording, int[] rows, bool hasDrift, int mostValues)
+    private static Recording Filter(Recording raw, CleaningOptions options, HostThreads threads)
     {
-        bool canFilter =
-            hasDrift
-            && recording.SampleRate > 4
-            && recording.Stretches(0).Max(stretch => stretch.Count) > 4 * recording.SampleRate;
-        var excerpt = Excerpt.Of(
-            canFilter ? FilteredSamples.Apply(recording, 1, null) : recording,
-            new Selection(),
-            [],
-            rows
-        );
-        List<Matrix> pieces = [.. excerpt.Spread(mostValues / rows.Length).Select(excerpt.Read)];
-        if (hasDrift && !canFilter)
-            pieces.ForEach(piece => piece.AddToColumns(piece.MeanColumn(), -1));
-        return pieces;
+        var filtered = FilteredSamples.Apply(raw, options.LowEdge, options.HighEdge, options.Notch, threads);
+        return options.Resample is { } rate ? ResampledSamples.Apply(filtered, rate, threads) : filtered;
     }
 
     /// <summary>Another choice of components for a file that was cleaned before, from its stored decomposition.</summary>
-    private static CleaningResult Revise(Recording input, CleaningOptions options)
+    private static Stages Revise(Recording input, CleaningOptions options, HostThreads threads)
     {
-        if (
-            options with
-            {
-                Remove = null,
-                Seed = 1,
-                Bad = [],
-                Selection = null!,
-            } != new CleaningOptions { Bad = [], Selection = null! }
-            || options.Bad.Count > 0
-            || !options.Selection.IsWhole
-        )
+        if (options.ChangesData)
+        {
             throw new InputException(
-                "`Remove` on a cleaned file reuses its decomposition, which other steps would not fit. Give `Remove` alone, or start from the raw file."
+                "`Remove` on a cleaned file reuses its decomposition, which other steps would not fit. "
+                    + "Give `Remove` alone, or start from the raw file."
             );
-        var restored = ComponentRemoval.Restore(input);
-        return Describe(
-            restored,
-            ComponentRemoval.Remove(restored, input.Ica!, options.Remove),
-            [.. input.Ica!.Labels.Select(ChannelLabels.Finder(input.Labels))],
-            []
-        );
+        }
+
+        var ica = input.Ica!;
+        var restored = ComponentRemoval.Restore(input, threads);
+        var revised = ComponentRemoval.Remove(restored, ica, options.Remove, threads);
+        return new Stages(restored, revised, input.RowsOf(ica.Labels), []);
     }
 
-    private static Recording Cut(Recording recording, Selection trials)
+    private static CleaningResult Describe(Stages stages, CleaningOptions options, Examiner examiner, Device device)
+    {
+        var examined = examiner.Good(stages.After, stages.Eeg);
+        var glimpses = new Glimpses(stages.Before, stages.After, stages.Eeg, examiner);
+        var (output, coverage) = options.Selection is { Event: null, Reject: null }
+            ? (stages.After, examined.Coverage)
+            : CutTrials(stages.After, options.Selection, device.Threads);
+        if (examined.BadSamples > 0)
+        {
+            string amount = BadSpans.Describe(examined);
+            output = output.Warn([$"Left {amount}, which is marked as bad, out of the search for artefacts."]);
+        }
+
+        output = output with { Origin = output.Origin.Then("clean", Settings.ToJson(options)) };
+        var notes = new RunNotes(Provenance.Of(output.Origin, device.Info.Name), output.Warnings, coverage);
+        return new CleaningResult(notes, output)
+        {
+            Options = options,
+            Channels = [.. examined.Labels],
+            BadChannels = stages.Bad,
+            Rank = glimpses.Rank,
+            Before = glimpses.Before,
+            After = glimpses.After,
+        };
+    }
+
+    /// <summary>What is left of a selection once its channels, its band and any plain span have been applied.</summary>
+    private static Selection TrialsOf(Selection selection) =>
+        selection.Event is null
+            ? new Selection { Reject = selection.Reject }
+            : selection with
+            {
+                Channels = null,
+                Exclude = [],
+                Band = null,
+            };
+
+    /// <summary>The removed activations are cut alike, so that the trials can be given them back.</summary>
+    private static (Recording, Coverage) CutTrials(Recording recording, Selection selection, HostThreads threads)
     {
         List<string> warnings = [];
-        var excerpt = Excerpt.Of(recording, trials, warnings, [.. Enumerable.Range(0, recording.Channels.Count)]);
-        var removed = recording.Ica?.RemovedActivations is { } courses ? RecordingCut.Of(excerpt.Over(courses)) : null;
-        return RecordingCut.Of(excerpt).Warn(warnings) with
-        {
-            Ica = recording.Ica is null ? null : recording.Ica with { RemovedActivations = removed },
-        };
+        var trials = Trials.Cut(recording, TrialsOf(selection), threads, warnings, recording.AllRows);
+        var ica = recording.Ica;
+        if (ica?.RemovedActivations is { } courses)
+            ica = ica with { RemovedActivations = RecordingCut.Of(trials.Over(courses, courses.AllRows)) };
+        return (RecordingCut.Of(trials).Warn(warnings) with { Ica = ica }, trials.Coverage);
     }
 
-    private static string?[] Faults(Recording recording, int[] eeg, CleaningOptions options, bool hasDrift)
-    {
-        int[] named = options.Bad.Count == 0 ? [] : ChannelChoice.Named(recording, options.Bad, "`Bad`");
-        string?[] faults =
-        [
-            .. eeg.Select(row => named.Contains(row) || recording.Channels[row].IsBad ? "marked bad" : null),
-        ];
-        int[] open = [.. Enumerable.Range(0, eeg.Length).Where(i => faults[i] is null)];
-        if (open.Length > 0)
-        {
-            var pieces = Examine(recording, [.. open.Select(i => eeg[i])], hasDrift, ValuesExamined);
-            SignalChecks.RequireVolts(SignalChecks.Spreads(pieces.MaxBy(piece => piece.Energy())!));
-            if (!options.NoDetection)
-                foreach (
-                    var (i, fault) in open.Zip(
-                        BadChannels.Find(
-                            pieces,
-                            [.. open.Select(i => recording.Channels[eeg[i]].Position)],
-                            recording.SampleRate
-                        )
-                    )
-                )
-                    faults[i] = fault;
-        }
-
-        string[] listed =
-        [
-            .. faults
-                .Index()
-                .Where(fault => fault.Item is not null)
-                .Select(fault => $"{recording.Channels[eeg[fault.Index]].Label} ({fault.Item})"),
-        ];
-        return 2 * listed.Length <= eeg.Length
-            ? faults
-            : throw new InputException(
-                $"Most channels are bad, {listed.Length} of {eeg.Length}: {Wording.List(listed, 8)}. Check the reference and the export, or leave them out with `Exclude`."
-            );
-    }
-
-    private static (Recording, List<BadChannel>) Interpolate(Recording recording, int[] eeg, string?[] faults)
-    {
-        Point3?[] places = [.. eeg.Select(row => recording.Channels[row].Position)];
-        int[] all = [.. Enumerable.Range(0, eeg.Length)],
-            good = [.. all.Where(i => faults[i] is null && places[i] is not null)];
-        var head = good.Length >= 4 ? Sphere.Fit([.. places.OfType<Point3>()]) : null;
-        int[] mended = [.. all.Where(i => faults[i] is not null && places[i] is not null && head is not null)];
-        List<BadChannel> bad =
-        [
-            .. all.Where(i => faults[i] is not null)
-                .Select(i => new BadChannel(recording.Channels[eeg[i]].Label, faults[i]!, mended.Contains(i))),
-        ];
-        recording = recording with
-        {
-            Channels =
-            [
-                .. recording.Channels.Select(channel =>
-                    bad.Find(one => one.Label == channel.Label) is { } found
-                        ? channel with
-                        {
-                            IsBad = !found.Interpolated,
-                        }
-                        : channel
-                ),
-            ],
-        };
-        if (mended.Length == 0)
-            return (recording, bad);
-
-        // Each mended channel gains its neighbours' estimate and loses itself.
-        var spline = SphericalSpline.Weights(
-            [.. good.Select(i => head!.Value.Direction(places[i]!.Value))],
-            [.. mended.Select(i => head!.Value.Direction(places[i]!.Value))]
-        );
-        var patterns = Matrix.Build.Dense(eeg.Length, mended.Length, (i, k) => i == mended[k] ? 1 : 0);
-        var weights = Matrix.Build.Dense(mended.Length, eeg.Length, (k, i) =>
-            Array.IndexOf(good, i) is >= 0 and var place ? spline[k, place] : -patterns[i, k]
-        );
-        return (SpatialSteps.Update(recording, eeg, patterns, weights), bad);
-    }
-
-    private static Recording Rereference(Recording recording, int[] eeg, IReadOnlyList<string> reference)
-    {
-        int[] from =
-            reference is [var only] && only.Equals("average", StringComparison.OrdinalIgnoreCase)
-                ? eeg
-                : ChannelChoice.Named(recording, reference, "`Reference`");
-        int[] rows =
-        [
-            .. Enumerable.Range(0, recording.Channels.Count).Where(row => recording.Channels[row].IsEeg).Union(from),
-        ];
-        return SpatialSteps.Update(
-            recording,
-            rows,
-            Matrix.Build.Dense(rows.Length, 1, (i, _) => recording.Channels[rows[i]].IsEeg ? -1 : 0),
-            Matrix.Build.Dense(1, rows.Length, (_, i) => from.Contains(rows[i]) ? 1.0 / from.Length : 0)
-        );
-    }
-
-    private static CleaningResult Describe(Recording before, Recording after, int[] eeg, List<BadChannel> bad)
-    {
-        // The glimpse is where the input is wildest, since that is what a user wants to see cleaned.
-        var whole = Excerpt.Of(before, new Selection(), [], eeg);
-        var wildest = whole
-            .Spread(ValuesExamined / 2 / eeg.Length)
-            .SelectMany(piece => piece.Pieces((int)(GlimpseSeconds * before.SampleRate) + 1, before.SampleRate))
-            .MaxBy(piece => SignalChecks.Spreads(whole.Read(piece)).Quantile(0.95) * piece.Count);
-        var (first, second) = (Look(before), Look(after));
-        int rank = SignalSpace.InvertibleRank(
-            second.Pieces.Select(Dense.Scatter).Aggregate((sum, scatter) => sum + scatter).Eigen().Values
-        );
-        return new CleaningResult(after, whole.Labels, bad, rank, wildest.StartTime, first.Glimpse, second.Glimpse);
-
-        (Glimpse Glimpse, List<Matrix> Pieces) Look(Recording recording)
-        {
-            var pieces = Examine(recording, eeg, hasDrift: false, ValuesExamined / 4);
-            pieces.ForEach(piece => piece.AddToColumns(piece.MeanColumn(), -1));
-            var (welch, excerpt) = (
-                Welch.For(pieces, recording.SampleRate),
-                Excerpt.Of(
-                    recording,
-                    new Selection
-                    {
-                        From = wildest.StartTime - 0.5 / recording.SampleRate,
-                        To = wildest.StartTime + wildest.Count / before.SampleRate,
-                    },
-                    [],
-                    eeg
-                )
-            );
-            var traces = excerpt.Read(excerpt.Windows.First(window => window.Epoch == wildest.Epoch));
-            traces.AddToColumns(traces.MeanColumn(), -1);
-            return (
-                new Glimpse(
-                    recording.SampleRate,
-                    traces,
-                    welch.Frequencies,
-                    [.. welch.Density(pieces).EnumerateColumns().Select(powers => powers.Median())]
-                ),
-                pieces
-            );
-        }
-    }
+    /// <param name="Before">The chosen channels and span of the input.</param>
+    /// <param name="After">The same, cleaned, and not yet cut into trials.</param>
+    /// <param name="Eeg">The rows of the good EEG channels in both.</param>
+    /// <param name="Bad">The others.</param>
+    private sealed record Stages(Recording Before, Recording After, int[] Eeg, IReadOnlyList<BadChannel> Bad);
 }

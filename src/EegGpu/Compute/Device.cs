@@ -1,5 +1,6 @@
 using EegGpu.Compute.Cpu;
 using EegGpu.Compute.Gpu;
+using EegGpu.Numerics;
 
 namespace EegGpu.Compute;
 
@@ -20,13 +21,16 @@ public abstract class Device : IDisposable
     /// <summary>How many consecutive outputs one work item should make, where a kernel offers the choice.</summary>
     internal abstract int Span { get; }
 
+    /// <summary>The threads for the work that stays on the host, whichever device runs the kernels.</summary>
+    internal HostThreads Threads { get; private set; } = HostThreads.All;
+
     /// <summary>Lists the GPUs, then the CPU, then ILGPU's simulator.</summary>
     public static IReadOnlyList<DeviceInfo> List() =>
         [.. GpuCatalog.ListGpus(), CpuDevice.Describe(null), GpuCatalog.Simulator];
 
     /// <summary>Opens a device.</summary>
     /// <param name="name"><c>auto</c> (a GPU if there is one, else the CPU), <c>cpu</c>, <c>cuda[:N]</c>, <c>opencl[:N]</c> or <c>simulator</c>.</param>
-    /// <param name="threads">The CPU device's threads; by default, the cores that this process may use.</param>
+    /// <param name="threads">The threads for all work on the CPU; by default, the cores that this process may use.</param>
     /// <exception cref="InputException">The name is unknown, or no such device is present.</exception>
     public static Device Open(string name = "auto", int? threads = null)
     {
@@ -34,12 +38,15 @@ public abstract class Device : IDisposable
             throw new InputException(
                 $"`Threads` is {threads}. Give a number from 1 to 4096, or leave it out to use every core."
             );
-        return name.ToLowerInvariant() switch
+        var device = name.ToLowerInvariant() switch
         {
             "cpu" => new CpuDevice(threads),
             "auto" => GpuCatalog.OpenBest() ?? new CpuDevice(threads),
             var other => GpuCatalog.Open(other),
         };
+        if (threads is { } count)
+            device.Threads = new HostThreads(count);
+        return device;
     }
 
     /// <summary>Releases the device's memory and threads.</summary>

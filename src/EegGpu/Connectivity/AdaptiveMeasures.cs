@@ -1,299 +1,248 @@
-using System.Runtime.CompilerServices;
 using EegGpu.Compute;
 using EegGpu.Kernels.Autoregression;
-using EegGpu.Numerics;
+using EegGpu.Recordings;
 
 namespace EegGpu.Connectivity;
 
 /// <summary>Time-varying measures. The data and a batch of its surrogates go through the filter together, one a lane.</summary>
 internal sealed class AdaptiveMeasures
 {
-    // The filter first runs over this many samples and then starts again, so that its start from zero is not mistaken for a change.
-    private const int WarmUp = 500;
-
     private const long BatchBytes = 256 << 20;
+    private const long MostBytes = 8L << 30;
 
-    private readonly LinkSignals signals;
+    // Whole warps, and no more lanes than keep progress and Ctrl-C prompt.
+    private const int LaneMultiple = 32;
+    private const int MostLanes = 256;
+
+    private readonly AdaptiveShape shape;
     private readonly ConnectivityOptions options;
-    private readonly int count,
-        order,
-        size,
-        samples,
-        pairs;
-    private readonly int[] snapshots;
-    private readonly double[] scales;
+    private readonly Device device;
 
-    public AdaptiveMeasures(LinkSignals signals, Mvar model, ConnectivityOptions options, double low, double high)
+    // The sample before which each measurement is taken.
+    private readonly int[] snapshots;
+
+    public AdaptiveMeasures(
+        LinkSignals signals,
+        Mvar model,
+        ConnectivityOptions options,
+        FrequencyBand band,
+        Device device
+    )
     {
-        if (!signals.AreTrials && signals.Pieces.Count > 1)
-            throw new InputException(
-                "An adaptive model cannot run across the gaps in this recording. Choose one stretch with `From` and `To`, or use `Event`."
-            );
-        (this.signals, this.options, count, order) = (signals, options, signals.Count, model.Order);
-        (size, samples, pairs) = (count * order, signals.Pieces[0].ColumnCount, count * count);
-        scales = [.. model.NoiseCovariance.Diagonal().Select(Math.Sqrt)];
-        int points = Math.Min(options.TimePoints, samples - order);
+        this.options = options;
+        this.device = device;
+        shape = new AdaptiveShape(signals, model, options);
+
+        int predicted = shape.Samples - shape.Order;
+        int points = Math.Min(options.TimePoints, predicted);
         snapshots =
         [
-            .. Enumerable.Range(1, points).Select(point => order + (int)((long)point * (samples - order) / points)),
+            .. Enumerable.Range(1, points).Select(point => shape.Order + (int)((long)point * predicted / points)),
         ];
-        Frequencies =
-        [
-            .. Enumerable
-                .Range(0, options.Frequencies)
-                .Select(bin => low + (high - low) * (bin + 0.5) / options.Frequencies),
-        ];
+        Times = [.. snapshots.Select(end => signals.Times[end - 1])];
+
+        double BinMiddle(int bin) => band.Low + (band.High - band.Low) * (bin + 0.5) / options.Frequencies;
+        Frequencies = [.. Enumerable.Range(0, options.Frequencies).Select(BinMiddle)];
     }
 
     public double[] Frequencies { get; }
 
-    public double[] Times => [.. snapshots.Select(end => signals.Times[end - 1])];
+    public double[] Times { get; }
 
-    private int Trials => signals.Pieces.Count;
+    /// <summary>The data is draw 0, and the surrogates follow.</summary>
+    private int Draws => options.Surrogates + 1;
 
-    private int Cells => pairs * Frequencies.Length;
+    private int Pairs => shape.Count * shape.Count;
 
-    private long HiddenLength => options.Adaptive == Adaptation.Dekf ? (long)Trials * size * (size + 1) : 1;
+    /// <summary>The values of one measure at one time: [source, target, frequency].</summary>
+    private int Cells => Pairs * Frequencies.Length;
 
-    public MeasureResult[] Run(Device device, IProgress<WorkProgress>? progress, CancellationToken cancellation)
+    public MeasureResult[] Run(IProgress<WorkProgress>? progress, CancellationToken cancellation)
     {
-        long perLane = 4 * ((long)Trials * samples * count + HiddenLength + 2L * size * size + 3L * Cells);
-        int models = (int)
-            Math.Min(
-                Math.Clamp(BatchBytes / perLane / 32 * 32, LaneTable.Step, 256),
-                Layout.PadToLanes(options.Surrogates + 1)
-            );
-        if (perLane * models > Math.Min(device.Info.MemoryBytes / 2, 8L << 30))
-            throw new InputException(
-                $"The adaptive model needs {Wording.Bytes(perLane * models)} of working memory. Use a shorter span, fewer `Channels` or `Frequencies`, or a lower `Order`."
-            );
+        int lanes = LanesPerBatch();
         using var workspace = new Workspace(device);
-        var tallies = options
-            .Measures.Select(measure => new Tally(
-                measure,
-                workspace.Allocate<float>((long)Cells * snapshots.Length),
-                workspace.Allocate<int>((long)Cells * snapshots.Length),
-                new double[pairs],
-                new double[pairs]
-            ))
-            .ToArray();
-        var surrogates = options.Surrogates > 0 ? new PhaseSurrogates(signals.Pieces, options.Seed) : null;
-        for (int first = 0; first <= options.Surrogates; first += models)
+        Tally[] tallies =
+        [
+            .. options.Wanted.Select(measure => new Tally(measure, workspace, Cells * snapshots.Length, Pairs)),
+        ];
+        var surrogates = options.Surrogates > 0 ? new PhaseSurrogates(shape.Signals.Pieces, options.Seed) : null;
+        int batches = Layout.Pieces(Draws, lanes);
+        for (int batch = 0; batch < batches; batch++)
         {
-            int batch = first / models;
-            RunBatch(device, tallies, surrogates, first, models, snapshot =>
+            long before = (long)batch * snapshots.Length;
+            RunBatch(tallies, surrogates, batch * lanes, lanes, Report);
+
+            void Report(int snapshot)
             {
                 cancellation.ThrowIfCancellationRequested();
-                progress?.Report(
-                    new WorkProgress(
-                        "Tracking",
-                        (long)batch * snapshots.Length + snapshot,
-                        (long)Layout.Pieces(options.Surrogates + 1, models) * snapshots.Length
-                    )
-                );
-            });
+                progress?.Report(new WorkProgress("Tracking", before + snapshot, (long)batches * snapshots.Length));
+            }
         }
 
-        return
-        [
-            .. tallies.Select(tally => new MeasureResult(
-                tally.Measure,
-                [count, count, Frequencies.Length, snapshots.Length],
-                "source, target, frequency, time",
-                TimeLast(workspace.Download(tally.Observed, Cells * snapshots.Length), 1)
-            )
-            {
-                PValues = surrogates is null
-                    ? null
-                    : TimeLast(
-                        Array.ConvertAll(workspace.Download(tally.Reached, Cells * snapshots.Length), reached =>
-                            (float)reached
-                        ),
-                        1f / (options.Surrogates + 1)
-                    ),
-                Strengths = tally.Peaks,
-                LinkPValues = surrogates is null
-                    ? null
-                    : [.. tally.PeaksReached.Select(reached => reached / (options.Surrogates + 1))],
-            }),
-        ];
+        return [.. tallies.Select(tally => Describe(tally, workspace))];
     }
 
-    private void RunBatch(
-        Device device,
-        Tally[] tallies,
-        PhaseSurrogates? surrogates,
-        int first,
-        int models,
-        Action<int> report
-    )
+    private int LanesPerBatch()
+    {
+        long bytesPerLane = sizeof(float) * (shape.FloatsPerLane + 3L * Cells);
+        long affordable = Math.Clamp(
+            BatchBytes / bytesPerLane / LaneMultiple * LaneMultiple,
+            LaneTable.Step,
+            MostLanes
+        );
+        int lanes = (int)Math.Min(affordable, Layout.PadToLanes(Draws));
+        if (bytesPerLane * lanes <= Math.Min(device.Info.MemoryBytes / 2, MostBytes))
+            return lanes;
+        throw new InputException(
+            $"The adaptive model needs {Wording.Bytes(bytesPerLane * lanes)} of working memory. "
+                + "Use a shorter span, fewer `Channels` or `Frequencies`, or a lower `Order`."
+        );
+    }
+
+    private void RunBatch(Tally[] tallies, PhaseSurrogates? surrogates, int firstDraw, int lanes, Action<int> report)
     {
         using var workspace = new Workspace(device);
-        int used = Math.Min(models, options.Surrogates + 1 - first),
-            spectra = Frequencies.Length * models;
-        var (data, model) = (
-            Table(Trials * samples * count, models),
-            new AdaptiveModel(
-                count,
-                size,
-                Table(count * size, models),
-                Table(size * (size + 1) / 2, models),
-                Table((count + 2) * size, models)
-            )
-        );
-        var group = new float[data.Length * LaneTable.Step];
-        for (int start = 0; start < used; start += LaneTable.Step)
-        {
-            var drawn = new IReadOnlyList<Matrix>[Math.Min(LaneTable.Step, used - start)];
-            HostWork.For(drawn.Length, lane =>
-                drawn[lane] = first + start + lane == 0 ? signals.Pieces : surrogates!.Draw(first + start + lane)
-            );
-            HostWork.For(Trials * count, job => Interleave(drawn, job / count, job % count, group));
-            device.Upload<float>(group, data.Of(start));
-        }
+        int used = Math.Min(lanes, Draws - firstDraw);
+        bool holdsData = firstDraw == 0;
+        var tracker = new CoefficientTracker(workspace, shape, lanes);
+        tracker.Load(used, lane => firstDraw + lane == 0 ? shape.Signals.Pieces : surrogates!.Draw(firstDraw + lane));
+        tracker.WarmUp();
 
-        // Along a direction of variance v, a drift of 1 / (v n^2) forgets in about n observations. The directions range from the
-        // innovations' 1 to the signals' own variance, and the drift is set for their geometric mean. The start is as vague as float32 bears.
-        double variance =
-            signals.Pieces.Sum(piece =>
-                piece.EnumerateRows().Select((row, i) => row.DotProduct(row) / (scales[i] * scales[i])).Sum()
-            ) / ((double)Trials * samples * count);
-        var hidden = new HiddenState(
-            Table((int)HiddenLength, models),
-            options.Adaptive == Adaptation.Dekf ? (float)options.SensorNoise : 0
-        );
-        var track = new TrackCoefficients(
-            data,
-            Trials,
-            samples,
-            order,
-            order + 1,
-            (float)Math.Min(1, 100 / variance),
-            model,
-            hidden
-        );
-        device.Launch(models, track);
-        track = track with
-        {
-            Drift = (float)(1 / (Math.Sqrt(variance) * Trials * Math.Pow(options.Memory * signals.Rate, 2))),
-        };
-        device.Launch(models, track with { From = order + 1, To = Math.Min(samples, order + WarmUp) });
-
-        var phases = workspace.Upload<float>([
-            .. from frequency in Frequencies
-            from lag in Enumerable.Range(1, order)
-            from part in new[] { 0, -0.5 }
-            select (float)double.CosPi(2 * frequency * lag / signals.Rate + part),
-        ]);
-        var (matrices, values) = (Table(2 * pairs + count, spectra), Table(pairs, spectra));
-        var steps = tallies
-            .Select(tally =>
-                (
-                    Tally: tally,
-                    Peaks: Table(pairs, models),
-                    Kernel: new MeasureSpectra(
-                        model,
-                        models,
-                        phases,
-                        workspace.Upload<float>([
-                            .. scales.Select(scale =>
-                                (float)(
-                                    tally.Measure switch
-                                    {
-                                        Measure.Pdc => scale / scales[0],
-                                        Measure.Dtf => scales[0] / scale,
-                                        _ => 1,
-                                    }
-                                )
-                            ),
-                        ]),
-                        tally.Measure switch
-                        {
-                            Measure.Dtf => MeasureSpectra.Transfer,
-                            Measure.Gopdc => MeasureSpectra.Orthogonalized,
-                            _ => MeasureSpectra.Partial,
-                        },
-                        matrices,
-                        values
-                    )
-                )
-            )
-            .ToArray();
+        int spectra = Frequencies.Length * lanes;
+        var phases = workspace.Upload<float>(Phases());
+        var matrices = tracker.Table(2 * Pairs + shape.Count, spectra);
+        var values = tracker.Table(Pairs, spectra);
+        LaneTable[] peaks = [.. tallies.Select(_ => tracker.Table(Pairs, lanes))];
+        MeasureSpectra[] kernels = [.. tallies.Select(tally => KernelOf(tally.Measure))];
         for (int snapshot = 0; snapshot < snapshots.Length; snapshot++)
         {
             report(snapshot);
-            device.Launch(
-                models,
-                track with
-                {
-                    From = snapshot == 0 ? order : snapshots[snapshot - 1],
-                    To = snapshots[snapshot],
-                }
-            );
-            foreach (var (tally, peaks, kernel) in steps)
+            tracker.Advance(snapshot == 0 ? 0 : snapshots[snapshot - 1], snapshots[snapshot]);
+            foreach (var (i, tally) in tallies.Index())
             {
-                device.Launch(spectra, kernel);
+                var observed = tally.Observed.Skip(snapshot * Cells);
+                var reached = tally.Reached.Skip(snapshot * Cells);
+                device.Launch(spectra, kernels[i]);
                 device.Launch(
-                    pairs,
+                    Pairs,
                     new CountSurrogates(
                         values,
-                        models,
+                        lanes,
                         used,
                         Frequencies.Length,
-                        first == 0 ? 1 : 0,
-                        tally.Observed.Skip(snapshot * Cells),
-                        tally.Reached.Skip(snapshot * Cells),
-                        peaks
+                        holdsData ? 1 : 0,
+                        observed,
+                        reached,
+                        peaks[i]
                     )
                 );
             }
         }
 
-        foreach (var (tally, peaks, _) in steps)
+        foreach (var (tally, table) in tallies.Zip(peaks))
+            tally.CountPeaks(table, workspace.Download(table.Values, Pairs * lanes), used, holdsData);
+
+        MeasureSpectra KernelOf(Measure measure)
         {
-            float[] all = workspace.Download(peaks.Values, pairs * models);
-            for (int pair = 0; pair < pairs; pair++)
+            var rescaling = workspace.Upload<float>([
+                .. shape.Scales.Select(scale => (float)Rescaling(measure, scale)),
+            ]);
+            return new MeasureSpectra(tracker.Model, lanes, phases, rescaling, KindOf(measure), matrices, values);
+        }
+    }
+
+    private static int KindOf(Measure measure) =>
+        measure switch
+        {
+            Measure.Dtf => MeasureSpectra.Transfer,
+            Measure.Gopdc => MeasureSpectra.Orthogonalized,
+            _ => MeasureSpectra.Partial,
+        };
+
+    /// <summary>The model is of signals with unit innovations, which suits gPDC. PDC and DTF need their scales back.</summary>
+    private double Rescaling(Measure measure, double scale) =>
+        measure switch
+        {
+            Measure.Pdc => scale / shape.Scales[0],
+            Measure.Dtf => shape.Scales[0] / scale,
+            _ => 1,
+        };
+
+    /// <summary>[frequency, lag, cosine and sine] of the angle by which each lag turns each frequency.</summary>
+    private float[] Phases()
+    {
+        List<float> phases = [];
+        foreach (double frequency in Frequencies)
+        {
+            for (int lag = 1; lag <= shape.Order; lag++)
             {
-                tally.Peaks[pair] = first == 0 ? all[pair * LaneTable.Step] : tally.Peaks[pair];
-                tally.PeaksReached[pair] += Enumerable
-                    .Range(0, used)
-                    .Count(lane =>
-                        all[peaks.Of(lane).Start - peaks.Values.Start + pair * LaneTable.Step] >= tally.Peaks[pair]
-                    );
+                double halfTurns = 2 * frequency * lag / shape.Signals.Rate;
+                double cosine = double.CosPi(halfTurns);
+                double sine = double.CosPi(halfTurns - 0.5);
+                phases.AddRange((float)cosine, (float)sine);
             }
         }
 
-        LaneTable Table(int length, int problems) => new(workspace.Allocate<float>((long)length * problems), length);
+        return [.. phases];
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Interleave(IReadOnlyList<Matrix>[] drawn, int trial, int signal, float[] group)
+    private MeasureResult Describe(Tally tally, Workspace workspace)
     {
-        double[][] lanes = [.. drawn.Select(pieces => pieces[trial].AsColumnMajorArray())];
-        double inverse = 1 / scales[signal];
-        for (int time = 0; time < samples; time++)
-        for (
-            int lane = 0, at = (((trial + 1) * samples - 1 - time) * count + signal) * LaneTable.Step;
-            lane < lanes.Length;
-            lane++
-        )
-            group[at + lane] = (float)(lanes[lane][time * count + signal] * inverse);
+        int length = Cells * snapshots.Length;
+        var values = TimeLast(workspace.Download(tally.Observed, length));
+        if (options.Surrogates == 0)
+            return new MeasureResult(tally.Measure, values, tally.Peaks, test: null);
+
+        float share = 1f / Draws;
+        float[] pValues = Array.ConvertAll(workspace.Download(tally.Reached, length), reached => reached * share);
+        double[] linkPValues = Array.ConvertAll(tally.PeaksReached, reached => (double)reached / Draws);
+        var test = LinkTest.Of(linkPValues, shape.Count, isDirected: true, options.Fdr);
+        return new MeasureResult(tally.Measure, values, tally.Peaks, test) { PValues = TimeLast(pValues) };
     }
 
-    private float[] TimeLast(float[] timeFirst, float factor)
+    private NdArray<float> TimeLast(float[] timeFirst)
     {
-        var result = new float[timeFirst.Length];
-        for (int time = 0, cells = Cells; time < snapshots.Length; time++)
-        for (int cell = 0; cell < cells; cell++)
-            result[cell * snapshots.Length + time] = timeFirst[time * cells + cell] * factor;
-        return result;
+        int cells = Cells;
+        var values = new float[timeFirst.Length];
+        for (int time = 0; time < snapshots.Length; time++)
+        {
+            for (int cell = 0; cell < cells; cell++)
+                values[cell * snapshots.Length + time] = timeFirst[time * cells + cell];
+        }
+
+        return new NdArray<float>(values, shape.Count, shape.Count, Frequencies.Length, snapshots.Length);
     }
 
-    private sealed record Tally(
-        Measure Measure,
-        Buffer<float> Observed,
-        Buffer<int> Reached,
-        double[] Peaks,
-        double[] PeaksReached
-    );
+    /// <summary>One measure of the data, and how many draws have reached it, the data itself among them.</summary>
+    private sealed class Tally(Measure measure, Workspace workspace, int values, int pairs)
+    {
+        public Measure Measure => measure;
+
+        /// <summary>[time, source, target, frequency].</summary>
+        public Buffer<float> Observed { get; } = workspace.Allocate<float>(values);
+
+        public Buffer<int> Reached { get; } = workspace.Allocate<int>(values);
+
+        /// <summary>[source, target]: the peak over time of the band's mean, on which a link is judged.</summary>
+        public double[] Peaks { get; } = new double[pairs];
+
+        public int[] PeaksReached { get; } = new int[pairs];
+
+        /// <param name="table">Each lane's peaks on the device.</param>
+        /// <param name="peaks">A copy of that.</param>
+        /// <param name="lanes">Those in use.</param>
+        /// <param name="holdsData">Whether lane 0 is the data.</param>
+        public void CountPeaks(LaneTable table, float[] peaks, int lanes, bool holdsData)
+        {
+            float PeakOf(int lane, int pair) =>
+                peaks[table.Of(lane).Start - table.Values.Start + pair * LaneTable.Step];
+            for (int pair = 0; pair < pairs; pair++)
+            {
+                if (holdsData)
+                    Peaks[pair] = PeakOf(0, pair);
+                for (int lane = 0; lane < lanes; lane++)
+                    PeaksReached[pair] += PeakOf(lane, pair) >= Peaks[pair] ? 1 : 0;
+            }
+        }
+    }
 }

@@ -2,123 +2,182 @@ using EegGpu.Recordings;
 
 namespace EegGpu.Connectivity;
 
-internal enum Measure
+/// <summary>A way to measure a link between two signals.</summary>
+public enum Measure
 {
+    /// <summary>The correlation of largest size, over a range of lags.</summary>
     Correlation,
+
+    /// <summary>The size of the coherency, at each frequency.</summary>
     Coherence,
+
+    /// <summary>Its imaginary part, which instantaneous mixing cannot make.</summary>
     ImaginaryCoherence,
+
+    /// <summary>Granger causality: how much the source's past improves the prediction of the target.</summary>
     Granger,
+
+    /// <summary>The directed transfer function, which counts indirect paths too.</summary>
     Dtf,
+
+    /// <summary>Partial directed coherence, which counts direct links only.</summary>
     Pdc,
+
+    /// <summary>Generalized PDC, which does not change when a signal is rescaled.</summary>
     Gpdc,
+
+    /// <summary>Generalized orthogonalized PDC.</summary>
     Gopdc,
+
+    /// <summary>The thresholded correlation graph of each short segment.</summary>
     ZeroLag,
 }
 
-internal enum Adaptation
+/// <summary>How a model's coefficients are followed over time.</summary>
+public enum Adaptation
 {
+    /// <summary>A Kalman filter.</summary>
     Kalman,
+
+    /// <summary>A dual extended Kalman filter, which also estimates the signals under their sensor noise.</summary>
     Dekf,
 }
 
-internal sealed record ConnectivityOptions
+/// <summary>The settings of <see cref="LinkAnalyzer"/>. What is left null is given in the result.</summary>
+public sealed record ConnectivityOptions
 {
+    internal const int HighestOrder = 200;
+
+    // Trials are many observations of each moment, so a model needs less of the past.
+    private const double ContinuousMemory = 1;
+    private const double TrialMemory = 0.1;
+
+    /// <summary>The signals, span and event. Its band is not filtered to: the spectra are averaged over it.</summary>
+    [Setting]
     public Selection Selection { get; init; } = new();
 
-    public IReadOnlyList<Measure> Measures { get; init; } = [Measure.Granger, Measure.Pdc];
+    /// <summary>By default Granger causality and PDC; DTF with a Kalman filter; PDC and GOPDC with a dual one.</summary>
+    [Setting("measures")]
+    public IReadOnlyList<Measure>? Measures { get; init; }
 
-    /// <summary>A number, <c>aic</c> or <c>bic</c>. AIC by default, since a model that is too short shows links that are not there.</summary>
+    /// <summary>
+    /// The lags of the autoregression: a number, <c>aic</c> or <c>bic</c>. AIC by default, since a model that is too
+    /// short shows links that are not there.
+    /// </summary>
+    [Setting("order")]
     public string Order { get; init; } = "aic";
 
+    /// <summary>The highest order that AIC and BIC try.</summary>
+    [Setting("max_order")]
     public int MaxOrder { get; init; } = 20;
 
+    /// <summary>Takes the Granger causality of each pair alone, and not given the other signals.</summary>
+    [Setting("pairwise")]
     public bool Pairwise { get; init; }
 
+    /// <summary>Takes the average out of every trial first.</summary>
+    [Setting("subtract_evoked")]
     public bool SubtractEvoked { get; init; }
 
-    /// <summary>Seconds, for the correlation.</summary>
+    /// <summary>How far the correlation looks for its best lag, in seconds.</summary>
+    [Setting("max_lag")]
     public double MaxLag { get; init; } = 0.1;
 
+    /// <summary>Lets the model change over time; by default it is fixed.</summary>
+    [Setting("adaptive")]
     public Adaptation? Adaptive { get; init; }
 
-    /// <summary>Roughly the seconds over which an adaptive model forgets.</summary>
-    public double Memory { get; init; } = 1;
+    /// <summary>Roughly the seconds over which an adaptive model forgets; by default 1, or 0.1 with trials.</summary>
+    [Setting("memory")]
+    public double? Memory { get; init; }
 
-    /// <summary>Too large a share biases the coefficients of signals that are nearly collinear, as neighbouring lags are.</summary>
+    /// <summary>
+    /// The noise variance that the dual filter assumes, as a share of the innovations'. Too large a share biases the
+    /// coefficients of signals that are nearly collinear, as neighbouring lags are.
+    /// </summary>
+    [Setting("sensor_noise")]
     public double SensorNoise { get; init; } = 0.02;
 
+    /// <summary>At how many times an adaptive model is measured.</summary>
+    [Setting("time_points")]
     public int TimePoints { get; init; } = 100;
 
-    /// <summary>Of an adaptive model; a fixed one has those of the coherence.</summary>
+    /// <summary>At how many frequencies it is. A fixed model has those of the coherence.</summary>
+    [Setting("frequencies")]
     public int Frequencies { get; init; } = 32;
 
+    /// <summary>Tests links against this many copies of the signals with random phases.</summary>
+    [Setting("surrogates")]
     public int Surrogates { get; init; }
 
     /// <summary>The false-discovery rate.</summary>
+    [Setting("fdr")]
     public double Fdr { get; init; } = 0.05;
 
+    /// <summary>The same seed gives the same surrogates.</summary>
+    [Setting("seed")]
     public long Seed { get; init; } = 1;
-}
 
-/// <summary>Values as [source, target, frequency, time], where an axis that a measure lacks is left out of the shape.</summary>
-internal sealed record MeasureResult(Measure Measure, int[] Shape, string Dimensions, float[] Values)
-{
-    public float[]? PValues { get; init; }
+    /// <summary>
+    /// Between sources, takes the event and window that they were found with, unless the selection gives its own. Turn
+    /// it off to project another recording, or all of this one, onto them.
+    /// </summary>
+    public bool SameTrials { get; init; } = true;
 
-    /// <summary>[source, target]: the mean over the band, and for a time-varying measure its peak over time.</summary>
-    public required double[] Strengths { get; init; }
+    /// <summary>The measures, each once, with the default filled in.</summary>
+    internal IReadOnlyList<Measure> Wanted => [.. (Measures ?? DefaultMeasures).Distinct()];
 
-    /// <summary>[source, target]; null if links were not tested.</summary>
-    public double[]? LinkPValues { get; init; }
+    /// <summary>Null where a criterion chooses the order.</summary>
+    internal int? GivenOrder =>
+        int.TryParse(Order, System.Globalization.CultureInfo.InvariantCulture, out int order) ? order : null;
 
-    public bool IsDirected => Measure is >= Measure.Granger and <= Measure.Gopdc;
+    private Measure[] DefaultMeasures =>
+        Adaptive switch
+        {
+            null => [Measure.Granger, Measure.Pdc],
+            Adaptation.Kalman => [Measure.Dtf],
+            _ => [Measure.Pdc, Measure.Gopdc],
+        };
 
-    /// <summary>Strongest first. Benjamini and Hochberg's procedure over all of them decides which are significant.</summary>
-    public Link[] Links(double falseDiscoveryRate)
+    /// <inheritdoc cref="Selection.Validate"/>
+    public void Validate()
     {
-        int count = Shape[0];
-        Link[] links =
-        [
-            .. Enumerable
-                .Range(0, count * count)
-                .Where(pair => IsDirected ? pair / count != pair % count : pair / count < pair % count)
-                .Select(pair => new Link(
-                    pair / count,
-                    pair % count,
-                    Strengths[pair],
-                    LinkPValues?[pair] ?? double.NaN,
-                    null
-                ))
-                .OrderByDescending(link => Math.Abs(link.Strength)),
-        ];
-        double bar = links
-            .Select(link => link.PValue)
-            .Order()
-            .Where((p, rank) => p <= falseDiscoveryRate * (rank + 1) / links.Length)
-            .LastOrDefault(-1);
-        return LinkPValues is null
-            ? links
-            : [.. links.Select(link => link with { IsSignificant = link.PValue <= bar })];
+        Selection.Validate();
+        Require.InRange(MaxOrder, 1, HighestOrder);
+        Require.InRange(MaxLag, 0, 10);
+        Require.InRange(Surrogates, 0, 1_000_000);
+        Require.InRange(Fdr, 1e-9, 1);
+        Require.InRange(TimePoints, 1, 1_000_000);
+        Require.InRange(Frequencies, 1, 4096);
+        Require.Positive(Memory);
+        Require.InRange(SensorNoise, 1e-6, 10);
+        if (Wanted.Count == 0)
+            throw new InputException("`Measures` is empty. Name at least one, or leave it out.");
+        if (Adaptive is not null && !Wanted.All(measure => measure.IsModelSpectrum()))
+            throw new InputException(
+                "`Adaptive` gives dtf, pdc, gpdc and gopdc. Ask for the other measures in a run without it."
+            );
+
+        bool isOrder = Order.ToLowerInvariant() is "aic" or "bic" || GivenOrder is >= 1 and <= HighestOrder;
+        if (!isOrder && Wanted.Any(measure => measure.IsDirected()))
+            throw new InputException($"`Order` is '{Order}'. Give a number from 1 to {HighestOrder}, aic or bic.");
     }
+
+    internal ConnectivityOptions Resolve(bool hasTrials) =>
+        this with
+        {
+            Measures = Wanted,
+            Order = Order.ToLowerInvariant(),
+            Memory = Memory ?? (hasTrials ? TrialMemory : ContinuousMemory),
+        };
 }
 
-internal sealed record Link(int Source, int Target, double Strength, double PValue, bool? IsSignificant);
-
-internal sealed record ConnectivityResult(
-    LinkSignals Signals,
-    IReadOnlyList<MeasureResult> Measures,
-    double[] Frequencies,
-    IReadOnlyList<string> Warnings
-)
+internal static class MeasureKinds
 {
-    public Mvar? Model { get; init; }
+    /// <summary>A function of frequency that is read off an autoregression's coefficients.</summary>
+    public static bool IsModelSpectrum(this Measure measure) =>
+        measure is Measure.Dtf or Measure.Pdc or Measure.Gpdc or Measure.Gopdc;
 
-    public double SpectralRadius { get; init; }
-
-    public double WhitenessPValue { get; init; }
-
-    public double[] Times { get; init; } = [];
-
-    /// <summary>Seconds by which the target follows the source at the best correlation.</summary>
-    public double[]? Lags { get; init; }
+    /// <summary>These are also the measures that need an autoregression.</summary>
+    public static bool IsDirected(this Measure measure) => measure == Measure.Granger || measure.IsModelSpectrum();
 }

@@ -13,15 +13,17 @@ internal sealed class LaggedProducts
     private readonly IReadOnlyList<Matrix> pieces;
     private readonly int signals;
 
-    public LaggedProducts(IReadOnlyList<Matrix> pieces, int mostLag, bool parallel)
+    public LaggedProducts(IReadOnlyList<Matrix> pieces, int mostLag, HostThreads threads)
     {
         (this.pieces, signals) = (pieces, pieces[0].RowCount);
         Matrix[] courses = [.. pieces.Select(piece => piece.Transpose())];
         Sums = [.. Enumerable.Range(0, mostLag + 1).Select(_ => Dense.Zeros(signals, signals))];
-        HostWork.For(parallel ? mostLag + 1 : 1, job =>
+        threads.For(mostLag + 1, AddLag);
+
+        void AddLag(int lag)
         {
-            foreach (int lag in parallel ? [job] : Enumerable.Range(0, mostLag + 1))
             foreach (var course in courses)
+            {
                 for (int first = lag; first < course.RowCount; first += Run)
                     Dense.AddProducts(
                         Sums[lag],
@@ -31,7 +33,8 @@ internal sealed class LaggedProducts
                         first - lag,
                         Math.Min(Run, course.RowCount - first)
                     );
-        });
+            }
+        }
     }
 
     /// <summary>For each lag, [later signal, earlier signal].</summary>

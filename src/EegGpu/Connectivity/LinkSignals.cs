@@ -4,68 +4,71 @@ using EegGpu.Signals;
 
 namespace EegGpu.Connectivity;
 
-/// <summary>What connectivity is measured among: channels or sources, as trials or as the pieces between gaps.</summary>
-/// <param name="Names">The signals.</param>
-/// <param name="Positions">NaN where unknown.</param>
-/// <param name="Pieces">[signal, time], each with a mean of zero.</param>
-/// <param name="Rate">Hertz.</param>
-/// <param name="Times">Of one trial, or of all the pieces.</param>
-/// <param name="AreTrials">Whether the pieces share a time axis.</param>
-/// <param name="AreSources">Whether they are in ampere-metres, and free of volume conduction.</param>
-internal sealed record LinkSignals(
-    string[] Names,
-    Point3[] Positions,
-    IReadOnlyList<Matrix> Pieces,
-    double Rate,
-    double[] Times,
-    bool AreTrials,
-    bool AreSources
-)
+/// <summary>What connectivity is measured among, in memory: channels or sources, as trials or as continuous pieces.</summary>
+internal sealed class LinkSignals
 {
-    public int Count => Names.Length;
-
-    public Truth? Truth { get; init; }
-
-    /// <summary>A band is left to the spectra: filtering before an autoregression distorts the very dynamics that it measures.</summary>
-    public static LinkSignals Of(
-        Recording recording,
-        ConnectivityOptions options,
-        bool areSources,
-        ICollection<string> warnings
-    )
+    public LinkSignals(Trials trials, bool subtractEvoked, bool areSources)
     {
-        var excerpt = Excerpt.Of(recording, options.Selection with { Band = null }, warnings);
-        if (excerpt.Channels.Length < 2)
-            throw new InputException(
-                $"Connectivity needs at least two signals, and there is only {excerpt.Labels[0]}. Name more with `Channels`, or localize more sources."
-            );
-        Matrix[] pieces = [.. excerpt.Windows.Select(excerpt.Read)];
-        if (options.SubtractEvoked)
+        if (trials.Channels.Length < 2)
         {
-            var evoked =
-                excerpt.HasTrials && pieces.Length > 1
-                    ? pieces.Aggregate((sum, trial) => sum + trial) / pieces.Length
-                    : throw new InputException("`SubtractEvoked` needs several trials. Add `Event`.");
-            pieces = [.. pieces.Select(trial => trial - evoked)];
+            throw new InputException(
+                $"Connectivity needs at least two signals, and there is only {trials.Labels[0]}. "
+                    + "Name more with `Channels`, or localize more sources."
+            );
         }
 
+        Trials = trials;
+        AreSources = areSources;
+        Matrix[] pieces = [.. trials.Windows.Select(trials.Read)];
+        if (subtractEvoked)
+            pieces = LessEvoked(pieces);
+        RequireVarying(pieces);
+        Array.ForEach(pieces, piece => piece.CentreRows());
+        Pieces = pieces;
+        Times = trials.Times();
+    }
+
+    public Trials Trials { get; }
+
+    /// <summary>[signal, time], each with a mean of zero.</summary>
+    public IReadOnlyList<Matrix> Pieces { get; }
+
+    /// <summary>Of one trial, or of all the pieces.</summary>
+    public double[] Times { get; }
+
+    /// <summary>Whether they are in ampere-metres, and free of volume conduction.</summary>
+    public bool AreSources { get; }
+
+    /// <summary>Whether the pieces share a time axis.</summary>
+    public bool AreTrials => !Trials.IsContinuous;
+
+    public int Count => Trials.Channels.Length;
+
+    public double Rate => Trials.SampleRate;
+
+    /// <summary>A band is left to the spectra: a filter distorts the very dynamics that an autoregression measures.</summary>
+    public static Trials Cut(
+        Recording recording,
+        Selection selection,
+        ICollection<string> warnings,
+        int[]? channels = null
+    ) => Trials.Cut(recording, selection with { Band = null }, HostThreads.One, warnings, channels);
+
+    private Matrix[] LessEvoked(Matrix[] trials)
+    {
+        if (!AreTrials || trials.Length < 2)
+            throw new InputException("`SubtractEvoked` needs several trials. Add `Event`.");
+        var evoked = Trials.Mean(trials, trials.Length);
+        return [.. trials.Select(trial => trial - evoked)];
+    }
+
+    private void RequireVarying(Matrix[] pieces)
+    {
         double[][] spreads = [.. pieces.Select(SignalChecks.Spreads)];
-        if (excerpt.Labels.Where((_, row) => spreads.All(piece => piece[row] == 0)).ToArray() is [_, ..] constant)
+        string[] constant = [.. Trials.Labels.Where((_, row) => spreads.All(piece => piece[row] == 0))];
+        if (constant.Length > 0)
             throw new InputException(
                 $"These signals are constant: {Wording.List(constant)}. Leave them out with `Exclude`."
             );
-        Array.ForEach(pieces, piece => piece.AddToColumns(piece.MeanColumn(), -1));
-        return new LinkSignals(
-            excerpt.Labels,
-            [.. excerpt.Channels.Select(row => recording.Channels[row].Position ?? Point3.Unknown)],
-            pieces,
-            recording.SampleRate,
-            excerpt.Times(),
-            excerpt.HasTrials,
-            areSources
-        )
-        {
-            Truth = recording.Truth,
-        };
     }
 }

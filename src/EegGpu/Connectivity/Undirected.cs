@@ -5,8 +5,6 @@ namespace EegGpu.Connectivity;
 /// <summary>Measures that need no model.</summary>
 internal static class Undirected
 {
-    public const int Segment = 20;
-
     /// <summary>For each [source, target], the correlation of largest size, and the samples by which the target then follows.</summary>
     public static (double[] Values, int[] Lags) Correlation(LaggedProducts products, int mostLag)
     {
@@ -59,31 +57,5 @@ internal static class Undirected
                 }
             ),
         ];
-    }
-
-    /// <summary>
-    /// Lim's graph of one segment (2017, 3.7): among signals that exceed the gate, the correlations above 0.9,
-    /// or if there are none above 0.8, or 0.7. Other pairs are zero.
-    /// </summary>
-    public static double[] ZeroLagGraph(Matrix segment, double gate)
-    {
-        bool[] active = [.. segment.EnumerateRows().Select(row => row.AbsoluteMaximum() > gate)];
-        segment.AddToColumns(segment.MeanColumn(), -1);
-        var products = segment.Scatter();
-        double[] correlations =
-        [
-            .. products
-                .EnumerateIndexed()
-                .Select(entry =>
-                    entry is var (i, j, product) && i != j && active[i] && active[j]
-                        ? product / Math.Sqrt(products[i, i] * products[j, j] + 1e-300)
-                        : 0
-                ),
-        ];
-        double best = correlations.Max(),
-            threshold = best > 0.9 ? 0.9
-            : best > 0.8 ? 0.8
-            : 0.7;
-        return [.. correlations.Select(correlation => correlation > threshold ? correlation : 0)];
     }
 }

@@ -5,20 +5,6 @@ using EegGpu.Compute;
 
 namespace EegGpu.Diagnostics;
 
-/// <summary>How one kernel on a device compares with the CPU, over all its launches.</summary>
-/// <param name="Kernel">Its name.</param>
-/// <param name="Launches">Zero means that the check never reached it, which fails.</param>
-/// <param name="WrongIntegers">Integers must be identical.</param>
-/// <param name="FloatError">
-/// The largest difference, relative to the value's size plus its buffer's typical size.
-/// </param>
-internal sealed record KernelComparison(string Kernel, int Launches, long WrongIntegers, double FloatError)
-{
-    public const double Tolerance = 1e-4;
-
-    public bool Passed => Launches > 0 && WrongIntegers == 0 && FloatError <= Tolerance;
-}
-
 /// <summary>
 /// Runs every launch on two devices from the same bytes, and compares all the buffers that the kernel names.
 /// The work goes on from the reference's output, so errors do not add up, and a kernel needs no test case of its own.
@@ -83,7 +69,7 @@ internal sealed class ComparingDevice(Device reference, Device candidate) : Devi
     private protected override void Close() { }
 
     private KernelComparison ResultOf(Type kernel) =>
-        results.GetValueOrDefault(kernel) ?? new(kernel.Name, Launches: 0, WrongIntegers: 0, FloatError: 0);
+        results.GetValueOrDefault(kernel) ?? new(kernel.Name, launches: 0, wrongIntegers: 0, floatError: 0);
 
     private static byte[] Read(Device device, long offset, long size)
     {

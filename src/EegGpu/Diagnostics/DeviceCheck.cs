@@ -12,9 +12,10 @@ using EegGpu.Surfaces;
 
 namespace EegGpu.Diagnostics;
 
-/// <summary>Compares every kernel on a device with the CPU, by running small real analyses on both at once.</summary>
-internal static class DeviceCheck
+/// <summary>Tells whether a device can be trusted.</summary>
+public static class DeviceCheck
 {
+    /// <summary>Compares every kernel on a device with the CPU, by running small real analyses on both at once.</summary>
     public static IReadOnlyList<KernelComparison> Run(
         Device candidate,
         IProgress<WorkProgress>? progress = null,
@@ -28,7 +29,7 @@ internal static class DeviceCheck
     }
 
     /// <summary>Launches every kernel at least once. A new kernel fails the check until one of these reaches it.</summary>
-    public static void Exercise(
+    internal static void Exercise(
         Device device,
         IProgress<WorkProgress>? progress = null,
         CancellationToken cancellation = default
@@ -52,75 +53,79 @@ internal static class DeviceCheck
             ChannelCount = 72,
             SampleRate = 200,
         }.Run();
-        Localizer.Localize(
-            recording,
-            new LocalizationOptions
-            {
-                Selection = new Selection { From = 0.02, To = 0.1 },
-                Particles = 500,
-                MaxDipoles = 3,
-                GridSpacing = 0.02,
-                Births = BirthProposal.Guided,
-                EssThreshold = 0.02,
-            },
-            device
-        );
+        var options = new LocalizationOptions
+        {
+            Selection = new Selection { From = 0.02, To = 0.1 },
+            Particles = 500,
+            MaxDipoles = 3,
+            GridSpacing = 0.02,
+            Births = BirthProposal.Guided,
+            EssThreshold = 0.02,
+        };
+        Localizer.Localize(recording, options, device);
+    }
+
+    private static void Resample(Device device)
+    {
+        var random = new HostRandom(1);
+        double[] logWeights = [.. Enumerable.Range(0, 4201).Select(_ => 1.5 * random.Normal())];
+        foreach (string name in ResamplingScheme.Names)
+        {
+            string withShortChain = name is "metropolis" or "megopolis" ? $"{name}:10" : name;
+            ResamplingScheme.Parse(withShortChain).Resample(logWeights, device);
+        }
     }
 
     private static void Decompose(Device device)
     {
         var random = new HostRandom(1);
+        var samples = Matrix.Build.Dense(5, 700, (_, _) => random.Normal());
         using var workspace = new Workspace(device);
-        new Picard(workspace, Matrix.Build.Dense(5, 700, (_, _) => random.Normal())).Solve(Dense.Identity(5), 2, _ =>
-        { });
+        new Picard(workspace, samples).Solve(Dense.Identity(5), mostIterations: 2, report: _ => { });
     }
 
     private static void Connect(Device device)
     {
         using var recording = new NetworkSimulation { Duration = 0.6, Mixing = 0.5 }.Run();
+        var options = new ConnectivityOptions
+        {
+            Measures = [Measure.Dtf, Measure.Gopdc],
+            Order = "2",
+            Memory = 0.1,
+            TimePoints = 3,
+            Frequencies = 3,
+            Surrogates = 17,
+        };
         foreach (var adaptation in Enum.GetValues<Adaptation>())
-            ConnectivityAnalysis.Run(
-                recording,
-                new ConnectivityOptions
-                {
-                    Measures = [Measure.Dtf, Measure.Gopdc],
-                    Order = "2",
-                    Adaptive = adaptation,
-                    Memory = 0.1,
-                    TimePoints = 3,
-                    Frequencies = 3,
-                    Surrogates = 17,
-                },
-                areSources: false,
-                device
-            );
+            LinkAnalyzer.BetweenChannels(recording, options with { Adaptive = adaptation }, device);
     }
 
     private static void Follow(Device device)
     {
+        const int Size = 21;
         using var recording = new WaveSimulation
         {
             ChannelCount = 32,
             Duration = 0.016,
             Noise = 0.1,
         }.Run();
-        var map = new MapOptions { Size = 21, Map = MapMethod.Sparse };
-        _ = MapFrames.Of(new ScalpData(recording, map), map, new SparseOptions { Iterations = 2 }, device).First();
+        var sparse = new MapOptions
+        {
+            Size = Size,
+            Map = MapMethod.Sparse,
+            Iterations = 2,
+        };
+        _ = Mapper.Map(recording, sparse, device).Frames().First();
+
+        var options = new FlowOptions
+        {
+            Size = Size,
+            Map = MapMethod.Spherical,
+            Iterations = 3,
+            Block = 3,
+        };
         foreach (var method in Enum.GetValues<MotionMethod>())
-            FlowAnalysis.Run(
-                recording,
-                map with
-                {
-                    Map = MapMethod.Spherical,
-                },
-                new FlowOptions
-                {
-                    Method = method,
-                    Iterations = 3,
-                    Block = 3,
-                },
-                device
-            );
+            FlowAnalyzer.Follow(recording, options with { Method = method }, device);
     }
 
     private static void FitSurfaces(Device device)
@@ -131,29 +136,15 @@ internal static class DeviceCheck
             Duration = 0.024,
             Noise = 0.1,
         }.Run();
-        using var fitted = new FittedSamples(
-            recording,
-            new SurfaceOptions
-            {
-                Window = 3,
-                Refinement = 2,
-                Iterations = 2,
-                Offset = 20,
-                Outlier = 2,
-            },
-            device,
-            []
-        );
+        var options = new FitOptions
+        {
+            Window = 3,
+            Refinement = 2,
+            Iterations = 2,
+            Offset = 20,
+            Outlier = 2,
+        };
+        using var fitted = new FittedSamples(recording, options, keepBad: false, device, []);
         fitted.Recording.Read(0, (int)recording.SampleCount);
-    }
-
-    private static void Resample(Device device)
-    {
-        var random = new HostRandom(1);
-        double[] logWeights = [.. Enumerable.Range(0, 4201).Select(_ => 1.5 * random.Normal())];
-        foreach (string name in ResamplingScheme.Names)
-            ResamplingScheme
-                .Parse(name.EndsWith("polis", StringComparison.Ordinal) ? $"{name}:10" : name)
-                .Resample(logWeights, device);
     }
 }

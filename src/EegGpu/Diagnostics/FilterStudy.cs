@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Text.Json.Serialization;
 using EegGpu.Compute;
 using EegGpu.Localization;
 using EegGpu.Localization.Filter;
@@ -7,125 +6,79 @@ using EegGpu.Numerics;
 using EegGpu.Recordings;
 using EegGpu.Resampling;
 using EegGpu.Resampling.Studies;
+using EegGpu.Results;
+using EegGpu.Simulation;
 
 namespace EegGpu.Diagnostics;
 
 /// <summary>
-/// Compares schemes inside the dipole filter. It scores the filter's own estimate, since refinement would hide
-/// the differences. Within a repeat every scheme has the same data and seed, so comparisons are paired.
+/// Compares schemes inside the dipole filter. It scores the filter's own estimate, since refinement would hide the
+/// differences. Within a repeat every scheme has the same data and seed, so comparisons are paired.
 /// </summary>
-internal sealed record FilterStudy(
-    LocalizationOptions Options,
-    int Repeats,
-    [property: JsonIgnore] IReadOnlyList<(ResamplingScheme Scheme, int Particles)> Cases
+internal sealed class FilterStudy(
+    Recording? recording,
+    FilterStudyOptions options,
+    Device device,
+    IProgress<WorkProgress>? progress,
+    CancellationToken cancellation
 )
 {
     // The sampling variance needs a copy of the ancestors, so it is taken at every so many samples.
     private const int SamplesPerLook = 8;
 
-    /// <summary><paramref name="recordingOf"/> gives a repeat's data, which stays the caller's to dispose.</summary>
-    public Study Run(
-        Func<int, Recording> recordingOf,
-        Device device,
-        IProgress<WorkProgress>? progress,
-        CancellationToken cancellation
-    )
+    // The size of the sweep of thresholds in Veeramalla's figure 4.15.
+    private const int SweepParticles = 20_000;
+
+    // The simulated dipoles have all come and gone by then.
+    private const double SimulatedSeconds = 0.2;
+
+    private readonly LocalizationOptions model = ModelOf(options, isSimulated: recording is null);
+    private readonly Case[] cases = CasesOf(options);
+
+    // By their own text, or for a scheme's warning by the scheme, so that its latest replaces its earlier ones.
+    private readonly Dictionary<string, string> warnings = [];
+    private long done;
+
+    public ResamplingStudy Run()
     {
-        Require.InRange(Repeats, 1, 100_000);
-        var results = Cases.Select(_ => new List<Dictionary<Metric, double>>()).ToArray();
-        Dictionary<string, string> warnings = [];
-        long done = 0,
-            total = Cases.Sum(one => (long)one.Particles) * Repeats;
-        for (int repeat = 0; repeat < Repeats; repeat++)
+        Coverage? coverage = null;
+        for (int repeat = 0; repeat < options.Repeats; repeat++)
         {
-            LocalizationOptions[] all =
-            [
-                .. Cases.Select(one => Options with { Resampling = one.Scheme, Particles = one.Particles }),
-            ];
-            Array.ForEach(all, options => options.Validate());
-            var problem = new InverseProblem(recordingOf(repeat), Options);
-            Array.ForEach(all, options => FilterSetup.Reserve(device, problem, options));
+            var data = recording ?? new DipoleSimulation { Seed = options.Seed + repeat }.Run();
+            var problem = new InverseProblem(data, model, device.Threads);
+            coverage = problem.Trials.Coverage;
             problem.Warnings.ForEach(warning => warnings[warning] = warning);
-            using var workspace = new Workspace(device);
-            var setup = new FilterSetup(workspace, problem, Options);
-            for (int i = 0; i < Cases.Count; i++)
-            {
-                var options = setup.Options with
-                {
-                    Resampling = Cases[i].Scheme,
-                    Particles = Cases[i].Particles,
-                    Seed = Options.Seed + repeat,
-                };
-                results[i].Add(Measure(device, setup, options, compileFirst: repeat == 0, warnings, cancellation));
-                progress?.Report(new WorkProgress("Filtering", done += options.Particles, total));
-            }
+            RunRepeat(problem, repeat);
         }
 
-        Metric[] metrics = [.. results[0][0].Keys];
-        var rows = Cases.Zip(results, (one, repeats) =>
-            new StudyRow(
-                one.Scheme.Name,
-                one.Particles,
-                double.NaN,
-                metrics.ToDictionary(metric => metric, metric => repeats.Select(values => values[metric]).ToArray())
-            )
-        );
-        return new Study("filter", metrics, [.. rows], [.. warnings.Values]);
+        var study = options with
+        {
+            Schemes = [.. cases.Select(one => one.Scheme).DistinctBy(scheme => scheme.Name)],
+            Particles = options.ChosenSizes,
+        };
+        var settings = Origin.Join(Settings.ToJson(model), Settings.ToJson(study));
+        settings["resampling"] = null;
+        var inputs = Localizer.InputsOf(recording?.Origin ?? Origin.Memory, model);
+        var provenance = Provenance.Of("resampling", settings, inputs, device.Info.Name);
+        var notes = new RunNotes(provenance, [.. warnings.Values], coverage);
+        return new ResamplingStudy(notes, StudyMode.Filter, [.. cases.Select(one => one.ToRow())]);
     }
 
-    private static Dictionary<Metric, double> Measure(
-        Device device,
-        FilterSetup setup,
-        LocalizationOptions options,
-        bool compileFirst,
-        Dictionary<string, string> warnings,
-        CancellationToken cancellation
-    )
+    private static LocalizationOptions ModelOf(FilterStudyOptions options, bool isSimulated)
     {
-        using var workspace = new Workspace(device);
-        var run = new FilterRun(workspace, setup, options);
-        if (compileFirst)
-        {
-            run.Filter.Step(0, setup.Samples);
-            run.Filter.Recorder.Collect();
-        }
+        var selection = options.Filter.Selection;
+        if (isSimulated)
+            selection = selection with { From = selection.From ?? 0, To = selection.To ?? SimulatedSeconds };
+        return options.Filter with { Selection = selection, Seed = options.Seed, Method = LocalizationMethod.Filter };
+    }
 
-        var variances = new List<double>();
-        var clock = Stopwatch.StartNew();
-        run.Run(
-            () =>
-            {
-                clock.Stop();
-                variances.Add(SamplingVariance(workspace, run.Filter, options.Particles));
-                clock.Start();
-            },
-            cancellation,
-            SamplesPerLook
-        );
-        double seconds = clock.Elapsed.TotalSeconds;
-        cancellation.ThrowIfCancellationRequested();
-        if (run.Filter.Resampler.Warning() is { } warning)
-            warnings[options.Resampling.Name] = warning;
-
-        var estimate = Localizer.Estimate(run.Samples, options);
-        Dictionary<Metric, double> values = [];
-        if (setup.Problem.Excerpt.Recording.Truth is { Positions.Length: > 0 } truth)
-        {
-            var score = new PositionScore(estimate.Positions, truth.Positions);
-            values = new()
-            {
-                [Metric.Ospa] = score.Ospa,
-                [Metric.Rmse] = score.Rmse,
-                [Metric.MeanSquareError] = score.MeanSquareError,
-                [Metric.RelativeAccuracy] = score.RelativeAccuracy,
-            };
-        }
-
-        values[Metric.LogEvidence] = estimate.LogEvidence;
-        values[Metric.EffectiveSize] = estimate.EffectiveSampleSize.Median();
-        values[Metric.SamplingVariance] = variances.Average();
-        values[Metric.Time] = seconds;
-        return values;
+    private static Case[] CasesOf(FilterStudyOptions options)
+    {
+        var schemes = options.ChosenSchemes;
+        var cases = options.ChosenSizes.SelectMany(size => schemes.Select(scheme => new Case(scheme, size)));
+        if (options is { Schemes: null, Particles: null })
+            cases = cases.Concat(StudyOptions.Thresholds.Select(scheme => new Case(scheme, SweepParticles)));
+        return [.. cases];
     }
 
     private static double SamplingVariance(Workspace workspace, DipoleFilter filter, int population)
@@ -135,5 +88,95 @@ internal sealed record FilterStudy(
         var tally = new OffspringTally([.. weights.Select(weight => weight * scale)]);
         tally.Add(Children.Download(workspace, filter.Resampler.Ancestors, filter.Weights, filter.CarriesWeights));
         return tally.SamplingVariances[0];
+    }
+
+    private void RunRepeat(InverseProblem problem, int repeat)
+    {
+        foreach (var one in cases)
+            FilterSetup.Reserve(device, problem, one.Apply(model));
+
+        using var workspace = new Workspace(device);
+        var setup = new FilterSetup(workspace, problem, model);
+        long total = cases.Sum(one => (long)one.Particles) * options.Repeats;
+        foreach (var one in cases)
+        {
+            Measure(
+                one,
+                setup,
+                one.Apply(setup.Options) with
+                {
+                    Seed = options.Seed + repeat,
+                },
+                compileFirst: repeat == 0
+            );
+            done += one.Particles;
+            progress?.Report(new WorkProgress("Filtering", done, total));
+        }
+    }
+
+    private void Measure(Case one, FilterSetup setup, LocalizationOptions settings, bool compileFirst)
+    {
+        using var workspace = new Workspace(device);
+        var run = new FilterRun(workspace, setup, settings);
+        if (compileFirst)
+        {
+            run.Filter.Step(0, setup.Samples);
+            run.Filter.Recorder.Collect();
+        }
+
+        List<double> variances = [];
+        var clock = Stopwatch.StartNew();
+        run.Run(LookOffTheClock, cancellation, SamplesPerLook);
+        one.Add(Metric.Time, clock.Elapsed.TotalSeconds);
+        cancellation.ThrowIfCancellationRequested();
+        if (run.Filter.Resampler.Warning() is { } warning)
+            warnings[one.Scheme.Name] = warning;
+
+        var estimate = FilterEstimate.Of(run.Samples, settings);
+        one.Add(Metric.LogEvidence, estimate.LogEvidence);
+        one.Add(Metric.EffectiveSize, estimate.EffectiveSampleSize.Median());
+        one.Add(Metric.SamplingVariance, variances.Average());
+        if (setup.Problem.Trials.Recording.Truth is { Positions.Count: > 0 } truth)
+        {
+            var score = new PositionScore(estimate.Positions, truth.Positions);
+            one.Add(Metric.Ospa, score.Ospa);
+            one.Add(Metric.Rmse, score.Rmse);
+            one.Add(Metric.MeanSquareError, score.MeanSquareError);
+            one.Add(Metric.RelativeAccuracy, score.RelativeAccuracy);
+        }
+
+        void LookOffTheClock()
+        {
+            clock.Stop();
+            variances.Add(SamplingVariance(workspace, run.Filter, one.Particles));
+            clock.Start();
+        }
+    }
+
+    /// <summary>One scheme at one size, with its measurements so far.</summary>
+    private sealed record Case(ResamplingScheme Scheme, int Particles)
+    {
+        private readonly Dictionary<Metric, List<double>> repeats = [];
+
+        public LocalizationOptions Apply(LocalizationOptions model) =>
+            model with
+            {
+                Resampling = Scheme,
+                Particles = Particles,
+            };
+
+        public void Add(Metric metric, double value)
+        {
+            repeats.TryAdd(metric, []);
+            repeats[metric].Add(value);
+        }
+
+        public StudyRow ToRow() =>
+            new(
+                Scheme.Name,
+                Particles,
+                double.NaN,
+                repeats.ToDictionary(pair => pair.Key, pair => pair.Value.ToArray())
+            );
     }
 }

@@ -1,89 +1,94 @@
-using System.Text.Json.Serialization;
+using System.Text.Json.Nodes;
 using EegGpu.Compute;
 using EegGpu.Numerics;
+using EegGpu.Recordings;
 using EegGpu.Resampling;
 using EegGpu.Resampling.Studies;
+using EegGpu.Results;
 
 namespace EegGpu.Diagnostics;
 
 /// <summary>Compares schemes on weights alone: the user's, or log-normal ones of several spreads and sizes.</summary>
-internal sealed record WeightStudy(
-    IReadOnlyList<ResamplingScheme> Schemes,
-    int[] Particles,
-    double[] Spreads,
-    int Repeats,
-    long Seed
+internal sealed class WeightStudy(
+    WeightStudyOptions options,
+    Device device,
+    IProgress<WorkProgress>? progress,
+    CancellationToken cancellation
 )
 {
-    [JsonIgnore]
-    public double[]? LogWeights { get; init; }
+    // Beside the device's own arrays, the host keeps six float64 values for each particle.
+    private const int BytesPerParticle = 100;
 
-    public Study Run(Device device, IProgress<WorkProgress>? progress, CancellationToken cancellation)
+    private readonly ResamplingScheme[] schemes = options.ChosenSchemes;
+    private readonly int[] sizes = options.Weights is { } given ? [given.Logs.Length] : options.ChosenSizes;
+    private readonly IReadOnlyList<double> spreads = options.Weights is null ? options.Spreads : [double.NaN];
+
+    // A scheme's latest warning replaces its earlier ones.
+    private readonly Dictionary<string, string> warnings = [];
+    private long done;
+
+    private long Total => sizes.Sum(size => (long)size) * spreads.Count * schemes.Length * options.Repeats;
+
+    public ResamplingStudy Run()
     {
-        // Beside the device's own arrays, the host keeps six float64 values for each particle.
-        const int BytesPerParticle = 100;
-        Require.InRange(Repeats, 1, 10_000_000);
-        foreach (int size in Particles)
-            Require.InRange(
-                size,
-                1,
-                Math.Min(ResamplingScheme.MostParticles, device.Info.MemoryBytes / BytesPerParticle),
-                option: "Particles"
-            );
-        foreach (double spread in Spreads)
-            Require.InRange(spread, 0, 100, option: "Spreads");
+        foreach (int particles in sizes)
+            Require.InRange(particles, 1, device.Info.MemoryBytes / BytesPerParticle);
 
-        (int Size, double Spread)[] cases = LogWeights is null
-            ? [.. Spreads.SelectMany(spread => Particles.Select(size => (size, spread)))]
-            : [(LogWeights.Length, double.NaN)];
-        long done = 0,
-            total = cases.Sum(one => (long)one.Size) * Schemes.Count * Repeats;
         List<StudyRow> rows = [];
-        Dictionary<string, string> warnings = [];
-        foreach (var (size, spread) in cases)
+        foreach (double spread in spreads)
         {
-            var random = new HostRandom(Seed);
-            double[] logWeights = LogWeights ?? [.. Enumerable.Range(0, size).Select(_ => spread * random.Normal())],
-                expected = OffspringTally.Expected(logWeights);
-            foreach (var scheme in Schemes)
+            foreach (int size in sizes)
             {
-                using var bench = new ResamplingBench(device, scheme, logWeights);
-                var tally = new OffspringTally(expected);
-                var times = new double[Repeats];
-
-                // The first run compiles the kernels and touches the memory.
-                bench.Run(Seed, 0);
-                for (int repeat = 0; repeat < Repeats; repeat++)
-                {
-                    cancellation.ThrowIfCancellationRequested();
-                    times[repeat] = bench.Run(Seed, repeat).TotalSeconds / size;
-                    tally.Add(bench.Children());
-                    progress?.Report(new WorkProgress("Resampling", done += size, total));
-                }
-
-                rows.Add(
-                    new StudyRow(
-                        scheme.Name,
-                        size,
-                        spread,
-                        new Dictionary<Metric, double[]>
-                        {
-                            [Metric.TimePerParticle] = times,
-                            [Metric.SquaredBias] = [tally.SquaredBias],
-                            [Metric.Variance] = [tally.Variance],
-                            [Metric.SamplingVariance] = tally.SamplingVariances,
-                            [Metric.Survivors] = tally.Survivors,
-                        }
-                    )
-                    {
-                        MeanOffspring = LogWeights is null ? null : tally.MeanOffspring,
-                    }
-                );
-                if (bench.Resampler.Warning() is { } warning)
-                    warnings[scheme.Name] = warning;
+                double[] logWeights = options.Weights?.Logs ?? LogNormal(size, spread);
+                double[] expected = OffspringTally.Expected(logWeights);
+                rows.AddRange(schemes.Select(scheme => Measure(scheme, logWeights, expected, spread)));
             }
         }
 
-        return new Study("weights", [.. rows[0].Repeats.Keys], rows, [.. warnings.Values]);
+        var settings = Settings.ToJson(options with { Schemes = schemes, Particles = sizes });
+        var origin = options.Weights?.Origin ?? new Origin([], new JsonObject { ["weights"] = null });
+        var provenance = Provenance.Of("resampling", settings, origin, device.Info.Name);
+        var notes = new RunNotes(provenance, [.. options.Weights?.Warnings ?? [], .. warnings.Values]);
+        return new ResamplingStudy(notes, StudyMode.Weights, rows);
+    }
+
+    private double[] LogNormal(int size, double spread)
+    {
+        var random = new HostRandom(options.Seed);
+        return [.. Enumerable.Range(0, size).Select(_ => spread * random.Normal())];
+    }
+
+    private StudyRow Measure(ResamplingScheme scheme, double[] logWeights, double[] expected, double spread)
+    {
+        int size = logWeights.Length;
+        using var bench = new ResamplingBench(device, scheme, logWeights);
+        var tally = new OffspringTally(expected);
+        var times = new double[options.Repeats];
+
+        // The first run compiles the kernels and touches the memory.
+        bench.Run(options.Seed, 0);
+        for (int repeat = 0; repeat < options.Repeats; repeat++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            times[repeat] = bench.Run(options.Seed, repeat).TotalSeconds / size;
+            tally.Add(bench.Children());
+            done += size;
+            progress?.Report(new WorkProgress("Resampling", done, Total));
+        }
+
+        if (bench.Resampler.Warning() is { } warning)
+            warnings[scheme.Name] = warning;
+        var values = new Dictionary<Metric, double[]>
+        {
+            [Metric.TimePerParticle] = times,
+            [Metric.SquaredBias] = [tally.SquaredBias],
+            [Metric.Variance] = [tally.Variance],
+            [Metric.SamplingVariance] = tally.SamplingVariances,
+            [Metric.Survivors] = tally.Survivors,
+        };
+        return new StudyRow(scheme.Name, size, spread, values)
+        {
+            MeanOffspring = options.Weights is null ? null : tally.MeanOffspring.AsReadOnly(),
+        };
     }
 }

@@ -3,39 +3,67 @@ using EegGpu.Maps;
 
 namespace EegGpu.Flow;
 
-/// <summary>Lim's six regions of the map. Their straight borders are placed by 10-10 electrodes, so they suit any cap and size.</summary>
-/// <param name="Frontal">Frontal lies ahead of this.</param>
-/// <param name="Central">Motor lies ahead of this, and parietal behind.</param>
-/// <param name="Occipital">Occipital lies behind this.</param>
-/// <param name="Temporal">Between frontal and occipital, the temporal regions lie further than this from the midline.</param>
-internal sealed record Lobes(double Frontal, double Central, double Occipital, double Temporal)
+/// <summary>Lim's six regions of the map. As numbers, they index a result's curves and moves.</summary>
+public enum Lobe
 {
-    public static readonly string[] Names =
-    [
-        "frontal",
-        "motor",
-        "parietal",
-        "occipital",
-        "left-temporal",
-        "right-temporal",
-    ];
+    /// <summary>Ahead of FCz.</summary>
+    Frontal,
 
-    public static Lobes On(ScalpPlane plane)
+    /// <summary>Around Cz.</summary>
+    Motor,
+
+    /// <summary>Around CPz and Pz.</summary>
+    Parietal,
+
+    /// <summary>Behind Pz.</summary>
+    Occipital,
+
+    /// <summary>From about C5 outward.</summary>
+    LeftTemporal,
+
+    /// <summary>From about C6 outward.</summary>
+    RightTemporal,
+}
+
+/// <summary>The straight borders of the lobes on the map. 10-10 electrodes place them, so they suit any cap.</summary>
+public sealed class LobeBorders
+{
+    internal const int LobeCount = 6;
+
+    internal LobeBorders() { }
+
+    /// <summary>Frontal lies ahead of this.</summary>
+    public double Frontal { get; internal init; }
+
+    /// <summary>Motor lies ahead of this, and parietal behind.</summary>
+    public double Central { get; internal init; }
+
+    /// <summary>Occipital lies behind this.</summary>
+    public double Occipital { get; internal init; }
+
+    /// <summary>Between frontal and occipital, the temporal regions lie further than this from the midline.</summary>
+    public double Temporal { get; internal init; }
+
+    internal static LobeBorders On(ScalpPlane plane)
     {
         PlanePoint At(string label) => plane.Project(Sphere.Standard.Direction(StandardPositions.Find(label)!.Value));
-        return new Lobes(
-            double.Lerp(At("FCz").Y, At("Fz").Y, 0.25),
-            (At("Cz").Y + At("CPz").Y) / 2,
-            (At("Pz").Y + At("POz").Y) / 2,
-            double.Lerp(At("C6").X, At("C4").X, 0.25)
-        );
+        return new LobeBorders
+        {
+            Frontal = double.Lerp(At("FCz").Y, At("Fz").Y, 0.25),
+            Central = (At("Cz").Y + At("CPz").Y) / 2,
+            Occipital = (At("Pz").Y + At("POz").Y) / 2,
+            Temporal = double.Lerp(At("C6").X, At("C4").X, 0.25),
+        };
     }
 
-    public int Of(PlanePoint point) =>
-        point.Y > Frontal ? 0
-        : point.Y < Occipital ? 3
-        : point.X < -Temporal ? 4
-        : point.X > Temporal ? 5
-        : point.Y > Central ? 1
-        : 2;
+    internal Lobe Of(PlanePoint point)
+    {
+        if (point.Y > Frontal)
+            return Lobe.Frontal;
+        if (point.Y < Occipital)
+            return Lobe.Occipital;
+        if (Math.Abs(point.X) > Temporal)
+            return point.X < 0 ? Lobe.LeftTemporal : Lobe.RightTemporal;
+        return point.Y > Central ? Lobe.Motor : Lobe.Parietal;
+    }
 }

@@ -1,14 +1,15 @@
+using System.Text.Json.Nodes;
 using EegGpu.Formats.BrainVision;
 using EegGpu.Formats.Edf;
 using EegGpu.Formats.Eeglab;
 using EegGpu.Formats.Egi;
 using EegGpu.Formats.Fif;
+using EegGpu.Formats.Native;
 using EegGpu.Formats.Text;
 using EegGpu.HeadModels;
-using EegGpu.Numerics;
 using EegGpu.Recordings;
+using EegGpu.Results;
 using EegGpu.Signals;
-using EegGpu.Storage;
 
 namespace EegGpu.Formats;
 
@@ -17,56 +18,55 @@ public static class RecordingFile
 {
     internal const int MostChannels = 4096;
 
+    // Rates that differ by less than this share are the same one, rounded.
+    private const double RateSlack = 1e-4;
+
     /// <summary>
     /// Opens EDF, BDF, BrainVision, EEGLAB, FIF, EGI simple binary, CSV, TSV or HDF5, with any BIDS tables beside it.
-    /// Electrodes are placed by the options' file, else by those tables, else by the recording, else by their 10-05 labels.
+    /// Electrodes are placed by the options' file, else by those tables, else by the recording, else by their 10-05
+    /// labels.
     /// </summary>
     public static Recording Open(string path, ReadOptions? options = null)
     {
         options ??= new ReadOptions();
         Require.Positive(options.SampleRate);
-        path = FormatDetector.Header(path);
-        var recording = Guard(path, () => FormatDetector.Detect(path) switch
-            {
-                FileFormat.Hdf5 => StoredRecording.Read(path, options),
-                FileFormat.Edf => EdfReader.Read(path, options),
-                FileFormat.BrainVision => BrainVisionReader.Read(path, options),
-                FileFormat.Mat5 => EeglabReader.Read(path, options, isHdf5: false),
-                FileFormat.Mat73 => EeglabReader.Read(path, options, isHdf5: true),
-                FileFormat.Fif => FifReader.Read(path, options),
-                FileFormat.Egi => EgiReader.Read(path, options),
-                _ => CsvReader.Read(path, options),
-            });
-        return recording.DisposeOnFailure(() => Guard(path, () => Complete(recording, path, options)));
+        string header = FormatDetector.Header(path);
+        var recording = Guard(header, () => ReadAsItIs(header, options));
+        return recording.DisposeOnFailure(() => Guard(header, () => Complete(recording, path, header, options)));
     }
 
     /// <summary>Reads a lead field from HDF5, or from an MNE forward file.</summary>
-    public static LeadField ReadHead(string path) => Guard(path, () => FormatDetector.Detect(path) switch
-            {
-                FileFormat.Hdf5 => StoredRecording.ReadHead(path),
-                FileFormat.Fif => FifModels.ReadForward(path),
-                _ => throw new InputException(
-                    $"{path} is not a head model. `Head` takes HDF5 with a /head group, or an MNE forward file."
-                ),
-            });
-
-    /// <summary>Reads an MNE covariance file, or the covariance that a recording stores. For a recording with none, it is that of all its samples.</summary>
-    public static NoiseCovariance ReadNoise(string path)
+    public static LeadField ReadHead(string path)
     {
-        if (
-            Guard(path, () =>
-                FormatDetector.Detect(FormatDetector.Header(path)) == FileFormat.Fif
-                    ? FifModels.ReadCovariance(path)
-                    : null
-            ) is
-            { } covariance
-        )
-            return covariance;
-        using var recording = Open(path);
-        return recording.Noise ?? Measure(recording);
+        var head = Guard(path, () => ReadLeadField(path));
+        head.Origin = new Origin([new UsedFile(path, FileRole.Head)], new JsonObject { ["head"] = path });
+        return head;
     }
 
-    /// <summary>The readers check what a sound file must have; this names the file for damage that shows only as a failed step.</summary>
+    /// <summary>
+    /// Reads an MNE covariance file, or the covariance that a recording stores. For a recording with none, it is that
+    /// of all its samples outside the spans that are marked as bad.
+    /// </summary>
+    public static NoiseCovariance ReadNoise(string path)
+    {
+        var reading = new JsonObject { ["noise"] = path };
+        bool isFif = Guard(path, () => FormatDetector.Detect(FormatDetector.Header(path))) == FileFormat.Fif;
+        if (isFif && Guard(path, () => FifModels.ReadCovariance(path)) is { } covariance)
+        {
+            covariance.Origin = new Origin([new UsedFile(path, FileRole.Noise)], reading);
+            return covariance;
+        }
+
+        using var recording = Open(path);
+        var noise = recording.Noise ?? NoiseMeasurement.Of(recording, path);
+        noise.Origin = new Origin(
+            [.. recording.UsedFiles.Select(file => new UsedFile(file.Path, FileRole.Noise))],
+            reading
+        );
+        return noise;
+    }
+
+    /// <summary>Readers check what a sound file must have. This names the file for damage that fails a later step.</summary>
     internal static T Guard<T>(string path, Func<T> read)
     {
         try
@@ -82,72 +82,88 @@ public static class RecordingFile
         }
     }
 
-    private static Recording Complete(Recording recording, string path, ReadOptions options)
+    private static Recording ReadAsItIs(string path, ReadOptions options) =>
+        FormatDetector.Detect(path) switch
+        {
+            FileFormat.Hdf5 => Hdf5RecordingReader.Read(path, options),
+            FileFormat.Edf => EdfReader.Read(path, options),
+            FileFormat.BrainVision => BrainVisionReader.Read(path, options),
+            FileFormat.Mat5 => EeglabReader.Read(path, options, isHdf5: false),
+            FileFormat.Mat73 => EeglabReader.Read(path, options, isHdf5: true),
+            FileFormat.Fif => FifReader.Read(path, options),
+            FileFormat.Egi => EgiReader.Read(path, options),
+            _ => CsvReader.Read(path, options),
+        };
+
+    private static LeadField ReadLeadField(string path) =>
+        FormatDetector.Detect(path) switch
+        {
+            FileFormat.Hdf5 => HeadGroup.Read(path),
+            FileFormat.Fif => FifModels.ReadForward(path),
+            _ => throw new InputException(
+                $"{path} is not a head model. `Head` takes HDF5 with a /head group, or an MNE forward file."
+            ),
+        };
+
+    /// <summary>What is the same for every format: the checks, the sidecars, the electrodes and the origin.</summary>
+    private static Recording Complete(Recording recording, string named, string header, ReadOptions options)
     {
         List<string> warnings = [];
-        if (recording.Channels.Count > MostChannels)
-            throw new InputException(
-                $"{path} has {recording.Channels.Count} channels, above the limit of {MostChannels}. If its samples are in columns, transpose it."
-            );
-        if (!double.IsFinite(recording.StartTime))
-            throw new InvalidDataException("its start time is not a number");
-        if (Math.Abs((options.SampleRate ?? recording.SampleRate) / recording.SampleRate - 1) > 1e-4)
-            warnings.Add(
-                Invariant(
-                    $"`SampleRate` was not used, since the file gives its own rate of {recording.SampleRate:0.###} Hz. 'clean --resample' changes a rate."
-                )
-            );
-        if (options.Condition is not null && !recording.Format.Contains("evoked", StringComparison.Ordinal))
-            throw new InputException(
-                $"`Condition` chooses among the averages of an evoked FIF file, and {path} is {recording.Format}. Use `Event` to choose trials."
-            );
+        Check(recording, header, options, warnings);
+        IReadOnlyList<string> paths = recording.Files.Count > 0 ? recording.Files : [header];
+        List<UsedFile> files = [.. paths.Select(path => new UsedFile(path, FileRole.Recording))];
 
         // Our own files already hold what any tables said.
-        recording = recording with { Files = recording.Files.Count > 0 ? recording.Files : [path] };
-        if (recording.Format != StoredRecording.Format)
-            recording = BidsSidecars.Apply(recording, path, useElectrodes: options.Electrodes is null);
-        var channels =
-            options.Electrodes is { } file
-                ? ElectrodeLayout.Join(recording.Channels, ElectrodeFile.Read(file), Path.GetFileName(file), warnings)
-            : recording.Channels.Any(channel => channel is { IsEeg: true, Position: not null })
-                ? ElectrodeLayout.InMetres(recording.Channels, warnings)
-            : ElectrodeLayout.Standard(recording.Channels);
+        if (recording.Format != Hdf5RecordingReader.Format)
+            recording = BidsSidecars.Apply(recording, header, useElectrodes: options.Electrodes is null, files);
+        var channels = PlaceElectrodes(recording.Channels, options.Electrodes, warnings);
+        if (options.Electrodes is { } electrodes)
+            files.Add(new UsedFile(electrodes, FileRole.Electrodes));
+
+        var reading = Origin.Join(new JsonObject { ["input"] = Path.GetFullPath(named) }, Settings.ToJson(options));
+        var events = recording.Events.Where(marker => double.IsFinite(marker.Onset));
         return recording.Warn(warnings) with
         {
             Channels = channels,
-            Events =
-            [
-                .. recording
-                    .Events.Where(marker => double.IsFinite(marker.Onset))
-                    .OrderBy(marker => marker.Epoch)
-                    .ThenBy(marker => marker.Onset),
-            ],
+            Events = [.. events.OrderBy(marker => marker.Epoch).ThenBy(marker => marker.Onset)],
+            Origin = new Origin([.. files], reading),
         };
     }
 
-    private static NoiseCovariance Measure(Recording recording)
+    private static void Check(Recording recording, string path, ReadOptions options, List<string> warnings)
     {
-        const int Block = 1 << 15;
-        var excerpt = Excerpt.Of(recording, new Selection(), []);
-        var (scatter, freedom) = (Dense.Zeros(excerpt.Channels.Length, excerpt.Channels.Length), 0L);
-        foreach (
-            var samples in excerpt
-                .Windows.SelectMany(window => window.Pieces(Block, recording.SampleRate))
-                .Select(excerpt.Read)
-        )
+        if (recording.Channels.Count > MostChannels)
         {
-            samples.AddToColumns(samples.MeanColumn(), -1);
-            (scatter, freedom) = (scatter + samples.Scatter(), freedom + samples.ColumnCount - 1);
+            throw new InputException(
+                $"{path} has {recording.Channels.Count} channels, above the limit of {MostChannels}. "
+                    + "If its samples are in columns, transpose it."
+            );
         }
 
-        return freedom >= 2 * excerpt.Channels.Length
-            ? new NoiseCovariance(excerpt.Labels, (scatter * (recording.AveragedTrials / (double)freedom)).ToArray())
-            {
-                IsOfSingleTrials = true,
-                Projectors = recording.Projectors,
-            }
-            : throw new InputException(
-                $"{recording.Files[0]} has {freedom} samples of noise, too few for the covariance of {excerpt.Channels.Length} channels. Give a longer recording."
+        if (!double.IsFinite(recording.StartTime))
+            throw new InvalidDataException("its start time is not a number");
+        if (options.Condition is not null && !recording.Format.Contains("evoked", StringComparison.Ordinal))
+        {
+            throw new InputException(
+                $"`Condition` chooses among the averages of an evoked FIF file, and {path} is {recording.Format}. "
+                    + "Use `Event` to choose trials."
             );
+        }
+
+        if (options.SampleRate is { } given && Math.Abs(given / recording.SampleRate - 1) > RateSlack)
+        {
+            warnings.Add(
+                "`SampleRate` was not used, since the file gives its own rate "
+                    + Invariant($"of {recording.SampleRate:0.###} Hz. 'clean --resample' changes a rate.")
+            );
+        }
+    }
+
+    private static Channel[] PlaceElectrodes(IReadOnlyList<Channel> channels, string? file, List<string> warnings)
+    {
+        if (file is not null)
+            return ElectrodeLayout.Join(channels, ElectrodeFile.Read(file), Path.GetFileName(file), warnings);
+        bool hasOwn = channels.Any(channel => channel is { IsEeg: true, Position: not null });
+        return hasOwn ? ElectrodeLayout.InMetres(channels, warnings) : ElectrodeLayout.Standard(channels);
     }
 }

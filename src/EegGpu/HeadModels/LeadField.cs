@@ -1,4 +1,5 @@
 using EegGpu.Numerics;
+using EegGpu.Recordings;
 
 namespace EegGpu.HeadModels;
 
@@ -34,4 +35,7 @@ public sealed class LeadField
     internal IReadOnlyList<string> Labels { get; }
 
     internal IReadOnlyList<string> BadChannels { get; init; } = [];
+
+    /// <summary>Set once, by whoever read it from a file.</summary>
+    internal Origin Origin { get; set; } = Origin.Memory;
 }

@@ -9,51 +9,41 @@ using EegGpu.Signals;
 
 namespace EegGpu.Localization;
 
-/// <summary>Data, head and noise, joined on the channels that they share and checked. Every inverse method starts here.</summary>
+/// <summary>Data, head and noise, joined on the channels that they share and checked. Every method starts here.</summary>
 internal sealed class InverseProblem
 {
     /// <summary>Kernels and fits work in nA m, which keeps float32 in its middle range.</summary>
     public const double MomentUnit = 1e-9;
 
-    // A dipole has six unknowns, and the reference takes one channel.
-    private const int LeastChannels = 8;
+    // The radii of a premature infant's head and of a giant's lie inside these, in metres.
+    private const double SmallestHead = 0.03;
+    private const double LargestHead = 0.2;
 
-    public InverseProblem(Recording recording, LocalizationOptions options, bool assumeWhiteNoise = false)
+    // Where only the noise's shape matters, its level is put at 1 µV.
+    private const double NominalVariance = 1e-12;
+
+    public InverseProblem(Recording recording, LocalizationOptions options, HostThreads threads)
     {
+        // A stored covariance is of the unfiltered data.
         var noise = options.Noise ?? (options.Selection.Band is null ? recording.Noise : null);
-        Warnings = [.. recording.Warnings];
-        var excerpt = Excerpt.Of(recording, options.Selection, Warnings, UsableChannels(recording, options, noise));
-        (Excerpt, Average) = WithoutFlatChannels(excerpt, Average.Of(excerpt));
-        string[] labels = Excerpt.Labels;
-        Electrodes = [.. Excerpt.Channels.Select(row => recording.Channels[row].Position ?? Point3.Unknown)];
-        Head = options.Head is { } given
-            ? new TabulatedModel(given, labels)
-            : new ThreeShellModel(FitScalp(Electrodes), Electrodes, options.GridSpacing);
+        Warnings = [.. recording.Warnings, .. noise?.Warnings ?? []];
+        int[] usable = new UsableChannels(recording, Warnings).Choose(options, noise);
+        var trials = Trials.Cut(recording, options.Selection, threads, Warnings, usable);
+        (Trials, Average) = UsableChannels.WithoutFlat(trials, trials.Average(removeOffset: true), Warnings);
 
-        var covariance = noise
-            ?.On(labels)
-            .Divide(Average.Trials * (noise.IsOfSingleTrials ? recording.AveragedTrials : 1.0));
-        var patterns = recording.Projectors.Concat(noise?.Projectors ?? []).Select(projector => projector.On(labels));
-        Whitener = assumeWhiteNoise
-            ? Whitener.Create(
-                Average,
-                Dense.Identity(labels.Length) * 1e-12,
-                patterns,
-                options.MaxDipoles,
-                [],
-                "taken as white"
-            )
-            : Whitener.Create(Average, covariance, patterns, options.MaxDipoles, Warnings);
+        var electrodes = Trials.Positions;
+        Head = options.Head is { } given
+            ? new TabulatedModel(given, Trials.Labels)
+            : new ThreeShellModel(FitScalp(electrodes), electrodes, options.GridSpacing);
+        Whitener = CreateWhitener(options, noise);
         Whitened = Whitener.Apply(Average.Data);
     }
 
     public List<string> Warnings { get; }
 
-    public Excerpt Excerpt { get; }
+    public Trials Trials { get; }
 
     public Average Average { get; }
-
-    public Point3[] Electrodes { get; }
 
     public ForwardModel Head { get; }
 
@@ -65,27 +55,27 @@ internal sealed class InverseProblem
     /// <summary>The components, padded to the lanes.</summary>
     public int Stride => Layout.PadToLanes(Whitener.Rank);
 
-    /// <summary>The device memory of <see cref="GridGains"/> at its peak.</summary>
-    public long GainBytes => 12L * Head.Points.Length * (Stride + Layout.PadToLanes(Head.ChannelCount));
+    /// <summary>The device memory of <see cref="GridGains"/> at its peak, when it holds the gains twice.</summary>
+    public long GainBytes => 3L * sizeof(float) * Head.Points.Length * (Stride + Layout.PadToLanes(Head.ChannelCount));
 
     /// <summary>[component, 3 point + axis], per nA m.</summary>
     public Matrix GainsAt(IReadOnlyList<Point3> places) => Whitener.Apply(Head.GainsAt(places)) * MomentUnit;
 
+    /// <summary>The whitened gains of the whole grid, per nA m, on the device.</summary>
     public GainTable GridGains(Workspace workspace)
     {
-        var gains = new GainTable(
-            workspace.Allocate<float>(3L * Head.Points.Length * Stride),
-            Head.Points.Length,
-            Stride
-        );
+        int points = Head.Points.Length;
+        var gains = new GainTable(workspace.Allocate<float>(3L * points * Stride), points, Stride);
         using var scratch = new Workspace(workspace.Device);
         var whitener = scratch.Upload<float>((Whitener.Transposed.Transpose() * MomentUnit).ToPaddedColumns(Stride));
+        var raw = Head.GridGains(scratch);
+        int rawStride = Layout.PadToLanes(Head.ChannelCount);
         var product = new MultiplyMatrices(
-            Head.GridGains(scratch),
-            Layout.PadToLanes(Head.ChannelCount),
+            raw,
+            rawStride,
             whitener,
             gains.Values,
-            3 * gains.Points,
+            3 * points,
             Head.ChannelCount,
             Stride
         );
@@ -95,127 +85,37 @@ internal sealed class InverseProblem
 
     private static Sphere FitScalp(Point3[] electrodes)
     {
-        var scalp = Sphere.Fit(electrodes)
-            ?? throw new InputException(
-                "The electrode positions lie in a plane or coincide, so no head fits them. Give three-dimensional positions with `Electrodes`."
-            );
-        return scalp.Radius is > 0.03 and < 0.2
-            ? scalp
-            : throw new InputException(
-                Invariant(
-                    $"The electrodes lie on a sphere of radius {scalp.Radius:G3} m, which is not a head. Give their positions in metres."
-                )
-            );
-    }
-
-    private int[] UsableChannels(Recording recording, LocalizationOptions options, NoiseCovariance? noise)
-    {
-        int[] rows = ChannelChoice.Choose(recording, options.Selection);
-        if (
-            options.Selection.Channels is null
-            && recording
-                .Channels.Where(channel =>
-                    channel.IsEeg && channel.IsBad && !options.Selection.Exclude.Contains(channel.Label)
-                )
-                .ToArray()
-                is [_, ..] marked
-        )
-            Warnings.Add(
-                $"Left out, as marked bad in the recording: {Wording.List(marked.Select(channel => channel.Label))}."
-            );
-        var names = new ElectrodeNames(recording.Labels);
-        if (rows.Any(row => names.IsBipolar(recording.Channels[row].Label)))
-            LeaveOut(
-                channel => names.IsBipolar(channel.Label),
-                "bipolar",
-                "Export the recording against one common reference."
-            );
-        if (
-            rows.Select(row => recording.Channels[row].Label.Split('-'))
-                .Where(parts => parts is [_, "A1" or "A2" or "M1" or "M2"])
-                .DistinctBy(parts => parts[1])
-                .Count() > 1
-        )
-            Warnings.Add(
-                "The channels are referred to different ears or mastoids, and the head model takes one common reference. Sources may be misplaced."
-            );
-        if (rows.Length < LeastChannels)
+        if (Sphere.Fit(electrodes) is not { } scalp)
+        {
             throw new InputException(
-                $"Localization needs at least {LeastChannels} EEG channels, and there are {rows.Length}: {Wording.List(rows.Select(row => recording.Channels[row].Label))}."
-            );
-        if (options.Head is { } head)
-        {
-            LeaveOut(Outside(head.Labels), "not in the head model", $"Its channels are: {Wording.List(head.Labels)}.");
-            LeaveOut(Inside(head.BadChannels), "marked bad in the head model", "Clear some of those marks.");
-        }
-        else
-        {
-            LeaveOut(
-                channel => channel.Position is null,
-                "without a position",
-                "Give positions with `Electrodes`, or a lead field with `Head`."
+                "The electrode positions lie in a plane or coincide, so no head fits them. "
+                    + "Give three-dimensional positions with `Electrodes`."
             );
         }
 
-        if (noise is not null)
-        {
-            LeaveOut(
-                Outside(noise.Labels),
-                "not in the noise covariance",
-                $"Its channels are: {Wording.List(noise.Labels)}."
-            );
-            LeaveOut(Inside(noise.BadChannels), "marked bad in the noise covariance", "Clear some of those marks.");
-        }
-
-        return rows;
-
-        void LeaveOut(Func<Channel, bool> unusable, string reason, string remedy)
-        {
-            string[] dropped =
-            [
-                .. rows.Select(row => recording.Channels[row]).Where(unusable).Select(channel => channel.Label),
-            ];
-            if (rows.Length - dropped.Length < LeastChannels)
-                throw new InputException(
-                    $"Localization needs at least {LeastChannels} electrodes, but {dropped.Length} of the {rows.Length} are {reason}: {Wording.List(dropped, 6)}. {remedy}"
-                );
-            if (dropped.Length > 0)
-                Warnings.Add($"Left out, as {reason}: {Wording.List(dropped)}.");
-            rows = [.. rows.Where(row => !unusable(recording.Channels[row]))];
-        }
-    }
-
-    private static Func<Channel, bool> Inside(IReadOnlyList<string> labels)
-    {
-        var find = ChannelLabels.Finder(labels);
-        return channel => find(channel.Label) >= 0;
-    }
-
-    private static Func<Channel, bool> Outside(IReadOnlyList<string> labels)
-    {
-        var inside = Inside(labels);
-        return channel => !inside(channel);
-    }
-
-    private (Excerpt, Average) WithoutFlatChannels(Excerpt excerpt, Average average)
-    {
-        // A single sample has no spread, but its distance from zero tells as much.
-        var seen = Dense.JoinColumns(
-            average.Data.RowCount,
-            [average.Data, .. average.Baselines, Dense.Zeros(average.Data.RowCount, average.Times.Length == 1 ? 1 : 0)]
+        if (scalp.Radius is > SmallestHead and < LargestHead)
+            return scalp;
+        throw new InputException(
+            Invariant($"The electrodes lie on a sphere of radius {scalp.Radius:G3} m, which is not a head. ")
+                + "Give their positions in metres."
         );
-        double[] spreads = SignalChecks.Spreads(seen);
-        SignalChecks.RequireVolts(spreads);
-        bool[] flat = SignalChecks.FindFlat(spreads);
-        int[] kept = [.. Enumerable.Range(0, flat.Length).Where(row => !flat[row])];
-        if (kept.Length == flat.Length)
-            return (excerpt, average);
-        string names = Wording.List(excerpt.Labels.Where((_, row) => flat[row]));
-        if (kept.Length < LeastChannels)
-            throw new InputException(
-                $"Localization needs at least {LeastChannels} live electrodes, but these are flat: {names}. Choose another span, or check how the file was exported."
-            );
-        Warnings.Add($"Left out, as flat: {names}.");
-        return (excerpt with { Channels = [.. kept.Select(row => excerpt.Channels[row])] }, average.KeepRows(kept));
+    }
+
+    private Whitener CreateWhitener(LocalizationOptions options, NoiseCovariance? noise)
+    {
+        string[] labels = Trials.Labels;
+        var recording = Trials.Recording;
+        var patterns = recording.Projectors.Concat(noise?.Projectors ?? []).Select(projector => projector.On(labels));
+
+        // Independent components are themselves what a baseline would call noise.
+        if (options.Method == LocalizationMethod.IcaDipoles)
+        {
+            var white = Dense.Identity(labels.Length) * NominalVariance;
+            return Whitener.Create(Average, white, patterns, options.MaxDipoles, warnings: [], "taken as white");
+        }
+
+        double averagedBefore = noise is { IsOfSingleTrials: true } ? recording.AveragedTrials : 1;
+        var covariance = noise?.On(labels).Divide(Average.TrialCount * averagedBefore);
+        return Whitener.Create(Average, covariance, patterns, options.MaxDipoles, Warnings);
     }
 }

@@ -1,4 +1,3 @@
-using System.Text.Json.Serialization;
 using EegGpu.HeadModels;
 using EegGpu.Recordings;
 using EegGpu.Resampling;
@@ -45,66 +44,86 @@ public enum Clustering
 public sealed record LocalizationOptions
 {
     /// <summary>The channels, span and event to work on.</summary>
+    [Setting]
     public Selection Selection { get; init; } = new();
 
     /// <summary>The head model; by default, a three-shell sphere fitted to the electrodes.</summary>
-    [JsonIgnore]
     public LeadField? Head { get; init; }
 
     /// <summary>The noise; by default the recording's own covariance, or else its baseline's.</summary>
-    [JsonIgnore]
     public NoiseCovariance? Noise { get; init; }
 
     /// <summary>How sources are found. Most options apply to the filter alone.</summary>
+    [Setting("method")]
     public LocalizationMethod Method { get; init; }
 
     /// <summary>The amplitude ratio of signal to noise that regularizes the minimum norm and sLORETA.</summary>
+    [Setting("snr")]
     public double Snr { get; init; } = 3;
 
     /// <summary>The size of the population.</summary>
+    [Setting("particles")]
     public int Particles { get; init; } = 100_000;
 
     /// <summary>The most dipoles at one time, and the most sources.</summary>
+    [Setting("max_dipoles")]
     public int MaxDipoles { get; init; } = 5;
 
     /// <summary>The resampling scheme.</summary>
+    [Setting("resampling")]
     public ResamplingScheme Resampling { get; init; } = ResamplingScheme.Systematic;
 
     /// <summary>Resamples only when the effective sample size is below this share of the particles; 1 is at every step.</summary>
+    [Setting("ess_threshold")]
     public double EssThreshold { get; init; } = 1;
 
     /// <summary>Where births are proposed.</summary>
+    [Setting("births")]
     public BirthProposal Births { get; init; } = BirthProposal.Guided;
 
     /// <summary>The chance of a birth at each sample.</summary>
+    [Setting("birth_probability")]
     public double BirthProbability { get; init; } = 0.15;
 
     /// <summary>The chance of a death at each sample.</summary>
+    [Setting("death_probability")]
     public double DeathProbability { get; init; } = 0.15;
 
     /// <summary>The chance at each sample that a dipole steps to one of its 18 nearest grid points.</summary>
+    [Setting("move_probability")]
     public double? MoveProbability { get; init; }
 
     /// <summary>The standard deviation of each component of a new dipole's moment, in ampere-metres.</summary>
+    [Setting("birth_moment")]
     public double? BirthMoment { get; init; }
 
     /// <summary>The standard deviation of each component's change in one sample, in ampere-metres.</summary>
+    [Setting("moment_step")]
     public double? MomentStep { get; init; }
 
     /// <summary>The standard deviation of a further change along the moment itself, in ampere-metres.</summary>
+    [Setting("strength_step")]
     public double? StrengthStep { get; init; }
 
     /// <summary>The spacing of the sphere's grid, in metres.</summary>
+    [Setting("grid_spacing")]
     public double GridSpacing { get; init; } = 0.005;
 
     /// <summary>How peaks become sources.</summary>
+    [Setting("clustering")]
     public Clustering Clustering { get; init; } = Clustering.MeanShift;
 
     /// <summary>One seed gives the same bits on the CPU at any thread count and vector width.</summary>
+    [Setting("seed")]
     public long Seed { get; init; } = 1;
 
-    internal void Validate()
+    /// <summary>Saves the filter's state now and then, so that a stopped run can go on; by default, nothing is saved.</summary>
+    public Checkpoint? Checkpoint { get; init; }
+
+    /// <inheritdoc cref="Selection.Validate"/>
+    public void Validate()
     {
+        Selection.Validate();
         Require.InRange(Particles, 1, ResamplingScheme.MostParticles);
         Require.InRange(Snr, 0.01, 1000);
         Require.InRange(MaxDipoles, 1, 16);

@@ -1,86 +1,90 @@
-using System.Diagnostics;
+using System.Text.Json.Nodes;
 using EegGpu.Cleaning;
 using EegGpu.Compute;
 using EegGpu.Localization.Alternatives;
 using EegGpu.Localization.Filter;
 using EegGpu.Localization.Sources;
-using EegGpu.Numerics;
 using EegGpu.Recordings;
+using EegGpu.Results;
 
 namespace EegGpu.Localization;
 
 /// <summary>Finds the dipoles behind a recording.</summary>
 public static class Localizer
 {
-    /// <summary>Runs the particle filter over the selected samples and refines its sources by least squares, or another method if the options name one.</summary>
-    /// <exception cref="InputException">The recording or the options cannot be used. This is found before the long work starts.</exception>
+    /// <summary>
+    /// Runs the particle filter over the selected samples and refines its sources by least squares, or another method
+    /// if the options name one.
+    /// </summary>
+    /// <exception cref="InputException">
+    /// The recording or the options cannot be used. This is found before the long work starts.
+    /// </exception>
     public static LocalizationResult Localize(
         Recording recording,
         LocalizationOptions options,
         Device device,
         IProgress<WorkProgress>? progress = null,
         CancellationToken cancellation = default
-    ) => Localize(recording, options, device, checkpoints: null, progress, cancellation);
-
-    internal static LocalizationResult Localize(
-        Recording recording,
-        LocalizationOptions options,
-        Device device,
-        ICheckpoints? checkpoints,
-        IProgress<WorkProgress>? progress,
-        CancellationToken cancellation
     )
     {
         options.Validate();
-        var result = options.Method switch
+        var problem = new InverseProblem(recording, options, device.Threads);
+        var solution = options.Method switch
         {
-            LocalizationMethod.Filter => ByFilter(
-                new InverseProblem(recording, options),
-                ref options,
-                device,
-                checkpoints,
-                progress,
-                cancellation
-            ),
-            LocalizationMethod.IcaDipoles => ByComponents(recording, options, device, progress, cancellation),
-            _ => ByMap(new InverseProblem(recording, options), options, device),
+            LocalizationMethod.Filter => ByFilter(problem, options, device, progress, cancellation),
+            LocalizationMethod.IcaDipoles => ByComponents(recording, problem, options, device, progress, cancellation),
+            _ => DistributedSources.Describe(problem, DistributedSources.Map(problem, options, device), options),
         };
-        (result.Options, result.Device) = (options, device.Info);
-        return result;
+
+        var resolved = (solution.Resolved ?? options) with { Checkpoint = null };
+        var inputs = InputsOf(recording.Origin, options);
+        var provenance = Provenance.Of("localize", Settings.ToJson(resolved), inputs, device.Info.Name);
+        return new LocalizationResult(new RunNotes(provenance, problem.Warnings, problem.Trials.Coverage))
+        {
+            Options = resolved,
+            Sources = [.. solution.Sources],
+            Times = [.. problem.Average.Times],
+            SampleRate = recording.SampleRate,
+            VarianceExplained = solution.VarianceExplained,
+            Fit = SensorFit.Of(problem, solution.Fitted),
+            Filter = solution.Filter,
+            Map = solution.Map,
+            Components = solution.Components,
+            Truth = recording.Truth,
+        };
     }
 
-    private static LocalizationResult ByMap(InverseProblem problem, LocalizationOptions options, Device device) =>
-        DistributedSources.Describe(problem, DistributedSources.Map(problem, options, device), options);
+    /// <summary>A recording's origin, with those of any head and noise that were read from files.</summary>
+    internal static Origin InputsOf(Origin recording, LocalizationOptions options)
+    {
+        var neither = new Origin([], new JsonObject { ["head"] = null, ["noise"] = null });
+        return recording
+            .With(neither)
+            .With(options.Head?.Origin ?? Origin.Memory)
+            .With(options.Noise?.Origin ?? Origin.Memory);
+    }
 
-    private static LocalizationResult ByComponents(
+    private static Solution ByComponents(
         Recording recording,
+        InverseProblem problem,
         LocalizationOptions options,
         Device device,
         IProgress<WorkProgress>? progress,
         CancellationToken cancellation
     )
     {
-        var problem = new InverseProblem(recording, options, assumeWhiteNoise: true);
+        var examiner = new Examiner(device.Threads, options.Selection.KeepBad, HasDrift: true);
+        int[] eeg = problem.Trials.Channels;
         var ica = recording.Ica
-            ?? ComponentRemoval.Decompose(
-                recording,
-                problem.Excerpt.Channels,
-                hasDrift: true,
-                options.Seed,
-                device,
-                progress,
-                cancellation
-            );
+            ?? ComponentRemoval.Decompose(recording, eeg, examiner, options.Seed, device, progress, cancellation);
         problem.Warnings.AddRange(ica.Warnings);
         return ComponentDipoles.Fit(problem, ica, device, cancellation);
     }
 
-    /// <summary>Leaves the options with their defaults resolved.</summary>
-    private static LocalizationResult ByFilter(
+    private static Solution ByFilter(
         InverseProblem problem,
-        ref LocalizationOptions options,
+        LocalizationOptions options,
         Device device,
-        ICheckpoints? checkpoints,
         IProgress<WorkProgress>? progress,
         CancellationToken cancellation
     )
@@ -89,73 +93,19 @@ public static class Localizer
         using var workspace = new Workspace(device);
         var setup = new FilterSetup(workspace, problem, options);
         var run = new FilterRun(workspace, setup, setup.Options);
-        RunFilter(
-            run,
-            new FilterState(device, setup, options, run),
-            checkpoints,
-            () => progress?.Report(new WorkProgress("Filtering", run.Samples.Count, problem.Whitened.ColumnCount)),
-            cancellation
-        );
+        new FilterState(device, setup, options, run).RunToEnd(progress, cancellation);
+        if (run.Filter.Resampler.Warning() is { } warning)
+            problem.Warnings.Add(warning);
 
-        var estimate = Estimate(run.Samples, setup.Options);
+        var estimate = FilterEstimate.Of(run.Samples, setup.Options);
         var refiner = new SourceRefiner(device, problem, setup.Model.Gains, SignalComponents.Of(problem));
         var fit = refiner.Refine([.. estimate.Positions], options.MaxDipoles);
         var description = new SourceDescription(problem, fit, refiner.Dispersion(fit));
-        problem.Warnings.AddRange(new[] { run.Filter.Resampler.Warning() }.OfType<string>());
         problem.Warnings.AddRange(Plausibility.Doubts(problem.Average, description.Sources));
-        options = setup.Options;
-        return new LocalizationResult(problem, description.Fitted)
+        return new Solution(description.Sources, description.Fitted, description.VarianceExplained)
         {
-            Sources = description.Sources,
-            VarianceExplained = description.VarianceExplained,
+            Resolved = setup.Options,
             Filter = estimate,
         };
-    }
-
-    internal static FilterEstimate Estimate(IReadOnlyList<FilterSample> samples, LocalizationOptions options)
-    {
-        var counts = new double[samples.Count, options.MaxDipoles + 1];
-        for (int time = 0; time < samples.Count; time++)
-            samples[time].CountProbabilities.CopyTo(counts.AsSpan<double>()[(time * (options.MaxDipoles + 1))..]);
-        var (tracks, moments) = TrackLinker.Link(samples, options.MaxDipoles);
-        return new FilterEstimate
-        {
-            Positions = PeakClusters.Find(samples, options),
-            Tracks = tracks,
-            TrackMoments = moments,
-            CountProbability = counts,
-            EffectiveSampleSize = [.. samples.Select(sample => sample.EffectiveSize)],
-            LogEvidence = samples.Sum(sample => sample.LogEvidence),
-        };
-    }
-
-    private static void RunFilter(
-        FilterRun run,
-        FilterState state,
-        ICheckpoints? checkpoints,
-        Action report,
-        CancellationToken cancellation
-    )
-    {
-        checkpoints?.Load(reader => state.Read(reader, checkpoints.Name));
-        var sinceSave = Stopwatch.StartNew();
-        run.Run(
-            () =>
-            {
-                report();
-                if (
-                    checkpoints is null
-                    || sinceSave.Elapsed < checkpoints.Interval
-                    || cancellation.IsCancellationRequested
-                )
-                    return;
-                checkpoints.Save(state.Write);
-                sinceSave.Restart();
-            },
-            cancellation
-        );
-        if (cancellation.IsCancellationRequested)
-            checkpoints?.Save(state.Write);
-        cancellation.ThrowIfCancellationRequested();
     }
 }

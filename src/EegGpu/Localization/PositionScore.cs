@@ -1,13 +1,15 @@
 namespace EegGpu.Localization;
 
 /// <summary>How well found positions match true ones, under the pairing with the least total distance.</summary>
-internal sealed class PositionScore
+public sealed class PositionScore
 {
     /// <summary>What a missed or extra source costs in OSPA, and the most that a misplaced one does.</summary>
-    public const double Cutoff = 0.03;
+    private const double Cutoff = 0.03;
 
+    /// <summary>Scores up to 16 found positions against any number of true ones, all in metres.</summary>
     public PositionScore(IReadOnlyList<Point3> found, IReadOnlyList<Point3> truth)
     {
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(found.Count, 16);
         Matches = Pair(found, truth);
         (Point3 True, Point3 Found)[] pairs =
         [
@@ -27,19 +29,19 @@ internal sealed class PositionScore
     }
 
     /// <summary>The found position of each true one, or null.</summary>
-    public Point3?[] Matches { get; }
+    public IReadOnlyList<Point3?> Matches { get; }
 
-    /// <summary>Optimal sub-pattern assignment, of order 1, in metres.</summary>
+    /// <summary>Optimal sub-pattern assignment: the mean error in metres, where a missed or extra source costs 30 mm.</summary>
     public double Ospa { get; }
 
     /// <summary>Of the paired distances, in metres; NaN with no pair.</summary>
     public double Rmse { get; }
 
     /// <summary>Veeramalla's MSE: the squared error of a coordinate, in square metres.</summary>
-    public double MeanSquareError => Rmse * Rmse / 3;
+    internal double MeanSquareError => Rmse * Rmse / 3;
 
     /// <summary>Veeramalla's: 1 less the error over the true position's distance from the origin.</summary>
-    public double RelativeAccuracy { get; }
+    internal double RelativeAccuracy { get; }
 
     /// <summary>Dynamic programming over the subsets of the found positions, of which there are at most 16.</summary>
     private static Point3?[] Pair(IReadOnlyList<Point3> found, IReadOnlyList<Point3> truth)

@@ -2,56 +2,70 @@ using EegGpu.Compute;
 
 namespace EegGpu.Maps;
 
-/// <summary>A frame in volts, NaN off the scalp. A sparse one has its relative error against the full map.</summary>
-internal readonly record struct MapFrame(float[] Pixels, double Error);
-
-internal sealed record SparseOptions
-{
-    public double Fraction { get; init; } = 0.1;
-
-    public int Iterations { get; init; } = 100;
-
-    public long Seed { get; init; } = 1;
-}
-
 /// <summary>Brings frames back from the device, one at a time.</summary>
-internal static class MapFrames
+internal sealed class MapFrames(ScalpData data, MapOptions options, Device device)
 {
-    /// <summary>Every frame reuses the same pixels.</summary>
-    public static IEnumerable<MapFrame> Of(ScalpData data, MapOptions options, SparseOptions sparse, Device device)
+    private readonly FrameLayout layout = new(options.Size);
+    private IReadOnlyList<double>? errors;
+
+    private bool IsSparse => options.Map == MapMethod.Sparse;
+
+    /// <summary>[row, column] in volts, NaN off the scalp. Every frame reuses the same array.</summary>
+    public IEnumerable<float[]> Draw()
     {
         using var workspace = new Workspace(device);
-        var layout = new FrameLayout(options.Size);
-        var recovery =
-            options.Map == MapMethod.Sparse
-                ? new SparseRecovery(workspace, layout, sparse.Fraction, sparse.Iterations, sparse.Seed)
-                : null;
+        var recovery = IsSparse
+            ? new SparseRecovery(workspace, layout, options.Fraction, options.Iterations, options.Seed)
+            : null;
         var renderer = new MapRenderer(workspace, data.Plane, layout, options.Map);
+
+        // Each pixel of the scalp, and where the device keeps it.
+        int size = layout.Size;
         int[] scalp =
         [
-            .. Enumerable
-                .Range(0, layout.Size * layout.Size)
-                .Where(pixel => layout.IsOnScalp(pixel / layout.Size, pixel % layout.Size)),
+            .. Enumerable.Range(0, size * size).Where(pixel => layout.IsOnScalp(pixel / size, pixel % size)),
         ];
-        int[] places = [.. scalp.Select(pixel => pixel / layout.Size * layout.Stride + pixel % layout.Size)];
-        float[] pixels = [.. Enumerable.Repeat(float.NaN, layout.Size * layout.Size)],
-            full = new float[layout.Items];
-        foreach (var (piece, ranges) in data.Pieces.Zip(data.Ranges(data.Pieces)))
-        foreach (var (frame, range) in renderer.Frames(piece, ranges).Zip(ranges))
+        int[] places = [.. scalp.Select(pixel => pixel / size * layout.Stride + pixel % size)];
+
+        float[] pixels = [.. Enumerable.Repeat(float.NaN, size * size)];
+        var full = new float[layout.Items];
+        List<double> found = [];
+        foreach (var (piece, ranges) in data.Pieces.Zip(data.PieceRanges))
         {
-            device.Download<float>(frame, full);
-            float[] shown = recovery is null ? full : workspace.Download(recovery.Recover(frame), layout.Items);
-            for (int i = 0; i < scalp.Length; i++)
-                pixels[scalp[i]] = shown[places[i]] * (float)(range / MapRenderer.HalfScale);
-            yield return new MapFrame(
-                pixels,
-                recovery is null
-                    ? 0
-                    : Math.Sqrt(
-                        places.Sum(at => Math.Pow(shown[at] - full[at], 2))
-                            / Math.Max(places.Sum(at => Math.Pow(full[at], 2)), 1e-30)
-                    )
-            );
+            foreach (var (frame, range) in renderer.Frames(piece, ranges).Zip(ranges))
+            {
+                device.Download<float>(frame, full);
+                float[] shown = full;
+                if (recovery is not null)
+                {
+                    shown = workspace.Download(recovery.Recover(frame), layout.Items);
+                    found.Add(RelativeError(shown, full, places));
+                }
+
+                float voltsPerLevel = (float)(range / MapRenderer.HalfScale);
+                for (int i = 0; i < scalp.Length; i++)
+                    pixels[scalp[i]] = shown[places[i]] * voltsPerLevel;
+                yield return pixels;
+            }
         }
+
+        errors = found.AsReadOnly();
+    }
+
+    /// <inheritdoc cref="MapResult.Errors"/>
+    public IReadOnlyList<double>? Errors()
+    {
+        if (!IsSparse)
+            return null;
+        if (errors is null)
+            _ = Draw().Last();
+        return errors;
+    }
+
+    private static double RelativeError(float[] recovered, float[] full, int[] places)
+    {
+        double misfit = places.Sum(at => Math.Pow(recovered[at] - full[at], 2));
+        double energy = places.Sum(at => Math.Pow(full[at], 2));
+        return Math.Sqrt(misfit / Math.Max(energy, 1e-30));
     }
 }

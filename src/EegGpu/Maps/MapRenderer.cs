@@ -50,8 +50,8 @@ internal sealed class MapRenderer
                         .Select(step => SphericalSpline.Kernel(2.0 * step / TableSteps - 1))
                         .ToArray()
                 )
-                : (Biharmonic.Solver(plane.Electrodes), null);
-        HostWork.For(
+                : (BiharmonicSpline.SolverFor(plane.Electrodes), null);
+        device.Threads.For(
             Layout.Pieces(layout.Length, Chunk),
             () =>
                 (
@@ -117,7 +117,7 @@ internal sealed class MapRenderer
             {
                 double step = (Math.Clamp(direction.Dot(plane.Directions[i]), -1, 1) + 1) * (TableSteps / 2);
                 terms[i] = table is null
-                    ? Biharmonic.Green(point, plane.Electrodes[i])
+                    ? BiharmonicSpline.Green(point, plane.Electrodes[i])
                     : double.Lerp(table[(int)step], table[(int)step + 1], step - (int)step);
             }
         }

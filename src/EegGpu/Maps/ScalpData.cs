@@ -10,96 +10,117 @@ internal sealed class ScalpData
     // Half the step between the rings of the 10-10 system, in radians.
     private const double RingWidth = 0.17;
 
-    private readonly MapOptions options;
+    // The global colour range is passed by 1% of the frames, so that one artefact does not set it.
+    private const double RangeQuantile = 0.99;
+    private const double BlankRange = 1e-6;
 
-    public ScalpData(Recording recording, MapOptions options)
+    // In a shorter span, a constant may be the signal.
+    private const double OffsetSeconds = 2;
+
+    private readonly FrameOptions options;
+
+    public ScalpData(Recording recording, FrameOptions options, HostThreads threads)
     {
-        Require.InRange(options.Size, 16, 2048);
-        Require.InRange(options.Every, 1, 1_000_000);
-        (this.options, Warnings) = (options, [.. recording.Warnings]);
+        this.options = options;
+        Warnings = [.. recording.Warnings];
         int[] rows = PlacedChannels.Choose(recording, options.Selection, Warnings);
-        Plane = PlacedChannels.Plane(recording, rows);
         if (options.DropOuter)
-        {
-            double lowest = Plane.Electrodes.Max(electrode => electrode.Radius) - RingWidth / Plane.EdgeAngle;
-            rows = [.. rows.Where((_, i) => Plane.Electrodes[i].Radius < lowest)];
-            Plane = PlacedChannels.Plane(recording, rows);
-        }
+            rows = WithoutOuterRing(rows, PlacedChannels.Plane(recording, rows));
+        Plane = PlacedChannels.Plane(recording, rows);
 
-        Excerpt = Excerpt.Of(recording, options.Selection, Warnings, rows);
-        var pieces = Enumerable.Range(0, Excerpt.Windows.Count).Select(index => Read(index, Excerpt.Windows[index]));
-        Pieces = Excerpt.HasTrials
-            ? [pieces.Aggregate((sum, trial) => sum + trial) / Excerpt.Windows.Count]
-            : [.. pieces];
-        Times =
-        [
-            .. Pieces
-                .Zip(Excerpt.Windows)
-                .SelectMany(part =>
-                    Enumerable.Range(0, part.First.ColumnCount).Select(frame => part.Second.StartTime + frame / Rate)
-                ),
-        ];
-        if (Pieces.All(piece => piece.Energy() == 0))
-            Warnings.Add("Every value is zero, so the maps are blank.");
-        if (Times.Length > 2 * Rate && SignalChecks.IsMostlyConstant(Pieces))
-            Warnings.Add(
-                "Nine tenths of the data is constant in time. If that is the amplifier's offset, give `Band` or `Baseline`, or run 'clean --highpass' first."
-            );
+        Trials = Trials.Cut(recording, options.Selection, threads, Warnings, rows);
+        Pieces = [.. Trials.Average(removeOffset: false).Pieces.Select(Thin)];
+        PieceRanges = Ranges(Pieces);
+        Times = [.. Pieces.Zip(Trials.Windows, TimesOf).SelectMany(times => times)];
+        WarnOfDoubts();
     }
 
     public List<string> Warnings { get; }
 
     public ScalpPlane Plane { get; }
 
-    public Excerpt Excerpt { get; }
+    public Trials Trials { get; }
 
     /// <summary>[channel, frame]: the average of the trials, or the stretches between gaps.</summary>
     public Matrix[] Pieces { get; }
 
+    /// <summary>[piece][frame]: the volts at the end of the colour scale.</summary>
+    public double[][] PieceRanges { get; }
+
     public double[] Times { get; }
 
-    public double Rate => Excerpt.SampleRate / options.Every;
+    /// <summary>Frames a second.</summary>
+    public double Rate => Trials.SampleRate / options.Every;
 
-    private double[] SharedOffset =>
-        field ??=
-            Excerpt.Baselines.Count == 0
-                ? new double[Excerpt.Channels.Length]
-                : Dense.JoinColumns(Excerpt.Channels.Length, Excerpt.Baselines.Select(Excerpt.Read)).MeanColumn();
-
-    /// <summary>The volts at the end of the colour scale, for each frame. The global range is passed by 1% of frames, so that one artefact does not set it.</summary>
-    public double[][] Ranges(IReadOnlyList<Matrix> pieces)
+    /// <summary>A stretch of one trial less its own baseline, as [channel, frame], and each frame's colour range.</summary>
+    public (Matrix Volts, double[] Ranges) ReadTrial(int trial, Stretch stretch)
     {
-        double[][] peaks =
-        [
-            .. pieces.Select(piece =>
-                piece.AsColumnMajorArray().Chunk(piece.RowCount).Select(frame => frame.Max(Math.Abs)).ToArray()
-            ),
-        ];
-        double global = peaks.SelectMany(piece => piece).Where(peak => peak > 0).DefaultIfEmpty(1e-6).Quantile(0.99);
-        return
-        [
-            .. peaks.Select(piece =>
-                Array.ConvertAll(piece, peak => options.ColourRange == ColourRange.Frame && peak > 0 ? peak : global)
-            ),
-        ];
+        var volts = Thin(Trials.ReadLessBaseline(trial, stretch));
+        return (volts, Ranges([volts])[0]);
     }
 
-    /// <summary>A stretch less the baseline of the window with this index.</summary>
-    public Matrix Read(int index, Stretch stretch)
+    public ScalpSeries ToSeries()
     {
-        var values = Excerpt.Read(stretch);
-        values.AddToColumns(
-            Excerpt.HasTrials && Excerpt.Baselines.Count > 0
-                ? Excerpt.Read(Excerpt.Baselines[index]).MeanColumn()
-                : SharedOffset,
-            -1
-        );
-        return options.Every == 1
-            ? values
-            : values.PickColumns([
-                .. Enumerable
-                    .Range(0, Layout.Pieces(values.ColumnCount, options.Every))
-                    .Select(frame => frame * options.Every),
-            ]);
+        int channels = Trials.Channels.Length;
+        var values = new float[Times.Length * channels];
+        int filled = 0;
+        foreach (var piece in Pieces)
+        {
+            foreach (double volts in piece.AsColumnMajorArray())
+                values[filled++] = (float)volts;
+        }
+
+        return new ScalpSeries
+        {
+            Size = options.Size,
+            EdgeAngle = Plane.EdgeAngle,
+            Channels = [.. Trials.Labels],
+            Electrodes = Plane.Places,
+            Times = Times.AsReadOnly(),
+            Values = new NdArray<float>(values, Times.Length, channels),
+            Ranges = [.. PieceRanges.SelectMany(ranges => ranges)],
+        };
+    }
+
+    private static int[] WithoutOuterRing(int[] rows, ScalpPlane plane)
+    {
+        double ring = plane.Electrodes.Max(electrode => electrode.Radius) - RingWidth / plane.EdgeAngle;
+        return [.. rows.Where((_, i) => plane.Electrodes[i].Radius < ring)];
+    }
+
+    private static double[] Peaks(Matrix piece) =>
+        [.. piece.AsColumnMajorArray().Chunk(piece.RowCount).Select(frame => frame.Max(Math.Abs))];
+
+    private double[][] Ranges(IReadOnlyList<Matrix> pieces)
+    {
+        double[][] peaks = [.. pieces.Select(Peaks)];
+        var nonzero = peaks.SelectMany(piece => piece).Where(peak => peak > 0);
+        double global = nonzero.DefaultIfEmpty(BlankRange).Quantile(RangeQuantile);
+        double RangeOf(double peak) => options.ColourRange == ColourRange.Frame && peak > 0 ? peak : global;
+        return [.. peaks.Select(piece => Array.ConvertAll(piece, RangeOf))];
+    }
+
+    private Matrix Thin(Matrix samples)
+    {
+        if (options.Every == 1)
+            return samples;
+        int frames = Layout.Pieces(samples.ColumnCount, options.Every);
+        return samples.PickColumns([.. Enumerable.Range(0, frames).Select(frame => frame * options.Every)]);
+    }
+
+    private IEnumerable<double> TimesOf(Matrix piece, Stretch window) =>
+        Enumerable.Range(0, piece.ColumnCount).Select(frame => window.StartTime + frame / Rate);
+
+    private void WarnOfDoubts()
+    {
+        if (Pieces.All(piece => piece.Energy() == 0))
+            Warnings.Add("Every value is zero, so the maps are blank.");
+        if (Times.Length > OffsetSeconds * Rate && SignalChecks.IsMostlyConstant(Pieces))
+        {
+            Warnings.Add(
+                "Nine tenths of the data is constant in time. If that is the amplifier's offset, "
+                    + "give `Band` or `Baseline`, or run 'clean --highpass' first."
+            );
+        }
     }
 }

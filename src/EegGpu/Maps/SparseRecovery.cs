@@ -24,8 +24,6 @@ internal sealed class SparseRecovery
 
     public SparseRecovery(Workspace workspace, FrameLayout layout, double fraction, int iterations, long seed)
     {
-        Require.InRange(fraction, 0.001, 1);
-        Require.InRange(iterations, 1, 100_000);
         (device, this.layout, this.iterations) = (workspace.Device, layout, iterations);
         var (size, random) = (layout.Size, new HostRandom(seed));
         var basis = Matrix.Build.Dense(size, size, (wave, pixel) =>

@@ -10,7 +10,7 @@ public sealed record Channel(string Label, string Type = "eeg", Point3? Position
     public bool IsBad { get; init; }
 
     /// <summary>Where the position came from, for people to read.</summary>
-    internal string? PositionSource { get; init; }
+    public string? PositionSource { get; internal init; }
 
     internal bool IsEeg => Type == "eeg";
 

@@ -3,27 +3,12 @@ using EegGpu.Numerics;
 
 namespace EegGpu.Recordings;
 
-/// <summary>Samples of one epoch with no gap among them, the first of which is at <c>StartTime</c>.</summary>
-internal readonly record struct Stretch(int Epoch, long First, long Count, double StartTime)
-{
-    public IEnumerable<Stretch> Pieces(int longest, double sampleRate)
-    {
-        for (long done = 0; done < Count; done += longest)
-            yield return new Stretch(
-                Epoch,
-                First + done,
-                Math.Min(longest, Count - done),
-                StartTime + done / sampleRate
-            );
-    }
-}
-
-/// <summary>Where a discontinuous recording takes up again: a sample, and its true time.</summary>
-internal readonly record struct Resumption(long Sample, double Time);
-
-/// <summary>EEG with its channels and events. One opened from a file reads samples as they are needed, so dispose it.</summary>
+/// <summary>EEG with its channels and events. One opened from a file reads samples as needed, so dispose it.</summary>
 public sealed record Recording : IDisposable
 {
+    // A marker this share of a sample late still belongs to that sample, since files round their times.
+    private const double MarkerSlack = 0.25;
+
     /// <summary>Makes a recording from an array, which is copied.</summary>
     /// <param name="volts">[channel, sample].</param>
     /// <param name="channels">One for each row.</param>
@@ -37,26 +22,37 @@ public sealed record Recording : IDisposable
         )
     {
         if (channels.Count != volts.GetLength(0))
+        {
             throw new InputException(
-                $"The data has {volts.GetLength(0)} rows but there are {channels.Count} channels. Give the data as [channel, sample]."
+                $"The data has {volts.GetLength(0)} rows but there are {channels.Count} channels. "
+                    + "Give the data as [channel, sample]."
             );
+        }
     }
 
     internal Recording(SampleSource source, IReadOnlyList<Channel> channels, double sampleRate, long sampleCount)
     {
         if (!(sampleRate is > 1e-6 and < 1e9))
+        {
             throw new InputException(
-                Invariant(
-                    $"The sampling rate is {sampleRate} Hz, which cannot be right. Correct it where the recording was made."
-                )
+                Invariant($"The sampling rate is {sampleRate} Hz, which cannot be right. ")
+                    + "Correct it where the recording was made."
             );
+        }
+
         if (channels.Count == 0 || sampleCount <= 0)
+        {
             throw new InputException(
-                $"The recording holds no signal: it has {Wording.Count(channels.Count, "channel")} and {Wording.Count(sampleCount, "sample")}."
+                $"The recording holds no signal: it has {Wording.Count(channels.Count, "channel")} "
+                    + $"and {Wording.Count(sampleCount, "sample")}."
             );
+        }
+
         string[] labels = ChannelLabels.MakeUnique([.. channels.Select(channel => channel.Label)]);
-        (Source, SampleRate, SampleCount) = (source, sampleRate, sampleCount);
-        Channels = [.. channels.Select((channel, i) => channel with { Label = labels[i] })];
+        Channels = [.. channels.Zip(labels, (channel, label) => channel with { Label = label })];
+        Source = source;
+        SampleRate = sampleRate;
+        SampleCount = sampleCount;
     }
 
     /// <summary>The channels, with repeated labels numbered.</summary>
@@ -80,34 +76,51 @@ public sealed record Recording : IDisposable
     /// <summary>What was odd about the file, and what was done about it.</summary>
     public IReadOnlyList<string> Warnings { get; internal init; } = [];
 
-    internal SampleSource Source { get; init; }
+    /// <summary>The kind of file that it came from, for people to read.</summary>
+    public string Format { get; internal init; } = "memory";
 
-    internal string Format { get; init; } = "memory";
-
-    /// <summary>The files that it is read from: the one named, then its companions.</summary>
-    internal IReadOnlyList<string> Files { get; init; } = [];
-
-    /// <summary>The BIDS tables that were applied.</summary>
-    internal IReadOnlyList<string> Sidecars { get; init; } = [];
-
-    internal bool IsEpoched { get; init; }
+    /// <summary>Whether it is already cut into trials of one length.</summary>
+    public bool IsEpoched { get; internal init; }
 
     /// <summary>How many trials were averaged to give the data as stored.</summary>
-    internal int AveragedTrials { get; init; } = 1;
+    public int AveragedTrials { get; internal init; } = 1;
+
+    /// <summary>The noise covariance that its file stores, if any.</summary>
+    public NoiseCovariance? Noise { get; internal init; }
+
+    /// <summary>What a simulation was made from; null for real data.</summary>
+    public Truth? Truth { get; internal init; }
+
+    /// <summary>Every file that was read for it.</summary>
+    public IReadOnlyList<UsedFile> UsedFiles => Origin.Files;
+
+    /// <summary>The first sample after each gap or join. Nothing is filtered or fitted across one.</summary>
+    public IReadOnlyList<long> Gaps => [.. Resumptions.Select(resumption => resumption.Sample)];
+
+    /// <summary>How many patterns across the channels were removed from the data, as by ICA or MNE's SSP.</summary>
+    public int ProjectorCount => Projectors.Count;
+
+    /// <summary>The labels of channels that are a difference of two scalp electrodes, such as Fp1-F7.</summary>
+    public IReadOnlyList<string> BipolarChannels => [.. Labels.Where(new ElectrodeNames(Labels).IsBipolar)];
+
+    internal SampleSource Source { get; init; }
+
+    internal Origin Origin { get; init; } = Origin.Memory;
+
+    /// <summary>For a reader of several files to list them: the one named, then its companions.</summary>
+    internal IReadOnlyList<string> Files { get; init; } = [];
 
     internal IReadOnlyList<Resumption> Resumptions { get; init; } = [];
 
-    internal NoiseCovariance? Noise { get; init; }
-
-    /// <summary>Patterns across the channels that have been removed from the data, and so must be from a lead field.</summary>
+    /// <summary>Patterns that have been removed from the data, and so must be from a lead field.</summary>
     internal IReadOnlyList<Projector> Projectors { get; init; } = [];
 
     /// <summary>The components of a recording that was cleaned with ICA.</summary>
-    internal Cleaning.Ica.Decomposition? Ica { get; init; }
-
-    internal Truth? Truth { get; init; }
+    internal Decomposition? Ica { get; init; }
 
     internal string[] Labels => [.. Channels.Select(channel => channel.Label)];
+
+    internal int[] AllRows => [.. Enumerable.Range(0, Channels.Count)];
 
     /// <summary>Reads every channel, as [channel, sample] in volts.</summary>
     /// <param name="first">The first sample, counted from 0.</param>
@@ -121,8 +134,16 @@ public sealed record Recording : IDisposable
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)epoch, (uint)EpochCount, nameof(epoch));
         var volts = new double[Channels.Count, count];
         if (count > 0)
-            Source.Read(epoch, [.. Enumerable.Range(0, Channels.Count)], first, count, volts.AsSpan<double>());
+            Source.Read(epoch, AllRows, first, count, volts.AsSpan<double>());
         return volts;
+    }
+
+    /// <summary>A sample's time in seconds, allowing for gaps.</summary>
+    public double TimeOf(long sample)
+    {
+        var start = new Resumption(0, StartTime);
+        var latest = Resumptions.LastOrDefault(resumption => resumption.Sample <= sample, start);
+        return latest.Time + (sample - latest.Sample) / SampleRate;
     }
 
     /// <summary>Closes the file, if there is one.</summary>
@@ -131,35 +152,29 @@ public sealed record Recording : IDisposable
     /// <summary>An epoch's runs of samples between gaps.</summary>
     internal IEnumerable<Stretch> Stretches(int epoch)
     {
-        Resumption[] starts = [new(0, StartTime), .. Resumptions, new(SampleCount, 0)];
-        return starts.Zip(starts.Skip(1), (start, next) =>
-            new Stretch(epoch, start.Sample, next.Sample - start.Sample, start.Time)
-        );
-    }
-
-    internal double TimeOf(long sample)
-    {
-        var (first, time) = Resumptions.LastOrDefault(
-            resumption => resumption.Sample <= sample,
-            new Resumption(0, StartTime)
-        );
-        return time + (sample - first) / SampleRate;
-    }
-
-    /// <summary>Marks where data was cut out or joined. The time axis stays as it is, but nothing is filtered or fitted across.</summary>
-    internal Recording BreakAt(IEnumerable<RecordingEvent> markers) =>
-        this with
+        Resumption[] starts = [new(0, StartTime), .. Resumptions];
+        for (int i = 0; i < starts.Length; i++)
         {
-            Resumptions =
-            [
-                .. markers
-                    .Select(marker => (long)Math.Ceiling((marker.Onset - StartTime) * SampleRate - 0.25))
-                    .Where(sample => sample > 0 && sample < SampleCount)
-                    .Distinct()
-                    .Order()
-                    .Select(sample => new Resumption(sample, StartTime + sample / SampleRate)),
-            ],
-        };
+            long end = i + 1 < starts.Length ? starts[i + 1].Sample : SampleCount;
+            yield return new Stretch(epoch, starts[i].Sample, end - starts[i].Sample, starts[i].Time);
+        }
+    }
+
+    /// <summary>Marks where data was cut out or joined. The time axis stays as it is.</summary>
+    internal Recording BreakAt(IEnumerable<RecordingEvent> markers)
+    {
+        var samples = markers
+            .Select(marker => (long)Math.Ceiling((marker.Onset - StartTime) * SampleRate - MarkerSlack))
+            .Where(sample => sample > 0 && sample < SampleCount);
+        var breaks = samples
+            .Distinct()
+            .Order()
+            .Select(sample => new Resumption(sample, StartTime + sample / SampleRate));
+        return this with { Resumptions = [.. breaks] };
+    }
 
     internal Recording Warn(IEnumerable<string> warnings) => this with { Warnings = [.. Warnings, .. warnings] };
+
+    /// <summary>The rows of the channels with these labels; -1 for one that it lacks.</summary>
+    internal int[] RowsOf(IEnumerable<string> labels) => [.. labels.Select(ChannelLabels.Finder(Labels))];
 }

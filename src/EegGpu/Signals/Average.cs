@@ -3,120 +3,133 @@ using EegGpu.Recordings;
 
 namespace EegGpu.Signals;
 
-/// <summary>An excerpt in memory as one time course: its trials averaged, or its pieces end to end, less the baseline's mean.</summary>
-internal sealed record Average
+/// <summary>One time course in memory, less the baseline's mean: trials averaged, or continuous data's pieces.</summary>
+internal sealed class Average
 {
     // Beyond this, more baseline no longer improves a covariance.
     private const int MostNoiseSamples = 50_000;
 
-    // A stretch this long is raw data, whose mean is the amplifier's offset. In a shorter one the mean may be the signal.
+    // A stretch this long is raw data, whose mean is the amplifier's offset. In a shorter one it may be the signal.
     private const double RawSeconds = 2;
 
-    /// <summary>[channel, time] in volts.</summary>
-    public required Matrix Data { get; init; }
+    private readonly Trials trials;
 
-    public required double[] Times { get; init; }
+    private Average(Trials trials, Matrix[] pieces, IReadOnlyList<Matrix> baselines)
+    {
+        this.trials = trials;
+        Pieces = pieces;
+        Baselines = baselines;
+        Restarts = [.. RunningTotals(pieces.SkipLast(1).Select(piece => piece.ColumnCount))];
+    }
+
+    /// <summary>[channel, time] in volts: the mean trial, or each piece between gaps.</summary>
+    public Matrix[] Pieces { get; }
+
+    /// <summary>The pieces end to end.</summary>
+    public Matrix Data => field ??= Pieces is [var only] ? only : Dense.JoinColumns(Pieces[0].RowCount, Pieces);
+
+    /// <summary>The seconds of each column of the data.</summary>
+    public double[] Times => field ??= trials.Times();
 
     /// <summary>The columns that follow a gap.</summary>
-    public required int[] Restarts { get; init; }
+    public int[] Restarts { get; }
 
     /// <summary>The columns outside the baseline; all of them, if the window lies inside it.</summary>
-    public required int[] Active { get; init; }
+    public int[] Active => field ??= ActiveColumns();
 
-    /// <summary>Each trial's baseline less its mean, at the noise level of the average.</summary>
-    public required IReadOnlyList<Matrix> Baselines { get; init; }
+    /// <summary>Each trial's baseline less its mean, at the noise level of the average, as [channel, time].</summary>
+    public IReadOnlyList<Matrix> Baselines { get; }
 
-    public required int Trials { get; init; }
+    /// <summary>1 for continuous data.</summary>
+    public int TrialCount => Math.Max(1, trials.Kept.Count);
 
-    public static Average Of(Excerpt excerpt)
+    /// <inheritdoc cref="Trials.Average"/>
+    public static Average Of(Trials trials, bool removeOffset)
     {
-        int channels = excerpt.Channels.Length,
-            trials = excerpt.HasTrials ? excerpt.Windows.Count : 1;
-        var baselines = new List<Matrix>();
-        var offset = new double[channels];
-        long baselineSamples = excerpt.Baselines.Sum(stretch => stretch.Count),
-            kept = 0;
-        foreach (var stretch in excerpt.Baselines)
-        {
-            var baseline = excerpt.Read(stretch);
-            double[] mean = baseline.MeanColumn();
-            Dense.AddScaled(offset, mean, (double)stretch.Count / baselineSamples);
-            if (kept >= MostNoiseSamples || stretch.Count < 2)
-                continue;
-            baseline.AddToColumns(mean, -1);
-            baselines.Add(
-                baseline.ColumnRange(0, (int)Math.Min(stretch.Count, MostNoiseSamples))
-                    * Math.Sqrt(stretch.Count / (stretch.Count - 1.0) / trials)
-            );
-            kept += stretch.Count;
-        }
+        var (baselineMean, noise) = ReadBaselines(trials);
+        var windows = trials.Windows.Select(trials.Read);
+        Matrix[] pieces = trials.IsContinuous ? [.. windows] : [Trials.Mean(windows, trials.Windows.Count)];
 
-        var pieces = excerpt.HasTrials ? [MeanTrial(excerpt)] : excerpt.Windows.Select(excerpt.Read).ToArray();
-        bool isRaw = !excerpt.Recording.IsEpoched && excerpt.Recording.SampleCount / excerpt.SampleRate > RawSeconds;
-        if (baselineSamples == 0 && isRaw)
-            foreach (var (piece, window) in pieces.Zip(excerpt.Windows))
-                piece.AddToColumns(excerpt.HasTrials ? piece.MeanColumn() : OffsetAround(excerpt, window, piece), -1);
-        var data = Dense.JoinColumns(channels, pieces);
-        data.AddToColumns(offset, -1);
-
-        double[] times = excerpt.Times();
-        double half = 0.5 / excerpt.SampleRate;
-        var quiet = excerpt
-            .Baselines.Take(excerpt.HasTrials ? 1 : int.MaxValue)
-            .Select(part => (From: part.StartTime - half, To: part.StartTime + part.Count / excerpt.SampleRate - half))
-            .ToArray();
-        int[] active =
-        [
-            .. Enumerable
-                .Range(0, times.Length)
-                .Where(i => !quiet.Any(part => times[i] > part.From && times[i] < part.To)),
-        ];
-        return new Average
-        {
-            Data = data,
-            Times = times,
-            Restarts =
-            [
-                .. Enumerable.Range(1, pieces.Length - 1).Select(i => pieces.Take(i).Sum(piece => piece.ColumnCount)),
-            ],
-            Active = active.Length > 0 ? active : [.. Enumerable.Range(0, times.Length)],
-            Baselines = baselines,
-            Trials = trials,
-        };
+        var recording = trials.Recording;
+        bool isRaw = !recording.IsEpoched && recording.SampleCount / recording.SampleRate > RawSeconds;
+        bool usesOwnMean = removeOffset && isRaw && trials.Baselines.Count == 0;
+        foreach (var (piece, window) in pieces.Zip(trials.Windows))
+            piece.AddToColumns(usesOwnMean ? OffsetAround(trials, window, piece) : baselineMean, -1);
+        return new Average(trials, pieces, noise);
     }
 
     public Average KeepRows(int[] rows) =>
-        this with
-        {
-            Data = Pick(Data, rows),
-            Baselines = [.. Baselines.Select(baseline => Pick(baseline, rows))],
-        };
+        new(
+            trials,
+            [.. Pieces.Select(piece => piece.PickRows(rows))],
+            [.. Baselines.Select(baseline => baseline.PickRows(rows))]
+        );
 
-    private static Matrix Pick(Matrix matrix, int[] rows) => matrix.Transpose().PickColumns(rows).Transpose();
-
-    private static Matrix MeanTrial(Excerpt excerpt)
+    private static IEnumerable<int> RunningTotals(IEnumerable<int> counts)
     {
-        var mean = Dense.Zeros(excerpt.Channels.Length, (int)excerpt.Length);
-        foreach (var trial in excerpt.Windows)
-            Dense.AddScaled(
-                mean.AsColumnMajorArray(),
-                excerpt.Read(trial).AsColumnMajorArray(),
-                1.0 / excerpt.Windows.Count
-            );
-        return mean;
+        int total = 0;
+        foreach (int count in counts)
+        {
+            total += count;
+            yield return total;
+        }
     }
 
-    /// <summary>The mean of a window, widened if it is so short that its own mean would be its signal, as at a spike.</summary>
-    private static double[] OffsetAround(Excerpt excerpt, Stretch window, Matrix piece)
+    /// <summary>Each channel's mean over all the baselines, and what varies about each baseline's own mean.</summary>
+    private static (double[] Mean, List<Matrix> Noise) ReadBaselines(Trials trials)
     {
-        long margin = (long)(RawSeconds * excerpt.SampleRate - window.Count) / 2;
-        if (margin <= 0)
+        var overall = new double[trials.Channels.Length];
+        List<Matrix> noise = [];
+        long total = trials.Baselines.Sum(stretch => stretch.Count);
+        long kept = 0;
+        foreach (var stretch in trials.Baselines)
+        {
+            var baseline = trials.Read(stretch);
+            double[] own = baseline.MeanColumn();
+            Dense.AddScaled(overall, own, (double)stretch.Count / total);
+            if (kept >= MostNoiseSamples || stretch.Count < 2)
+                continue;
+
+            // Taking the mean out cost one degree of freedom, and averaging divides the variance by the trials.
+            double variance = stretch.Count / (stretch.Count - 1.0) / Math.Max(1, trials.Kept.Count);
+            baseline.AddToColumns(own, -1);
+            noise.Add(baseline.ColumnRange(0, (int)Math.Min(stretch.Count, MostNoiseSamples)) * Math.Sqrt(variance));
+            kept += stretch.Count;
+        }
+
+        return (overall, noise);
+    }
+
+    /// <summary>A piece's mean, over a wider span if it is so short that its mean is its signal, as at a spike.</summary>
+    private static double[] OffsetAround(Trials trials, Stretch window, Matrix piece)
+    {
+        long margin = (long)(RawSeconds * trials.SampleRate - window.Count) / 2;
+        if (margin <= 0 || !trials.IsContinuous)
             return piece.MeanColumn();
-        var home = excerpt.Home(window);
-        long first = Math.Max(home.First, window.First - margin),
-            end = Math.Min(home.First + home.Count, window.First + window.Count + margin);
-        return excerpt
-            .Read(new Stretch(0, first, end - first, window.StartTime - (window.First - first) / excerpt.SampleRate))
-            .MeanColumn();
+
+        var home = trials.Home(window);
+        long first = Math.Max(home.First, window.First - margin);
+        long end = Math.Min(home.End, window.End + margin);
+        return trials.Read(home.Part(first - home.First, end - first, trials.SampleRate)).MeanColumn();
+    }
+
+    private int[] ActiveColumns()
+    {
+        double half = 0.5 / trials.SampleRate;
+        var baselines = trials.IsContinuous ? trials.Baselines : trials.Baselines.Take(1);
+        TimeRange[] quiet =
+        [
+            .. baselines.Select(part => new TimeRange(
+                part.StartTime - half,
+                part.StartTime + part.Count / trials.SampleRate - half
+            )),
+        ];
+
+        int[] all = [.. Enumerable.Range(0, Times.Length)];
+        int[] active =
+        [
+            .. all.Where(column => !quiet.Any(span => Times[column] > span.From && Times[column] < span.To)),
+        ];
+        return active.Length > 0 ? active : all;
     }
 }

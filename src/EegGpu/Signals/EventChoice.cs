@@ -5,52 +5,54 @@ namespace EegGpu.Signals;
 /// <summary>Finds the events that a label names.</summary>
 internal static class EventChoice
 {
+    private const int LabelsListed = 30;
+
     /// <summary>The events of one label, or of several with commas between them.</summary>
-    public static IReadOnlyList<RecordingEvent> Choose(Recording recording, string label, string option)
+    /// <param name="recording">The recording.</param>
+    /// <param name="text">What the user gave.</param>
+    /// <param name="option">The option that gave it, for the error.</param>
+    public static IReadOnlyList<RecordingEvent> Choose(Recording recording, string text, string option)
     {
-        var labels = (Matches(recording, label).Length > 0 ? [label] : label.Split(',', StringSplitOptions.TrimEntries))
-            .SelectMany(part =>
-                Matches(recording, part) is { Length: > 0 } found
-                    ? found
-                    : throw new InputException(
-                        recording.Events.Count == 0
-                            ? $"{option} names '{part}', but the recording has no events. Leave {option} out."
-                            : $"{option} names '{part}', which never occurs. The events are: {Wording.List(Tally(recording).Select(pair => $"'{pair.Key}' ({pair.Value})"), 30)}."
-                    )
-            )
-            .ToHashSet();
-        RecordingEvent[] events =
-        [
-            .. recording
-                .Events.Where(marker => labels.Contains(marker.Label))
-                .DistinctBy(marker => (marker.Epoch, marker.Onset)),
-        ];
+        // A label may itself hold a comma.
+        string[] names = Matches(recording, text).Length > 0 ? [text] : text.Split(',', StringSplitOptions.TrimEntries);
+        var labels = names.SelectMany(name => RequireMatches(recording, name, option)).ToHashSet();
+        var events = recording
+            .Events.Where(marker => labels.Contains(marker.Label))
+            .DistinctBy(marker => (marker.Epoch, marker.Onset));
+        if (!recording.IsEpoched)
+            return [.. events];
 
         // An epoch may hold the next trial's event too; its own is the one nearest time zero.
-        return recording.IsEpoched
-            ?
-            [
-                .. events
-                    .GroupBy(marker => marker.Epoch)
-                    .Select(group => group.MinBy(marker => Math.Abs(marker.Onset))!),
-            ]
-            : events;
+        return
+        [
+            .. events.GroupBy(marker => marker.Epoch).Select(epoch => epoch.MinBy(marker => Math.Abs(marker.Onset))!),
+        ];
     }
 
-    public static IEnumerable<KeyValuePair<string, int>> Tally(Recording recording) =>
-        recording.Events.CountBy(marker => marker.Label).OrderByDescending(pair => pair.Value);
+    private static string[] RequireMatches(Recording recording, string name, string option)
+    {
+        string[] labels = Matches(recording, name);
+        if (labels.Length > 0)
+            return labels;
+        if (recording.Events.Count == 0)
+            throw new InputException($"{option} names '{name}', but the recording has no events. Leave {option} out.");
 
-    /// <summary>The exact label, or failing that any that differs only in case and spaces or has it as a tag, as <c>auditory/left</c> has two.</summary>
-    private static string[] Matches(Recording recording, string label) =>
-        recording.Events.Any(marker => marker.Label == label)
-            ? [label]
-            :
-            [
-                .. recording
-                    .Events.Select(marker => marker.Label)
-                    .Distinct()
-                    .Where(other => $"/{Loose(other)}/".Contains($"/{Loose(label)}/", StringComparison.Ordinal)),
-            ];
+        var counts = recording.Events.CountBy(marker => marker.Label).OrderByDescending(pair => pair.Value);
+        string all = Wording.List(counts.Select(pair => $"'{pair.Key}' ({pair.Value})"), LabelsListed);
+        throw new InputException($"{option} names '{name}', which never occurs. The events are: {all}.");
+    }
 
-    private static string Loose(string label) => label.Replace(" ", "").ToUpperInvariant();
+    /// <summary>
+    /// The exact label, or failing that any that differs only in case and spaces or has it as a tag, as
+    /// <c>auditory/left</c> has two.
+    /// </summary>
+    private static string[] Matches(Recording recording, string name)
+    {
+        string[] labels = [.. recording.Events.Select(marker => marker.Label).Distinct()];
+        if (labels.Contains(name))
+            return [name];
+        return [.. labels.Where(label => AsTags(label).Contains(AsTags(name), StringComparison.Ordinal))];
+    }
+
+    private static string AsTags(string label) => $"/{label.Replace(" ", "").ToUpperInvariant()}/";
 }

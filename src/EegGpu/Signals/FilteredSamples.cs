@@ -14,8 +14,8 @@ internal sealed class FilteredSamples : StretchSource
     private readonly double[] gains;
     private readonly bool removesOffset;
 
-    private FilteredSamples(Recording input, List<double[]> stages)
-        : base(input, StartsOf(input, count => count))
+    private FilteredSamples(Recording input, List<double[]> stages, HostThreads threads)
+        : base(input, StartsOf(input, count => count), threads)
     {
         half = stages.Sum(taps => taps.Length / 2);
         size = (int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(1024, (half < 1 << 15 ? 8 : 3) * half));
@@ -39,27 +39,26 @@ internal sealed class FilteredSamples : StretchSource
 
     protected override int Block => Math.Max(1, (1 << 17) / size) * (size - 2 * half);
 
-    /// <summary>The recording as it reads through the filters. A noise covariance no longer applies, and is dropped.</summary>
-    public static Recording Apply(Recording recording, double? highPass, double? lowPass, double? notch = null) =>
-        FirDesign.Stages(
-            recording.SampleRate,
-            highPass,
-            lowPass,
-            notch,
-            recording.Stretches(0).Max(stretch => stretch.Count)
-        )
-            is [_, ..] stages
-            ? recording with
-            {
-                Source = new FilteredSamples(recording, stages),
-                Noise = null,
-            }
-            : recording;
+    /// <summary>The recording as it reads through the filters. A noise covariance no longer applies.</summary>
+    public static Recording Apply(Recording recording, List<double[]> stages, HostThreads threads)
+    {
+        if (stages.Count == 0)
+            return recording;
+        return recording with { Source = new FilteredSamples(recording, stages, threads), Noise = null };
+    }
+
+    public static Recording Apply(
+        Recording recording,
+        double? highpass,
+        double? lowpass,
+        double? notch,
+        HostThreads threads
+    ) => Apply(recording, FirDesign.Stages(recording, highpass, lowpass, notch), threads);
 
     protected override void Compute(Stretch stretch, int[] rows, long first, int count, Func<int, Span<double>> output)
     {
         var input = ReadExtended(stretch, rows, first - half, count + 2 * half);
-        HostWork.For(
+        Threads.For(
             rows.Length,
             () => (new RealFourierTransform(size), new double[size + 2]),
             (row, scratch) =>

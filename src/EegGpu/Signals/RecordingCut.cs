@@ -1,3 +1,4 @@
+using EegGpu.Numerics;
 using EegGpu.Recordings;
 
 namespace EegGpu.Signals;
@@ -5,55 +6,70 @@ namespace EegGpu.Signals;
 /// <summary>A selection as a recording of its own, which still reads from the original's source.</summary>
 internal static class RecordingCut
 {
-    /// <summary>Keeps channels of every type unless some are named. With an event, the result is epoched.</summary>
-    public static Recording Apply(Recording recording, Selection selection)
+    /// <inheritdoc cref="Cutter.Cut"/>
+    public static Recording Apply(Recording recording, Selection selection, HostThreads threads)
     {
         List<string> warnings = [];
-        return Of(Excerpt.Of(recording, selection, warnings, ChannelChoice.Choose(recording, selection, _ => true)))
-            .Warn(warnings);
+        return Of(Select(recording, selection, threads, warnings)).Warn(warnings);
     }
 
-    public static Recording Of(Excerpt excerpt)
+    /// <summary>What a recording that is to be saved keeps: every channel, and every sample of continuous data.</summary>
+    public static Trials Select(
+        Recording recording,
+        Selection selection,
+        HostThreads threads,
+        ICollection<string> warnings
+    )
     {
-        var (recording, windows) = (excerpt.Recording, excerpt.Windows);
+        var lossless = selection.Event is null ? selection with { KeepBad = true } : selection;
+        selection.Validate();
+        int[] channels = ChannelChoice.Choose(recording, selection, byDefault: _ => true);
+        return Trials.Cut(recording, lossless, threads, warnings, channels);
+    }
+
+    public static Recording Of(Trials trials)
+    {
+        var recording = trials.Recording;
+        var windows = trials.Windows;
         long[] starts = new long[windows.Count + 1];
         for (int i = 0; i < windows.Count; i++)
             starts[i + 1] = starts[i] + windows[i].Count;
-        bool isWhole =
-            starts[^1] == recording.EpochCount * recording.SampleCount && windows[0].StartTime == recording.StartTime;
+
+        bool hasEverySample = starts[^1] == recording.EpochCount * recording.SampleCount;
+        bool isWhole = hasEverySample && windows[0].StartTime == recording.StartTime;
+        var resumptions = windows.Zip(starts, (window, start) => new Resumption(start, window.StartTime)).Skip(1);
         return recording with
         {
-            Source = new Pieces(recording.Source, excerpt.Channels, windows, starts, excerpt.HasTrials),
-            Channels = [.. excerpt.Channels.Select(row => recording.Channels[row])],
-            SampleCount = excerpt.Length,
+            Source = new Pieces(trials, starts),
+            Channels = [.. trials.Channels.Select(row => recording.Channels[row])],
+            SampleCount = trials.Length,
             StartTime = windows[0].StartTime,
-            IsEpoched = excerpt.HasTrials,
-            EpochCount = excerpt.HasTrials ? windows.Count : 1,
-            Resumptions = excerpt.HasTrials
-                ? []
-                : [.. windows.Skip(1).Select((window, i) => new Resumption(starts[i + 1], window.StartTime))],
-            Events = isWhole
-                ? recording.Events
-                :
-                [
-                    .. excerpt.HasTrials
-                        ? windows.SelectMany(
-                            (window, epoch) =>
-                                EventsIn(recording, window).Select(marker => marker with { Epoch = epoch })
-                        )
-                        : windows.SelectMany(window => EventsIn(recording, window)),
-                ],
+            IsEpoched = !trials.IsContinuous,
+            EpochCount = trials.IsContinuous ? 1 : windows.Count,
+            Resumptions = trials.IsContinuous ? [.. resumptions] : [],
+            Events = isWhole ? recording.Events : [.. EventsOf(trials)],
             Truth = isWhole ? recording.Truth : recording.Truth?.WithoutTimeCourses(),
             Ica = null,
         };
     }
 
+    private static IEnumerable<RecordingEvent> EventsOf(Trials trials)
+    {
+        var recording = trials.Recording;
+        if (trials.IsContinuous)
+            return MarksUnderWay(recording, trials.Windows[0])
+                .Concat(trials.Windows.SelectMany(window => EventsIn(recording, window)));
+        return trials.Windows.SelectMany(
+            (window, epoch) => EventsIn(recording, window).Select(marker => marker with { Epoch = epoch })
+        );
+    }
+
     /// <summary>The events within a window, on the window's own time axis.</summary>
     private static IEnumerable<RecordingEvent> EventsIn(Recording recording, Stretch window)
     {
-        double first = recording.TimeOf(window.First),
-            half = 0.5 / recording.SampleRate,
-            end = first + window.Count / recording.SampleRate;
+        double half = 0.5 / recording.SampleRate;
+        double first = recording.TimeOf(window.First);
+        double end = first + window.Count / recording.SampleRate;
         return recording
             .Events.Where(marker =>
                 marker.Epoch == window.Epoch && marker.Onset >= first - half && marker.Onset < end - half
@@ -61,34 +77,38 @@ internal static class RecordingCut
             .Select(marker => marker with { Onset = marker.Onset + (window.StartTime - first) });
     }
 
-    private sealed class Pieces(
-        SampleSource source,
-        int[] rows,
-        IReadOnlyList<Stretch> windows,
-        long[] starts,
-        bool areEpochs
-    ) : SampleSource
+    /// <summary>What is left of the bad spans that began before a window, which would otherwise lose their marks.</summary>
+    private static IEnumerable<RecordingEvent> MarksUnderWay(Recording recording, Stretch window)
     {
+        double half = 0.5 / recording.SampleRate;
+        double first = window.StartTime;
+        return BadSpans
+            .Marks(recording)
+            .Where(mark => mark.Onset < first - half && mark.Onset + mark.Duration > first + half)
+            .Select(mark => mark with { Onset = first, Duration = mark.Onset + mark.Duration - first });
+    }
+
+    /// <param name="trials">What is read.</param>
+    /// <param name="starts">Where each window begins when they lie end to end, and then their total length.</param>
+    private sealed class Pieces(Trials trials, long[] starts) : SampleSource
+    {
+        private readonly SampleSource source = trials.Recording.Source;
+
         public override bool NeedsDouble => source.NeedsDouble;
 
         public override void Read(int epoch, ReadOnlySpan<int> channels, long first, int count, Span<double> target)
         {
-            int[] original = [.. channels.ToArray().Select(channel => rows[channel])];
-            first += areEpochs ? starts[epoch] : 0;
-            for (int done = 0, length; done < count; done += length)
+            int[] rows = [.. channels.ToArray().Select(channel => trials.Channels[channel])];
+            long start = trials.IsContinuous ? first : starts[epoch] + first;
+            foreach (var (index, skipped, done, length) in Overlaps.Of(starts, start, count))
             {
-                int found = Array.BinarySearch(starts, first + done),
-                    index = found >= 0 ? found : ~found - 1;
-                length = (int)Math.Min(count - done, starts[index + 1] - first - done);
-                var piece = length == count ? target : new double[length * original.Length];
-                source.Read(
-                    windows[index].Epoch,
-                    original,
-                    windows[index].First + first + done - starts[index],
-                    length,
-                    piece
-                );
-                for (int row = 0; row < original.Length && length != count; row++)
+                var window = trials.Windows[index];
+                bool isAll = length == count;
+                var piece = isAll ? target : new double[length * rows.Length];
+                source.Read(window.Epoch, rows, window.First + skipped, length, piece);
+                if (isAll)
+                    return;
+                for (int row = 0; row < rows.Length; row++)
                     piece.Slice(row * length, length).CopyTo(target[(row * count + done)..]);
             }
         }

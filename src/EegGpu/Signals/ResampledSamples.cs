@@ -18,8 +18,8 @@ internal sealed class ResampledSamples : StretchSource
         reach;
     private readonly double[][] phases;
 
-    private ResampledSamples(Recording input, int up, int down, long[] starts)
-        : base(input, starts)
+    private ResampledSamples(Recording input, int up, int down, long[] starts, HostThreads threads)
+        : base(input, starts, threads)
     {
         int half = ZeroCrossings * Math.Max(up, down);
         (this.up, this.down, reach) = (up, down, half / up + 1);
@@ -47,7 +47,7 @@ internal sealed class ResampledSamples : StretchSource
     protected override int Block => (int)Math.Clamp((1L << 16) * up / down, 1, 1 << 16);
 
     /// <summary>Events are times, so they stay in place.</summary>
-    public static Recording Apply(Recording recording, double rate)
+    public static Recording Apply(Recording recording, double rate, HostThreads threads)
     {
         Require.InRange(rate, recording.SampleRate / 1000, recording.SampleRate * 1000, option: "Resample");
         var (up, down) = Ratio(rate / recording.SampleRate);
@@ -57,7 +57,7 @@ internal sealed class ResampledSamples : StretchSource
         double exact = recording.SampleRate * up / down;
         return recording with
         {
-            Source = new ResampledSamples(recording, up, down, starts),
+            Source = new ResampledSamples(recording, up, down, starts, threads),
             SampleRate = Math.Abs(exact / rate - 1) < 1e-9 ? rate : exact,
             SampleCount = starts[^1],
             Resumptions =
@@ -78,7 +78,7 @@ internal sealed class ResampledSamples : StretchSource
             from - reach,
             (int)((first + count - 1) * down / up - from) + 2 * reach + 1
         );
-        HostWork.For(rows.Length, row =>
+        Threads.For(rows.Length, row =>
         {
             Span<double> source = input(row),
                 target = output(row);

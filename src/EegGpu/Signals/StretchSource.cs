@@ -1,3 +1,4 @@
+using EegGpu.Numerics;
 using EegGpu.Recordings;
 
 namespace EegGpu.Signals;
@@ -5,7 +6,8 @@ namespace EegGpu.Signals;
 /// <summary>Samples computed on demand from a neighbourhood of another recording's, one unbroken stretch at a time.</summary>
 /// <param name="input">What is read.</param>
 /// <param name="starts">Where each of its stretches begins in the output, and then the output's length.</param>
-internal abstract class StretchSource(Recording input, long[] starts) : SampleSource
+/// <param name="threads">Compute the rows.</param>
+internal abstract class StretchSource(Recording input, long[] starts, HostThreads threads) : SampleSource
 {
     private readonly Stretch[] stretches = [.. input.Stretches(0)];
     private double[] buffer = [];
@@ -13,6 +15,8 @@ internal abstract class StretchSource(Recording input, long[] starts) : SampleSo
     public override bool NeedsDouble => input.Source.NeedsDouble;
 
     protected Recording Input => input;
+
+    protected HostThreads Threads => threads;
 
     /// <summary>The most output samples to compute at once.</summary>
     protected virtual int Block => 1 << 16;
@@ -33,23 +37,15 @@ internal abstract class StretchSource(Recording input, long[] starts) : SampleSo
     {
         int[] rows = channels.ToArray();
         fixed (double* pinned = target[..(rows.Length * count)])
-            for (int done = 0, length; done < count; done += length)
+        {
+            foreach (var (index, skipped, done, length) in Overlaps.Of(starts, first, count, longest: Block))
             {
-                int found = Array.BinarySearch(starts, first + done),
-                    index = found >= 0 ? found : ~found - 1;
-                length = (int)Math.Min(Math.Min(count - done, Block), starts[index + 1] - first - done);
-                var (corner, width) = ((nint)(pinned + done), length);
-                Compute(
-                    stretches[index] with
-                    {
-                        Epoch = epoch,
-                    },
-                    rows,
-                    first + done - starts[index],
-                    length,
-                    row => new Span<double>((double*)corner + (long)row * count, width)
-                );
+                // A lambda cannot hold a span, but it can hold an address.
+                nint corner = (nint)(pinned + done);
+                Span<double> Output(int row) => new((double*)corner + (long)row * count, length);
+                Compute(stretches[index] with { Epoch = epoch }, rows, skipped, length, Output);
             }
+        }
     }
 
     public override void Dispose() => input.Dispose();

@@ -1,61 +1,53 @@
 namespace EegGpu.Signals;
 
-/// <summary>Leaves out trials whose EEG swings too far.</summary>
+/// <summary>Leaves out trials whose EEG swings too far, in the window or in its baseline.</summary>
 internal static class TrialRejection
 {
-    public static Excerpt Apply(Excerpt excerpt, double limit, ICollection<string> warnings)
+    private const int ChannelsBlamed = 5;
+
+    public static Trials Apply(Trials trials, double limit, ICollection<string> warnings)
     {
-        Require.Positive(limit, option: "Reject");
-        if (!excerpt.HasTrials)
+        if (trials.IsContinuous)
             throw new InputException("`Reject` leaves out trials, and there are none. Add `Event`.");
-        int[] eeg =
-        [
-            .. excerpt.Channels.Where(row => excerpt.Recording.Channels[row] is { IsEeg: true, IsBad: false }),
-        ];
-        var judged = excerpt with { Channels = eeg.Length > 0 ? eeg : excerpt.Channels };
-        var worst = excerpt
-            .Windows.Select(
-                (window, trial) =>
-                    Swings(judged.Read(window))
-                        .Zip(
-                            excerpt.Baselines.Count > trial
-                                ? Swings(judged.Read(excerpt.Baselines[trial]))
-                                : judged.Channels.Select(_ => 0.0),
-                            Math.Max
-                        )
-                        .Index()
-                        .MaxBy(channel => channel.Item)
-            )
-            .ToArray();
-        int[] kept = [.. Enumerable.Range(0, worst.Length).Where(trial => worst[trial].Item <= limit)];
-        string[] labels = judged.Labels;
-        string blame = Wording.List(
-            worst
-                .Where(swing => swing.Item > limit)
-                .CountBy(swing => labels[swing.Index])
-                .OrderByDescending(pair => pair.Value)
-                .Select(pair => $"{pair.Key} ({pair.Value})"),
-            5
-        );
+
+        int[] eeg = [.. trials.Channels.Where(row => trials.Recording.Channels[row] is { IsEeg: true, IsBad: false })];
+        var judged = eeg.Length > 0 ? trials with { Channels = eeg } : trials;
+        Swing[] worst = [.. Enumerable.Range(0, trials.Windows.Count).Select(trial => WorstSwing(judged, trial))];
+        int[] kept = [.. Enumerable.Range(0, worst.Length).Where(trial => worst[trial].Volts <= limit)];
+
+        string tooWide = Invariant($"span more than {limit * 1e6:0.#} µV");
+        string blame = Blame(worst.Where(swing => swing.Volts > limit));
         if (kept.Length == 0)
-            throw new InputException(
-                Invariant(
-                    $"All {worst.Length} trials span more than {limit * 1e6:0.#} µV, the calmest {worst.Min(swing => swing.Item) * 1e6:0.#}; worst were {blame}. Raise `Reject`, or `Exclude` those channels."
-                )
-            );
-        if (kept.Length < worst.Length)
-            warnings.Add(
-                Invariant(
-                    $"Rejected {worst.Length - kept.Length} of {worst.Length} trials, which span more than {limit * 1e6:0.#} µV; worst were {blame}."
-                )
-            );
-        return excerpt with
         {
-            Windows = [.. kept.Select(trial => excerpt.Windows[trial])],
-            Baselines = excerpt.Baselines.Count == 0 ? [] : [.. kept.Select(trial => excerpt.Baselines[trial])],
-        };
+            string calmest = Invariant($"{worst.Min(swing => swing.Volts) * 1e6:0.#}");
+            throw new InputException(
+                $"All {worst.Length} trials {tooWide}, the calmest {calmest}; worst were {blame}. "
+                    + "Raise `Reject`, or `Exclude` those channels."
+            );
+        }
+
+        int rejected = worst.Length - kept.Length;
+        if (rejected > 0)
+            warnings.Add($"Rejected {rejected} of {worst.Length} trials, which {tooWide}; worst were {blame}.");
+        return trials.Keep(kept);
     }
 
-    private static IEnumerable<double> Swings(Matrix samples) =>
+    private static Swing WorstSwing(Trials trials, int trial)
+    {
+        var swings = PeakToPeak(trials.Read(trials.Windows[trial]));
+        if (trials.Baselines.Count > 0)
+            swings = swings.Zip(PeakToPeak(trials.Read(trials.Baselines[trial])), Math.Max);
+        return trials.Labels.Zip(swings, (label, volts) => new Swing(label, volts)).MaxBy(swing => swing.Volts);
+    }
+
+    private static IEnumerable<double> PeakToPeak(Matrix samples) =>
         samples.EnumerateRows().Select(row => row.Maximum() - row.Minimum());
+
+    private static string Blame(IEnumerable<Swing> rejected)
+    {
+        var counts = rejected.CountBy(swing => swing.Channel).OrderByDescending(pair => pair.Value);
+        return Wording.List(counts.Select(pair => $"{pair.Key} ({pair.Value})"), ChannelsBlamed);
+    }
+
+    private readonly record struct Swing(string Channel, double Volts);
 }

@@ -1,6 +1,7 @@
 using EegGpu.Electrodes;
 using EegGpu.Numerics;
 using EegGpu.Recordings;
+using EegGpu.Results;
 using EegGpu.Signals;
 
 namespace EegGpu.Simulation;
@@ -20,28 +21,41 @@ public sealed record DipoleSimulation
     ];
 
     /// <summary>How many dipoles to place at random; by default, the four of Veeramalla's scene.</summary>
+    [Setting("dipoles")]
     public int? Dipoles { get; init; }
 
     /// <summary>How far each dipole travels, in metres. Fixed dipoles peak one after another; moving ones are active throughout.</summary>
+    [Setting("travel")]
     public double Travel { get; init; }
 
     /// <summary>Decibels, at the strongest sample.</summary>
+    [Setting("signal_to_noise")]
     public double SignalToNoise { get; init; } = 20;
 
     /// <summary>32 and 64 are 10-10 caps; any other number is spread evenly.</summary>
+    [Setting("channel_count")]
     public int ChannelCount { get; init; } = 64;
 
     /// <summary>Hertz.</summary>
+    [Setting("sample_rate")]
     public double SampleRate { get; init; } = 1000;
 
     /// <summary>Seconds after the baseline.</summary>
+    [Setting("duration")]
     public double Duration { get; init; } = 0.3;
 
     /// <summary>The same seed gives the same recording.</summary>
+    [Setting("seed")]
     public long Seed { get; init; } = 1;
 
     /// <summary>Makes the recording, which carries its truth into any file that it is saved to.</summary>
-    public Recording Run()
+    public Recording Run() =>
+        Simulate() with
+        {
+            Origin = Origin.Memory.Then("simulate dipoles", Settings.ToJson(this)),
+        };
+
+    private Recording Simulate()
     {
         Require.InRange(Dipoles, 0, 12);
         Require.InRange(Travel, 0, 0.08, "metres");

@@ -1,10 +1,11 @@
 using EegGpu.Numerics;
 using EegGpu.Recordings;
+using EegGpu.Results;
 
 namespace EegGpu.Simulation;
 
 /// <summary>Baccalá and Sameshima's five-node network, as Shaikh et al. (2015, 2.5) give it: N1 drives N2, N3 and N4, and N4 and N5 drive each other.</summary>
-internal sealed record NetworkSimulation
+public sealed record NetworkSimulation
 {
     private const int Nodes = 5,
         Settling = 500;
@@ -35,23 +36,41 @@ internal sealed record NetworkSimulation
     ];
 
     /// <summary>Each signal also holds up to this share of every other node, at the same instant, as volume conduction would give.</summary>
+    [Setting("mixing")]
     public double Mixing { get; init; }
 
     /// <summary>The link from N1 to N2 is absent before this time.</summary>
+    [Setting("switch_on")]
     public double? SwitchOn { get; init; }
 
     /// <summary>Records the nodes as dipoles, with equal innovations, through a cap, after a second of baseline.</summary>
+    [Setting("scalp")]
     public bool Scalp { get; init; }
 
+    /// <summary>32 and 64 are 10-10 caps; any other number is spread evenly.</summary>
+    [Setting("channel_count")]
     public int ChannelCount { get; init; } = 64;
 
+    /// <summary>Hertz.</summary>
+    [Setting("sample_rate")]
     public double SampleRate { get; init; } = 100;
 
+    /// <summary>Seconds, after any baseline.</summary>
+    [Setting("duration")]
     public double Duration { get; init; } = 20;
 
+    /// <summary>The same seed gives the same recording.</summary>
+    [Setting("seed")]
     public long Seed { get; init; } = 1;
 
-    public Recording Run()
+    /// <summary>Makes the recording, which carries its truth into any file that it is saved to.</summary>
+    public Recording Run() =>
+        Simulate() with
+        {
+            Origin = Origin.Memory.Then("simulate network", Settings.ToJson(this)),
+        };
+
+    private Recording Simulate()
     {
         Require.InRange(Mixing, 0, 10);
         Require.InRange(SampleRate, 20, 20_000);

@@ -1,38 +1,61 @@
 using EegGpu.Electrodes;
 using EegGpu.Numerics;
 using EegGpu.Recordings;
+using EegGpu.Results;
 
 namespace EegGpu.Simulation;
 
-internal enum WaveDirection
+/// <summary>Where a simulated patch heads.</summary>
+public enum WaveDirection
 {
+    /// <summary>Toward the nose.</summary>
     Forward,
+
+    /// <summary>Away from it.</summary>
     Backward,
+
+    /// <summary>Toward the right ear.</summary>
     Right,
+
+    /// <summary>Toward the left ear.</summary>
     Left,
 }
 
 /// <summary>A Gaussian patch of 20 µV that crosses the vertex at a steady speed, from 72 degrees on one side to 72 on the other.</summary>
-internal sealed record WaveSimulation
+public sealed record WaveSimulation
 {
     private const double Amplitude = 20e-6,
         Width = 0.3,
         HalfPath = 0.4;
 
+    /// <summary>Where the patch heads.</summary>
+    [Setting("direction")]
     public WaveDirection Direction { get; init; }
 
     /// <summary>The sensor noise, as a share of the patch's height.</summary>
+    [Setting("noise")]
     public double Noise { get; init; } = 0.002;
 
+    /// <summary>32 and 64 are 10-10 caps; any other number is spread evenly.</summary>
+    [Setting("channel_count")]
     public int ChannelCount { get; init; } = 64;
 
+    /// <summary>Hertz.</summary>
+    [Setting("sample_rate")]
     public double SampleRate { get; init; } = 250;
 
+    /// <summary>Seconds.</summary>
+    [Setting("duration")]
     public double Duration { get; init; } = 0.5;
 
+    /// <summary>The same seed gives the same recording.</summary>
+    [Setting("seed")]
     public long Seed { get; init; } = 1;
 
-    public Recording Run()
+    /// <summary>Makes the recording, which carries its truth into any file that it is saved to.</summary>
+    public Recording Run() => Simulate() with { Origin = Origin.Memory.Then("simulate wave", Settings.ToJson(this)) };
+
+    private Recording Simulate()
     {
         Require.InRange(Noise, 0, 100);
         Require.InRange(SampleRate, 1, 20_000);

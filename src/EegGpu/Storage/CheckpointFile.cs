@@ -1,33 +1,56 @@
 using System.Security.Cryptography;
-using EegGpu.Localization.Filter;
+using EegGpu.Localization;
 
 namespace EegGpu.Storage;
 
-/// <summary>A run's state beside its output: a signature with a version, the state, and the SHA-256 of both.</summary>
-internal sealed class CheckpointFile(string path, TimeSpan interval, bool resume) : ICheckpoints
+/// <summary>A run's state in a file: a signature with a version, the state, and the SHA-256 of both.</summary>
+public sealed class CheckpointFile : Checkpoint
 {
+    private const int BlockBytes = 1 << 18;
+    private const int HashBytes = SHA256.HashSizeInBytes;
+
+    private readonly string path;
+    private readonly bool resume;
+
+    /// <summary>Names the file. Delete it when the run's result has been saved.</summary>
+    /// <param name="path">It is replaced at each save.</param>
+    /// <param name="interval">The time between saves. A cancelled run saves too.</param>
+    /// <param name="resume">Goes on from the file, if it is there.</param>
+    public CheckpointFile(string path, TimeSpan interval, bool resume)
+    {
+        this.path = path;
+        this.resume = resume;
+        Interval = interval;
+    }
+
+    internal override string Name => path;
+
+    internal override TimeSpan Interval { get; }
+
     private static ReadOnlySpan<byte> Signature => "EegGpu checkpoint 1\n"u8;
 
-    public string Name => path;
-
-    public TimeSpan Interval => interval;
-
-    public bool Exists => File.Exists(path);
-
-    public void Load(Action<BinaryReader> read)
+    internal override void Load(Action<BinaryReader> read)
     {
-        if (!resume || !Exists)
+        if (!resume || !File.Exists(path))
             return;
         using var reader = new BinaryReader(File.OpenRead(path));
         if (!IsWhole(reader))
+        {
             throw new InputException(
-                $"The checkpoint {path} is damaged, or is not one that this version wrote. Start afresh with `Overwrite` in place of `Resume`."
+                $"The checkpoint {path} is damaged, or is not one that this version wrote. "
+                    + "Start afresh with `Overwrite` in place of `Resume`."
             );
+        }
+
         reader.BaseStream.Position = Signature.Length;
         read(reader);
     }
 
-    public void Save(Action<BinaryWriter> write) => AtomicFile.Write(path, overwrite: true, stream =>
+    internal override void Save(Action<BinaryWriter> write)
+    {
+        AtomicFile.Write(path, overwrite: true, WriteAll);
+
+        void WriteAll(FileStream stream)
         {
             using var writer = new BinaryWriter(stream);
             writer.Write(Signature);
@@ -36,27 +59,30 @@ internal sealed class CheckpointFile(string path, TimeSpan interval, bool resume
 
             // A checkpoint is for the day that the power fails.
             stream.Flush(flushToDisk: true);
-        });
+        }
+    }
 
-    public void Delete() => File.Delete(path);
-
-    private static bool IsWhole(BinaryReader reader) =>
-        reader.ReadBytes(Signature.Length).AsSpan().SequenceEqual(Signature)
-        && reader.BaseStream.Length > Signature.Length + SHA256.HashSizeInBytes
-        && Hash(reader.BaseStream, reader.BaseStream.Length - SHA256.HashSizeInBytes)
-            .SequenceEqual(reader.ReadBytes(SHA256.HashSizeInBytes));
+    private static bool IsWhole(BinaryReader reader)
+    {
+        long hashed = reader.BaseStream.Length - HashBytes;
+        if (hashed <= Signature.Length || !Signature.SequenceEqual(reader.ReadBytes(Signature.Length)))
+            return false;
+        return Hash(reader.BaseStream, hashed).SequenceEqual(reader.ReadBytes(HashBytes));
+    }
 
     /// <summary>Hashes the first bytes of a stream, and leaves it just after them.</summary>
     private static byte[] Hash(Stream stream, long length)
     {
         using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
-        var block = new byte[1 << 18];
-        for (stream.Position = 0; stream.Position < length; )
-            hash.AppendData(
-                block,
-                0,
-                stream.ReadAtLeast(block.AsSpan(0, (int)Math.Min(block.Length, length - stream.Position)), 1)
-            );
+        var buffer = new byte[BlockBytes];
+        stream.Position = 0;
+        while (stream.Position < length)
+        {
+            var block = buffer.AsSpan(0, (int)Math.Min(BlockBytes, length - stream.Position));
+            stream.ReadExactly(block);
+            hash.AppendData(block);
+        }
+
         return hash.GetHashAndReset();
     }
 }

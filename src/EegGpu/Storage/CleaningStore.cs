@@ -1,79 +1,73 @@
 using EegGpu.Cleaning;
-using EegGpu.Cleaning.Ica;
-using EegGpu.Electrodes;
+using EegGpu.Formats;
 using EegGpu.Formats.Hdf5;
-using EegGpu.Recordings;
+using EegGpu.Formats.Native;
+using EegGpu.Results;
 
 namespace EegGpu.Storage;
 
 /// <summary>The /cleaning and /ica groups, beside a cleaned /recording.</summary>
-internal static class CleaningStore
+internal sealed class CleaningStore() : ResultStore<CleaningResult>("cleaning", "a result of 'clean'")
 {
-    private const string Activations = "ica/removed_activations";
+    private const string Interpolated = ", interpolated";
 
-    public static void Add(Hdf5Output output, CleaningResult result, CancellationToken cancellation)
+    public override Result Read(Hdf5Input input, RunNotes notes)
     {
-        output.Attribute("cleaning", "rank", result.Rank);
-        output.AddText("cleaning/channels", result.Labels, "channel");
-        output.AddText("cleaning/bad_channels", result.BadChannels.Select(channel => channel.Label), "bad channel");
-        output.AddText(
-            "cleaning/bad_reasons",
-            result.BadChannels.Select(channel => channel.Reason + (channel.Interpolated ? ", interpolated" : "")),
-            "bad channel"
+        string[] channels = input.Texts("cleaning/channels");
+        var bad = input.Texts("cleaning/bad_channels").Zip(input.Texts("cleaning/bad_reasons"), ToBadChannel);
+        var recording = RecordingFile.Open(input.Path);
+        return recording.DisposeOnFailure(() =>
+            new CleaningResult(notes, recording)
+            {
+                Options = Settings.FromJson<CleaningOptions>(notes.Provenance.Json),
+                Channels = [.. channels],
+                BadChannels = [.. bad],
+                Rank = input.Count("cleaning", "rank"),
+                Before = ReadGlimpse(input, "cleaning/before", channels.Length),
+                After = ReadGlimpse(input, "cleaning/after", channels.Length),
+            }
         );
-        foreach (var (name, glimpse) in new[] { ("before", result.Before), ("after", result.After) })
-        {
-            output.Attribute($"cleaning/{name}", "sfreq", glimpse.Rate);
-            output.Attribute($"cleaning/{name}", "tmin", result.GlimpseStart);
-            output.Add($"cleaning/{name}/traces", glimpse.Traces, "V", "channel, time");
-            output.Add($"cleaning/{name}/frequencies", glimpse.Frequencies.AsEnumerable(), "Hz", "frequency");
-            output.Add($"cleaning/{name}/spectrum", glimpse.Spectrum.AsEnumerable(), "V^2/Hz", "frequency");
-        }
-
-        if (result.Recording.Ica is not { } ica)
-            return;
-        output.Attribute("ica", "iterations", ica.Iterations);
-        output.Attribute("ica", "converged", ica.Converged ? 1 : 0);
-        output.AddText("ica/channels", ica.Labels, "channel");
-        output.Add("ica/mixing", ica.Mixing, "V", "channel, component");
-        output.Add("ica/unmixing", ica.Unmixing, "1/V", "component, channel");
-        output.AddText("ica/kinds", ComponentScores.Kinds, "kind");
-        output.Add("ica/scores", ica.Scores, "1", "component, kind");
-        output.Add("ica/frequencies", ica.Frequencies.AsEnumerable(), "Hz", "frequency");
-        output.Add("ica/spectra", ica.Spectra, "1/Hz", "component, frequency");
-        output.Add("ica/removed", ica.Removed.Select(component => component + 1).ToArray(), "1", "removed component");
-        if (ica.RemovedActivations is { } courses)
-            RecordingStore.AddSamples(output, Activations, courses, "1", "removed component", null, cancellation);
     }
 
-    public static Decomposition? ReadIca(Hdf5Input input, Recording recording)
+    protected override void Write(Hdf5Output output, CleaningResult result, WriteOptions options)
     {
-        if (!input.Has("ica/mixing"))
-            return null;
-        string[] labels = input.Texts("ica/channels");
-        var mixing = input.Matrix("ica/mixing", labels.Length, -1);
-        int[] removed = [.. input.Numbers("ica/removed").Select(number => (int)number - 1)];
-        if (
-            labels.Select(ChannelLabels.Finder(recording.Labels)).Contains(-1)
-            || removed.Any(component => component < 0 || component >= mixing.ColumnCount)
-        )
-            throw new InvalidDataException("its /ica does not match its /recording");
-        return new Decomposition(labels, mixing, input.Matrix("ica/unmixing", mixing.ColumnCount, labels.Length))
-        {
-            Iterations = (int)(input.Number("ica", "iterations") ?? 0),
-            Converged = input.Number("ica", "converged") != 0,
-            Scores = input.Matrix("ica/scores", mixing.ColumnCount, ComponentScores.Kinds.Length),
-            Frequencies = input.Numbers("ica/frequencies"),
-            Spectra = input.Matrix("ica/spectra", mixing.ColumnCount, -1),
-            Removed = removed,
-            RemovedActivations =
-                removed.Length == 0
-                    ? null
-                    : recording with
-                    {
-                        Source = new StoredSamples(input, Activations, 1),
-                        Channels = [.. removed.Select(component => new Channel($"IC{component + 1}"))],
-                    },
-        };
+        var reasons = result.BadChannels.Select(channel =>
+            channel.Reason + (channel.IsInterpolated ? Interpolated : "")
+        );
+        output.Attribute("cleaning", "rank", result.Rank);
+        output.AddText("cleaning/channels", result.Channels, "channel");
+        output.AddText("cleaning/bad_channels", result.BadChannels.Select(channel => channel.Label), "bad channel");
+        output.AddText("cleaning/bad_reasons", reasons, "bad channel");
+        WriteGlimpse(output, "cleaning/before", result.Before);
+        WriteGlimpse(output, "cleaning/after", result.After);
+        Hdf5RecordingWriter.Write(output, result.Recording, options.Progress, options.Cancellation);
+        if (result.Recording.Ica is { } ica)
+            IcaGroup.Write(output, ica, options.Cancellation);
     }
+
+    private static BadChannel ToBadChannel(string label, string reason) =>
+        new(
+            label,
+            reason.Replace(Interpolated, ""),
+            isInterpolated: reason.EndsWith(Interpolated, StringComparison.Ordinal)
+        );
+
+    private static void WriteGlimpse(Hdf5Output output, string group, Glimpse glimpse)
+    {
+        output.Attribute(group, "sfreq", glimpse.SampleRate);
+        output.Attribute(group, "tmin", glimpse.StartTime);
+        output.Add($"{group}/traces", glimpse.Traces, "V", "channel, time");
+        output.Add($"{group}/frequencies", glimpse.Frequencies, "Hz", "frequency");
+        output.Add($"{group}/spectrum", glimpse.Spectrum, "V^2/Hz", "frequency");
+    }
+
+    private static Glimpse ReadGlimpse(Hdf5Input input, string group, int channels) =>
+        new()
+        {
+            SampleRate = input.Number(group, "sfreq") ?? 1,
+            StartTime = input.Number(group, "tmin") ?? 0,
+            Traces = input.Array<double>($"{group}/traces", channels, Hdf5Input.Any),
+            Frequencies = input.List($"{group}/frequencies"),
+            Spectrum = input.List($"{group}/spectrum"),
+        };
 }

@@ -1,140 +1,108 @@
-using System.Xml.Linq;
 using EegGpu.Connectivity;
 using EegGpu.Formats.Hdf5;
+using EegGpu.Formats.Native;
+using EegGpu.Results;
 
 namespace EegGpu.Storage;
 
-/// <summary>Writes the /connectivity, /links and /mvar groups, and the links as CSV and GraphML.</summary>
-internal static class ConnectivityStore
+/// <summary>The /connectivity, /links and /mvar groups.</summary>
+internal sealed class ConnectivityStore() : ResultStore<ConnectivityResult>("links", "a result of 'connectivity'")
 {
-    public static Hdf5Output Build(ConnectivityResult result, double falseDiscoveryRate)
+    private const string Pair = "source, target";
+
+    public override Result Read(Hdf5Input input, RunNotes notes)
     {
-        var (output, count) = (new Hdf5Output(), result.Signals.Count);
-        output.Attribute("connectivity", "signals", result.Signals.AreSources ? "sources" : "sensors");
-        output.AddText("connectivity/names", result.Signals.Names, "signal");
-        output.AddPoints("connectivity/positions", result.Signals.Positions, "signal");
-        output.Add("connectivity/frequencies", result.Frequencies.AsEnumerable(), "Hz", "frequency");
-        output.Add("connectivity/times", result.Times.AsEnumerable(), "s", "time");
-        if (result.Lags is { } lags)
-            output.Add("connectivity/correlation_lag", lags, [count, count], "s", "source, target");
-        foreach (var measure in result.Measures)
-        {
-            string name = OptionsJson.Name(measure.Measure);
-            output.Add($"connectivity/{name}", measure.Values, measure.Shape, "1", measure.Dimensions);
-            if (measure.PValues is { } chances)
-                output.Add($"connectivity/{name}_p", chances, measure.Shape, "1", measure.Dimensions);
-            output.Attribute($"links/{name}", "directed", measure.IsDirected ? 1 : 0);
-            output.Add($"links/{name}/strength", measure.Strengths, [count, count], "1", "source, target");
-            if (measure.LinkPValues is not { } linkChances)
-                continue;
-            var significant = new int[count, count];
-            foreach (var link in measure.Links(falseDiscoveryRate).Where(link => link.IsSignificant == true))
-                significant[link.Source, link.Target] = significant[
-                    measure.IsDirected ? link.Source : link.Target,
-                    measure.IsDirected ? link.Target : link.Source
-                ] = 1;
-            output.Add($"links/{name}/p", linkChances, [count, count], "1", "source, target");
-            output.Add($"links/{name}/significant", significant, "1", "source, target");
-        }
+        string[] names = input.Texts("connectivity/names");
+        int count = names.Length;
+        var options = Settings.FromJson<ConnectivityOptions>(notes.Provenance.Json);
 
-        if (result.Model is { } model)
+        // A file keeps no order among its measures, but the options do.
+        var stored = input.Children("links").Select(Settings.Choice<Measure>).ToArray();
+        var measures = options.Wanted.Intersect(stored).Union(stored);
+        return new ConnectivityResult(notes)
         {
-            output.Attribute("mvar", "order", model.Order);
-            output.Attribute("mvar", "spectral_radius", result.SpectralRadius);
-            output.Attribute("mvar", "whiteness_p", result.WhitenessPValue);
-            output.Add(
-                "mvar/coefficients",
-                model.Coefficients.Transpose().AsColumnMajorArray(),
-                [model.Order, count, count],
-                "1",
-                "lag, source, target"
-            );
-            output.Add(
-                "mvar/noise_covariance",
-                model.NoiseCovariance,
-                result.Signals.AreSources ? "(A m)^2" : "V^2",
-                "signal, signal"
-            );
-        }
-
-        RecordingStore.AddTruth(output, result.Signals.Truth?.WithoutTimeCourses());
-        return output;
+            Options = options,
+            Names = [.. names],
+            Positions = [.. input.Points("connectivity/positions", count)],
+            AreSources = input.Text("connectivity", "signals") == "sources",
+            Measures = [.. measures.Select(measure => ReadMeasure(input, measure, count))],
+            Frequencies = input.List("connectivity/frequencies"),
+            Times = input.List("connectivity/times"),
+            CorrelationLags = input.Optional<double>("connectivity/correlation_lag", count, count),
+            Model = input.Has("mvar") ? ReadModel(input, count) : null,
+            Truth = TruthGroup.Read(input),
+        };
     }
 
-    /// <summary>Every link, with the column names that Gephi looks for.</summary>
-    public static void WriteCsv(string path, bool overwrite, ConnectivityResult result, double falseDiscoveryRate) =>
-        CsvFile.Write(
-            path,
-            overwrite,
-            ["Source", "Target", "Type", "Weight", "measure", "p", "significant"],
-            result.Measures.SelectMany(measure =>
-                measure
-                    .Links(falseDiscoveryRate)
-                    .Select(link =>
-                        new object?[]
-                        {
-                            result.Signals.Names[link.Source],
-                            result.Signals.Names[link.Target],
-                            measure.IsDirected ? "Directed" : "Undirected",
-                            link.Strength,
-                            OptionsJson.Name(measure.Measure),
-                            link.PValue,
-                            link.IsSignificant,
-                        }
-                    )
-            )
-        );
+    protected override void Write(Hdf5Output output, ConnectivityResult result, WriteOptions options)
+    {
+        output.Attribute("connectivity", "signals", result.AreSources ? "sources" : "sensors");
+        output.AddText("connectivity/names", result.Names, "signal");
+        output.AddPoints("connectivity/positions", result.Positions, "signal");
+        output.Add("connectivity/frequencies", result.Frequencies, "Hz", "frequency");
+        output.Add("connectivity/times", result.Times, "s", "time");
+        if (result.CorrelationLags is { } lags)
+            output.Add("connectivity/correlation_lag", lags, "s", Pair);
+        foreach (var measure in result.Measures)
+            WriteMeasure(output, measure);
+        if (result.Model is { } model)
+            WriteModel(output, model, varianceUnit: result.AreSources ? "(A m)^2" : "V^2");
+        TruthGroup.Write(output, result.Truth);
+    }
 
-    /// <summary>The first measure's links: the significant ones, or all if they were not tested.</summary>
-    public static void WriteGraph(string path, bool overwrite, ConnectivityResult result, double falseDiscoveryRate) =>
-        AtomicFile.WriteText(path, overwrite, writer =>
+    private static void WriteMeasure(Hdf5Output output, MeasureResult measure)
+    {
+        string name = Wording.Name(measure.Measure);
+        string dimensions = Pair + (measure.HasFrequencies ? ", frequency" : "") + (measure.HasTimes ? ", time" : "");
+        output.Add($"connectivity/{name}", measure.Values, "1", dimensions);
+        if (measure.PValues is { } pValues)
+            output.Add($"connectivity/{name}_p", pValues, "1", dimensions);
+
+        int count = measure.Count;
+        output.Attribute($"links/{name}", "directed", measure.IsDirected ? 1 : 0);
+        output.Add($"links/{name}/strength", new NdArray<double>(measure.Strengths, count, count), "1", Pair);
+        if (measure.Test is not { } test)
+            return;
+        int[] significant = Array.ConvertAll(test.Significant, flag => flag ? 1 : 0);
+        output.Add($"links/{name}/p", new NdArray<double>(test.PValues, count, count), "1", Pair);
+        output.Add($"links/{name}/significant", new NdArray<int>(significant, count, count), "1", Pair);
+    }
+
+    private static MeasureResult ReadMeasure(Hdf5Input input, Measure measure, int count)
+    {
+        string name = Wording.Name(measure);
+        var values = input.Array<float>($"connectivity/{name}");
+        if (values.Shape.Count < 2 || values.Shape[0] != count || values.Shape[1] != count)
+            throw new InvalidDataException($"its /connectivity/{name} does not match its names");
+
+        LinkTest? test = null;
+        if (input.Optional<int>($"links/{name}/significant", count, count) is { } flags)
         {
-            XNamespace space = "http://graphml.graphdrawing.org/xmlns";
-            var measure = result.Measures[0];
-            XElement Key(string name, string owner, string type) =>
-                new(
-                    space + "key",
-                    new XAttribute("id", name),
-                    new XAttribute("for", owner),
-                    new XAttribute("attr.name", name),
-                    new XAttribute("attr.type", type)
-                );
-            XElement? Data(string key, object value) =>
-                value is double.NaN ? null : new(space + "data", new XAttribute("key", key), value);
-            new XDocument(
-                new XElement(
-                    space + "graphml",
-                    Key("label", "node", "string"),
-                    Key("x", "node", "double"),
-                    Key("y", "node", "double"),
-                    Key("weight", "edge", "double"),
-                    Key("p", "edge", "double"),
-                    new XElement(
-                        space + "graph",
-                        new XAttribute("id", OptionsJson.Name(measure.Measure)),
-                        new XAttribute("edgedefault", measure.IsDirected ? "directed" : "undirected"),
-                        result.Signals.Names.Select(
-                            (name, i) =>
-                                new XElement(
-                                    space + "node",
-                                    new XAttribute("id", $"n{i}"),
-                                    Data("label", string.Concat(name.Where(letter => !char.IsControl(letter)))),
-                                    Data("x", 1000 * result.Signals.Positions[i].X),
-                                    Data("y", 1000 * result.Signals.Positions[i].Y)
-                                )
-                        ),
-                        measure
-                            .Links(falseDiscoveryRate)
-                            .Where(link => link.IsSignificant != false && link.Strength != 0)
-                            .Select(link => new XElement(
-                                space + "edge",
-                                new XAttribute("source", $"n{link.Source}"),
-                                new XAttribute("target", $"n{link.Target}"),
-                                Data("weight", link.Strength),
-                                Data("p", link.PValue)
-                            ))
-                    )
-                )
-            ).Save(writer);
-        });
+            bool[] significant = Array.ConvertAll(flags.Storage, flag => flag != 0);
+            test = new LinkTest(input.Numbers($"links/{name}/p", count, count), significant);
+        }
+
+        return new MeasureResult(measure, values, input.Numbers($"links/{name}/strength", count, count), test)
+        {
+            PValues = input.Optional<float>($"connectivity/{name}_p", input.Shape($"connectivity/{name}")),
+        };
+    }
+
+    private static void WriteModel(Hdf5Output output, Autoregression model, string varianceUnit)
+    {
+        output.Attribute("mvar", "order", model.Order);
+        output.Attribute("mvar", "spectral_radius", model.SpectralRadius);
+        output.Attribute("mvar", "whiteness_p", model.WhitenessPValue);
+        output.Add("mvar/coefficients", model.Coefficients, "1", $"lag, {Pair}");
+        output.Add("mvar/noise_covariance", model.NoiseCovariance, varianceUnit, "signal, signal");
+    }
+
+    private static Autoregression ReadModel(Hdf5Input input, int count) =>
+        new()
+        {
+            SpectralRadius = input.Number("mvar", "spectral_radius") ?? double.NaN,
+            WhitenessPValue = input.Number("mvar", "whiteness_p") ?? double.NaN,
+            Coefficients = input.Array<double>("mvar/coefficients", Hdf5Input.Any, count, count),
+            NoiseCovariance = input.Array<double>("mvar/noise_covariance", count, count),
+        };
 }

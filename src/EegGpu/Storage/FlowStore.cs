@@ -1,121 +1,106 @@
 using EegGpu.Flow;
 using EegGpu.Formats.Hdf5;
+using EegGpu.Maps;
+using EegGpu.Results;
 
 namespace EegGpu.Storage;
 
-/// <summary>Writes the /flow group, and reads its curves back to average them over subjects.</summary>
-internal static class FlowStore
+/// <summary>One subject's /flow group, beside its /maps.</summary>
+internal sealed class FlowStore() : ResultStore<FlowResult>(Vectors, "one subject's result of 'flow'")
 {
-    public static Hdf5Output Build(FlowResult result)
+    private const string Vectors = "flow/vectors";
+    private const int Lobes = LobeBorders.LobeCount;
+
+    public override Result Read(Hdf5Input input, RunNotes notes)
     {
-        var (output, across) = (MapStore.Build(result.Data, result.Cells.Frame.Size), result.Cells.Across);
+        var scalp = MapStore.ReadSeries(input);
+        var times = input.List("flow/times");
+        var cells = new CellGrid(new FrameLayout(scalp.Size), input.Count("flow", "block"));
+        if (cells.Side < 1 || !input.Shape(Vectors).SequenceEqual([times.Count, cells.Across, cells.Across, 2]))
+            throw new InvalidDataException("its vectors do not match its size and block");
+
+        var borders = input.List("flow/borders", 4);
+        string file = notes.File!.Path;
+        return new FlowResult(notes, cells, pairs => MapStore.ReadEntries(file, Vectors, pairs))
+        {
+            Options = Settings.FromJson<FlowOptions>(notes.Provenance.Json),
+            Scalp = scalp,
+            FrameRate = FlowAverageStore.ReadRate(input),
+            Times = times,
+            Psnr = input.List("flow/psnr", times.Count),
+            MeanPsnr = input.Number("flow", "mean_psnr") ?? double.NaN,
+            Borders = new LobeBorders
+            {
+                Frontal = borders[0],
+                Central = borders[1],
+                Occipital = borders[2],
+                Temporal = borders[3],
+            },
+            Tracks = [.. ReadTracks(input, times.Count)],
+            Curves = input.Array<double>("flow/lobes", Hdf5Input.Any, Lobes),
+            Moves = input.Array<int>("flow/moves", Lobes, Lobes),
+            Conditions = [.. FlowAverageStore.ReadConditions(input)],
+        };
+    }
+
+    protected override void Write(Hdf5Output output, FlowResult result, WriteOptions options)
+    {
+        var borders = result.Borders;
+        double[] places = [borders.Frontal, borders.Central, borders.Occipital, borders.Temporal];
+        MapStore.WriteSeries(output, result.Scalp);
         output.Attribute("flow", "block", result.Cells.Side);
         output.Attribute("flow", "mean_psnr", result.MeanPsnr);
-        output.AddStream<float>(
-            "flow/vectors",
-            [result.Vectors.Count, across, across, 2],
-            "pixel/frame",
-            "frame pair, row, column, right and forward",
-            write =>
-            {
-                foreach (var (pair, vectors) in result.Vectors.Index())
-                    write(vectors, [pair, 0, 0, 0], [1, across, across, 2]);
-            }
-        );
         output.Add("flow/times", result.Times, "s", "frame pair");
         output.Add("flow/psnr", result.Psnr, "dB", "frame pair");
-        AddCurves(output, "flow/lobes", result.Curves, "frame pair");
+        output.Add("flow/lobes", result.Curves, "vector", "frame pair, lobe");
         output.Add("flow/moves", result.Moves, "1", "from lobe, to lobe");
-        output.Add(
-            "flow/borders",
-            new List<double>
-            {
-                result.Borders.Frontal,
-                result.Borders.Central,
-                result.Borders.Occipital,
-                result.Borders.Temporal,
-            },
-            "map radius",
-            "frontal, central, occipital and temporal"
-        );
-        var points = result
-            .Tracks.SelectMany((track, number) => track.Points.Select(point => (Track: number, Point: point)))
-            .ToArray();
-        output.Add("flow/tracks/track", points.Select(entry => entry.Track).ToArray(), "1", "point");
-        output.Add("flow/tracks/pair", points.Select(entry => entry.Point.Pair).ToArray(), "1", "point");
-        output.Add("flow/tracks/lobe", points.Select(entry => entry.Point.Lobe).ToArray(), "1", "point");
-        output.Add(
-            "flow/tracks/medoid",
-            points.SelectMany(entry => new[] { entry.Point.Medoid.X, entry.Point.Medoid.Y }).ToArray(),
-            [points.Length, 2],
-            "map radius",
-            "point, right and forward"
-        );
-        return AddConditions(output, result.Conditions, result.Data.Rate);
+        output.Add("flow/borders", places, "map radius", "frontal, central, occipital and temporal");
+        WriteVectors(output, result, options.Cancellation);
+        WriteTracks(output, result.Tracks);
+        FlowAverageStore.WriteConditions(output, result.Conditions, result.FrameRate);
     }
 
-    public static Hdf5Output AddConditions(Hdf5Output output, IReadOnlyList<LobeCurves> conditions, double rate)
+    private static void WriteVectors(Hdf5Output output, FlowResult result, CancellationToken cancellation)
     {
-        output.Attribute("flow", "frame_rate", rate);
-        output.AddText("flow/lobe_names", Lobes.Names, "lobe");
-        foreach (var (index, condition) in conditions.Index())
-        {
-            string group = $"flow/conditions/{index}";
-            output.Attribute(group, "name", condition.Name);
-            output.Attribute(group, "zero", condition.Zero);
-            output.Attribute(group, "trials", condition.Trials);
-            output.Add($"{group}/times", condition.Times.AsEnumerable(), "s", "time");
-            AddCurves(output, $"{group}/lobes", condition.Mean, "time");
-        }
+        const string Dimensions = "frame pair, row, column, right and forward";
+        int pairs = result.Times.Count;
+        int across = result.CellsAcross;
+        output.AddStream<float>(Vectors, [pairs, across, across, 2], "pixel/frame", Dimensions, WritePairs);
 
-        return output;
-    }
-
-    /// <summary>Each subject counts once, whatever their number of trials.</summary>
-    public static (List<LobeCurves> Conditions, double Rate) Average(IReadOnlyList<string> paths)
-    {
-        List<LobeCurves> conditions = [];
-        (double Rate, double? Size, double? Block)? shared = null;
-        foreach (string path in paths)
+        void WritePairs(Hdf5Output.SlabWriter<float> write)
         {
-            using var input = StoredRecording.Open(path);
-            if (!input.Has("flow") || !input.Has("flow/conditions") || !input.Has("maps"))
-                throw new InputException(
-                    $"{path} is not one subject's result of 'flow --event', so it has no curves to average."
-                );
-            var own = (
-                input.Number("flow", "frame_rate") ?? 0,
-                input.Number("maps", "size"),
-                input.Number("flow", "block")
-            );
-            if ((shared ??= own) != own)
-                throw new InputException(
-                    $"{path} differs from {paths[0]} in its frame rate, `Size` or `Block`. Run both alike, after 'clean --resample' if need be."
-                );
-            foreach (string group in input.Children("flow/conditions").Select(child => $"flow/conditions/{child}"))
+            foreach (var (pair, vectors) in result.Vectors(Enumerable.Range(0, pairs)).Index())
             {
-                string name = input.Text(group, "name") ?? "";
-                if (!conditions.Exists(condition => condition.Name == name))
-                    conditions.Add(new LobeCurves(name, input.Text(group, "zero") ?? "stimulus", shared.Value.Rate));
-                conditions
-                    .Find(condition => condition.Name == name)!
-                    .Add(
-                        input.Numbers($"{group}/lobes").Chunk(Lobes.Names.Length),
-                        input.Numbers($"{group}/times").FirstOrDefault(),
-                        (int)(input.Number(group, "trials") ?? 0)
-                    );
+                cancellation.ThrowIfCancellationRequested();
+                write(vectors.Storage, [pair, 0, 0, 0], [1, across, across, 2]);
             }
         }
-
-        return (conditions, shared!.Value.Rate);
     }
 
-    private static void AddCurves(Hdf5Output output, string path, IReadOnlyList<double[]> curves, string axis) =>
-        output.Add(
-            path,
-            curves.SelectMany(lobes => lobes).ToArray(),
-            [curves.Count, Lobes.Names.Length],
-            "vector",
-            $"{axis}, lobe"
-        );
+    /// <summary>As one table of all their points.</summary>
+    private static void WriteTracks(Hdf5Output output, IReadOnlyList<Track> tracks)
+    {
+        TrackPoint[] points = [.. tracks.SelectMany(track => track.Points)];
+        var numbers = tracks.SelectMany((track, number) => Enumerable.Repeat(number, track.Points.Count));
+        var medoids = MapStore.ToRows([.. points.Select(point => point.Medoid)]);
+        output.Add("flow/tracks/track", numbers, "1", "point");
+        output.Add("flow/tracks/pair", points.Select(point => point.Pair), "1", "point");
+        output.Add("flow/tracks/lobe", points.Select(point => (int)point.Lobe), "1", "point");
+        output.Add("flow/tracks/medoid", medoids, "map radius", "point, right and forward");
+    }
+
+    private static IEnumerable<Track> ReadTracks(Hdf5Input input, int pairCount)
+    {
+        int[] numbers = input.Integers("flow/tracks/track");
+        int[] pairs = input.Integers("flow/tracks/pair", numbers.Length);
+        int[] lobes = input.Integers("flow/tracks/lobe", numbers.Length);
+        var medoids = MapStore.ReadPlaces(input, "flow/tracks/medoid", numbers.Length);
+        if (pairs.Any(pair => pair < 0 || pair >= pairCount))
+            throw new InvalidDataException("its tracks do not match its times");
+
+        var byTrack = Enumerable
+            .Range(0, numbers.Length)
+            .GroupBy(i => numbers[i], i => new TrackPoint(pairs[i], medoids[i], (Lobe)lobes[i]));
+        return byTrack.Select(points => new Track(points));
+    }
 }

@@ -1,112 +1,213 @@
 using EegGpu.Formats.Hdf5;
+using EegGpu.Formats.Native;
 using EegGpu.Localization;
+using EegGpu.Localization.Alternatives;
 using EegGpu.Numerics;
+using EegGpu.Recordings;
+using EegGpu.Resampling;
+using EegGpu.Results;
 
 namespace EegGpu.Storage;
 
-/// <summary>Writes the /sources, /filter and /fit groups.</summary>
-internal static class LocalizationStore
+/// <summary>
+/// The /sources, /fit, /filter, /distributed and /components groups. A user's script may give only the waveforms and
+/// their times, for connectivity to read.
+/// </summary>
+internal sealed class LocalizationStore()
+    : ResultStore<LocalizationResult>("sources/waveforms", "a result of 'localize'")
 {
-    public static Hdf5Output Build(LocalizationResult result)
+    // Where the rate is found from the times, it is rounded to this many decimals.
+    private const int RateDecimals = 6;
+
+    public override Result Read(Hdf5Input input, RunNotes notes)
     {
-        var output = new Hdf5Output();
-        var (sources, problem) = (result.Sources, result.Problem);
-        int count = sources.Count,
-            times = result.Times.Count;
-        output.Attribute("sources", "variance_explained", result.VarianceExplained);
-        output.Attribute("sources", "sfreq", problem.Excerpt.SampleRate);
-        output.Add("sources/times", result.Times, "s", "time");
-        output.AddPoints("sources/positions", sources.Select(source => source.Position), "source");
-        output.AddPoints("sources/orientations", sources.Select(source => source.Orientation), "source", "1");
-        output.Add("sources/uncertainty", sources.Select(source => source.Uncertainty), "m", "source");
-        output.Add("sources/power", sources.Select(source => source.Power), "1", "source");
-        output.Add(
-            "sources/covariance",
-            Join(source => source.Covariance.Flatten()),
-            [count, 3, 3],
-            "m^2",
-            "source, axis, axis"
-        );
-        output.Add(
-            "sources/moments",
-            Join(source => Enumerable.Range(0, 3).SelectMany(axis => source.Moments.Select(moment => moment[axis]))),
-            [count, 3, times],
-            "A m",
-            "source, axis, time"
-        );
-        output.Add("sources/waveforms", Join(source => source.Waveform), [count, times], "A m", "source, time");
-        output.Add(
-            "sources/spatial_filters",
-            Join(source => source.SpatialFilter),
-            [count, problem.Electrodes.Length],
-            "A m/V",
-            "source, channel"
-        );
+        var waveforms = input.Array<double>("sources/waveforms", Hdf5Input.Any, Hdf5Input.Any);
+        var times = input.List("sources/times", waveforms.Shape[1]);
+        if (times.Count == 0)
+            throw new InvalidDataException("its sources have no samples");
 
-        output.Attribute("fit", "head", problem.Head.Description);
-        output.Attribute("fit", "noise", problem.Whitener.Origin);
-        output.Attribute("fit", "rank", problem.Whitener.Rank);
-        output.Attribute("fit", "trials", problem.Average.Trials);
-        output.AddText("fit/channels", problem.Excerpt.Labels, "channel");
-        output.AddPoints("fit/positions", problem.Electrodes, "channel");
-        output.Add("fit/data", Referenced(problem.Average.Data), "V", "channel, time");
-        output.Add("fit/model", Referenced(result.Fitted), "V", "channel, time");
-        if (result.Filter is { } filter)
-            AddFilter(output, filter);
-        if (result.Map is { } map)
+        double rateOfTimes = Math.Round((times.Count - 1) / (times[^1] - times[0]), RateDecimals);
+        return new LocalizationResult(notes)
         {
-            output.AddPoints("distributed/points", problem.Head.Points, "point");
-            output.Add("distributed/map", map.Values.AsEnumerable(), map.AsInMne is null ? "A m" : "1", "point");
-            if (map.AsInMne is { } scaled)
-                output.Add("distributed/map_as_in_mne", scaled.AsEnumerable(), "1", "point");
-        }
-
-        if (result.Components.Count > 0)
-        {
-            output.Add(
-                "components/numbers",
-                result.Components.Select(fit => fit.Component).ToArray(),
-                "1",
-                "component"
-            );
-            output.AddPoints("components/positions", result.Components.Select(fit => fit.Position), "component");
-            output.Add(
-                "components/residual_variance",
-                result.Components.Select(fit => fit.ResidualVariance),
-                "1",
-                "component"
-            );
-        }
-
-        RecordingStore.AddTruth(output, result.Truth);
-        return output;
-
-        double[] Join(Func<Source, IEnumerable<double>> values) => [.. sources.SelectMany(values)];
+            Options = Settings.FromJson<LocalizationOptions>(notes.Provenance.Json, SchemeNamed),
+            Sources = [.. ReadSources(input, waveforms)],
+            Times = times,
+            SampleRate = input.Number("sources", "sfreq") ?? rateOfTimes,
+            VarianceExplained = input.Number("sources", "variance_explained") ?? double.NaN,
+            Fit = input.Has("fit/channels") ? ReadFit(input, times.Count) : new SensorFit(),
+            Filter = input.Has("filter/ess") ? ReadFilter(input, times.Count) : null,
+            Map = input.Has("distributed") ? ReadMap(input) : null,
+            Components = input.Has("components") ? ReadComponents(input) : [],
+            Truth = TruthGroup.Read(input),
+        };
     }
 
-    private static void AddFilter(Hdf5Output output, FilterEstimate filter)
+    protected override void Write(Hdf5Output output, LocalizationResult result, WriteOptions options)
+    {
+        WriteSources(output, result);
+        WriteFit(output, result.Fit);
+        if (result.Filter is { } filter)
+            WriteFilter(output, filter);
+        if (result.Map is { } map)
+            WriteMap(output, map);
+        if (result.Components.Count > 0)
+            WriteComponents(output, result.Components);
+        TruthGroup.Write(output, result.Truth);
+    }
+
+    /// <summary>Of a user's own scheme only the name is stored, so it cannot be run again from here.</summary>
+    private static ResamplingScheme SchemeNamed(string name)
+    {
+        try
+        {
+            return ResamplingScheme.Parse(name);
+        }
+        catch (InputException unknown)
+        {
+            return ResamplingScheme.Custom(name, (_, _, _) => throw unknown);
+        }
+    }
+
+    private static void WriteSources(Hdf5Output output, LocalizationResult result)
+    {
+        var sources = result.Sources;
+        int times = result.Times.Count;
+        NdArray<double> Stack(Func<Source, IEnumerable<double>> values, params int[] shape) =>
+            new([.. sources.SelectMany(values)], [sources.Count, .. shape]);
+        var covariances = Stack(source => source.Covariance.Flatten(), 3, 3);
+        var moments = Stack(MomentsByAxis, 3, times);
+        var filters = Stack(source => source.SpatialFilter, result.Fit.Channels.Count);
+
+        output.Attribute("sources", "variance_explained", result.VarianceExplained);
+        output.Attribute("sources", "sfreq", result.SampleRate);
+        output.Add("sources/times", result.Times, "s", "time");
+        output.AddPoints("sources/positions", sources.Select(source => source.Position), "source");
+        output.AddPoints("sources/orientations", sources.Select(source => source.Orientation), "source", unit: "1");
+        output.Add("sources/uncertainty", sources.Select(source => source.Uncertainty), "m", "source");
+        output.Add("sources/power", sources.Select(source => source.Power), "1", "source");
+        output.Add("sources/covariance", covariances, "m^2", "source, axis, axis");
+        output.Add("sources/moments", moments, "A m", "source, axis, time");
+        output.Add("sources/waveforms", Stack(source => source.Waveform, times), "A m", "source, time");
+        output.Add("sources/spatial_filters", filters, "A m/V", "source, channel");
+    }
+
+    private static IEnumerable<double> MomentsByAxis(Source source) =>
+        Enumerable.Range(0, 3).SelectMany(axis => source.Moments.Select(moment => moment[axis]));
+
+    private static IEnumerable<Source> ReadSources(Hdf5Input input, NdArray<double> waveforms)
+    {
+        int count = waveforms.Shape[0];
+        int times = waveforms.Shape[1];
+        var positions = input.Optional<double>("sources/positions", count, 3);
+        var orientations = input.Optional<double>("sources/orientations", count, 3);
+        var uncertainties = input.Optional<double>("sources/uncertainty", count);
+        var powers = input.Optional<double>("sources/power", count);
+        var covariances = input.Optional<double>("sources/covariance", count, 3, 3);
+        var moments = input.Optional<double>("sources/moments", count, 3, times);
+        var filters = input.Optional<double>("sources/spatial_filters", count, Hdf5Input.Any);
+        return Enumerable.Range(0, count).Select(SourceAt);
+
+        Source SourceAt(int i)
+        {
+            Point3 MomentAt(int time) =>
+                moments is null ? Point3.Unknown : new(moments[i, 0, time], moments[i, 1, time], moments[i, 2, time]);
+            var covariance = new double[3, 3];
+            covariances?.Row(i).CopyTo(covariance.AsSpan<double>());
+            return new Source
+            {
+                Position = positions?.Row(i).ToPoints()[0] ?? Point3.Unknown,
+                Orientation = orientations?.Row(i).ToPoints()[0] ?? Point3.Unknown,
+                Uncertainty = uncertainties?[i] ?? double.NaN,
+                Power = powers?[i] ?? double.NaN,
+                Covariance = covariance,
+                Moments = [.. Enumerable.Range(0, times).Select(MomentAt)],
+                Waveform = waveforms.Row(i).AsReadOnly(),
+                SpatialFilter = filters?.Row(i) ?? [],
+            };
+        }
+    }
+
+    private static void WriteFit(Hdf5Output output, SensorFit fit)
+    {
+        output.Attribute("fit", "head", fit.Head);
+        output.Attribute("fit", "noise", fit.Noise);
+        output.Attribute("fit", "rank", fit.Rank);
+        output.Attribute("fit", "trials", fit.Trials);
+        output.AddText("fit/channels", fit.Channels.Select(channel => channel.Label), "channel");
+        output.AddPoints(
+            "fit/positions",
+            fit.Channels.Select(channel => channel.Position ?? Point3.Unknown),
+            "channel"
+        );
+        output.Add("fit/data", fit.Data, "V", "channel, time");
+        output.Add("fit/model", fit.Model, "V", "channel, time");
+    }
+
+    private static SensorFit ReadFit(Hdf5Input input, int times)
+    {
+        string[] labels = input.Texts("fit/channels");
+        var positions = input.Optional<double>("fit/positions", labels.Length, 3)?.Storage.ToPoints();
+        Point3? PositionOf(int row) => positions?[row] is { IsFinite: true } known ? known : null;
+        return new SensorFit
+        {
+            Head = input.Text("fit", "head") ?? "",
+            Noise = input.Text("fit", "noise") ?? "",
+            Rank = input.Count("fit", "rank"),
+            Trials = Math.Max(1, input.Count("fit", "trials")),
+            Channels = [.. labels.Select((label, row) => new Channel(label, Position: PositionOf(row)))],
+            Data = input.Optional<float>("fit/data", labels.Length, times) ?? NdArray<float>.Empty,
+            Model = input.Optional<float>("fit/model", labels.Length, times) ?? NdArray<float>.Empty,
+        };
+    }
+
+    private static void WriteFilter(Hdf5Output output, FilterEstimate filter)
     {
         output.Attribute("filter", "log_evidence", filter.LogEvidence);
         output.AddPoints("filter/positions", filter.Positions, "source");
-        output.Add("filter/tracks", filter.Tracks, "m", "time, dipole, axis");
-        output.Add("filter/moments", filter.TrackMoments, "A m", "time, dipole, axis");
-        output.Add("filter/count_probability", filter.CountProbability, "1", "time, count");
+        output.AddRectangular("filter/tracks", filter.Tracks, "m", "time, dipole, axis");
+        output.AddRectangular("filter/moments", filter.TrackMoments, "A m", "time, dipole, axis");
+        output.AddRectangular("filter/count_probability", filter.CountProbability, "1", "time, count");
         output.Add("filter/ess", filter.EffectiveSampleSize, "1", "time");
     }
 
-    private static float[,] Referenced(Matrix volts)
-    {
-        var referenced = new float[volts.RowCount, volts.ColumnCount];
-        for (int time = 0; time < volts.ColumnCount; time++)
+    private static FilterEstimate ReadFilter(Hdf5Input input, int times) =>
+        new()
         {
-            var sample = volts.ColumnSpan(time);
-            double mean = 0;
-            foreach (double value in sample)
-                mean += value / sample.Length;
-            for (int channel = 0; channel < sample.Length; channel++)
-                referenced[channel, time] = (float)(sample[channel] - mean);
-        }
+            LogEvidence = input.Number("filter", "log_evidence") ?? double.NaN,
+            Positions = [.. input.Points("filter/positions")],
+            Tracks = input.Cube("filter/tracks"),
+            TrackMoments = input.Cube("filter/moments"),
+            CountProbability = input.Matrix("filter/count_probability", rows: times).ToArray(),
+            EffectiveSampleSize = input.List("filter/ess", times),
+        };
 
-        return referenced;
+    private static void WriteMap(Hdf5Output output, SourceMap map)
+    {
+        output.AddPoints("distributed/points", map.Points, "point");
+        output.Add("distributed/map", map.Values, map.AsInMne is null ? "A m" : "1", "point");
+        if (map.AsInMne is { } scaled)
+            output.Add("distributed/map_as_in_mne", scaled, "1", "point");
+    }
+
+    private static SourceMap ReadMap(Hdf5Input input)
+    {
+        var points = input.Points("distributed/points");
+        double[]? asInMne = input.Optional<double>("distributed/map_as_in_mne", points.Length)?.Storage;
+        return new SourceMap(points, input.Numbers("distributed/map", points.Length), asInMne);
+    }
+
+    private static void WriteComponents(Hdf5Output output, IReadOnlyList<ComponentFit> fits)
+    {
+        output.Add("components/numbers", fits.Select(fit => fit.Component), "1", "component");
+        output.AddPoints("components/positions", fits.Select(fit => fit.Position), "component");
+        output.Add("components/residual_variance", fits.Select(fit => fit.ResidualVariance), "1", "component");
+    }
+
+    private static ComponentFit[] ReadComponents(Hdf5Input input)
+    {
+        int[] numbers = input.Integers("components/numbers");
+        var positions = input.Points("components/positions", numbers.Length);
+        var residuals = input.List("components/residual_variance", numbers.Length);
+        return [.. numbers.Select((number, i) => new ComponentFit(number, positions[i], residuals[i]))];
     }
 }

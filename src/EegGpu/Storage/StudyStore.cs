@@ -1,65 +1,65 @@
 using EegGpu.Formats.Hdf5;
+using EegGpu.Numerics;
 using EegGpu.Resampling.Studies;
+using EegGpu.Results;
 
 namespace EegGpu.Storage;
 
-/// <summary>Writes a resampling study: the /resampling group, and one CSV row for each scheme and size.</summary>
-internal static class StudyStore
+/// <summary>The /resampling group, with a group for each scheme. Rows are read back in the order of the schemes' names.</summary>
+internal sealed class StudyStore() : ResultStore<ResamplingStudy>("resampling", "a result of 'resampling'")
 {
-    public static Hdf5Output Build(Study study)
+    public override Result Read(Hdf5Input input, RunNotes notes)
     {
-        var output = new Hdf5Output();
-        output.Attribute("resampling", "mode", study.Mode);
-        output.Attribute("resampling", "verdict", string.Join('\n', Verdicts(study)));
-        foreach (var scheme in study.Rows.GroupBy(row => row.Scheme))
+        var mode = Settings.Choice<StudyMode>(input.Text("resampling", "mode") ?? "");
+        StudyRow[] rows = [.. input.Children("resampling").SelectMany(scheme => ReadScheme(input, scheme))];
+        if (rows.Length == 0)
+            throw new InvalidDataException("it compares no scheme");
+        string verdicts = input.Text("resampling", "verdict") ?? "";
+        return new ResamplingStudy(notes, mode, rows)
         {
-            string group = $"resampling/{scheme.Key}";
-            output.Add($"{group}/particles", scheme.Select(row => row.Particles).ToArray(), "1", "case");
-            if (study.Mode == "weights")
-                output.Add($"{group}/spread", scheme.Select(row => row.Spread), "1", "case");
-            foreach (var metric in study.Metrics)
-                output.Add(
-                    $"{group}/{metric.Name}",
-                    Matrix.Build.DenseOfRowArrays(scheme.Select(row => row.Repeats[metric])),
-                    metric.Unit,
-                    "case, repeat"
-                );
-            if (scheme.First().MeanOffspring is { } offspring)
-                output.Add($"{group}/mean_offspring", offspring.AsEnumerable(), "1", "particle");
-        }
-
-        return output;
+            Verdicts = [.. verdicts.Split('\n', StringSplitOptions.RemoveEmptyEntries)],
+        };
     }
 
-    public static string[] Headings(Study study) =>
-        [
-            "scheme",
-            "particles",
-            "spread",
-            .. study.Metrics.SelectMany(metric => new[] { metric.Name, $"{metric.Name}_ci95" }),
-        ];
+    protected override void Write(Hdf5Output output, ResamplingStudy result, WriteOptions options)
+    {
+        output.Attribute("resampling", "mode", Wording.Name(result.Mode));
+        output.Attribute("resampling", "verdict", string.Join('\n', result.Verdicts));
+        foreach (var scheme in result.Rows.GroupBy(row => row.Scheme))
+        {
+            string group = $"resampling/{scheme.Key}";
+            output.Add($"{group}/particles", scheme.Select(row => row.Particles), "1", "case");
+            if (result.Mode == StudyMode.Weights)
+                output.Add($"{group}/spread", scheme.Select(row => row.Spread), "1", "case");
+            foreach (var metric in result.Metrics)
+            {
+                double[][] cases = [.. scheme.Select(row => row.Repeats(metric).ToArray())];
+                output.Add($"{group}/{metric.Name}", cases.StackRows(cases[0].Length), metric.Unit, "case, repeat");
+            }
 
-    public static object?[] Cells(Study study, StudyRow row) =>
-        [
-            row.Scheme,
-            row.Particles,
-            row.Spread,
-            .. study.Metrics.SelectMany(metric => new object[] { row[metric].Mean, row[metric].Margin }),
-        ];
+            if (scheme.First().MeanOffspring is { } offspring)
+                output.Add($"{group}/mean_offspring", offspring, "1", "particle");
+        }
+    }
 
-    public static IEnumerable<string> Verdicts(Study study) =>
-        study
-            .Rankings()
-            .Select(ranking =>
-                Invariant(
-                    $"At {ranking.Particles:N0} particles {ranking.Best} has the best {(study.Criterion == Metric.Ospa ? "OSPA" : "evidence")}. "
-                )
-                + ranking switch
-                {
-                    { Worse: [] } => "No other scheme can be told apart from it.",
-                    { Indistinguishable: [] } => "Every other scheme is worse.",
-                    _ =>
-                        $"Worse: {string.Join(", ", ranking.Worse)}. The other {ranking.Indistinguishable.Length} cannot be told apart from it.",
-                }
-            );
+    private static IEnumerable<StudyRow> ReadScheme(Hdf5Input input, string scheme)
+    {
+        string group = $"resampling/{scheme}";
+        int[] sizes = input.Integers($"{group}/particles");
+        var spreads = input.Optional<double>($"{group}/spread", sizes.Length);
+        var offspring = input.Has($"{group}/mean_offspring") ? input.List($"{group}/mean_offspring") : null;
+        var measured = Metric.All.Where(metric => input.Has($"{group}/{metric.Name}"));
+        var tables = measured.ToDictionary(
+            metric => metric,
+            metric => input.Array<double>($"{group}/{metric.Name}", sizes.Length, Hdf5Input.Any)
+        );
+        foreach (var (index, size) in sizes.Index())
+        {
+            var repeats = tables.ToDictionary(table => table.Key, table => table.Value.Row(index));
+            yield return new StudyRow(scheme, size, spreads?[index] ?? double.NaN, repeats)
+            {
+                MeanOffspring = offspring,
+            };
+        }
+    }
 }

@@ -19,7 +19,7 @@ internal sealed class NurbsFitter
         ControlNet start,
         IReadOnlyList<PlanePoint> parameters,
         IEnumerable<double> weights,
-        SurfaceOptions options,
+        FitOptions options,
         int batch
     )
     {
@@ -73,7 +73,7 @@ internal sealed class NurbsFitter
     }
 
     /// <summary>Five-point Laplacians inside the net, and second differences along its edges.</summary>
-    private static float[] Roughness(BandShape shape, SurfaceOptions options)
+    private static float[] Roughness(BandShape shape, FitOptions options)
     {
         var (band, side) = (new float[shape.Unknowns * shape.Stride], shape.Side);
         for (int at = 0; at < shape.Unknowns; at++)
@@ -89,7 +89,7 @@ internal sealed class NurbsFitter
                 (at, -2.0 * steps.Length),
                 .. steps.SelectMany(step => new[] { (at - step, 1.0), (at + step, 1.0) }),
             ];
-            double weight = Math.Pow(steps.Length == 2 ? options.Smoothness : options.BoundarySmoothness, 2);
+            double weight = Math.Pow(steps.Length == 2 ? options.Smoothness : options.EdgeSmoothness, 2);
             foreach (var one in terms)
             foreach (var other in terms)
                 if (other.At >= one.At)

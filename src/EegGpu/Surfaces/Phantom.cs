@@ -30,9 +30,8 @@ internal sealed record Phantom(double[] Truth, double[] Fitted, double Psnr, dou
     ];
 
     /// <summary>The PSNR of taking each pixel from its nearest sample is given for comparison.</summary>
-    public static Phantom Reconstruct(SurfaceOptions options, long seed, Device device)
+    public static Phantom Reconstruct(FitOptions options, long seed, Device device)
     {
-        options.Validate();
         var (layout, random) = (new FrameLayout(Size), new HostRandom(seed));
         PlanePoint[] pixels = [.. Enumerable.Range(0, Size * Size).Select(i => layout.Point(i / Size, i % Size))];
         double[] truth = Array.ConvertAll(pixels, Level);

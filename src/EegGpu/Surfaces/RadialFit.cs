@@ -12,14 +12,14 @@ internal sealed class RadialFit
     private const int RaySteps = 3;
 
     private readonly Workspace workspace;
-    private readonly SurfaceOptions options;
+    private readonly FitOptions options;
     private readonly PointSet rays;
     private readonly Buffer<float> linear;
     private readonly int count,
         batch;
     private readonly double offset;
 
-    public RadialFit(Workspace workspace, ScalpPlane plane, SurfaceOptions options)
+    public RadialFit(Workspace workspace, ScalpPlane plane, FitOptions options)
     {
         (this.workspace, this.options, count, offset) = (
             workspace,
@@ -36,7 +36,7 @@ internal sealed class RadialFit
             workspace,
             Patch.Net,
             [.. electrodes.Select(i => Patch.Parameters[i])],
-            electrodes.Select(i => Patch.IsOnBoundary[i] ? options.BoundaryWeight : options.Weight),
+            electrodes.Select(i => Patch.IsOnBoundary[i] ? options.EdgeWeight : options.Weight),
             options,
             batch
         );

@@ -25,12 +25,11 @@ public class CleaningTests : Scratch
         if (averageReference)
             mixing = (Dense.Identity(11) - 1.0 / 11) * mixing;
         using var device = Device.Open("cpu");
-        var ica = Decomposition.Fit(
+        var ica = Infomax.Fit(
             (mixing * sources).Map(value => (double)(float)value),
             new string[mixing.RowCount],
             1,
             device,
-            [],
             null,
             default
         );
@@ -110,7 +109,7 @@ public class CleaningTests : Scratch
             );
         var json = Run("clean", Save(dirty), "--ica", "-o", In("out.h5"), "--json").Succeeded().Json;
         Assert.Equal(
-            ComponentScores.Kinds.Order(),
+            Decomposition.Kinds.Order(),
             json["components"]!
                 .AsArray()
                 .Select(component => (string)component!["verdict"]!)
@@ -228,10 +227,11 @@ public class CleaningTests : Scratch
         using Recording before = RecordingFile.Open(In("before.h5")),
             after = RecordingFile.Open(In("after.h5"));
         double Tallest(Recording recording) =>
-            Average.Of(Excerpt.Of(recording, new Selection { Channels = ["FPz"] }, [])).Data.Enumerate().Max();
+            recording.Cut(new Selection { Channels = ["FPz"] }).Average(removeOffset: true).Data.Enumerate().Max();
         double[] Response(Recording recording) =>
-            Average
-                .Of(Excerpt.Of(recording, new Selection { Event = "square", Channels = ["Cz", "Pz", "F4", "Oz"] }, []))
+            recording
+                .Cut(new Selection { Event = "square", Channels = ["Cz", "Pz", "F4", "Oz"] })
+                .Average(removeOffset: true)
                 .Data.AsColumnMajorArray();
         Assert.InRange(Tallest(after) / Tallest(before), 0, 0.35);
         Assert.InRange(Close.RelativeError(Response(before), Response(after)), 0, 0.1);

@@ -1,5 +1,4 @@
 using EegGpu.Signals;
-using EegGpu.Storage;
 
 namespace EegGpu.Tests.Cleaning;
 
@@ -21,7 +20,7 @@ public class FilterTests : Scratch
         foreach (double frequency in passed.Concat(stopped))
         {
             var tone = Signal(500, 6000, time => double.CosPi(2 * frequency * time / 500));
-            double[] output = FilteredSamples.Apply(tone, high, low, notch).Read(2000, 2000).Flatten();
+            double[] output = FilteredSamples.Apply(tone, high, low, notch, HostThreads.All).Read(2000, 2000).Flatten();
             Close.Within(
                 tone.Read(2000, 2000).Flatten().Select(value => passed.Contains(frequency) ? value : 0),
                 output,
@@ -40,16 +39,14 @@ public class FilterTests : Scratch
         var noise = Signal(500, 150_001, _ => random.Normal());
         Write(
             "data.json",
-            OptionsJson
-                .Of(
-                    new
-                    {
-                        Input = noise.All(),
-                        Filtered = FilteredSamples.Apply(noise, 1, null).All(),
-                        Resampled = ResampledSamples.Apply(noise, 500.0 * up / down).All(),
-                    }
-                )
-                .Text()
+            ForPython(
+                new
+                {
+                    Input = noise.All(),
+                    Filtered = FilteredSamples.Apply(noise, 1, null, null, HostThreads.All).All(),
+                    Resampled = ResampledSamples.Apply(noise, 500.0 * up / down, HostThreads.All).All(),
+                }
+            )
         );
         Python(
             """
@@ -74,7 +71,7 @@ public class FilterTests : Scratch
         {
             Events = [new(2.5, "go")],
         };
-        var output = ResampledSamples.Apply(input, 250);
+        var output = ResampledSamples.Apply(input, 250, HostThreads.All);
         Assert.Equal(250, output.SampleRate, 1e-5);
         Assert.Equal(input.Events, output.Events);
         Close.Within(
@@ -90,8 +87,8 @@ public class FilterTests : Scratch
         var steps = Signal(100, 2003, time => time < 1001 ? 5
             : time < 2000 ? -70
             : 9) with { Resumptions = [new(1001, 50), new(2000, 70)] };
-        Close.Within(new double[2003], FilteredSamples.Apply(steps, 1, 30).All(), 1e-9);
-        var halved = ResampledSamples.Apply(steps, 50);
+        Close.Within(new double[2003], FilteredSamples.Apply(steps, 1, 30, null, HostThreads.All).All(), 1e-9);
+        var halved = ResampledSamples.Apply(steps, 50, HostThreads.All);
         Assert.Equal([new(501, 50), new(1001, 70)], halved.Resumptions);
         Close.Within([5, -70], halved.Read(500, 2).Flatten(), 1e-9);
     }

@@ -84,7 +84,7 @@ public class ConnectivityTests(ITestOutputHelper log) : Scratch
             .Solve(Matrix.Build.DenseOfRowVectors(rows.Select(row => row.Now)));
         Close.Within(
             expected.RowRange(1, 6).Enumerate(),
-            new Mvar(new LaggedProducts(trials, 3, parallel: true), 3).Coefficients.Enumerate(),
+            new Mvar(new LaggedProducts(trials, 3, HostThreads.All), 3).Coefficients.Enumerate(),
             1e-10
         );
     }
@@ -104,10 +104,10 @@ public class ConnectivityTests(ITestOutputHelper log) : Scratch
         Assert.Equal(3, result.Model!.Order);
         Assert.Equal(
             [Direct, Direct, [.. Direct.Append("N1>N5").Order()]],
-            result.Measures.Select(measure => Found(measure, 0.01))
+            result.Measures.Select(measure => Found(measure))
         );
-        Assert.InRange(result.WhitenessPValue, 0.01, 1);
-        Assert.InRange(Analyse(new NetworkSimulation().Run(), new() { Order = "1" }).WhitenessPValue, 0, 1e-6);
+        Assert.InRange(result.Model!.WhitenessPValue, 0.01, 1);
+        Assert.InRange(Analyse(new NetworkSimulation().Run(), new() { Order = "1" }).Model!.WhitenessPValue, 0, 1e-6);
     }
 
     [Theory]
@@ -130,7 +130,7 @@ public class ConnectivityTests(ITestOutputHelper log) : Scratch
         double[] changes =
         [
             .. before.Zip(after, (first, second) =>
-                (double)first.Values.Zip(second.Values, (a, b) => Math.Abs(a - b)).Max()
+                (double)first.Values.Storage.Zip(second.Values.Storage, (a, b) => Math.Abs(a - b)).Max()
             ),
         ];
         Close.Within([0, 0], changes[..2], 1e-4);
@@ -147,7 +147,7 @@ public class ConnectivityTests(ITestOutputHelper log) : Scratch
         double Decibels(MeasureResult measure)
         {
             var energies = measure
-                .Values.Chunk(measure.Shape[2])
+                .Values.Storage.Chunk(measure.Values.Shape[2])
                 .Select(
                     (spectrum, pair) =>
                         (Name: $"N{pair / 5 + 1}>N{pair % 5 + 1}", Energy: spectrum.Sum(value => (double)value * value))
@@ -196,7 +196,7 @@ public class ConnectivityTests(ITestOutputHelper log) : Scratch
             .ToArray();
         double[] course =
         [
-            .. Enumerable.Range(400, 400).Select(cell => runs.Average(run => run.Measures[0].Values[cell])),
+            .. Enumerable.Range(400, 400).Select(cell => runs.Average(run => run.Measures[0].Values.Storage[cell])),
         ];
         double off = course[50..190].Average(),
             on = course[350..].Average(),
@@ -220,10 +220,10 @@ public class ConnectivityTests(ITestOutputHelper log) : Scratch
             Assert.InRange(
                 Close.RelativeError(
                     exact
-                        .Values.Chunk(65)
+                        .Values.Storage.Chunk(65)
                         .SelectMany(spectrum => spectrum.Where((_, bin) => bin % 2 == 1))
                         .Select(value => (double)value),
-                    tracked.Values.Select(value => (double)value)
+                    tracked.Values.Storage.Select(value => (double)value)
                 ),
                 0,
                 method == 0 ? 0.03 : 0.3
@@ -265,13 +265,17 @@ public class ConnectivityTests(ITestOutputHelper log) : Scratch
         )
         {
             double share = measure
-                .PValues!.Chunk(measure.Values.Length / 144)
+                .PValues!.Storage.Chunk(measure.Values.Storage.Length / 144)
                 .Where((_, pair) => pair % 13 != 0)
                 .SelectMany(chances => chances)
                 .Average(p => p <= 0.05 ? 1.0 : 0);
             log.WriteLine($"MEASURED {(Adaptation?)adaptive} {measure.Measure}: {share:P1} under 0.05");
-            Assert.InRange(share, measure.Shape.Length == 2 ? 0.005 : 0.025, measure.Shape.Length == 2 ? 0.11 : 0.08);
-            Assert.Empty(Found(measure, 0.05));
+            Assert.InRange(
+                share,
+                measure.Values.Shape.Count == 2 ? 0.005 : 0.025,
+                measure.Values.Shape.Count == 2 ? 0.11 : 0.08
+            );
+            Assert.Empty(Found(measure));
         }
     }
 
@@ -293,7 +297,7 @@ public class ConnectivityTests(ITestOutputHelper log) : Scratch
                         )
                 )
         );
-        float[] graphs = Analyse(recording, new() { Measures = [Measure.ZeroLag] }).Measures[0].Values;
+        float[] graphs = Analyse(recording, new() { Measures = [Measure.ZeroLag] }).Measures[0].Values.Storage;
         Close.Within(
             [0, 0, double.CosPi(0.1), double.CosPi(0.22), 0, 0],
             graphs[..6].Select(value => (double)value),
@@ -413,11 +417,10 @@ public class ConnectivityTests(ITestOutputHelper log) : Scratch
         );
     }
 
-    private static string[] Found(MeasureResult measure, double rate) =>
+    private static string[] Found(MeasureResult measure) =>
         [
             .. measure
-                .Links(rate)
-                .Where(link => link.IsSignificant == true)
+                .Links.Where(link => link.IsSignificant == true)
                 .Select(link => $"N{link.Source + 1}>N{link.Target + 1}")
                 .Order(),
         ];
@@ -425,6 +428,6 @@ public class ConnectivityTests(ITestOutputHelper log) : Scratch
     private static ConnectivityResult Analyse(Recording recording, ConnectivityOptions options)
     {
         using var device = Device.Open("cpu");
-        return ConnectivityAnalysis.Run(recording, options, areSources: false, device);
+        return LinkAnalyzer.BetweenChannels(recording, options, device);
     }
 }

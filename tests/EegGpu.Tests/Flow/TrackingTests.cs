@@ -32,7 +32,14 @@ public sealed class TrackingTests : Scratch
         [
             .. lobes
                 .Split(' ')
-                .Select(lobe => curves.Index().MaxBy(pair => pair.Item[Array.IndexOf(Lobes.Names, lobe)]).Index),
+                .Select(lobe =>
+                    curves
+                        .Index()
+                        .MaxBy(pair =>
+                            pair.Item[(int)Enum.Parse<Lobe>(lobe.Replace("-", "").Replace("_", ""), ignoreCase: true)]
+                        )
+                        .Index
+                ),
         ];
         Assert.Equal(peaks.Order(), peaks);
     }

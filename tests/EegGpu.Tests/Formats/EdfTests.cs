@@ -1,5 +1,4 @@
 using EegGpu.Formats;
-using EegGpu.Signals;
 
 namespace EegGpu.Tests.Formats;
 
@@ -92,10 +91,7 @@ public class EdfTests : Scratch
         using var recording = Open(builder);
         Assert.Equal([new(20, 60)], recording.Resumptions);
         Assert.Equal([new(0.5, "a"), new(0.5, "b"), new(60.5, "Augen geöffnet") { Duration = 1.5 }], recording.Events);
-        Assert.Equal(
-            23,
-            Assert.Single(Excerpt.Of(recording, new Selection { Event = "Augen geöffnet" }, []).Windows).First
-        );
+        Assert.Equal(23, Assert.Single(recording.Cut(new Selection { Event = "Augen geöffnet" }).Windows).First);
 
         Run("convert", In("a.edf"), "--from", 1.5, "--to", 60.6, "-o", In("part.h5")).Succeeded();
         using var part = RecordingFile.Open(In("part.h5"));

@@ -2,7 +2,6 @@ using EegGpu.Electrodes;
 using EegGpu.HeadModels;
 using EegGpu.Localization;
 using EegGpu.Simulation;
-using EegGpu.Storage;
 
 namespace EegGpu.Tests.Localization;
 
@@ -13,18 +12,17 @@ public class HeadTests : Scratch
     {
         var cap = new SimulatedCap(64);
         Point3[] points = [.. cap.Head.Points.Where((_, i) => i % 61 == 0)];
+        static double[] Coordinates(Point3 point) => [point.X, point.Y, point.Z];
         Write(
             "gains.json",
-            OptionsJson
-                .Of(
-                    new
-                    {
-                        Electrodes = cap.Positions,
-                        Points = points,
-                        Gains = cap.Head.GainsAt(points).AsColumnMajorArray(),
-                    }
-                )
-                .Text()
+            ForPython(
+                new
+                {
+                    Electrodes = cap.Positions.Select(Coordinates),
+                    Points = points.Select(Coordinates),
+                    Gains = cap.Head.GainsAt(points).AsColumnMajorArray(),
+                }
+            )
         );
         Python(
             """
@@ -120,7 +118,7 @@ public class HeadTests : Scratch
                     .CopyTo(volts.AsSpan<double>())
             )
             .Change((channel, _, value) => (float)(value + offset * Math.Sin(channel)));
-        Assert.Equal(rank, new InverseProblem(recording, new LocalizationOptions()).Whitener.Rank);
+        Assert.Equal(rank, new InverseProblem(recording, new LocalizationOptions(), HostThreads.One).Whitener.Rank);
     }
 
     [Fact]
@@ -134,7 +132,8 @@ public class HeadTests : Scratch
                 SampleRate = 200,
                 Duration = 2,
             }.Run(),
-            new LocalizationOptions { Selection = new Selection { From = 0 } }
+            new LocalizationOptions { Selection = new Selection { From = 0 } },
+            HostThreads.One
         );
         Assert.Equal(63, problem.Whitener.Rank);
         Assert.InRange(problem.Whitened.Energy() / (63 * 400), 0.8, 1.2);
@@ -150,7 +149,8 @@ public class HeadTests : Scratch
                 new LocalizationOptions
                 {
                     Noise = new NoiseCovariance(recording.Labels, (Dense.Identity(64) * spread * spread).ToArray()),
-                }
+                },
+                HostThreads.One
             ).Warnings;
         Assert.Empty(Warnings(5e-7));
         Assert.Contains("whitened baseline", Assert.Single(Warnings(2e-6)), StringComparison.Ordinal);

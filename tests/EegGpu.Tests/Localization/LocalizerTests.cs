@@ -160,7 +160,11 @@ public class LocalizerTests
             EssThreshold = 0.5,
             GridSpacing = 0.01,
         };
-        var setup = new FilterSetup(workspace, new InverseProblem(new DipoleSimulation().Run(), options), options);
+        var setup = new FilterSetup(
+            workspace,
+            new InverseProblem(new DipoleSimulation().Run(), options, HostThreads.One),
+            options
+        );
         var filter = new DipoleFilter(workspace, setup.Model, setup.Options);
         filter.Restart();
 

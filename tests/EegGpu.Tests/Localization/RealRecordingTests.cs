@@ -1,5 +1,3 @@
-using EegGpu.Signals;
-
 namespace EegGpu.Tests.Localization;
 
 public class RealRecordingTests : Scratch
@@ -43,12 +41,12 @@ public class RealRecordingTests : Scratch
     public void TheTargetTasksAverageHasItsKnownPeak()
     {
         using var recording = EegGpu.Formats.RecordingFile.Open(Needs.Recording("hdf5/target-task.h5"));
-        var excerpt = Excerpt.Of(recording, new Selection { Event = "square" }, []);
-        var average = Average.Of(excerpt);
+        var trials = recording.Cut(new Selection { Event = "square" });
+        var average = trials.Average(removeOffset: true);
         var (channel, time, peak) = average.Data.EnumerateIndexed().MaxBy(entry => entry.Item3);
         Assert.Equal(
             (80, "F4", 391),
-            (average.Trials, excerpt.Labels[channel], Math.Round(average.Times[time] * 1000))
+            (average.TrialCount, trials.Labels[channel], Math.Round(average.Times[time] * 1000))
         );
         Assert.Equal(33.6e-6, peak, 0.3e-6);
     }

@@ -145,7 +145,7 @@ public sealed class ReportTests : Scratch
             File.ReadAllText(In("report.html")),
             StringComparison.Ordinal
         );
-        Assert.Contains(77_777, new EegGpu.Reports.Playback.Reel(input).Samples);
+        Assert.Contains(77_777, EegGpu.Reports.Playback.Reel.OfRecording(input).Samples);
     }
 
     [Fact]

@@ -82,14 +82,10 @@ public class LaboratoryTests : Scratch
     {
         StudyRow Row(string name, params double[] ospa) =>
             new(name, 10, double.NaN, new Dictionary<Metric, double[]> { [Metric.Ospa] = ospa });
-        var ranking = new Study(
-            "filter",
-            [Metric.Ospa],
+        var ranking = new Ranking(
             [Row("near", 1.5, 4.8, 9.1, 3), Row("best", 1, 5, 9, 3), Row("far", 2, 6.1, 9.9, 4)],
-            []
-        )
-            .Rankings()
-            .Single();
+            Metric.Ospa
+        );
         Assert.Equal(
             ("best", "near", "far"),
             (ranking.Best, ranking.Indistinguishable.Single(), ranking.Worse.Single())

@@ -125,14 +125,18 @@ public class Hdf5Tests : Scratch
     public void AFailedWriteLeavesTheEarlierFileAndNoPart()
     {
         Write("out.h5", "earlier");
-        var failure = Assert.Throws<IOException>(() =>
-            EegGpu.Storage.AtomicFile.Write(In("out.h5"), overwrite: true, stream =>
-            {
-                stream.WriteByte(1);
-                throw new IOException("No space left on device");
-            })
-        );
+        var failing = new Recording(new double[1, 10], [new("Cz")], 10) with { Source = new FailingSamples() };
+        var failure = Assert.Throws<IOException>(() => Save(failing, "out.h5"));
         Assert.Contains("No space left", failure.Message, StringComparison.Ordinal);
         Assert.Equal("earlier", File.ReadAllText(Assert.Single(Directory.GetFiles(Folder))));
+    }
+
+    /// <summary>Samples are read while the file is written, so these fail in the middle of it.</summary>
+    private sealed class FailingSamples : SampleSource
+    {
+        public override void Read(int epoch, ReadOnlySpan<int> channels, long first, int count, Span<double> target) =>
+            throw new IOException("No space left on device");
+
+        public override void Dispose() { }
     }
 }

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
+using System.Text.Json;
 using System.Text.Json.Nodes;
 using EegGpu.Cli;
 using EegGpu.Cli.Output;
@@ -46,6 +47,11 @@ public abstract class Scratch : IDisposable
             )
         ).Exit == 0
     );
+
+    private static readonly JsonSerializerOptions SnakeCase = new()
+    {
+        PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
+    };
 
     protected string Folder { get; } = Directory.CreateTempSubdirectory("eeggpu-").FullName;
 
@@ -128,6 +134,9 @@ public abstract class Scratch : IDisposable
         EegGpu.Storage.ResultFile.Write(In(name), recording, overwrite: true);
         return In(name);
     }
+
+    /// <summary>An object as JSON with names in snake case.</summary>
+    protected static string ForPython(object values) => JsonSerializer.Serialize(values, SnakeCase);
 
     protected static double[] Numbers(string file, string dataset)
     {

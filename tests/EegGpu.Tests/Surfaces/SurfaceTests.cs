@@ -71,7 +71,13 @@ public sealed class SurfaceTests : Scratch
     public void BlocksJoinWithoutSeams()
     {
         using var device = Device.Open("cpu");
-        using var fitted = new FittedSamples(Rhythms(32, 500, 9001), new() { Fast = true, Window = 5 }, device, []);
+        using var fitted = new FittedSamples(
+            Rhythms(32, 500, 9001),
+            new() { Fast = true, Window = 5 },
+            keepBad: false,
+            device,
+            []
+        );
         var (whole, part) = (fitted.Recording.Read(0, 9001), fitted.Recording.Read(8103, 200));
         Close.Within(
             Enumerable.Range(0, 32 * 200).Select(i => whole[i / 200, 8103 + i % 200]),
@@ -153,7 +159,7 @@ public sealed class SurfaceTests : Scratch
     public void TheIntervalIsWilsons() =>
         Close.Within(
             [0.4902, 0.9433],
-            [new Accuracy("", false, false, 8, 10).Low, new Accuracy("", false, false, 8, 10).High],
+            [new Accuracy { Right = 8, Total = 10 }.Low, new Accuracy { Right = 8, Total = 10 }.High],
             1e-4
         );
 

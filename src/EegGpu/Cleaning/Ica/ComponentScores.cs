@@ -1,4 +1,5 @@
 using EegGpu.Numerics;
+using EegGpu.Recordings;
 using EegGpu.Signals;
 
 namespace EegGpu.Cleaning.Ica;
@@ -7,12 +8,8 @@ namespace EegGpu.Cleaning.Ica;
 /// Scores components as artefacts. Each condition is a ramp from 0 to 1, a rule is as strong as its weakest condition,
 /// and a component is a clear case when a rule reaches the middle of all its ramps.
 /// </summary>
-internal sealed class ComponentScores(Decomposition ica, Point3?[] directions, double rate)
+internal sealed class ComponentScores(Decomposition ica, Point3?[] directions, double rate, HostThreads threads)
 {
-    public const double Clear = 0.5;
-
-    public static readonly string[] Kinds = ["eye", "muscle", "heart", "line noise", "channel noise"];
-
     /// <param name="pieces">The EEG as [channel, time].</param>
     /// <param name="eye">Any EOG channels at the same samples.</param>
     /// <param name="heart">Any ECG channels.</param>
@@ -21,14 +18,14 @@ internal sealed class ComponentScores(Decomposition ica, Point3?[] directions, d
         Matrix[] activations = [.. pieces.Select(ica.Unmixing.Times)];
         var welch = Welch.For(activations, rate);
         var (spectra, frequencies, courses) = (
-            welch.Density(activations),
+            welch.Density(activations, threads),
             welch.Frequencies,
             Standardize(Dense.JoinColumns(ica.Count, activations))
         );
         Matrix withEye = courses.TransposeTimes(Standardize(eye)),
             withHeart = courses.TransposeTimes(Standardize(heart));
         var scores = new double[ica.Count][];
-        HostWork.For(ica.Count, i =>
+        threads.For(ica.Count, i =>
         {
             double Power(double low, double high) =>
                 frequencies

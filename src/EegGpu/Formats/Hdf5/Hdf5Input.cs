@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Runtime.InteropServices;
 using PureHDF;
 using PureHDF.Filters;
@@ -5,11 +6,22 @@ using PureHDF.VOL.Native;
 
 namespace EegGpu.Formats.Hdf5;
 
-/// <summary>Reads numbers of any stored type as float64, and turns every failure into a message that names the file.</summary>
+/// <summary>
+/// Reads numbers of any stored type as float64, and turns every failure into a message that names the file. Paths run
+/// from the root, with no leading slash.
+/// </summary>
 internal sealed class Hdf5Input : IDisposable
 {
+    /// <summary>In an expected shape, an axis of any length.</summary>
+    public const int Any = -1;
+
     // Deflate packs at most about 1,030 to 1, so anything larger is a damaged header.
     private const long MostPacking = 1100;
+
+    private const int MostBytes = int.MaxValue - 64;
+
+    // MATLAB keeps every object that a reference points to in this group.
+    private const string ReferentsGroup = "#refs#";
 
     private readonly NativeFile file;
     private readonly GuardedStream stream;
@@ -20,7 +32,8 @@ internal sealed class Hdf5Input : IDisposable
 
     public Hdf5Input(string path)
     {
-        (Path, stream) = (path, new GuardedStream(path, Hdf5Superblock.Find(path)));
+        Path = path;
+        stream = new GuardedStream(path, Hdf5Superblock.Find(path));
         file = stream.DisposeOnFailure(() => Guard(() => H5File.Open(stream)));
     }
 
@@ -32,41 +45,34 @@ internal sealed class Hdf5Input : IDisposable
 
     public bool HasAttribute(string path, string name) => Guard(() => Object(path).AttributeExists(name));
 
+    /// <summary>The names in a group, in ordinal order.</summary>
     public string[] Children(string path) =>
-        Guard(() =>
-            ((IH5Group)Object(path)).Children().Select(child => child.Name).Order(StringComparer.Ordinal).ToArray()
+        Guard<string[]>(() =>
+            [.. ((IH5Group)Object(path)).Children().Select(child => child.Name).Order(StringComparer.Ordinal)]
         );
 
     public long[] Shape(string path) =>
-        Guard(() => Dataset(path).Space.Dimensions.Select(size => checked((long)size)).ToArray());
+        Guard(() => Array.ConvertAll(Dataset(path).Space.Dimensions, size => checked((long)size)));
 
     public StoredType Type(string path) => Guard(() => StoredType.Of(Dataset(path).Type, path));
 
-    public double[] Numbers(string path) =>
-        Guard(() =>
-        {
-            var dataset = Dataset(path);
-            var values = new double[Elements(dataset.Space, dataset.Type, path)];
-            if (values.Length > 0)
-                StoredType.Of(dataset.Type, path).Decode(Samples(() => dataset.Read<byte[]>()), values);
-            return values;
-        });
+    public double[] Numbers(string path) => Guard(() => ReadNumbers(path));
 
-    /// <summary>Reads a dataset whose shape must be the given one, in which -1 stands for any size.</summary>
+    /// <summary>Reads a dataset whose shape must be the given one.</summary>
     public double[] Numbers(string path, params long[] expected)
     {
         long[] shape = Shape(path);
-        if (
-            shape.Length != expected.Length
-            || shape.Zip(expected).Any(pair => pair.Second >= 0 && pair.First != pair.Second)
-        )
-            throw new InputException(
-                $"/{path} in {Path} has the shape ({string.Join(", ", shape)}). It must be ({string.Join(", ", expected.Select(size => size < 0 ? "any" : $"{size}"))})."
-            );
-        return Numbers(path);
+        bool Agrees(long size, long wanted) => wanted == Any || size == wanted;
+        if (shape.Length == expected.Length && shape.Zip(expected, Agrees).All(agrees => agrees))
+            return Numbers(path);
+
+        string wantedText = string.Join(", ", expected.Select(size => size == Any ? "any" : $"{size}"));
+        throw new InputException(
+            $"/{path} in {Path} has the shape ({string.Join(", ", shape)}). It must be ({wantedText})."
+        );
     }
 
-    public Matrix Matrix(string path, long rows = -1, long columns = -1)
+    public Matrix Matrix(string path, long rows = Any, long columns = Any)
     {
         double[] values = Numbers(path, rows, columns);
         long[] shape = Shape(path);
@@ -75,65 +81,27 @@ internal sealed class Hdf5Input : IDisposable
 
     public Hdf5Slabs Slabs(string path) => Guard(() => new Hdf5Slabs(this, Dataset(path), Type(path)));
 
-    public string[] Texts(string path) =>
-        Guard(() =>
-        {
-            var dataset = Dataset(path);
-            return Elements(dataset.Space, dataset.Type, path) == 0 ? []
-                : IsText(dataset.Type) ? Trimmed(dataset.Read<string[]>())
-                : [.. Numbers(path).Select(number => Invariant($"{number}"))];
-        });
+    /// <summary>A dataset of strings; one of numbers is spelled out.</summary>
+    public string[] Texts(string path) => Guard(() => ReadTexts(path));
 
     /// <summary>An attribute as text; null if it is absent.</summary>
     public string? Text(string path, string name) =>
-        !HasAttribute(path, name)
-            ? null
-            : Guard(() =>
-            {
-                var attribute = Object(path).Attribute(name);
-                if (Elements(attribute.Space, attribute.Type, name) != 1)
-                    throw new InputException($"The attribute '{name}' of /{path} in {Path} must hold one value.");
-                if (IsText(attribute.Type))
-                    return Trimmed(attribute.Read<string[]>())[0];
-                Span<double> value = stackalloc double[1];
-                StoredType.Of(attribute.Type, name).Decode(PureHdfInternals.BytesOf(attribute), value);
-                return Invariant($"{value[0]:R}");
-            });
+        HasAttribute(path, name) ? Guard(() => ReadAttribute(path, name)) : null;
 
-    public double? Number(string path, string name) =>
-        Text(path, name) is not { } text ? null
-        : double.TryParse(
-            text,
-            System.Globalization.NumberStyles.Float,
-            System.Globalization.CultureInfo.InvariantCulture,
-            out double value
-        )
-            ? value
-        : throw new InputException($"The attribute '{name}' of /{path} in {Path} is '{text}'. It must be a number.");
+    /// <summary>An attribute as a number; null if it is absent.</summary>
+    public double? Number(string path, string name)
+    {
+        if (Text(path, name) is not { } text)
+            return null;
+        if (double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value))
+            return value;
+        throw new InputException($"The attribute '{name}' of /{path} in {Path} is '{text}'. It must be a number.");
+    }
 
     public bool HoldsReferences(string path) => Guard(() => Dataset(path).Type.Class == H5DataTypeClass.Reference);
 
-    /// <summary>The paths of what a dataset of references points to. MATLAB keeps all such objects in one group.</summary>
-    public string[] Referents(string path) =>
-        Guard(() =>
-        {
-            const string Group = "#refs#";
-            var dataset = Dataset(path);
-            Elements(dataset.Space, dataset.Type, path);
-
-            // PureHDF would search the whole file for each reference.
-            referents ??= ((IH5Group)Object(Group))
-                .Children()
-                .ToDictionary(
-                    child => PureHdfInternals.Address(objects[$"{Group}/{child.Name}"] = child),
-                    child => $"{Group}/{child.Name}"
-                );
-            return MemoryMarshal
-                .Cast<byte, ulong>(dataset.Read<byte[]>().AsSpan())
-                .ToArray()
-                .Select(address => referents[address])
-                .ToArray();
-        });
+    /// <summary>The paths of what a MATLAB dataset of references points to.</summary>
+    public string[] Referents(string path) => Guard(() => ReadReferents(path));
 
     public void Dispose() => file.Dispose();
 
@@ -147,13 +115,16 @@ internal sealed class Hdf5Input : IDisposable
         }
         catch (Exception failure) when (failure is not (InputException or OperationCanceledException))
         {
+            string reason = failure.Message.Split('\n')[0].TrimEnd('.');
             throw new InputException(
-                $"{Path} is damaged, or uses a part of HDF5 that cannot be read ({failure.Message.Split('\n')[0].TrimEnd('.')}). Copy it again, or rewrite it with h5py's default settings.",
+                $"{Path} is damaged, or uses a part of HDF5 that cannot be read ({reason}). "
+                    + "Copy it again, or rewrite it with h5py's default settings.",
                 failure
             );
         }
     }
 
+    /// <summary>Guards a read of a dataset's values, which may be far larger than any of the file's structure.</summary>
     internal T Samples<T>(Func<T> read)
     {
         stream.ReadsData = true;
@@ -167,18 +138,19 @@ internal sealed class Hdf5Input : IDisposable
         }
     }
 
+    /// <summary>How many values there are, after checking that the file could hold them.</summary>
     internal int Elements(IH5Dataspace space, IH5DataType type, string name)
     {
-        double count =
-            space.Type == H5DataspaceType.Null ? 0 : space.Dimensions.Aggregate(1.0, (product, size) => product * size);
-        return count * Math.Max(type.Size, 1) <= Math.Min(int.MaxValue - 64, MostPacking * stream.Length)
-            ? (int)count
-            : throw new InputException(
-                Invariant(
-                    $"/{name} in {Path} claims {count:G4} values: more than the file can hold, or than the limit of 2 GB. Copy the file again."
-                )
-            );
+        double count = space.Type == H5DataspaceType.Null ? 0 : Product(space.Dimensions);
+        if (count * Math.Max(type.Size, 1) <= Math.Min(MostBytes, MostPacking * stream.Length))
+            return (int)count;
+        throw new InputException(
+            Invariant($"/{name} in {Path} claims {count:G4} values: ")
+                + "more than the file can hold, or than the limit of 2 GB. Copy the file again."
+        );
     }
+
+    private static double Product(ulong[] sizes) => sizes.Aggregate(1.0, (product, size) => product * size);
 
     private static bool IsText(IH5DataType type) =>
         type.Class is H5DataTypeClass.String or H5DataTypeClass.VariableLength;
@@ -186,22 +158,80 @@ internal sealed class Hdf5Input : IDisposable
     private static string[] Trimmed(string?[] texts) =>
         [.. texts.Select(text => (text ?? "").Split('\0')[0].TrimEnd())];
 
-    private IH5Object Object(string path) =>
-        path == "" ? file
-        : objects.TryGetValue(path, out var known) ? known
-        : file.LinkExists(path) ? objects[path] = file.Get(path)
-        : throw new InputException($"{Path} has no /{path}. docs/file-format.md describes what the file needs.");
+    private double[] ReadNumbers(string path)
+    {
+        var dataset = Dataset(path);
+        var values = new double[Elements(dataset.Space, dataset.Type, path)];
+        if (values.Length > 0)
+            StoredType.Of(dataset.Type, path).Decode(Samples(() => dataset.Read<byte[]>()), values);
+        return values;
+    }
+
+    private string[] ReadTexts(string path)
+    {
+        var dataset = Dataset(path);
+        if (Elements(dataset.Space, dataset.Type, path) == 0)
+            return [];
+        if (IsText(dataset.Type))
+            return Trimmed(dataset.Read<string[]>());
+        return [.. Numbers(path).Select(number => Invariant($"{number}"))];
+    }
+
+    private string ReadAttribute(string path, string name)
+    {
+        var attribute = Object(path).Attribute(name);
+        if (Elements(attribute.Space, attribute.Type, name) != 1)
+            throw new InputException($"The attribute '{name}' of /{path} in {Path} must hold one value.");
+        if (IsText(attribute.Type))
+            return Trimmed(attribute.Read<string[]>())[0];
+
+        Span<double> value = stackalloc double[1];
+        StoredType.Of(attribute.Type, name).Decode(PureHdfInternals.BytesOf(attribute), value);
+        return Invariant($"{value[0]:R}");
+    }
+
+    private string[] ReadReferents(string path)
+    {
+        var dataset = Dataset(path);
+        Elements(dataset.Space, dataset.Type, path);
+        referents ??= IndexReferents();
+        ulong[] addresses = MemoryMarshal.Cast<byte, ulong>(dataset.Read<byte[]>().AsSpan()).ToArray();
+        return Array.ConvertAll(addresses, address => referents[address]);
+    }
+
+    /// <summary>PureHDF would search the whole file for each reference.</summary>
+    private Dictionary<ulong, string> IndexReferents()
+    {
+        Dictionary<ulong, string> paths = [];
+        foreach (var child in ((IH5Group)Object(ReferentsGroup)).Children())
+        {
+            string path = $"{ReferentsGroup}/{child.Name}";
+            objects[path] = child;
+            paths.Add(PureHdfInternals.Address(child), path);
+        }
+
+        return paths;
+    }
+
+    private IH5Object Object(string path)
+    {
+        if (path == "")
+            return file;
+        if (objects.TryGetValue(path, out var known))
+            return known;
+        if (!file.LinkExists(path))
+            throw new InputException($"{Path} has no /{path}. docs/file-format.md describes what the file needs.");
+        objects[path] = file.Get(path);
+        return objects[path];
+    }
 
     private NativeDataset Dataset(string path)
     {
-        var dataset =
-            Object(path) as NativeDataset
-            ?? throw new InputException($"/{path} in {Path} is a group, where a dataset is needed.");
-        return
-            dataset.Layout.Class == H5DataLayoutClass.Chunked
-            && dataset.Layout.Chunks.Aggregate((double)dataset.Type.Size, (bytes, size) => bytes * size)
-                > MostPacking * stream.Length
-            ? throw new InvalidDataException($"the chunks of /{path} are larger than the file could hold")
-            : dataset;
+        if (Object(path) is not NativeDataset dataset)
+            throw new InputException($"/{path} in {Path} is a group, where a dataset is needed.");
+        bool isChunked = dataset.Layout.Class == H5DataLayoutClass.Chunked;
+        if (isChunked && dataset.Type.Size * Product(dataset.Layout.Chunks) > MostPacking * stream.Length)
+            throw new InvalidDataException($"the chunks of /{path} are larger than the file could hold");
+        return dataset;
     }
 }

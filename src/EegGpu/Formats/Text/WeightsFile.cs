@@ -5,27 +5,29 @@ namespace EegGpu.Formats.Text;
 /// <summary>Particle weights, one number a line, on any scale.</summary>
 internal static class WeightsFile
 {
-    /// <summary>Returns their logarithms. Blank lines, # comments and words above the first number are passed over.</summary>
+    private const int LettersQuoted = 40;
+
+    /// <summary>Returns their logarithms. Blank lines, # comments and words above the first number are skipped.</summary>
     public static double[] ReadLogs(string path, ICollection<string> warnings)
     {
         using var reader = TextFile.Open(path);
-        var logs = new List<double>();
-        int number = 0;
+        List<double> logs = [];
         bool hasCommas = false;
-        foreach (string line in TextFile.Lines(reader))
+        foreach (var (index, line) in TextFile.Lines(reader).Index())
         {
-            number++;
             string text = line.Split('#')[0].Trim().TrimEnd(',', ';', '\t', ' ');
-            double? weight = text.ToUpperInvariant() is "INF" or "-INF" or "NA" ? double.NaN : TextFile.Number(text);
-            if (text.Trim('"') == "" || (weight is null && logs.Count == 0 && char.IsLetter(text.TrimStart('"')[0])))
+            if (text.Trim('"') == "")
                 continue;
+            double? weight = text.ToUpperInvariant() is "INF" or "-INF" or "NA" ? double.NaN : TextFile.Number(text);
+            bool isHeading = weight is null && logs.Count == 0 && char.IsLetter(text.TrimStart('"')[0]);
+            if (isHeading)
+                continue;
+
             if (weight is not (>= 0 and < double.PositiveInfinity))
-                throw new InputException(
-                    $"Line {number} of {path} is '{text[..Math.Min(text.Length, 40)]}', which is {(weight < 0 ? "negative" : "not one finite number")}. Give one weight a line, zero or more; exponentiate log-weights first."
-                );
+                throw NoWeight($"Line {index + 1} of {path}", text, isNegative: weight < 0);
             if (logs.Count == ResamplingScheme.MostParticles)
                 throw new InputException(
-                    Invariant($"{path} has more than {ResamplingScheme.MostParticles:N0} weights, which is the limit.")
+                    Invariant($"{path} has more than {logs.Count:N0} weights, which is the limit.")
                 );
             hasCommas |= text.Contains(',');
             logs.Add(Math.Log(weight.Value));
@@ -36,5 +38,14 @@ internal static class WeightsFile
         if (hasCommas)
             warnings.Add($"The commas in {path} were read as decimal commas.");
         return [.. logs];
+    }
+
+    private static InputException NoWeight(string place, string text, bool isNegative)
+    {
+        string fault = isNegative ? "negative" : "not one finite number";
+        return new InputException(
+            $"{place} is '{text[..Math.Min(text.Length, LettersQuoted)]}', which is {fault}. "
+                + "Give one weight a line, zero or more; exponentiate log-weights first."
+        );
     }
 }

@@ -1,8 +1,8 @@
-using EegGpu.Cleaning.Ica;
 using EegGpu.Compute;
 using EegGpu.Electrodes;
 using EegGpu.Localization.Sources;
 using EegGpu.Numerics;
+using EegGpu.Recordings;
 
 namespace EegGpu.Localization.Alternatives;
 
@@ -15,20 +15,15 @@ internal static class ComponentDipoles
     private const double MostResidual = 0.15;
 
     /// <summary>The problem must have white noise: the components are themselves what a baseline would call noise.</summary>
-    public static LocalizationResult Fit(
-        InverseProblem problem,
-        Decomposition ica,
-        Device device,
-        CancellationToken cancellation
-    )
+    public static Solution Fit(InverseProblem problem, Decomposition ica, Device device, CancellationToken cancellation)
     {
-        int[] rows = [.. problem.Excerpt.Labels.Select(ChannelLabels.Finder(ica.Labels))];
+        int[] rows = [.. problem.Trials.Labels.Select(ChannelLabels.Finder(ica.Labels))];
         if (rows.Contains(-1))
             throw new InputException(
-                $"The decomposition lacks the channel {problem.Excerpt.Labels[Array.IndexOf(rows, -1)]}. Leave it out with `Exclude`, or run 'clean --ica' again."
+                $"The decomposition lacks the channel {problem.Trials.Labels[Array.IndexOf(rows, -1)]}. Leave it out with `Exclude`, or run 'clean --ica' again."
             );
         int[] kept = [.. Enumerable.Range(0, ica.Count).Except(ica.Removed)];
-        Matrix maps = problem.Whitener.Apply(ica.Mixing.PickColumns(kept).Transpose().PickColumns(rows).Transpose());
+        Matrix maps = problem.Whitener.Apply(ica.Mixing.PickColumns(kept).PickRows(rows));
 
         // Activations by least squares, which holds on any subset of the channels and in any reference.
         Matrix filters = maps.TransposeTimes(maps).SolveRidge(maps.Transpose()).Transpose(),
@@ -71,10 +66,12 @@ internal static class ComponentDipoles
             );
         }
 
-        return new LocalizationResult(problem, fitted)
+        return new Solution(
+            [.. sources.OrderByDescending(source => source.Power)],
+            fitted,
+            1 - explained.Energy() / active.Energy()
+        )
         {
-            Sources = [.. sources.OrderByDescending(source => source.Power)],
-            VarianceExplained = 1 - explained.Energy() / active.Energy(),
             Components = fits,
         };
     }

@@ -7,9 +7,10 @@ using EegGpu.Numerics;
 namespace EegGpu.Localization.Alternatives;
 
 /// <summary>A root-mean-square map over the grid.</summary>
+/// <param name="Points">The grid.</param>
 /// <param name="Values">Ampere-metres for the minimum norm; a pure number for sLORETA.</param>
 /// <param name="AsInMne">sLORETA as MNE scales it; null for the minimum norm, which is the same in both.</param>
-internal sealed record SourceMap(double[] Values, double[]? AsInMne);
+internal sealed record SourceMap(Point3[] Points, double[] Values, double[]? AsInMne);
 
 /// <summary>
 /// The minimum-norm estimate (Hämäläinen and Ilmoniemi 1994) and sLORETA (Pascual-Marqui 2002), with free orientations and no
@@ -36,6 +37,7 @@ internal static class DistributedSources
         double[] currents = PerPoint(target => new MeanSquareGains(Times(rotated, data), target));
         if (options.Method == LocalizationMethod.MinimumNorm)
             return new SourceMap(
+                problem.Head.Points,
                 [.. currents.Select(square => Math.Sqrt(3 * square) * InverseProblem.MomentUnit)],
                 null
             );
@@ -51,6 +53,7 @@ internal static class DistributedSources
             target
         ));
         return new SourceMap(
+            problem.Head.Points,
             [.. standardized.Select(energy => Math.Sqrt(Math.Max(0, energy) * ridge))],
             [.. currents.Zip(traces, (current, trace) => Math.Sqrt(current / (trace + 1e-300) * ridge))]
         );
@@ -80,7 +83,7 @@ internal static class DistributedSources
     }
 
     /// <summary>The map's highest peaks as sources, with waveforms fitted there.</summary>
-    public static LocalizationResult Describe(InverseProblem problem, SourceMap map, LocalizationOptions options)
+    public static Solution Describe(InverseProblem problem, SourceMap map, LocalizationOptions options)
     {
         var (points, values) = (problem.Head.Points, map.Values);
         var (index, nearest, peaks) = (
@@ -110,10 +113,12 @@ internal static class DistributedSources
             new DipoleFit(problem, SignalComponents.Of(problem).Patterns, [.. peaks]),
             double.NaN
         );
-        return new LocalizationResult(problem, description.Fitted)
+        return new Solution(
+            [.. description.Sources.OrderBy(source => peaks.IndexOf(source.Position))],
+            description.Fitted,
+            description.VarianceExplained
+        )
         {
-            Sources = [.. description.Sources.OrderBy(source => peaks.IndexOf(source.Position))],
-            VarianceExplained = description.VarianceExplained,
             Map = map,
         };
     }

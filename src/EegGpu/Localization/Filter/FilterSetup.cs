@@ -104,7 +104,7 @@ internal sealed class FilterSetup
             .DefaultIfEmpty(1)
             .Median();
         double peak = InverseProblem.MomentUnit * Math.Sqrt(Math.Max(energy - data.RowCount, data.RowCount) / gain);
-        double milliseconds = 1000 / Problem.Excerpt.SampleRate,
+        double milliseconds = 1000 / Problem.Trials.SampleRate,
             root = Math.Sqrt(milliseconds);
         return options with
         {

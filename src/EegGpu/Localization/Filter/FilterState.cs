@@ -1,93 +1,45 @@
+using System.Diagnostics;
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using System.Text.Json.Nodes;
 using EegGpu.Compute;
 using EegGpu.Numerics;
-using EegGpu.Storage;
+using EegGpu.Results;
 
 namespace EegGpu.Localization.Filter;
 
-/// <summary>Where a long run keeps its state. The analysis decides when, and never sees the file.</summary>
-internal interface ICheckpoints
-{
-    string Name { get; }
-
-    TimeSpan Interval { get; }
-
-    /// <summary>Calls <paramref name="read"/> with the state to resume from, if there is one.</summary>
-    void Load(Action<BinaryReader> read);
-
-    void Save(Action<BinaryWriter> write);
-}
-
 /// <summary>
-/// Everything that a run needs to go on to the same bits: its population and its summaries so far.
+/// Saves and restores everything that a run needs to go on to the same bits: its population and its summaries so far.
 /// Random numbers depend only on the seed and the step, so there is no generator to save.
 /// </summary>
+/// <param name="device">Holds the population.</param>
+/// <param name="setup">The run's data and model.</param>
+/// <param name="asked">The options as they were given, with any checkpoint.</param>
+/// <param name="run">What is saved.</param>
 internal sealed class FilterState(Device device, FilterSetup setup, LocalizationOptions asked, FilterRun run)
 {
     private const int BlockWords = 1 << 20;
+    private const string Remedy = "Run it as before to resume, or start afresh with `Overwrite` in place of `Resume`.";
 
-    public void Write(BinaryWriter writer)
+    /// <summary>Goes on from the checkpoint, if there is one, and saves to it now and then and when cancelled.</summary>
+    public void RunToEnd(IProgress<WorkProgress>? progress, CancellationToken cancellation)
     {
-        writer.Write(OptionsJson.Of(asked).Text());
-        writer.Write(Fingerprint());
-        writer.Write(run.Samples.Count);
-        foreach (var sample in run.Samples)
+        var checkpoint = asked.Checkpoint;
+        checkpoint?.Load(reader => Read(reader, checkpoint.Name));
+        var sinceSave = Stopwatch.StartNew();
+        run.Run(AfterBatch, cancellation);
+        if (cancellation.IsCancellationRequested)
+            checkpoint?.Save(Write);
+        cancellation.ThrowIfCancellationRequested();
+
+        void AfterBatch()
         {
-            writer.Write(
-                MemoryMarshal.AsBytes<double>([sample.EffectiveSize, sample.LogEvidence, .. sample.CountProbabilities])
-            );
-            writer.Write(sample.Peaks.Length);
-            writer.Write(MemoryMarshal.AsBytes<Peak>(sample.Peaks));
+            progress?.Report(new WorkProgress("Filtering", run.Samples.Count, setup.Problem.Whitened.ColumnCount));
+            if (checkpoint is null || sinceSave.Elapsed < checkpoint.Interval || cancellation.IsCancellationRequested)
+                return;
+            checkpoint.Save(Write);
+            sinceSave.Restart();
         }
-
-        ForEachBlock(
-            (buffer, block) =>
-            {
-                device.Download(buffer, block.Span);
-                writer.Write(MemoryMarshal.AsBytes(block.Span));
-            }
-        );
-    }
-
-    public void Read(BinaryReader reader, string name)
-    {
-        const string Remedy = "Run it as before to resume, or start afresh with `Overwrite` in place of `Resume`.";
-        var saved = JsonNode.Parse(reader.ReadString())!;
-        string[] changed =
-        [
-            .. OptionsJson
-                .Of(asked)
-                .Select(pair => (pair.Key, Now: Show(pair.Value), Then: Show(saved[pair.Key])))
-                .Where(option => option.Now != option.Then)
-                .Select(option => $"--{option.Key.Replace('_', '-')} was {option.Then} and is now {option.Now}"),
-        ];
-        if (changed.Length > 0)
-            throw new InputException(
-                $"The checkpoint {name} is of other options: {string.Join("; ", changed)}. {Remedy}"
-            );
-        if (reader.ReadString() != Fingerprint())
-            throw new InputException(
-                $"The checkpoint {name} is of other input: the recording, head, noise or kind of device differs. {Remedy}"
-            );
-        for (int left = reader.ReadInt32(); left > 0; left--)
-        {
-            double[] numbers = ReadArray<double>(reader, asked.MaxDipoles + 3);
-            run.Samples.Add(
-                new FilterSample(numbers[2..], numbers[0], numbers[1], ReadArray<Peak>(reader, reader.ReadInt32()))
-            );
-        }
-
-        ForEachBlock(
-            (buffer, block) =>
-            {
-                reader.BaseStream.ReadExactly(MemoryMarshal.AsBytes(block.Span));
-                device.Upload<int>(block.Span, buffer);
-            }
-        );
-
-        static string Show(JsonNode? value) => value?.Text() ?? "the default";
     }
 
     private static T[] ReadArray<T>(BinaryReader reader, int length)
@@ -98,25 +50,90 @@ internal sealed class FilterState(Device device, FilterSetup setup, Localization
         return values;
     }
 
-    private void ForEachBlock(Action<Buffer<int>, Memory<int>> visit)
+    private static string Show(JsonNode? value) => value?.Text() ?? "the default";
+
+    private void Write(BinaryWriter writer)
+    {
+        writer.Write(Settings.ToJson(asked).Text());
+        writer.Write(Fingerprint());
+        writer.Write(run.Samples.Count);
+        foreach (var sample in run.Samples)
+        {
+            double[] numbers = [sample.EffectiveSize, sample.LogEvidence, .. sample.CountProbabilities];
+            writer.Write(MemoryMarshal.AsBytes<double>(numbers));
+            writer.Write(sample.Peaks.Length);
+            writer.Write(MemoryMarshal.AsBytes<Peak>(sample.Peaks));
+        }
+
+        foreach (var (buffer, block) in Blocks())
+        {
+            device.Download(buffer, block.Span);
+            writer.Write(MemoryMarshal.AsBytes(block.Span));
+        }
+    }
+
+    private void Read(BinaryReader reader, string name)
+    {
+        RequireSameOptions(JsonNode.Parse(reader.ReadString())!.AsObject(), name);
+        if (reader.ReadString() != Fingerprint())
+        {
+            throw new InputException(
+                $"The checkpoint {name} is of other input: the recording, head, noise or kind of device differs. "
+                    + Remedy
+            );
+        }
+
+        int samples = reader.ReadInt32();
+        for (int i = 0; i < samples; i++)
+        {
+            double effectiveSize = reader.ReadDouble();
+            double logEvidence = reader.ReadDouble();
+            double[] countProbabilities = ReadArray<double>(reader, asked.MaxDipoles + 1);
+            var peaks = ReadArray<Peak>(reader, reader.ReadInt32());
+            run.Samples.Add(new FilterSample(countProbabilities, effectiveSize, logEvidence, peaks));
+        }
+
+        foreach (var (buffer, block) in Blocks())
+        {
+            reader.BaseStream.ReadExactly(MemoryMarshal.AsBytes(block.Span));
+            device.Upload<int>(block.Span, buffer);
+        }
+    }
+
+    /// <summary>An option that an earlier version did not have is not compared.</summary>
+    private void RequireSameOptions(JsonObject saved, string name)
+    {
+        List<string> changes = [];
+        foreach (var (key, now) in Settings.ToJson(asked))
+        {
+            if (saved.TryGetPropertyValue(key, out var then) && Show(then) != Show(now))
+                changes.Add($"`{Settings.OptionOf(key)}` was {Show(then)} and is now {Show(now)}");
+        }
+
+        if (changes.Count > 0)
+            throw new InputException(
+                $"The checkpoint {name} is of other options: {string.Join("; ", changes)}. {Remedy}"
+            );
+    }
+
+    /// <summary>The population's buffers in parts, each with room on the host for a copy.</summary>
+    private IEnumerable<(Buffer<int> Buffer, Memory<int> Block)> Blocks()
     {
         var block = new int[BlockWords];
         foreach (var (buffer, words) in run.Filter.State())
+        {
             for (long first = 0; first < words; first += BlockWords)
-                visit(
+                yield return (
                     new Buffer<int>(buffer.Start + first),
                     block.AsMemory(0, (int)Math.Min(BlockWords, words - first))
                 );
+        }
     }
 
     /// <summary>Of the data and gains as the filter sees them, so that a renamed or converted file still resumes.</summary>
-    private string Fingerprint() =>
-        Convert.ToHexString(
-            SHA256.HashData(
-                MemoryMarshal.AsBytes<float>([
-                    .. setup.Problem.Whitened.ToPaddedColumns(setup.Problem.Stride),
-                    .. setup.GainSquares,
-                ])
-            )
-        );
+    private string Fingerprint()
+    {
+        float[] seen = [.. setup.Problem.Whitened.ToPaddedColumns(setup.Problem.Stride), .. setup.GainSquares];
+        return Convert.ToHexString(SHA256.HashData(MemoryMarshal.AsBytes<float>(seen)));
+    }
 }

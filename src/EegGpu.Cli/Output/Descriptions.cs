@@ -1,0 +1,47 @@
+using EegGpu.Maps;
+using EegGpu.Recordings;
+using EegGpu.Results;
+
+namespace EegGpu.Cli.Output;
+
+/// <summary>The lines that several commands' summaries share.</summary>
+internal static class Descriptions
+{
+    private const int EventsListed = 20;
+
+    public static void Describe(this Summary summary, Recording recording)
+    {
+        var types = recording.Channels.CountBy(channel => channel.Type).Select(pair => $"{pair.Value} {pair.Key}");
+        int placed = recording.Channels.Count(channel => channel.Position is not null);
+        summary.Fact("Channels", $"{string.Join(", ", types)}; {placed} with a position");
+
+        int gapCount = recording.Gaps.Count;
+        string epochs = recording.IsEpoched ? $"{Wording.Count(recording.EpochCount, "epoch")} of " : "";
+        string samples = $"{recording.SampleCount:N0} at {recording.SampleRate:0.###} Hz";
+        string span = $"{recording.SampleCount / recording.SampleRate:0.###} s from {recording.StartTime:0.###} s";
+        string gaps = gapCount > 0 ? $", with {Wording.Count(gapCount, "gap")}" : "";
+        string average = recording.AveragedTrials > 1 ? $", the average of {recording.AveragedTrials} trials" : "";
+        summary.Fact("Samples", $"{epochs}{samples}: {span}{gaps}{average}");
+
+        var events = recording.Events.CountBy(marker => marker.Label).OrderByDescending(pair => pair.Value).ToArray();
+        summary.Fact("Events", Wording.List(events.Select(pair => $"'{pair.Key}' ({pair.Value})"), EventsListed));
+        summary
+            .Value("sfreq", recording.SampleRate)
+            .Value("samples", recording.SampleCount)
+            .Value("epochs", recording.EpochCount)
+            .Value("tmin", recording.StartTime)
+            .Value("gaps", gapCount)
+            .Value("events", events.Select(pair => Json.Object(("label", pair.Key), ("count", pair.Value))));
+    }
+
+    public static void Describe(this Summary summary, ScalpSeries scalp, Coverage coverage)
+    {
+        var times = scalp.Times;
+        string frames =
+            $"{times.Count:N0} of {scalp.Size} x {scalp.Size} pixels from {scalp.Channels.Count} electrodes";
+        string trials =
+            coverage.Trials.Count > 0 ? $", the average of {Wording.Count(coverage.Trials.Count, "trial")}" : "";
+        summary.Fact("Frames", $"{frames}, {times[0]:0.###} to {times[^1]:0.###} s{trials}");
+        summary.Value("frames", times.Count).Value("size", scalp.Size);
+    }
+}

@@ -1,0 +1,80 @@
+using EegGpu.HeadModels;
+using EegGpu.Numerics;
+using EegGpu.Recordings;
+using EegGpu.Signals;
+
+namespace EegGpu.Cleaning;
+
+/// <summary>Looks at the same samples before and after cleaning, and measures the rank that is left.</summary>
+internal sealed class Glimpses
+{
+    private const double Seconds = 8;
+
+    // The wildest piece is judged by nearly its worst channel, so that one bad electrode does not choose it.
+    private const double WildQuantile = 0.95;
+
+    private readonly int[] eeg;
+    private readonly Examiner examiner;
+    private readonly Stretch wildest;
+    private readonly double endTime;
+
+    public Glimpses(Recording before, Recording after, int[] eeg, Examiner examiner)
+    {
+        this.eeg = eeg;
+        this.examiner = examiner with { HasDrift = false };
+        wildest = FindWildest(examiner.Good(before, eeg));
+        endTime = wildest.StartTime + wildest.Count / before.SampleRate;
+
+        Before = Look(before, Sample(before));
+        var cleaned = Sample(after);
+        After = Look(after, cleaned);
+        var scatter = cleaned.Select(piece => piece.Scatter()).Aggregate((sum, next) => sum + next);
+        Rank = SignalSpace.InvertibleRank(scatter.Eigen().Values);
+    }
+
+    public Glimpse Before { get; }
+
+    public Glimpse After { get; }
+
+    public int Rank { get; }
+
+    /// <summary>Where the input is wildest, since that is what a user wants to see cleaned.</summary>
+    private static Stretch FindWildest(Trials input)
+    {
+        int length = (int)(Seconds * input.SampleRate) + 1;
+        var sampled = input.Spread(Examiner.UsualValues / 2 / input.Channels.Length);
+        var candidates = sampled.SelectMany(piece => piece.Pieces(length, input.SampleRate));
+        return candidates.MaxBy(piece => SignalChecks.Spreads(input.Read(piece)).Quantile(WildQuantile) * piece.Count);
+    }
+
+    private List<Matrix> Sample(Recording recording)
+    {
+        var pieces = examiner.Pieces(recording, eeg, Examiner.UsualValues / 4);
+        pieces.ForEach(piece => piece.CentreRows());
+        return pieces;
+    }
+
+    private Glimpse Look(Recording recording, List<Matrix> pieces)
+    {
+        var span = new Selection
+        {
+            From = wildest.StartTime - 0.5 / recording.SampleRate,
+            To = endTime,
+            KeepBad = true,
+        };
+        var shown = Trials.Cut(recording, span, examiner.Threads, [], eeg);
+        var traces = shown.Read(shown.Windows.First(window => window.Epoch == wildest.Epoch));
+        traces.CentreRows();
+
+        var welch = Welch.For(pieces, recording.SampleRate);
+        var density = welch.Density(pieces, examiner.Threads);
+        return new Glimpse
+        {
+            StartTime = wildest.StartTime,
+            SampleRate = recording.SampleRate,
+            Traces = traces.ToNdArray(),
+            Frequencies = [.. welch.Frequencies],
+            Spectrum = [.. density.EnumerateColumns().Select(powers => powers.Median())],
+        };
+    }
+}

@@ -1,0 +1,97 @@
+using EegGpu.Compute;
+using EegGpu.Localization;
+using EegGpu.Recordings;
+using EegGpu.Results;
+
+namespace EegGpu.Connectivity;
+
+/// <summary>Measures who drives whom, among channels or among sources.</summary>
+public static class LinkAnalyzer
+{
+    /// <summary>Links between a recording's channels. Volume conduction can make or reverse these.</summary>
+    /// <exception cref="InputException">The recording or the options cannot be used.</exception>
+    public static ConnectivityResult BetweenChannels(
+        Recording recording,
+        ConnectivityOptions options,
+        Device device,
+        IProgress<WorkProgress>? progress = null,
+        CancellationToken cancellation = default
+    )
+    {
+        options.Validate();
+        List<string> warnings = [.. recording.Warnings];
+        var trials = LinkSignals.Cut(recording, options.Selection, warnings);
+        var signals = new LinkSignals(trials, options.SubtractEvoked, areSources: false);
+        return Measure(signals, recording.Origin, options, warnings, device, progress, cancellation);
+    }
+
+    /// <summary>Links between the sources that <see cref="Localizer"/> found.</summary>
+    /// <param name="sources">At least two.</param>
+    /// <param name="recording">
+    /// The recording that they were found in, whose single trials are seen through the sources' spatial filters;
+    /// <c>ResultFile.OpenInput</c> finds it. Null uses their own waveforms, which an average of trials is too short for.
+    /// </param>
+    /// <param name="options">Its channels are sources: S1, S2 and so on. Trials are rejected by the electrodes.</param>
+    /// <param name="device">Where to run.</param>
+    /// <param name="progress">Told how far the work has come.</param>
+    /// <param name="cancellation">Stops it.</param>
+    /// <exception cref="InputException">The sources, the recording or the options cannot be used.</exception>
+    public static ConnectivityResult BetweenSources(
+        LocalizationResult sources,
+        Recording? recording,
+        ConnectivityOptions options,
+        Device device,
+        IProgress<WorkProgress>? progress = null,
+        CancellationToken cancellation = default
+    )
+    {
+        options.Validate();
+        List<string> warnings = [.. recording?.Warnings ?? []];
+        var cutter = new SourceTrials(sources, device.Threads, warnings);
+        var (trials, selection) = recording is null
+            ? cutter.FromWaveforms(options.Selection)
+            : cutter.FromRecording(recording, options.Selection, options.SameTrials);
+        var signals = new LinkSignals(trials, options.SubtractEvoked, areSources: true);
+        var origin = cutter.OriginWith(recording, options.SameTrials);
+        return Measure(
+            signals,
+            origin,
+            options with
+            {
+                Selection = selection,
+            },
+            warnings,
+            device,
+            progress,
+            cancellation
+        );
+    }
+
+    private static ConnectivityResult Measure(
+        LinkSignals signals,
+        Origin origin,
+        ConnectivityOptions asked,
+        List<string> warnings,
+        Device device,
+        IProgress<WorkProgress>? progress,
+        CancellationToken cancellation
+    )
+    {
+        var options = asked.Resolve(signals.AreTrials);
+        var found = new ConnectivityAnalysis(signals, options, device, warnings).Run(progress, cancellation);
+        var provenance = Provenance.Of("connectivity", Settings.ToJson(options), origin, device.Info.Name);
+        return new ConnectivityResult(new RunNotes(provenance, warnings, signals.Trials.Coverage))
+        {
+            Options = options,
+            Names = [.. signals.Trials.Labels],
+            Positions = [.. signals.Trials.Positions],
+            AreSources = signals.AreSources,
+            Measures = [.. found.Measures],
+            Frequencies = [.. found.Frequencies],
+            Times = [.. found.Times],
+            CorrelationLags = found.Lags,
+            Model = found.Model,
+            Truth = signals.Trials.Recording.Truth?.WithoutTimeCourses(),
+        };
+    }
+}

@@ -1,0 +1,89 @@
+using EegGpu.Localization;
+using EegGpu.Resampling;
+
+namespace EegGpu.Diagnostics;
+
+/// <summary>What every comparison of resampling schemes needs.</summary>
+public abstract record StudyOptions
+{
+    // Veeramalla's tables 4.3 to 4.5.
+    private static readonly int[] PaperParticles = [10_000, 20_000, 50_000, 100_000];
+
+    private protected StudyOptions(int repeats) => Repeats = repeats;
+
+    /// <summary>The nine pairs of thresholds of partial stratified resampling that Veeramalla (2021) tries.</summary>
+    public static IReadOnlyList<ResamplingScheme> Thresholds =>
+        [.. Enumerable.Range(1, 9).Select(pair => ResamplingScheme.Parse($"partial-stratified:t{pair}"))];
+
+    /// <summary>The schemes to compare; by default, every built-in one.</summary>
+    [Setting("schemes")]
+    public IReadOnlyList<ResamplingScheme>? Schemes { get; init; }
+
+    /// <summary>The sizes to compare them at; by default 10,000, 20,000, 50,000 and 100,000.</summary>
+    [Setting("particles")]
+    public IReadOnlyList<int>? Particles { get; init; }
+
+    /// <summary>How often each is run, with seeds that the schemes share: 5 in the filter, and 20 on weights.</summary>
+    [Setting("repeats")]
+    public int Repeats { get; init; }
+
+    /// <summary>The first repeat's seed.</summary>
+    [Setting("seed")]
+    public long Seed { get; init; } = 1;
+
+    internal ResamplingScheme[] ChosenSchemes =>
+        [.. (Schemes ?? ResamplingScheme.Names.Select(ResamplingScheme.Parse)).DistinctBy(scheme => scheme.Name)];
+
+    internal int[] ChosenSizes => [.. (Particles ?? PaperParticles).Distinct()];
+
+    private protected void ValidateStudy(int mostRepeats)
+    {
+        if (Schemes is [] || Particles is [])
+            throw new InputException("`Schemes` and `Particles` each need at least one value.");
+        Require.InRange(Repeats, 1, mostRepeats);
+        foreach (int particles in ChosenSizes)
+            Require.InRange(particles, 1, ResamplingScheme.MostParticles);
+    }
+}
+
+/// <summary>The settings of <see cref="Laboratory.CompareOnWeights"/>. Give either spreads or weights.</summary>
+public sealed record WeightStudyOptions() : StudyOptions(repeats: 20)
+{
+    /// <summary>Draws log-normal weights with each of these standard deviations of their logarithm.</summary>
+    [Setting("spreads")]
+    public IReadOnlyList<double> Spreads { get; init; } = [];
+
+    /// <summary>Your own weights, which set the number of particles too.</summary>
+    public GivenWeights? Weights { get; init; }
+
+    /// <inheritdoc cref="Recordings.Selection.Validate"/>
+    public void Validate()
+    {
+        ValidateStudy(mostRepeats: 10_000_000);
+        if ((Weights is null) == (Spreads.Count == 0))
+            throw new InputException(
+                "`Weights` and `Spreads` each choose what is resampled. Give one of them, with at least one value."
+            );
+        if (Weights is not null && Particles is not null)
+            throw new InputException("`Weights` sets the number of particles itself. Leave `Particles` out.");
+        foreach (double spread in Spreads)
+            Require.InRange(spread, 0, 100, option: nameof(Spreads));
+    }
+}
+
+/// <summary>
+/// The settings of <see cref="Laboratory.CompareInFilter"/>. With the default schemes and sizes, it adds the nine
+/// <see cref="StudyOptions.Thresholds"/> at 20,000 particles.
+/// </summary>
+public sealed record FilterStudyOptions() : StudyOptions(repeats: 5)
+{
+    /// <summary>The selection, head, noise and model. Its scheme, size and seed are not used.</summary>
+    public LocalizationOptions Filter { get; init; } = new();
+
+    /// <inheritdoc cref="Recordings.Selection.Validate"/>
+    public void Validate()
+    {
+        ValidateStudy(mostRepeats: 100_000);
+        Filter.Validate();
+    }
+}

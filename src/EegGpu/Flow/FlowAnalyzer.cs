@@ -1,0 +1,130 @@
+using System.Diagnostics;
+using System.Text.Json.Nodes;
+using EegGpu.Compute;
+using EegGpu.Maps;
+using EegGpu.Recordings;
+using EegGpu.Results;
+
+namespace EegGpu.Flow;
+
+/// <summary>Follows activity as it moves across the scalp (Lim 2017, chapter 3).</summary>
+public static class FlowAnalyzer
+{
+    private const double MostVectorBytes = 8e9;
+
+    /// <summary>Draws a map of each sample, estimates the motion between maps, and tracks their peaks.</summary>
+    /// <exception cref="InputException">The recording or the options cannot be used.</exception>
+    public static FlowResult Follow(
+        Recording recording,
+        FlowOptions options,
+        Device device,
+        IProgress<WorkProgress>? progress = null,
+        CancellationToken cancellation = default
+    )
+    {
+        options.Validate();
+        var data = new ScalpData(recording, options, device.Threads);
+        var cells = new CellGrid(new FrameLayout(options.Size), options.Block);
+        RequireFrames(data, cells);
+        var trials = new OddballTrials(data.Trials, options).Find(data.Warnings);
+        long total = data.Times.Length + trials.Sum(trial => trial.Span.Count / options.Every);
+
+        using var workspace = new Workspace(device);
+        var analysis = new FlowAnalysis(workspace, data, cells, options, Report);
+        var clock = Stopwatch.StartNew();
+        var whole = analysis.FollowWhole();
+        var totals = trials.Length == 0 ? whole.Totals : analysis.FollowTrials(trials, whole.Times.Count);
+        double seconds = clock.Elapsed.TotalSeconds;
+
+        var provenance = Provenance.Of("flow", Settings.ToJson(options), recording.Origin, device.Info.Name);
+        var notes = new RunNotes(provenance, data.Warnings, data.Trials.Coverage);
+        var vectors = whole.Vectors;
+        return new FlowResult(notes, cells, pairs => pairs.Select(pair => vectors[pair]))
+        {
+            Options = options,
+            Scalp = data.ToSeries(),
+            FrameRate = data.Rate,
+            Times = [.. whole.Times],
+            Psnr = [.. whole.Psnr],
+            Tracks = [.. whole.Tracks],
+            Borders = analysis.Borders,
+            MeanPsnr = totals.MeanPsnr,
+            Curves = totals.Curves,
+            Moves = totals.Moves,
+            Conditions = totals.Conditions,
+            FramesPerSecond = analysis.Pipeline.Frames / seconds,
+            MotionSeconds = analysis.Pipeline.SecondsPerPair,
+        };
+
+        void Report(long frames)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            progress?.Report(new WorkProgress("Following", Math.Min(frames, total), total));
+        }
+    }
+
+    /// <summary>Averages the curves of each kind of trial. A subject counts once, whatever their number of trials.</summary>
+    /// <param name="subjects">Results with trials, at one frame rate, size and block. They are taken one at a time.</param>
+    /// <exception cref="InputException">There is none, or one has no trials or differs from the first.</exception>
+    public static FlowAverage Average(IEnumerable<FlowResult> subjects)
+    {
+        Dictionary<string, CurveAverage> conditions = [];
+        List<UsedFile> files = [];
+        (string Name, double Rate, CellGrid Cells)? first = null;
+        foreach (var (index, subject) in subjects.Index())
+        {
+            string name = subject.Notes.File?.Path ?? $"Result {index + 1}";
+            if (subject.Conditions.Count == 0)
+                throw new InputException(
+                    $"{name} is not one subject's result of 'flow --event', so it has no curves to average."
+                );
+            first ??= (name, subject.FrameRate, subject.Cells);
+            if (subject.FrameRate != first.Value.Rate || subject.Cells != first.Value.Cells)
+            {
+                throw new InputException(
+                    $"{name} differs from {first.Value.Name} in its frame rate, `Size` or `Block`. "
+                        + "Run both alike, after 'clean --resample' if need be."
+                );
+            }
+
+            files.AddRange(subject.Notes.File is { } file ? [file] : subject.Provenance.Files);
+            foreach (var condition in subject.Conditions)
+            {
+                conditions.TryAdd(condition.Name, new CurveAverage(condition.Name, condition.Zero, subject.FrameRate));
+                conditions[condition.Name].Add(condition);
+            }
+        }
+
+        double rate = first?.Rate ?? throw new InputException("There is no result to average. Give at least one.");
+        return new FlowAverage(NotesOfAverage(files))
+        {
+            Conditions = [.. conditions.Values.Select(mean => mean.ToCurves())],
+            FrameRate = rate,
+        };
+    }
+
+    private static RunNotes NotesOfAverage(List<UsedFile> files)
+    {
+        string[] paths = [.. files.Where(file => file.Role == FileRole.Result).Select(file => file.Path)];
+        var inputs = new JsonObject { ["inputs"] = new JsonArray([.. paths.Select(path => JsonValue.Create(path))]) };
+        var provenance = Provenance.Of("flow", new JsonObject { ["average"] = true }, new Origin(files, inputs));
+        bool hasRepeats = paths.Distinct().Count() < paths.Length;
+        return new RunNotes(provenance, hasRepeats ? ["A file is named more than once, and counts each time."] : []);
+    }
+
+    private static void RequireFrames(ScalpData data, CellGrid cells)
+    {
+        if (data.Pieces.All(piece => piece.ColumnCount < 2))
+            throw new InputException(
+                "Motion needs two frames, and there is only one. Widen the window with `From` and `To`."
+            );
+        double bytes = 2.0 * sizeof(float) * cells.Count * data.Times.Length;
+        if (bytes > MostVectorBytes)
+        {
+            throw new InputException(
+                $"The vectors would take {Wording.Bytes(bytes)}, above the limit of 8 GB. "
+                    + "Use `Every`, a larger `Block`, a smaller `Size`, or `From` and `To`."
+            );
+        }
+    }
+}

@@ -1,0 +1,18 @@
+namespace EegGpu.Localization;
+
+/// <summary>Where a long run keeps its state, so that it can go on after a stop. <c>CheckpointFile</c> is one.</summary>
+public abstract class Checkpoint
+{
+    private protected Checkpoint() { }
+
+    /// <summary>What messages call it.</summary>
+    internal abstract string Name { get; }
+
+    /// <summary>The time between saves.</summary>
+    internal abstract TimeSpan Interval { get; }
+
+    /// <summary>Calls <paramref name="read"/> with the state to resume from, if there is one.</summary>
+    internal abstract void Load(Action<BinaryReader> read);
+
+    internal abstract void Save(Action<BinaryWriter> write);
+}

@@ -1,0 +1,29 @@
+namespace EegGpu.Signals;
+
+/// <summary>The part of a read that falls in one of several stretches that lie end to end.</summary>
+/// <param name="Index">Which stretch.</param>
+/// <param name="Skipped">Its samples before this part.</param>
+/// <param name="Done">The read's samples before this part.</param>
+/// <param name="Length">The part's samples.</param>
+internal readonly record struct Overlap(int Index, long Skipped, int Done, int Length);
+
+internal static class Overlaps
+{
+    /// <param name="starts">Where each stretch begins, and then their total length.</param>
+    /// <param name="first">The read's first sample.</param>
+    /// <param name="count">The read's samples.</param>
+    /// <param name="longest">A longer part is split.</param>
+    public static IEnumerable<Overlap> Of(long[] starts, long first, int count, int longest = int.MaxValue)
+    {
+        int done = 0;
+        while (done < count)
+        {
+            long sample = first + done;
+            int found = Array.BinarySearch(starts, sample);
+            int index = found >= 0 ? found : ~found - 1;
+            int length = (int)Math.Min(Math.Min(count - done, longest), starts[index + 1] - sample);
+            yield return new Overlap(index, sample - starts[index], done, length);
+            done += length;
+        }
+    }
+}
