@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using EegGpu.Compute.Gpu;
 using EegGpu.Kernels.Random;
 
 namespace EegGpu.Numerics;

@@ -1,3 +1,4 @@
+using EegGpu.Numerics;
 using ILGPU;
 using ILGPU.Runtime;
 

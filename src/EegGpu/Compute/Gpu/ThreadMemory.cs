@@ -1,4 +1,5 @@
 using EegGpu.Kernels.Lanes;
+using EegGpu.Numerics;
 using ILGPU;
 
 namespace EegGpu.Compute.Gpu;
