@@ -59,7 +59,9 @@ public sealed class Provenance
     /// <summary>Every file that was read; empty for a stored result that does not list them.</summary>
     public IReadOnlyList<UsedFile> Files { get; }
 
-    /// <summary>The SHA-256 of the main input's files end to end, without sidecars; empty if there was no file.</summary>
+    /// <summary>
+    /// The SHA-256 of the main input's files end to end, without sidecars; empty if there was no file.
+    /// </summary>
     public string InputSha256 => inputSha256.Value;
 
     internal JsonObject Json { get; }
@@ -90,10 +92,17 @@ public sealed class Provenance
         var now = Of(Command, [], recording);
         if (!JsonNode.DeepEquals(now.Json[EarlierStepsKey], Json[EarlierStepsKey]))
             return "went through other steps in memory";
-        if (now.InputSha256 != InputSha256)
-            return "has changed";
+
         bool listsFiles = Files.Count > 0;
-        return listsFiles && !SidecarHashes().SequenceEqual(now.SidecarHashes()) ? "has other BIDS tables" : null;
+        bool hasSameTables = !listsFiles || SidecarHashes().SequenceEqual(now.SidecarHashes());
+        if (now.InputSha256 == InputSha256 && hasSameTables)
+            return null;
+
+        var unknown = now.Files.Where(file => listsFiles && Files.All(known => known.Sha256 != file.Sha256));
+        string[] names = [.. unknown.Select(file => Path.GetFileName(file.Path))];
+        if (names.Length > 0)
+            return $"has changed (in {Wording.List(names)})";
+        return hasSameTables ? "has changed" : "has lost a BIDS table";
     }
 
     private static JsonObject Describe(Step step) =>

@@ -1,6 +1,8 @@
+using EegGpu.Simulation;
+
 namespace EegGpu.Tests.Signals;
 
-public class TrialsTests
+public sealed class TrialsTests : Scratch
 {
     // Each sample's value is its number, at 10 Hz.
     private static readonly Recording Ramp = new Recording(new double[1, 100], [new("Cz")], 10).Change(
@@ -29,6 +31,17 @@ public class TrialsTests
         var average = trials.Average(removeOffset: true);
         Close.Within([0.1, 0.2, 0.3], average.Times, 1e-12);
         Close.Within([2.5, 3.5, 4.5], average.Data.AsColumnMajorArray(), 1e-12);
+    }
+
+    [Fact]
+    public void AWindowAfterEveryResponseIsRefused()
+    {
+        var wave = new WaveSimulation { Duration = 3 }.Run() with { Events = [new(0.5, "go"), new(0.9, "press")] };
+        AssertRefused(
+            ["flow", Save(wave), .. "--event go --response press --from 1.0 --to 1.1".Split(' ')],
+            "--from",
+            "after every response"
+        );
     }
 
     [Fact]

@@ -110,7 +110,9 @@ public abstract class Scratch : IDisposable
             environment
         );
 
-    /// <summary>Bad input exits with 2 and one short message that holds these words, and leaves no file behind.</summary>
+    /// <summary>
+    /// Bad input exits with 2 and one short message that holds these words, and leaves no file behind.
+    /// </summary>
     protected void AssertRefused(object[] arguments, params string[] words)
     {
         string[] before = Directory.GetFiles(Folder, "*", SearchOption.AllDirectories);
@@ -144,7 +146,10 @@ public abstract class Scratch : IDisposable
         return input.Numbers(dataset);
     }
 
-    /// <summary>Runs a script in the folder, with numpy as np, h5py and the arguments as args. A failed assert there fails the test.</summary>
+    /// <summary>
+    /// Runs a script in the folder, with numpy as np, h5py and the arguments as args. A failed assert there fails the
+    /// test.
+    /// </summary>
     protected string Python(string script, params object[] arguments)
     {
         Needs.That(
