@@ -1,6 +1,8 @@
 namespace EegGpu;
 
-/// <summary>Numbers with any number of axes, which cannot be changed. The last axis varies fastest, as in NumPy.</summary>
+/// <summary>
+/// Numbers with any number of axes, which cannot be changed. The last axis varies fastest, as in NumPy.
+/// </summary>
 /// <typeparam name="T">The kind of number.</typeparam>
 public sealed class NdArray<T>
     where T : unmanaged
@@ -35,7 +37,9 @@ public sealed class NdArray<T>
         }
     }
 
-    /// <summary>A copy of the values whose first indices are these: <c>Row(3)</c> is NumPy's <c>a[3].ravel()</c>.</summary>
+    /// <summary>
+    /// A copy of the values whose first indices are these: <c>Row(3)</c> is NumPy's <c>a[3].ravel()</c>.
+    /// </summary>
     public T[] Row(params ReadOnlySpan<int> leading) => Part(leading).ToArray();
 
     private ReadOnlySpan<T> Part(ReadOnlySpan<int> leading)

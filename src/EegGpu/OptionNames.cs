@@ -2,10 +2,14 @@ using System.Text.RegularExpressions;
 
 namespace EegGpu;
 
-/// <summary>Finds the options that an error or a warning names, so that a program can show its own names for them.</summary>
+/// <summary>
+/// Finds the options that an error or a warning names, so that a program can show its own names for them.
+/// </summary>
 public static partial class OptionNames
 {
-    /// <summary>The options in a message, in its order. That of an error usually begins with the one at fault.</summary>
+    /// <summary>
+    /// The options in a message, in its order. That of an error usually begins with the one at fault.
+    /// </summary>
     public static IReadOnlyList<string> In(string message) =>
         [.. Quoted().Matches(message).Select(match => match.Groups[1].Value).Distinct()];
 

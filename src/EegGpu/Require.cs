@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace EegGpu;
 
-/// <summary>Checks of option values. The option's name is that of the property or parameter passed; null passes.</summary>
+/// <summary>
+/// Checks of option values. The option's name is that of the property or parameter passed; null passes.
+/// </summary>
 internal static class Require
 {
     public static void InRange(

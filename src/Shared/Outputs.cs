@@ -1,6 +1,8 @@
 namespace EegGpu;
 
-/// <summary>The files that one run will write. Each is checked before the work starts, and none may be an input.</summary>
+/// <summary>
+/// The files that one run will write. Each is checked before the work starts, and none may be an input.
+/// </summary>
 internal sealed class Outputs(bool overwrite)
 {
     // By their real paths, to the names that they were given.

@@ -29,8 +29,13 @@ public abstract class Device : IDisposable
         [.. GpuCatalog.ListGpus(), CpuDevice.Describe(null), GpuCatalog.Simulator];
 
     /// <summary>Opens a device.</summary>
-    /// <param name="name"><c>auto</c> (a GPU if there is one, else the CPU), <c>cpu</c>, <c>cuda[:N]</c>, <c>opencl[:N]</c> or <c>simulator</c>.</param>
-    /// <param name="threads">The threads for all work on the CPU; by default, the cores that this process may use.</param>
+    /// <param name="name">
+    /// <c>auto</c> (a GPU if there is one, else the CPU), <c>cpu</c>, <c>cuda[:N]</c>, <c>opencl[:N]</c> or
+    /// <c>simulator</c>.
+    /// </param>
+    /// <param name="threads">
+    /// The threads for all work on the CPU; by default, the cores that this process may use.
+    /// </param>
     /// <exception cref="InputException">The name is unknown, or no such device is present.</exception>
     public static Device Open(string name = "auto", int? threads = null)
     {

@@ -135,7 +135,9 @@ internal static partial class BidsSidecars
         };
     }
 
-    /// <summary>The table is the curated record, so the file's own events stay only under labels that it lacks.</summary>
+    /// <summary>
+    /// The table is the curated record, so the file's own events stay only under labels that it lacks.
+    /// </summary>
     private static Recording WithEvents(Recording recording, string path)
     {
         var rows = Rows(path);
@@ -167,7 +169,9 @@ internal static partial class BidsSidecars
         return [.. byType.Where(values => values.Distinct().Count() > 1).Select(values => values.Key)];
     }
 
-    /// <summary>As in MNE-BIDS, a trial type with several values becomes type/value, and either part selects it.</summary>
+    /// <summary>
+    /// As in MNE-BIDS, a trial type with several values becomes type/value, and either part selects it.
+    /// </summary>
     private static string LabelOf(Row row, HashSet<string> manyValued)
     {
         if (!row.TryGetValue("trial_type", out string? type))

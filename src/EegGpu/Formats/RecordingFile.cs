@@ -66,7 +66,9 @@ public static class RecordingFile
         return noise;
     }
 
-    /// <summary>Readers check what a sound file must have. This names the file for damage that fails a later step.</summary>
+    /// <summary>
+    /// Readers check what a sound file must have. This names the file for damage that fails a later step.
+    /// </summary>
     internal static T Guard<T>(string path, Func<T> read)
     {
         try

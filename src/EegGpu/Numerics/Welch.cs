@@ -3,7 +3,9 @@ using FftFlat;
 
 namespace EegGpu.Numerics;
 
-/// <summary>Spectra by Welch's method (1967): Hann-windowed segments that overlap by half, each less its mean.</summary>
+/// <summary>
+/// Spectra by Welch's method (1967): Hann-windowed segments that overlap by half, each less its mean.
+/// </summary>
 /// <param name="length">The samples of a segment; a power of two.</param>
 /// <param name="sampleRate">Hertz.</param>
 internal sealed class Welch(int length, double sampleRate)

@@ -2,7 +2,9 @@ namespace EegGpu.Recordings;
 
 /// <summary>One signal of a recording.</summary>
 /// <param name="Label">The file's own name for it.</param>
-/// <param name="Type"><c>eeg</c>, <c>eog</c>, <c>ecg</c>, <c>emg</c>, <c>stim</c>, <c>misc</c> and so on. Analyses use the EEG.</param>
+/// <param name="Type">
+/// <c>eeg</c>, <c>eog</c>, <c>ecg</c>, <c>emg</c>, <c>stim</c>, <c>misc</c> and so on. Analyses use the EEG.
+/// </param>
 /// <param name="Position">The electrode in the head frame, in metres, where it is known.</param>
 public sealed record Channel(string Label, string Type = "eeg", Point3? Position = null)
 {

@@ -3,7 +3,9 @@ namespace EegGpu.Recordings;
 /// <summary>Where a recording's samples come from: memory, or a file that is read a block at a time.</summary>
 internal abstract class SampleSource : IDisposable
 {
-    /// <summary>True when float32 would lose some of what the source holds, such as 24 bits on a large offset.</summary>
+    /// <summary>
+    /// True when float32 would lose some of what the source holds, such as 24 bits on a large offset.
+    /// </summary>
     public virtual bool NeedsDouble => false;
 
     /// <summary>Fills <paramref name="target"/> as [channel, sample], in volts for electrical channels.</summary>

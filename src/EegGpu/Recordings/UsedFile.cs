@@ -53,7 +53,9 @@ public sealed class UsedFile
     /// <summary>What it was read for.</summary>
     public FileRole Role { get; }
 
-    /// <summary>Its SHA-256 in hexadecimal; empty if it was changed or removed before this was first asked for.</summary>
+    /// <summary>
+    /// Its SHA-256 in hexadecimal; empty if it was changed or removed before this was first asked for.
+    /// </summary>
     public string Sha256 => sha256.Value;
 
     private (long Bytes, DateTime Written)? Stamp { get; }

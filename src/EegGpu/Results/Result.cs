@@ -17,7 +17,9 @@ public abstract class Result
     /// <summary>What made it, from which files.</summary>
     public Provenance Provenance => Notes.Provenance;
 
-    /// <summary>What was left out or looks doubtful. Options are named as <see cref="OptionNames"/> describes.</summary>
+    /// <summary>
+    /// What was left out or looks doubtful. Options are named as <see cref="OptionNames"/> describes.
+    /// </summary>
     public IReadOnlyList<string> Warnings => Notes.Warnings;
 
     /// <summary>Which trials and samples it rests on; null if it read no recording, or its file does not say.</summary>

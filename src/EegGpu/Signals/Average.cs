@@ -3,7 +3,9 @@ using EegGpu.Recordings;
 
 namespace EegGpu.Signals;
 
-/// <summary>One time course in memory, less the baseline's mean: trials averaged, or continuous data's pieces.</summary>
+/// <summary>
+/// One time course in memory, less the baseline's mean: trials averaged, or continuous data's pieces.
+/// </summary>
 internal sealed class Average
 {
     // Beyond this, more baseline no longer improves a covariance.
@@ -100,7 +102,9 @@ internal sealed class Average
         return (overall, noise);
     }
 
-    /// <summary>A piece's mean, over a wider span if it is so short that its mean is its signal, as at a spike.</summary>
+    /// <summary>
+    /// A piece's mean, over a wider span if it is so short that its mean is its signal, as at a spike.
+    /// </summary>
     private static double[] OffsetAround(Trials trials, Stretch window, Matrix piece)
     {
         long margin = (long)(RawSeconds * trials.SampleRate - window.Count) / 2;

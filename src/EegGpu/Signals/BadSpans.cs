@@ -19,8 +19,8 @@ internal static class BadSpans
         [.. recording.Events.Where(marker => IsMark(recording, marker))];
 
     /// <summary>
-    /// A stretch split at the edges of the marks, in order. As in MNE, each edge goes to the nearest sample and the last
-    /// one is outside. A mark of no length only splits.
+    /// A stretch split at the edges of the marks, in order. As in MNE, each edge goes to the nearest sample and the
+    /// last one is outside. A mark of no length only splits.
     /// </summary>
     /// <param name="whole">Unbroken data.</param>
     /// <param name="marks">In any order; they may overlap.</param>

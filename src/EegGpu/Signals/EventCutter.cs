@@ -60,7 +60,9 @@ internal sealed class EventCutter
         return new TimeRange(zeros.Max(zero => start - zero), zeros.Min(zero => end - zero));
     }
 
-    /// <summary>A span's samples as offsets from the event, found by clipping a stretch longer than any trial.</summary>
+    /// <summary>
+    /// A span's samples as offsets from the event, found by clipping a stretch longer than any trial.
+    /// </summary>
     private Stretch OffsetsOf(TimeRange times)
     {
         long reach = recording.SampleCount + 1;

@@ -5,7 +5,8 @@ namespace EegGpu.Signals;
 
 /// <summary>
 /// Zero-phase filters as Hamming-windowed sincs. A cut-off is the edge of the pass band, as in MNE: the transition lies
-/// outside it, a quarter of its frequency wide but at least 2 Hz where there is room. Stop bands are 46 dB down or more.
+/// outside it, a quarter of its frequency wide but at least 2 Hz where there is room. Stop bands are 46 dB down or
+/// more.
 /// </summary>
 internal sealed class FirDesign
 {

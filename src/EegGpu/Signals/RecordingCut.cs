@@ -13,7 +13,9 @@ internal static class RecordingCut
         return Of(Select(recording, selection, threads, warnings)).Warn(warnings);
     }
 
-    /// <summary>What a recording that is to be saved keeps: every channel, and every sample of continuous data.</summary>
+    /// <summary>
+    /// What a recording that is to be saved keeps: every channel, and every sample of continuous data.
+    /// </summary>
     public static Trials Select(
         Recording recording,
         Selection selection,
@@ -77,7 +79,9 @@ internal static class RecordingCut
             .Select(marker => marker with { Onset = marker.Onset + (window.StartTime - first) });
     }
 
-    /// <summary>What is left of the bad spans that began before a window, which would otherwise lose their marks.</summary>
+    /// <summary>
+    /// What is left of the bad spans that began before a window, which would otherwise lose their marks.
+    /// </summary>
     private static IEnumerable<RecordingEvent> MarksUnderWay(Recording recording, Stretch window)
     {
         double half = 0.5 / recording.SampleRate;

@@ -69,7 +69,9 @@ internal sealed class SpatialSteps(Recording recording, int[] rows, HostThreads 
                 Dense.AddScaled(target, data.Tile(places[i], tile), weights[signal, i]);
         }
 
-        /// <summary>Adds the courses to a channel's tile; its place among the patterns' rows is -1 if it has none.</summary>
+        /// <summary>
+        /// Adds the courses to a channel's tile; its place among the patterns' rows is -1 if it has none.
+        /// </summary>
         protected static void Spread(Matrix patterns, int place, Block courses, int tile, Span<double> target)
         {
             if (place < 0)

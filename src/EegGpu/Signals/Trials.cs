@@ -150,7 +150,9 @@ internal sealed record Trials(Recording Recording, int[] Channels)
         ];
 
     /// <summary>The trials averaged, or the pieces of continuous data, less the baseline's mean.</summary>
-    /// <param name="removeOffset">Where raw data has no baseline, takes its own mean for the amplifier's offset.</param>
+    /// <param name="removeOffset">
+    /// Where raw data has no baseline, takes its own mean for the amplifier's offset.
+    /// </param>
     public Average Average(bool removeOffset) => Signals.Average.Of(this, removeOffset);
 
     /// <summary>A stretch that belongs to one trial, less that trial's own baseline, as [channel, sample].</summary>

@@ -39,7 +39,9 @@ public static class Export
             ];
     }
 
-    /// <summary>A row for each scheme and size, with each metric's mean and the half-width of its 95% interval.</summary>
+    /// <summary>
+    /// A row for each scheme and size, with each metric's mean and the half-width of its 95% interval.
+    /// </summary>
     public static void Csv(string path, ResamplingStudy study, bool overwrite)
     {
         var columns = study.Metrics.SelectMany(metric => new[] { metric.Name, $"{metric.Name}_ci95" });
@@ -52,7 +54,9 @@ public static class Export
         }
     }
 
-    /// <summary>The first measure's links, for Gephi or NodeXL: the significant ones, or all if they were not tested.</summary>
+    /// <summary>
+    /// The first measure's links, for Gephi or NodeXL: the significant ones, or all if they were not tested.
+    /// </summary>
     public static void GraphMl(string path, ConnectivityResult result, bool overwrite)
     {
         var measure = result.Measures[0];

@@ -45,7 +45,9 @@ internal sealed class MapStore() : ResultStore<MapResult>("maps", "a result of '
     public static PlanePoint[] ReadPlaces(Hdf5Input input, string path, long count = Hdf5Input.Any) =>
         [.. input.Numbers(path, count, 2).Chunk(2).Select(pair => new PlanePoint(pair[0], pair[1]))];
 
-    /// <summary>Some entries along the first axis of a dataset too large to hold. The file is open only meanwhile.</summary>
+    /// <summary>
+    /// Some entries along the first axis of a dataset too large to hold. The file is open only meanwhile.
+    /// </summary>
     public static IEnumerable<float[]> ReadEntries(string file, string path, IEnumerable<int> entries)
     {
         using var input = NativeFormat.Open(file);

@@ -81,7 +81,9 @@ public static class ResultFile
         throw new InputException($"{path} is {store.Description}, where {wanted} is needed.");
     }
 
-    /// <summary>Whether a file is a result of this kind. A missing file and a recording in another format are not.</summary>
+    /// <summary>
+    /// Whether a file is a result of this kind. A missing file and a recording in another format are not.
+    /// </summary>
     /// <exception cref="InputException">The file is damaged, or of no known format.</exception>
     public static bool Holds<T>(string path)
         where T : Result

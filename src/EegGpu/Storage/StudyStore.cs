@@ -5,7 +5,9 @@ using EegGpu.Results;
 
 namespace EegGpu.Storage;
 
-/// <summary>The /resampling group, with a group for each scheme. Rows are read back in the order of the schemes' names.</summary>
+/// <summary>
+/// The /resampling group, with a group for each scheme. Rows are read back in the order of the schemes' names.
+/// </summary>
 internal sealed class StudyStore() : ResultStore<ResamplingStudy>("resampling", "a result of 'resampling'")
 {
     public override Result Read(Hdf5Input input, RunNotes notes)

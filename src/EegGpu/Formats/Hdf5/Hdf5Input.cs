@@ -124,7 +124,9 @@ internal sealed class Hdf5Input : IDisposable
         }
     }
 
-    /// <summary>Guards a read of a dataset's values, which may be far larger than any of the file's structure.</summary>
+    /// <summary>
+    /// Guards a read of a dataset's values, which may be far larger than any of the file's structure.
+    /// </summary>
     internal T Samples<T>(Func<T> read)
     {
         stream.ReadsData = true;

@@ -72,7 +72,9 @@ internal sealed class Hdf5Output
         }
     }
 
-    /// <summary>A dataset with one axis, whose values are known only once the streams before it have been written.</summary>
+    /// <summary>
+    /// A dataset with one axis, whose values are known only once the streams before it have been written.
+    /// </summary>
     public void AddLater(string path, long length, string unit, string dimension, Func<double[]> values) =>
         AddStream<double>(path, [length], unit, dimension, write => write(values(), [0], [length]));
 

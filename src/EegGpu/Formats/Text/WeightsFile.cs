@@ -7,7 +7,9 @@ internal static class WeightsFile
 {
     private const int LettersQuoted = 40;
 
-    /// <summary>Returns their logarithms. Blank lines, # comments and words above the first number are skipped.</summary>
+    /// <summary>
+    /// Returns their logarithms. Blank lines, # comments and words above the first number are skipped.
+    /// </summary>
     public static double[] ReadLogs(string path, ICollection<string> warnings)
     {
         using var reader = TextFile.Open(path);
