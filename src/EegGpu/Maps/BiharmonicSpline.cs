@@ -3,7 +3,9 @@ using EegGpu.Numerics;
 
 namespace EegGpu.Maps;
 
-/// <summary>The biharmonic spline of Sandwell (1987) on the host, for a few small maps such as those of a figure.</summary>
+/// <summary>
+/// The biharmonic spline of Sandwell (1987) on the host, for a few small maps such as those of a figure.
+/// </summary>
 public sealed class BiharmonicSpline
 {
     private readonly PlanePoint[] electrodes;
@@ -30,7 +32,9 @@ public sealed class BiharmonicSpline
     /// <summary>[electrode, pixel].</summary>
     private Matrix Basis => field ??= Matrix.Build.Dense(electrodes.Length, layout.Size * layout.Size, GreenAt);
 
-    /// <summary>A map as [row, column], with the nose at row 0, the left ear at column 0 and NaN off the scalp.</summary>
+    /// <summary>
+    /// A map as [row, column], with the nose at row 0, the left ear at column 0 and NaN off the scalp.
+    /// </summary>
     /// <param name="values">One for each electrode.</param>
     public double[,] Draw(IReadOnlyList<double> values)
     {
@@ -50,10 +54,11 @@ public sealed class BiharmonicSpline
     }
 
     /// <summary>[function, electrode]: takes the electrodes' values to the weights of their Green functions.</summary>
-    internal static Matrix SolverFor(PlanePoint[] electrodes) =>
-        Matrix
-            .Build.Dense(electrodes.Length, electrodes.Length, (i, j) => Green(electrodes[i], electrodes[j]))
-            .Inverse();
+    internal static Matrix SolverFor(PlanePoint[] electrodes)
+    {
+        double Entry(int row, int column) => Green(electrodes[row], electrodes[column]);
+        return Matrix.Build.Dense(electrodes.Length, electrodes.Length, Entry).Inverse();
+    }
 
     private double GreenAt(int electrode, int pixel) =>
         Green(electrodes[electrode], layout.Point(pixel / layout.Size, pixel % layout.Size));

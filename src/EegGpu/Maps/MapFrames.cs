@@ -5,6 +5,9 @@ namespace EegGpu.Maps;
 /// <summary>Brings frames back from the device, one at a time.</summary>
 internal sealed class MapFrames(ScalpData data, MapOptions options, Device device)
 {
+    // Keeps a blank frame from dividing by zero.
+    private const double LeastEnergy = 1e-30;
+
     private readonly FrameLayout layout = new(options.Size);
     private IReadOnlyList<double>? errors;
 
@@ -25,7 +28,7 @@ internal sealed class MapFrames(ScalpData data, MapOptions options, Device devic
         [
             .. Enumerable.Range(0, size * size).Where(pixel => layout.IsOnScalp(pixel / size, pixel % size)),
         ];
-        int[] places = [.. scalp.Select(pixel => pixel / size * layout.Stride + pixel % size)];
+        int[] places = [.. scalp.Select(pixel => layout.Place(pixel / size, pixel % size))];
 
         float[] pixels = [.. Enumerable.Repeat(float.NaN, size * size)];
         var full = new float[layout.Items];
@@ -66,6 +69,6 @@ internal sealed class MapFrames(ScalpData data, MapOptions options, Device devic
     {
         double misfit = places.Sum(at => Math.Pow(recovered[at] - full[at], 2));
         double energy = places.Sum(at => Math.Pow(full[at], 2));
-        return Math.Sqrt(misfit / Math.Max(energy, 1e-30));
+        return Math.Sqrt(misfit / Math.Max(energy, LeastEnergy));
     }
 }

@@ -52,7 +52,9 @@ internal sealed class ScalpData
     /// <summary>Frames a second.</summary>
     public double Rate => Trials.SampleRate / options.Every;
 
-    /// <summary>A stretch of one trial less its own baseline, as [channel, frame], and each frame's colour range.</summary>
+    /// <summary>
+    /// A stretch of one trial less its own baseline, as [channel, frame], and each frame's colour range.
+    /// </summary>
     public (Matrix Volts, double[] Ranges) ReadTrial(int trial, Stretch stretch)
     {
         var volts = Thin(Trials.ReadLessBaseline(trial, stretch));
