@@ -19,7 +19,9 @@ internal sealed class CurveAverage(string name, string zero, double rate)
     private readonly SortedDictionary<long, (double[] Sum, int Count)> byFrame = [];
     private int trials;
 
-    /// <summary>The tracked vectors in each lobe, as [pair][lobe], under a moving average that narrows at the ends.</summary>
+    /// <summary>
+    /// The tracked vectors in each lobe, as [pair][lobe], under a moving average that narrows at the ends.
+    /// </summary>
     public static double[][] CurvesOf(IEnumerable<Trail> trails, int pairs)
     {
         double[][] curves = [.. Enumerable.Range(0, pairs).Select(_ => new double[Lobes])];

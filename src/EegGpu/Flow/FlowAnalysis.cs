@@ -42,12 +42,7 @@ internal sealed class FlowAnalysis
         tracker = new Tracker(cells, Borders, options);
         renderer = new MapRenderer(workspace, data.Plane, cells.Frame, options.Map);
         Pipeline = new MotionPipeline(workspace, cells, options);
-        isOnScalp =
-        [
-            .. Enumerable
-                .Range(0, cells.Count)
-                .Select(cell => cells.IsOnScalp(cell / cells.Across, cell % cells.Across)),
-        ];
+        isOnScalp = [.. Enumerable.Range(0, cells.Count).Select(cells.IsCellOnScalp)];
     }
 
     public LobeBorders Borders { get; }

@@ -63,8 +63,10 @@ public static class FlowAnalyzer
         }
     }
 
-    /// <summary>Averages the curves of each kind of trial. A subject counts once, whatever their number of trials.</summary>
-    /// <param name="subjects">Results with trials, at one frame rate, size and block. They are taken one at a time.</param>
+    /// <summary>
+    /// Averages the curves of each kind of trial. A subject counts once, whatever their number of trials.
+    /// </summary>
+    /// <param name="subjects">Results with trials, at one frame rate, size and block. They are taken in turn.</param>
     /// <exception cref="InputException">There is none, or one has no trials or differs from the first.</exception>
     public static FlowAverage Average(IEnumerable<FlowResult> subjects)
     {
@@ -95,11 +97,12 @@ public static class FlowAnalyzer
             }
         }
 
-        double rate = first?.Rate ?? throw new InputException("There is no result to average. Give at least one.");
+        if (first is null)
+            throw new InputException("There is no result to average. Give at least one.");
         return new FlowAverage(NotesOfAverage(files))
         {
             Conditions = [.. conditions.Values.Select(mean => mean.ToCurves())],
-            FrameRate = rate,
+            FrameRate = first.Value.Rate,
         };
     }
 

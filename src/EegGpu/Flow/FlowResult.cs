@@ -24,7 +24,9 @@ public sealed class ConditionCurves
     public NdArray<double> Curves { get; internal init; } = NdArray<double>.Empty;
 }
 
-/// <summary>The flow of continuous data; or of the average of trials, with curves and moves from the single trials.</summary>
+/// <summary>
+/// The flow of continuous data; or of the average of trials, with curves and moves from the single trials.
+/// </summary>
 public sealed class FlowResult : Result
 {
     private readonly Func<IEnumerable<int>, IEnumerable<float[]>> readVectors;

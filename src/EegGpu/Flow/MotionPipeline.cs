@@ -5,96 +5,111 @@ using EegGpu.Maps;
 
 namespace EegGpu.Flow;
 
-/// <summary>A pair of frames, by cell: the first one's grey level, and the motion in pixels. The PSNR is of the whole scalp, in dB.</summary>
+/// <summary>What is kept of a pair of frames.</summary>
+/// <param name="Levels">[cell]: the first frame's grey level.</param>
+/// <param name="Right">[cell]: the motion along a row, in pixels.</param>
+/// <param name="Down">[cell]: that along a column.</param>
+/// <param name="Psnr">Of the whole scalp, in dB.</param>
 internal sealed record MotionSample(float[] Levels, float[] Right, float[] Down, double Psnr);
 
-/// <summary>Takes frames through motion estimation on the device. Only the cells and the sums of errors come back.</summary>
+/// <summary>
+/// Takes frames through motion estimation on the device. Only the cells and the sums of errors come back.
+/// </summary>
 internal sealed class MotionPipeline
 {
     // Frames that agree to rounding have no finite PSNR.
     private const double HighestPsnr = 100;
 
+    // The first pair compiles the estimator, so it is not timed.
+    private const int UntimedFrames = 2;
+
+    // Level, right and down.
+    private const int CellRuns = 3;
+
     private readonly Workspace workspace;
     private readonly CellGrid cells;
     private readonly IMotionEstimator estimator;
-    private readonly Buffer<float> scalp,
-        results;
+    private readonly Buffer<float> scalp;
+    private readonly int scalpPixels;
     private readonly Buffer<int> centres;
-    private readonly int padded,
-        sums,
-        scalpPixels;
     private readonly Stopwatch estimating = new();
+
+    // The runs of cells and then the sums of errors, in one buffer so that a pair takes one download.
+    private readonly Buffer<float> results;
+    private readonly int runLength;
+    private readonly int errorSums;
 
     public MotionPipeline(Workspace workspace, CellGrid cells, FlowOptions options)
     {
+        this.workspace = workspace;
+        this.cells = cells;
         var layout = cells.Frame;
         float[] mask = layout.Fill((row, column) => layout.IsOnScalp(row, column) ? 1f : 0);
-        (this.workspace, this.cells, scalp, scalpPixels) = (
-            workspace,
-            cells,
-            workspace.Upload<float>(mask).Skip(layout.Origin),
-            mask.AsSpan().Count(1f)
-        );
+        scalp = workspace.Upload<float>(mask).Skip(layout.Origin);
+        scalpPixels = mask.AsSpan().Count(1f);
+
         estimator =
             options.Method == MotionMethod.Block
                 ? new BlockFlow(workspace, cells, options.Range)
                 : new HornSchunckFlow(workspace, layout, scalp, options);
-        centres = workspace.Upload<int>([
-            .. Enumerable
-                .Range(0, cells.Count)
-                .Select(cell => cells.Centre(cell / cells.Across) * layout.Stride + cells.Centre(cell % cells.Across)),
-        ]);
-        (padded, sums) = (
-            Layout.PadToLanes(cells.Count),
-            Layout.Pieces(layout.Size, CompensationError.Band) * layout.Stride
-        );
-        results = workspace.Allocate<float>(3L * padded + sums);
+
+        centres = workspace.Upload<int>([.. Enumerable.Range(0, cells.Count).Select(cells.Place)]);
+        runLength = Layout.PadToLanes(cells.Count);
+        errorSums = Layout.Pieces(layout.Size, CompensationError.Band) * layout.Stride;
+        results = workspace.Allocate<float>(FirstErrorSum + errorSums);
     }
 
-    /// <summary>The time in the estimator alone, after the first pair, which compiles it. On a GPU it is only the time to queue the work.</summary>
-    public double SecondsPerPair => estimating.Elapsed.TotalSeconds / Math.Max(1, Frames - 2);
+    /// <summary>The time in the estimator alone. On a GPU it is only the time to queue the work.</summary>
+    public double SecondsPerPair => estimating.Elapsed.TotalSeconds / Math.Max(1, Frames - UntimedFrames);
 
+    /// <summary>How many have been taken so far.</summary>
     public long Frames { get; private set; }
 
+    private int FirstErrorSum => CellRuns * runLength;
+
+    /// <summary>A sample for each frame and the next.</summary>
     public IEnumerable<MotionSample> Pairs(IEnumerable<Buffer<float>> frames)
     {
         Buffer<float>? before = null;
         foreach (var frame in frames)
         {
-            if (++Frames > 2)
-                estimating.Start();
-            var flow = estimator.Next(frame);
-            estimating.Stop();
+            var flow = Estimate(frame);
             if (before is { } first)
                 yield return Measure(first, frame, flow);
             before = frame;
         }
     }
 
+    private MotionField Estimate(Buffer<float> frame)
+    {
+        Frames++;
+        if (Frames > UntimedFrames)
+            estimating.Start();
+        var flow = estimator.Next(frame);
+        estimating.Stop();
+        return flow;
+    }
+
     private MotionSample Measure(Buffer<float> first, Buffer<float> second, MotionField flow)
     {
-        workspace.Device.Launch(padded, new SampleMotion(first, flow, centres, padded, results));
-        workspace.Device.Launch(
-            sums,
-            new CompensationError(
-                first,
-                second,
-                flow,
-                scalp,
-                cells.Frame.Size,
-                cells.Frame.Stride,
-                results.Skip(3 * padded)
-            )
-        );
-        float[] all = workspace.Download(results, 3 * padded + sums);
-        double error = 0;
-        foreach (float sum in all.AsSpan(3 * padded))
-            error += sum;
-        return new MotionSample(
-            all[..cells.Count],
-            all[padded..(padded + cells.Count)],
-            all[(2 * padded)..(2 * padded + cells.Count)],
-            Math.Min(HighestPsnr, 10 * Math.Log10(Math.Pow(2 * MapRenderer.HalfScale, 2) * scalpPixels / error))
-        );
+        var layout = cells.Frame;
+        var sums = results.Skip(FirstErrorSum);
+        var compensate = new CompensationError(first, second, flow, scalp, layout.Size, layout.Stride, sums);
+        workspace.Device.Launch(runLength, new SampleMotion(first, flow, centres, runLength, results));
+        workspace.Device.Launch(errorSums, compensate);
+
+        float[] found = workspace.Download(results, FirstErrorSum + errorSums);
+        return new MotionSample(Levels: Run(0), Right: Run(1), Down: Run(2), Psnr(found.AsSpan(FirstErrorSum)));
+
+        float[] Run(int index) => found.AsSpan(index * runLength, cells.Count).ToArray();
+    }
+
+    private double Psnr(ReadOnlySpan<float> sums)
+    {
+        double squaredError = 0;
+        foreach (float sum in sums)
+            squaredError += sum;
+        double squaredPeak = Math.Pow(2 * MapRenderer.HalfScale, 2);
+        return Math.Min(HighestPsnr, 10 * Math.Log10(squaredPeak * scalpPixels / squaredError));
     }
 }

@@ -3,7 +3,9 @@ using EegGpu.Signals;
 
 namespace EegGpu.Flow;
 
-/// <summary>A trial's stimulus, the seconds from it to its response if there was one, and the samples to follow.</summary>
+/// <summary>
+/// A trial's stimulus, the seconds from it to its response if there was one, and the samples to follow.
+/// </summary>
 internal sealed record OddballTrial(string Stimulus, double? Latency, Stretch Span);
 
 /// <summary>
@@ -71,16 +73,17 @@ internal sealed class OddballTrials
 
         // The pair that starts at the response needs one more frame.
         var home = trials.Home(window);
-        long needed = (long)Math.Round(((latency ?? window.StartTime) - window.StartTime) * trials.SampleRate) + 2;
+        double untilResponse = (latency ?? window.StartTime) - window.StartTime;
+        long needed = (long)Math.Round(untilResponse * trials.SampleRate) + 2;
         var span = window with { Count = Math.Max(window.Count, Math.Min(needed, home.End - window.First)) };
         bool endsEarly = home.StartTime + home.Count / trials.SampleRate < deadline;
-        return (
-            new OddballTrial(own?.Label ?? "trials", latency, span),
-            responses.Length > 0 && latency is null && endsEarly
-        );
+        bool isCutShort = responses.Length > 0 && latency is null && endsEarly;
+        return (new OddballTrial(own?.Label ?? "trials", latency, span), isCutShort);
     }
 
-    /// <summary>A responded trial's curve ends at its response, so it is empty if the window starts after that.</summary>
+    /// <summary>
+    /// A responded trial's curve ends at its response, so it is empty if the window starts after that.
+    /// </summary>
     private void RequireFramesBeforeResponses(OddballTrial[] found, ICollection<string> warnings)
     {
         double start = found[0].Span.StartTime;

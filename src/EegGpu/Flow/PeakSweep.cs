@@ -8,62 +8,123 @@ namespace EegGpu.Flow;
 /// </summary>
 internal sealed class PeakSweep(CellGrid cells)
 {
-    // A peak that rises less than this share of the frame's above its saddle is a ripple, which steps of threshold would not see.
+    // A peak that rises less than this share of the frame's above its saddle is a ripple, which steps of threshold
+    // would not see.
     private const float Ripple = 0.03f;
 
-    private readonly int[] scalp =
-    [
-        .. Enumerable.Range(0, cells.Count).Where(cell => cells.IsOnScalp(cell / cells.Across, cell % cells.Across)),
-    ];
-    private readonly int[] peaks = new int[cells.Count];
+    // A frame whose levels span less than this share of its peak counts as flat. The value is a choice.
+    private const double LeastContrast = 0.1;
 
-    /// <summary>Each cluster's cells, its peak first. A frame that is flat, or nowhere above the floor, has none.</summary>
+    private const int MostNeighbours = 8;
+    private const int NotReached = -1;
+
+    private readonly int across = cells.Across;
+    private readonly int[] scalp = [.. Enumerable.Range(0, cells.Count).Where(cells.IsCellOnScalp)];
+
+    // Each cluster is a tree, whose root is its peak and its own parent.
+    private readonly int[] parents = new int[cells.Count];
+
+    /// <summary>Each cluster's cells, peak first. A frame that is flat, or nowhere above the floor, has none.</summary>
+    /// <param name="levels">[cell].</param>
+    /// <param name="floor">In the same grey levels.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public List<List<int>> Clusters(float[] levels, double floor)
     {
-        float top = float.MinValue,
-            bottom = float.MaxValue;
-        foreach (int cell in scalp)
-            (top, bottom) = (Math.Max(top, levels[cell]), Math.Min(bottom, levels[cell]));
-        if (!(top > floor) || top - bottom < 0.1 * top)
+        var (bottom, top) = Extremes(levels);
+        bool isAboveFloor = top > floor;
+        bool isFlat = top - bottom < LeastContrast * top;
+        if (!isAboveFloor || isFlat)
             return [];
-        int[] active = Array.FindAll(scalp, cell => levels[cell] > top / 2);
-        Array.Sort(Array.ConvertAll(active, cell => -levels[cell]), active);
-        Array.Fill(peaks, -1);
-        int across = cells.Across;
-        foreach (int cell in active)
-        {
-            int highest = -1;
-            for (int pass = 0; pass < 2; pass++)
-            for (int row = Math.Max(cell / across - 1, 0); row <= Math.Min(cell / across + 1, across - 1); row++)
-            for (
-                int other = row * across + Math.Max(cell % across - 1, 0);
-                other <= row * across + Math.Min(cell % across + 1, across - 1);
-                other++
-            )
-            {
-                if (peaks[other] < 0)
-                    continue;
-                if (pass == 0)
-                    highest = highest < 0 || levels[other] > levels[highest] ? other : highest;
-                else if (
-                    Peak(highest) is var own
-                    && Peak(other) is var theirs
-                    && Math.Min(levels[own], levels[theirs]) - levels[cell] < Ripple * top
-                )
-                    peaks[own] = peaks[theirs] = levels[own] >= levels[theirs] ? own : theirs;
-            }
 
-            peaks[cell] = highest < 0 ? cell : Peak(highest);
-        }
+        int[] active = HighestFirst(levels, above: top / 2);
+        Array.Fill(parents, NotReached);
+        Span<int> scratch = stackalloc int[MostNeighbours];
+        foreach (int cell in active)
+            Join(cell, ReachedNeighbours(cell, scratch), levels, leastRise: Ripple * top);
 
         return [.. active.GroupBy(Peak).Select(cluster => cluster.ToList())];
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private (float Bottom, float Top) Extremes(float[] levels)
+    {
+        float bottom = float.MaxValue;
+        float top = float.MinValue;
+        foreach (int cell in scalp)
+        {
+            bottom = Math.Min(bottom, levels[cell]);
+            top = Math.Max(top, levels[cell]);
+        }
+
+        return (bottom, top);
+    }
+
+    private int[] HighestFirst(float[] levels, float above)
+    {
+        int[] active = Array.FindAll(scalp, cell => levels[cell] > above);
+        float[] depths = Array.ConvertAll(active, cell => -levels[cell]);
+        Array.Sort(keys: depths, items: active);
+        return active;
+    }
+
+    /// <summary>The neighbours that are in a cluster already, which the cell itself is not.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private Span<int> ReachedNeighbours(int cell, Span<int> scratch)
+    {
+        var (ownRow, ownColumn) = Math.DivRem(cell, across);
+        int lastRow = Math.Min(ownRow + 1, across - 1);
+        int lastColumn = Math.Min(ownColumn + 1, across - 1);
+        int count = 0;
+        for (int row = Math.Max(ownRow - 1, 0); row <= lastRow; row++)
+        {
+            for (int column = Math.Max(ownColumn - 1, 0); column <= lastColumn; column++)
+            {
+                int other = row * across + column;
+                if (parents[other] != NotReached)
+                    scratch[count++] = other;
+            }
+        }
+
+        return scratch[..count];
+    }
+
+    /// <summary>Puts a cell in a cluster. Where it is the saddle of a mere ripple, the two clusters merge.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Join(int cell, ReadOnlySpan<int> neighbours, float[] levels, float leastRise)
+    {
+        if (neighbours.IsEmpty)
+        {
+            parents[cell] = cell;
+            return;
+        }
+
+        int highest = neighbours[0];
+        foreach (int other in neighbours)
+        {
+            if (levels[other] > levels[highest])
+                highest = other;
+        }
+
+        foreach (int other in neighbours)
+        {
+            int own = Peak(highest);
+            int theirs = Peak(other);
+            float rise = Math.Min(levels[own], levels[theirs]) - levels[cell];
+            if (rise < leastRise)
+            {
+                int higher = levels[own] >= levels[theirs] ? own : theirs;
+                parents[own] = higher;
+                parents[theirs] = higher;
+            }
+        }
+
+        parents[cell] = Peak(highest);
+    }
+
     private int Peak(int cell)
     {
-        while (peaks[cell] != cell)
-            cell = peaks[cell];
+        while (parents[cell] != cell)
+            cell = parents[cell];
         return cell;
     }
 }

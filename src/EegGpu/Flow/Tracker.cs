@@ -13,7 +13,9 @@ internal sealed class Trail
         new(Clusters.Select(cluster => cluster.Point with { Pair = cluster.Point.Pair + pairsBefore }));
 }
 
-/// <summary>Follows clusters from frame to frame, by their overlap with where each was and where its vectors lead.</summary>
+/// <summary>
+/// Follows clusters from frame to frame, by their overlap with where each was and where its vectors lead.
+/// </summary>
 internal sealed class Tracker(CellGrid cells, LobeBorders borders, FlowOptions options)
 {
     // A cluster that lasts fewer pairs than this is noise.
@@ -53,7 +55,9 @@ internal sealed class Tracker(CellGrid cells, LobeBorders borders, FlowOptions o
         return kept;
     }
 
-    /// <summary>Each cluster's trail, or null. The largest overlaps are paired first, and a trail takes one cluster.</summary>
+    /// <summary>
+    /// Each cluster's trail, or null. The largest overlaps are paired first, and a trail takes one cluster.
+    /// </summary>
     private Trail?[] Match(int pair, List<List<int>> clusters)
     {
         List<(Trail Trail, int Cluster, int Shared)> overlaps = [];
