@@ -38,15 +38,8 @@ public static class SurfaceFitter
         var view = fitted.DisposeOnFailure(() => fitted.View(options.At));
         var origin = recording.Origin.Then("surface", Settings.ToJson(options));
         var notes = new RunNotes(Provenance.Of(origin, device.Info.Name), warnings, trials.Coverage);
-        return new SurfaceResult(
-            notes,
-            fitted.Recording with
-            {
-                Origin = origin,
-                Warnings = warnings,
-            },
-            fitted.CountOutliers
-        )
+        var denoised = fitted.Recording with { Origin = origin, Warnings = warnings };
+        return new SurfaceResult(notes, denoised, fitted.CountOutliers)
         {
             Options = options,
             View = view,

@@ -64,6 +64,8 @@ public sealed class SurfaceResult : RecordingResult
 
     private IEnumerable<Stretch> Stretches => Enumerable.Range(0, Recording.EpochCount).SelectMany(Recording.Stretches);
 
-    /// <summary>Counts over the whole recording. It reads the input, unless the result has been read or saved whole.</summary>
+    /// <summary>
+    /// Counts over the whole recording. It reads the input, unless the result has been read or saved whole.
+    /// </summary>
     public OutlierCounts Outliers() => countOutliers();
 }
