@@ -8,7 +8,9 @@ using EegGpu.Surfaces;
 
 namespace EegGpu.Classification;
 
-/// <summary>Measures whether fitting surfaces makes classes of trials easier to tell apart (Pothayath 2018, chapter 3).</summary>
+/// <summary>
+/// Measures whether fitting surfaces makes classes of trials easier to tell apart (Pothayath 2018, chapter 3).
+/// </summary>
 public static class Classifier
 {
     // A broadband trial is described by its mean in each of this many parts.
@@ -17,12 +19,15 @@ public static class Classifier
     // The filter of the alpha band is 1.65 s long.
     private const double ShortestSecondsForBands = 2;
 
+    // Keeps the logarithm of a flat channel finite.
+    private const double LeastPower = 1e-30;
+
     // Raw and fitted, each without and with noise.
     private const int Versions = 4;
 
     /// <summary>
-    /// Cross-validates a nearest-centroid classifier. A trial is one example: at each electrode its mean in each eighth,
-    /// or in a band its log power.
+    /// Cross-validates a nearest-centroid classifier. A trial is one example: at each electrode its mean in each
+    /// eighth, or in a band its log power.
     /// </summary>
     /// <exception cref="InputException">The recording or the options cannot be used.</exception>
     public static ClassificationResult Classify(
@@ -126,14 +131,8 @@ public static class Classifier
     {
         var samples = Trials.Whole(data, ChannelChoice.Choose(data, new Selection()), keepBad: true);
         Func<Matrix, double[]> features = band == ClassificationOptions.Broadband ? BinMeans : LogPowers;
-        return
-        [
-            .. labelled.Trials.Select(trial => new Example(
-                features(samples.Read(trial.Span)),
-                trial.Class,
-                trial.Fold
-            )),
-        ];
+        Example ExampleOf(LabelledTrial trial) => new(features(samples.Read(trial.Span)), trial.Class, trial.Fold);
+        return [.. labelled.Trials.Select(ExampleOf)];
     }
 
     /// <summary>[bin, channel] of a trial [channel, time].</summary>
@@ -145,5 +144,5 @@ public static class Classifier
     }
 
     private static double[] LogPowers(Matrix trial) =>
-        [.. trial.EnumerateRows().Select(row => Math.Log(row.DotProduct(row) / row.Count + 1e-30))];
+        [.. trial.EnumerateRows().Select(row => Math.Log(row.DotProduct(row) / row.Count + LeastPower))];
 }

@@ -8,7 +8,9 @@ namespace EegGpu.Classification;
 /// <summary>A trial's samples, the index of its class, and the fold that it is held out in.</summary>
 internal readonly record struct LabelledTrial(Stretch Span, int Class, int Fold);
 
-/// <summary>The trials of each class, in folds of neighbours, since those resemble each other more than chance.</summary>
+/// <summary>
+/// The trials of each class, in folds of neighbours, since those resemble each other more than chance.
+/// </summary>
 internal sealed record LabelledTrials(string[] Classes, LabelledTrial[] Trials, Coverage Coverage)
 {
     public const int Folds = 5;
