@@ -11,24 +11,13 @@ public sealed class MapTests : Scratch
     [InlineData("spherical", 64)]
     public void TheSplinesMatchNumPyAndMne(string method, int channels)
     {
-        Run(
-                "map",
-                Save(
-                    new WaveSimulation
-                    {
-                        ChannelCount = channels,
-                        Duration = 0.08,
-                        Noise = 0.2,
-                    }.Run()
-                ),
-                "--method",
-                method,
-                "--size",
-                75,
-                "-o",
-                In("map.h5")
-            )
-            .Succeeded();
+        var simulation = new WaveSimulation
+        {
+            ChannelCount = channels,
+            Duration = 0.08,
+            Noise = 0.2,
+        };
+        Run("map", Save(simulation.Run()), "--method", method, "--size", 75, "-o", In("map.h5")).Succeeded();
         Python(
             """
             from mne.channels.interpolation import _make_interpolation_matrix
@@ -57,13 +46,15 @@ public sealed class MapTests : Scratch
         using var recording = new WaveSimulation { Duration = 0.008, Noise = 0.05 }.Run();
         Run("map", Save(recording), "--size", 1001, "-o", In("map.h5")).Succeeded();
         double[] frames = Numbers(In("map.h5"), "maps/frames");
-        Close.Within(
-            recording.Read(0, 1).Flatten(),
-            Numbers(In("map.h5"), "maps/electrodes")
-                .Chunk(2)
-                .Select(place => frames[(int)((1 - place[1]) * 500.5) * 1001 + (int)((1 + place[0]) * 500.5)]),
-            2e-7
-        );
+        var places = Numbers(In("map.h5"), "maps/electrodes").Chunk(2);
+        Close.Within(recording.Read(0, 1).Flatten(), places.Select(PixelAt), 2e-7);
+
+        double PixelAt(double[] place)
+        {
+            int row = (int)((1 - place[1]) * 500.5);
+            int column = (int)((1 + place[0]) * 500.5);
+            return frames[row * 1001 + column];
+        }
     }
 
     [Fact]
@@ -71,32 +62,16 @@ public sealed class MapTests : Scratch
     {
         using var device = Device.Open("cpu");
         using var workspace = new Workspace(device);
-        var (layout, random) = (new FrameLayout(40), new Random(1));
-        var waves = Enumerable
-            .Range(0, 12)
-            .Select(_ => (Down: random.Next(40), Across: random.Next(40), Size: 40 * random.NextDouble() - 20))
-            .ToArray();
-        float[] picture = layout.Fill(
-            (row, column) =>
-                (float)
-                    waves.Sum(wave =>
-                        wave.Size
-                        * double.CosPi(wave.Down * (row + 0.5) / 40)
-                        * double.CosPi(wave.Across * (column + 0.5) / 40)
-                    )
-        );
-        float[] found = workspace.Download(
-            new SparseRecovery(workspace, layout, 0.2, 1000, 1).Recover(
-                workspace.Upload<float>(picture).Skip(layout.Origin)
-            ),
-            layout.Items
-        );
-        int[] pixels = [.. Enumerable.Range(0, layout.Items).Where(i => i % layout.Stride < 40)];
-        Close.Within(
-            pixels.Select(i => (double)picture[layout.Origin + i]),
-            pixels.Select(i => (double)found[i]),
-            1e-3
-        );
+        var layout = new FrameLayout(40);
+        float[] picture = TwelveCosines(layout);
+        var recovery = new SparseRecovery(workspace, layout, fraction: 0.2, iterations: 1000, seed: 1);
+
+        var frame = workspace.Upload<float>(picture).Skip(layout.Origin);
+        float[] found = workspace.Download(recovery.Recover(frame), layout.Items);
+
+        int[] pixels = [.. Enumerable.Range(0, layout.Items).Where(i => i % layout.Stride < layout.Size)];
+        var expected = pixels.Select(i => (double)picture[layout.Origin + i]);
+        Close.Within(expected, pixels.Select(i => (double)found[i]), 1e-3);
     }
 
     [Fact]
@@ -105,45 +80,45 @@ public sealed class MapTests : Scratch
         string input = Save(new WaveSimulation { Duration = 0.008 }.Run());
         Run("map", input, "--size", 64, "-o", In("full.h5")).Succeeded();
         Run("map", input, "--size", 64, "--method", "sparse", "-o", In("sparse.h5")).Succeeded();
-        IEnumerable<double> First(string file) => Numbers(In(file), "maps/frames").Take(64 * 64).Where(double.IsFinite);
-        Assert.Equal(
-            Close.RelativeError(First("full.h5"), First("sparse.h5")),
-            Numbers(In("sparse.h5"), "maps/error")[0],
-            1e-5
-        );
+
+        double trueError = Close.RelativeError(FirstFrame("full.h5"), FirstFrame("sparse.h5"));
+        Assert.Equal(trueError, Numbers(In("sparse.h5"), "maps/error")[0], 1e-5);
+
+        IEnumerable<double> FirstFrame(string file) =>
+            Numbers(In(file), "maps/frames").Take(64 * 64).Where(double.IsFinite);
     }
 
     [Fact]
     public void BadInputNamesItsRemedy()
     {
         var wave = new WaveSimulation().Run();
+        var withTwin = wave with { Channels = [wave.Channels[1] with { Label = "twin" }, .. wave.Channels.Skip(1)] };
+        var unanswered = wave with { Events = [new(0.2, "go")] };
+
         AssertRefused(["map", Save(wave), "--channels", "Cz,Fz,C3", "-o", In("a.h5")], "at least 4", "--electrodes");
-        AssertRefused(
-            [
-                "map",
-                Save(wave with { Channels = [wave.Channels[1] with { Label = "twin" }, .. wave.Channels.Skip(1)] }),
-                "-o",
-                In("a.h5"),
-            ],
-            "twin",
-            "same place"
-        );
+        AssertRefused(["map", Save(withTwin), "-o", In("a.h5")], "twin", "same place");
         AssertRefused(["flow", Save(wave), "--to", 0], "two frames");
         AssertRefused(["flow", Save(wave), "--size", 32, "--block", 40], "larger than the map");
         AssertRefused(
-            [
-                "flow",
-                Save(wave with { Events = [new(0.2, "go")] }),
-                "--event",
-                "go",
-                "--to",
-                0.1,
-                "--response",
-                "press",
-            ],
+            ["flow", Save(unanswered), "--event", "go", "--to", 0.1, "--response", "press"],
             "'press'",
             "never occurs"
         );
         AssertRefused(["flow", Save(wave), "--average", In("recording.h5")], "flow --event");
+    }
+
+    /// <summary>A picture whose DCT has at most twelve terms.</summary>
+    private static float[] TwelveCosines(FrameLayout layout)
+    {
+        var random = new Random(1);
+        int size = layout.Size;
+        var waves = new (int Down, int Across, double Amplitude)[12];
+        for (int i = 0; i < waves.Length; i++)
+            waves[i] = (random.Next(size), random.Next(size), 40 * random.NextDouble() - 20);
+        return layout.Fill(Level);
+
+        float Level(int row, int column) =>
+            (float)waves.Sum(wave => wave.Amplitude * Cosine(wave.Down, row) * Cosine(wave.Across, column));
+        double Cosine(int wave, int pixel) => double.CosPi(wave * (pixel + 0.5) / size);
     }
 }

@@ -1,5 +1,6 @@
 using CsCheck;
 using EegGpu.Flow;
+using EegGpu.Kernels;
 using EegGpu.Maps;
 
 namespace EegGpu.Tests.Flow;
@@ -7,65 +8,51 @@ namespace EegGpu.Tests.Flow;
 public sealed class MotionTests : Scratch
 {
     [Fact]
-    public void BlockMatchingRecoversWholePixelShifts() =>
-        Gen.Select(Gen.Int[3, 11], Gen.Int[1, 7], Gen.Int[0, 1000], Gen.Int[70, 140])
-            .Sample(
-                (block, range, seed, size) =>
-                {
-                    var random = new Random(seed);
-                    var (right, down) = (random.Next(-range, range + 1), random.Next(-range, range + 1));
-                    float[] texture = [.. Enumerable.Range(0, 200 * 200).Select(_ => (float)random.Next(255))];
-                    var (cells, sample) = Estimate(
-                        size,
-                        new()
-                        {
-                            Method = MotionMethod.Block,
-                            Block = block,
-                            Range = range,
-                        },
-                        (row, column) => texture[(row + 20) * 200 + column + 20],
-                        right,
-                        down
-                    );
-                    Assert.All(Inner(cells), cell =>
-                        Assert.Equal((right, down), (sample.Right[cell], sample.Down[cell]))
-                    );
-                },
-                seed: "0000000000aa",
-                iter: 30,
-                threads: 1
-            );
+    public void BlockMatchingRecoversWholePixelShifts()
+    {
+        var cases = Gen.Select(Gen.Int[3, 11], Gen.Int[1, 7], Gen.Int[0, 1000], Gen.Int[70, 140]);
+        cases.Sample(Check, seed: "0000000000aa", iter: 30, threads: 1);
+
+        static void Check(int block, int range, int seed, int size)
+        {
+            var random = new Random(seed);
+            int right = random.Next(-range, range + 1);
+            int down = random.Next(-range, range + 1);
+            float[] texture = [.. Enumerable.Range(0, 200 * 200).Select(_ => (float)random.Next(255))];
+            float Texture(double row, double column) => texture[((int)row + 20) * 200 + (int)column + 20];
+
+            var options = new FlowOptions
+            {
+                Method = MotionMethod.Block,
+                Block = block,
+                Range = range,
+            };
+            var (cells, sample) = Estimate(size, options, Texture, right, down);
+            Assert.All(Inner(cells), cell => Assert.Equal((right, down), (sample.Right[cell], sample.Down[cell])));
+        }
+    }
 
     [Fact]
     public void ATieGoesToTheShorterVectorAndTheMedianRemovesALoneOne()
     {
-        var (cells, stripes) = Estimate(
-            64,
-            new() { Method = MotionMethod.Block },
-            (_, column) => (column + 30) % 3 * 50,
-            2,
-            3
-        );
+        var options = new FlowOptions { Method = MotionMethod.Block };
+        var (cells, stripes) = Estimate(size: 64, options, Stripes, right: 2, down: 3);
         Assert.All(Inner(cells), cell => Assert.Equal((-1f, 0f), (stripes.Right[cell], stripes.Down[cell])));
-        var (_, dot) = Estimate(
-            64,
-            new() { Method = MotionMethod.Block, Range = 1 },
-            (row, column) => row == 28 && column == 28 ? 100 : 0,
-            1,
-            0
-        );
+
+        var (_, dot) = Estimate(size: 64, options with { Range = 1 }, Dot, right: 1, down: 0);
         Assert.All(dot.Right, right => Assert.Equal(0, right));
+
+        static float Stripes(double row, double column) => ((int)column + 30) % 3 * 50;
+        static float Dot(double row, double column) => row == 28 && column == 28 ? 100 : 0;
     }
 
     [Fact]
     public void HornSchunckConvergesToASubPixelShift()
     {
-        var (cells, sample) = Estimate(96, new() { Iterations = 500 }, Waves, 0.3, -0.45);
-        Close.Within(
-            Inner(cells).SelectMany(_ => new[] { 0.3, -0.45 }),
-            Inner(cells).SelectMany(cell => new double[] { sample.Right[cell], sample.Down[cell] }),
-            0.01
-        );
+        var (cells, sample) = Estimate(size: 96, new() { Iterations = 500 }, Waves, right: 0.3, down: -0.45);
+        var expected = Inner(cells).SelectMany(_ => new[] { 0.3, -0.45 });
+        var found = Inner(cells).SelectMany(cell => new double[] { sample.Right[cell], sample.Down[cell] });
+        Close.Within(expected, found, 0.01);
     }
 
     [SkippableTheory]
@@ -73,18 +60,13 @@ public sealed class MotionTests : Scratch
     [InlineData(20)]
     public void HornSchunckAndItsPsnrMatchFloat64(int iterations)
     {
-        var (_, sample) = Estimate(
-            50,
-            new()
-            {
-                Iterations = iterations,
-                Block = 1,
-                Alpha = 3,
-            },
-            Waves,
-            0.7,
-            0.2
-        );
+        var options = new FlowOptions
+        {
+            Iterations = iterations,
+            Block = 1,
+            Alpha = 3,
+        };
+        var (_, sample) = Estimate(size: 50, options, Waves, right: 0.7, down: 0.2);
         Write("found.json", System.Text.Json.JsonSerializer.Serialize(sample));
         Python(
             """
@@ -103,7 +85,8 @@ public sealed class MotionTests : Scratch
                 u, v = (u - x * push) * scalp, (v - y * push) * scalp
             found = json.load(open('found.json'))
             assert_allclose([found['Right'], found['Down']], [u[6:-6, 6:-6].ravel(), v[6:-6, 6:-6].ravel()], atol=1e-4)
-            error = map_coordinates(second, [(rows + v).clip(0, 49) + 6, (columns + u).clip(0, 49) + 6], order=1) - first
+            targets = [(rows + v).clip(0, 49) + 6, (columns + u).clip(0, 49) + 6]
+            error = map_coordinates(second, targets, order=1) - first
             assert_allclose(found['Psnr'], 10 * np.log10(255 ** 2 / np.mean(error[scalp] ** 2)), atol=0.01)
             """,
             iterations
@@ -116,15 +99,8 @@ public sealed class MotionTests : Scratch
     private static IEnumerable<int> Inner(CellGrid cells) =>
         Enumerable.Range(0, cells.Count).Where(cell => cells.Point(cell).Radius < 0.4);
 
-    private static (CellGrid, MotionSample) Estimate(
-        int size,
-        FlowOptions options,
-        Func<int, int, float> picture,
-        int right,
-        int down
-    ) => Estimate(size, options, (row, column) => picture((int)row, (int)column), right, (double)down);
-
-    private static (CellGrid, MotionSample) Estimate(
+    /// <summary>The motion from a picture, given by row and column, to a copy that is shifted by some pixels.</summary>
+    private static (CellGrid Cells, MotionSample Sample) Estimate(
         int size,
         FlowOptions options,
         Func<double, double, float> picture,
@@ -134,14 +110,15 @@ public sealed class MotionTests : Scratch
     {
         using var device = Device.Open("cpu");
         using var workspace = new Workspace(device);
-        var cells = new CellGrid(new FrameLayout(size), options.Block);
-        var frames = Enumerable
-            .Range(0, 2)
-            .Select(step =>
-                workspace
-                    .Upload<float>(cells.Frame.Fill((row, column) => picture(row - step * down, column - step * right)))
-                    .Skip(cells.Frame.Origin)
-            );
-        return (cells, new MotionPipeline(workspace, cells, options).Pairs(frames).Single());
+        var layout = new FrameLayout(size);
+        var cells = new CellGrid(layout, options.Block);
+        var pipeline = new MotionPipeline(workspace, cells, options);
+        return (cells, pipeline.Pairs([Frame(step: 0), Frame(step: 1)]).Single());
+
+        Buffer<float> Frame(int step)
+        {
+            float[] levels = layout.Fill((row, column) => picture(row - step * down, column - step * right));
+            return workspace.Upload<float>(levels).Skip(layout.Origin);
+        }
     }
 }
