@@ -3,13 +3,20 @@ using EegGpu.Recordings;
 
 namespace EegGpu.Signals;
 
-/// <summary>Samples computed on demand from a neighbourhood of another recording's, one unbroken stretch at a time.</summary>
+/// <summary>
+/// Samples computed on demand from a neighbourhood of another recording's, one unbroken stretch at a time.
+/// </summary>
 /// <param name="input">What is read.</param>
 /// <param name="starts">Where each of its stretches begins in the output, and then the output's length.</param>
 /// <param name="threads">Compute the rows.</param>
 internal abstract class StretchSource(Recording input, long[] starts, HostThreads threads) : SampleSource
 {
+    /// <summary>A choice, which holds a block to half a megabyte a channel.</summary>
+    protected const int UsualBlock = 1 << 16;
+
     private readonly Stretch[] stretches = [.. input.Stretches(0)];
+
+    // [row, time] of the input that was read last.
     private double[] buffer = [];
 
     public override bool NeedsDouble => input.Source.NeedsDouble;
@@ -19,12 +26,17 @@ internal abstract class StretchSource(Recording input, long[] starts, HostThread
     protected HostThreads Threads => threads;
 
     /// <summary>The most output samples to compute at once.</summary>
-    protected virtual int Block => 1 << 16;
+    protected virtual int Block => UsualBlock;
 
-    public static long[] StartsOf(Recording recording, Func<long, long> length)
+    /// <summary>Where each stretch begins in the output, and then the output's length.</summary>
+    /// <param name="recording">The input.</param>
+    /// <param name="outputLength">Of a stretch of so many input samples.</param>
+    public static long[] StartsOf(Recording recording, Func<long, long> outputLength)
     {
-        long total = 0;
-        return [0, .. recording.Stretches(0).Select(stretch => total += length(stretch.Count))];
+        List<long> starts = [0];
+        foreach (var stretch in recording.Stretches(0))
+            starts.Add(starts[^1] + outputLength(stretch.Count));
+        return [.. starts];
     }
 
     public sealed override unsafe void Read(
@@ -43,44 +55,58 @@ internal abstract class StretchSource(Recording input, long[] starts, HostThread
                 // A lambda cannot hold a span, but it can hold an address.
                 nint corner = (nint)(pinned + done);
                 Span<double> Output(int row) => new((double*)corner + (long)row * count, length);
-                Compute(stretches[index] with { Epoch = epoch }, rows, skipped, length, Output);
+                Compute(stretches[index] with { Epoch = epoch }, rows, first: skipped, count: length, Output);
             }
         }
     }
 
     public override void Dispose() => input.Dispose();
 
-    /// <summary>Fills each row of the output from sample <paramref name="first"/> of the stretch on. Rows may be filled in parallel.</summary>
+    /// <summary>
+    /// Fills each row of the output from sample <paramref name="first"/> of the stretch on. Rows may be filled in
+    /// parallel.
+    /// </summary>
     protected abstract void Compute(Stretch stretch, int[] rows, long first, int count, Func<int, Span<double>> output);
 
-    /// <summary>Reads a span that may reach beyond its stretch, where it goes on by point reflection, which keeps level and slope.</summary>
+    /// <summary>
+    /// Reads a span that may reach beyond its stretch, where it goes on by point reflection, which keeps level and
+    /// slope.
+    /// </summary>
+    /// <returns>The samples of each row, which last until the next read.</returns>
     protected Func<int, Span<double>> ReadExtended(Stretch stretch, int[] rows, long from, int length)
     {
         // What the reflections mirror must be read too.
-        long low = Math.Clamp(Math.Min(from, 2 * (stretch.Count - 1) - (from + length - 1)), 0, stretch.Count - 1),
-            high = Math.Clamp(Math.Max(from + length - 1, -from), 0, stretch.Count - 1);
-        int have = (int)(high - low + 1);
-        buffer =
-            buffer.Length < rows.Length * (long)have
-                ? GC.AllocateUninitializedArray<double>(checked(rows.Length * have))
-                : buffer;
-        input.Source.Read(stretch.Epoch, rows, stretch.First + low, have, buffer);
-        return row =>
+        long to = from + length - 1;
+        long last = stretch.Count - 1;
+        long low = Math.Clamp(Math.Min(from, 2 * last - to), 0, last);
+        long high = Math.Clamp(Math.Max(to, -from), 0, last);
+        int count = (int)(high - low + 1);
+        if (buffer.Length < rows.Length * (long)count)
+            buffer = GC.AllocateUninitializedArray<double>(checked(rows.Length * count));
+        input.Source.Read(stretch.Epoch, rows, stretch.First + low, count, buffer);
+        return SamplesOf;
+
+        Span<double> SamplesOf(int row)
         {
-            var read = buffer.AsSpan(row * have, have);
+            var read = buffer.AsSpan(row * count, count);
             if (input.Channels[rows[row]].IsElectrode)
                 SignalChecks.RequireFinite(read, input, rows[row], stretch.Epoch, stretch.First + low);
-            if (from >= 0 && from + length <= stretch.Count)
-                return read.Slice((int)(from - low), length);
+            bool isInside = from >= 0 && to <= last;
+            return isInside ? read.Slice((int)(from - low), length) : Reflect(read);
+        }
+
+        // Within the stretch a sample is its own pivot and its own mirror image, so it stays as it is.
+        double[] Reflect(Span<double> read)
+        {
             var extended = new double[length];
-            for (long i = from; i < from + length; i++)
+            for (long sample = from; sample <= to; sample++)
             {
-                long edge = Math.Clamp(i, 0, stretch.Count - 1);
-                extended[i - from] =
-                    2 * read[(int)(edge - low)] - read[(int)(Math.Clamp(2 * edge - i, low, high) - low)];
+                long pivot = Math.Clamp(sample, 0, last);
+                long mirrored = Math.Clamp(2 * pivot - sample, low, high);
+                extended[sample - from] = 2 * read[(int)(pivot - low)] - read[(int)(mirrored - low)];
             }
 
             return extended;
-        };
+        }
     }
 }
