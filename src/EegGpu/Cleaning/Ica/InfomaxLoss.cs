@@ -1,0 +1,82 @@
+using EegGpu.Compute;
+using EegGpu.Kernels.Components;
+using EegGpu.Kernels.Linear;
+using EegGpu.Numerics;
+
+namespace EegGpu.Cleaning.Ica;
+
+/// <summary>The negative log-likelihood of extended Infomax, with all its sums over time made on the device.</summary>
+internal sealed class InfomaxLoss
+{
+    private readonly Workspace workspace;
+    private readonly int components;
+    private readonly int stride;
+    private readonly int samples;
+    private readonly int runs;
+
+    // [time, whitened signal] and [whitened signal, component], each row padded to the stride.
+    private readonly Buffer<float> data;
+    private readonly Buffer<float> weights;
+
+    private readonly ScoreActivations scores;
+    private readonly CrossProduct cross;
+
+    /// <param name="workspace">Holds the buffers.</param>
+    /// <param name="whitened">[component, time], with the identity as its covariance.</param>
+    public InfomaxLoss(Workspace workspace, Matrix whitened)
+    {
+        this.workspace = workspace;
+        components = whitened.RowCount;
+        samples = whitened.ColumnCount;
+        stride = Layout.PadToLanes(components);
+        runs = Layout.Pieces(samples, ScoreActivations.RunLength);
+
+        data = RowPerSample();
+        workspace.Device.Upload<float>(whitened.ToPaddedColumns(stride), data);
+        weights = workspace.Allocate<float>(components * stride);
+        scores = new ScoreActivations(
+            Activations: RowPerSample(),
+            stride,
+            Tanh: RowPerSample(),
+            Slopes: RowPerSample(),
+            Squares: RowPerSample(),
+            LogCoshSums: workspace.Allocate<float>(runs * stride)
+        );
+        cross = new CrossProduct(workspace, samples, components);
+
+        Buffer<float> RowPerSample() => workspace.Allocate<float>((long)runs * ScoreActivations.RunLength * stride);
+    }
+
+    /// <summary>Leaves the activations of this [component, whitened signal] on the device.</summary>
+    public LossPoint Evaluate(Matrix unmixing)
+    {
+        var device = workspace.Device;
+        device.Upload<float>(unmixing.ToPaddedColumns(stride), weights);
+        var product = new MultiplyMatrices(data, stride, weights, scores.Activations, samples, components, stride);
+        device.Launch(product.Items, product);
+        device.Launch(runs * stride, scores);
+
+        float[] sumsOfRuns = workspace.Download(scores.LogCoshSums, runs * stride);
+        var logCosh = CrossProduct.SumRuns(sumsOfRuns, 1, stride) / samples;
+        double logDeterminant = unmixing.LU().U.Diagonal().Sum(pivot => Math.Log(Math.Abs(pivot)));
+        return new LossPoint(unmixing, unmixing.Energy() / 2 - logDeterminant, logCosh.AsColumnMajorArray());
+    }
+
+    /// <param name="point">The last that was evaluated, since its activations are read from the device.</param>
+    public ScoreMoments MomentsAt(LossPoint point) =>
+        new(
+            Covariance: point.Unmixing.Scatter(),
+            TanhByActivation: cross.Of(scores.Tanh, scores.Activations) / samples,
+            SlopeBySquare: cross.Of(scores.Slopes, scores.Squares) / samples,
+            TanhByTanh: cross.Of(scores.Tanh, scores.Tanh) / samples
+        );
+}
+
+/// <summary>The loss at one unmixing matrix, in parts, so that it can be had for any signs.</summary>
+/// <param name="Unmixing">W, as [component, whitened signal].</param>
+/// <param name="GaussianLoss">Half the activations' variances, less ln |det W|.</param>
+/// <param name="LogCosh">Each activation's mean of ln(2 cosh y).</param>
+internal sealed record LossPoint(Matrix Unmixing, double GaussianLoss, double[] LogCosh)
+{
+    public double Loss(double[] signs) => GaussianLoss + Dense.Dot(signs, LogCosh);
+}
