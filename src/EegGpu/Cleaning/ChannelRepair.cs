@@ -5,7 +5,9 @@ using EegGpu.Signals;
 
 namespace EegGpu.Cleaning;
 
-/// <summary>Decides which EEG channels are bad, and replaces each by a spherical spline through the good ones.</summary>
+/// <summary>
+/// Decides which EEG channels are bad, and replaces each by a spherical spline through the good ones.
+/// </summary>
 internal static class ChannelRepair
 {
     // Fewer electrodes than this define no sphere.
@@ -85,7 +87,9 @@ internal static class ChannelRepair
         }
     }
 
-    /// <summary>Each mended channel gains its neighbours' estimate, from a spline [mended, good], and loses itself.</summary>
+    /// <summary>
+    /// Each mended channel gains its neighbours' estimate, from a spline [mended, good], and loses itself.
+    /// </summary>
     private static (Matrix Patterns, Matrix Weights) AsUpdate(Matrix spline, int[] good, int[] mended, int channels)
     {
         var patterns = Dense.Zeros(channels, mended.Length);

@@ -60,7 +60,7 @@ public static class Cleaner
 
         // A wrong event should fail now, and not after the ICA.
         if (selection.Event is not null)
-            Trials.Cut(recording, TrialsOf(selection) with { Reject = null }, threads, []);
+            Trials.Cut(recording, TrialsOf(selection) with { Reject = null }, threads, warnings: []);
 
         int[] eeg = ChannelChoice.Choose(recording, new Selection(), channel => channel.IsEeg);
         (recording, var bad) = ChannelRepair.Repair(recording, eeg, options, examiner);
@@ -97,7 +97,9 @@ public static class Cleaner
         return options.Resample is { } rate ? ResampledSamples.Apply(filtered, rate, threads) : filtered;
     }
 
-    /// <summary>Another choice of components for a file that was cleaned before, from its stored decomposition.</summary>
+    /// <summary>
+    /// Another choice of components for a file that was cleaned before, from its stored decomposition.
+    /// </summary>
     private static Stages Revise(Recording input, CleaningOptions options, HostThreads threads)
     {
         if (options.ChangesData)
@@ -111,7 +113,7 @@ public static class Cleaner
         var ica = input.Ica!;
         var restored = ComponentRemoval.Restore(input, threads);
         var revised = ComponentRemoval.Remove(restored, ica, options.Remove, threads);
-        return new Stages(restored, revised, input.RowsOf(ica.Labels), []);
+        return new Stages(restored, revised, input.RowsOf(ica.Labels), Bad: []);
     }
 
     private static CleaningResult Describe(Stages stages, CleaningOptions options, Examiner examiner, Device device)

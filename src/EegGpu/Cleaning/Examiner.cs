@@ -4,7 +4,9 @@ using EegGpu.Signals;
 
 namespace EegGpu.Cleaning;
 
-/// <summary>Draws the samples that cleaning decides from: spread over the recording, and outside its bad spans.</summary>
+/// <summary>
+/// Draws the samples that cleaning decides from: spread over the recording, and outside its bad spans.
+/// </summary>
 /// <param name="Threads">Run any filter.</param>
 /// <param name="KeepBad">Draws from the bad spans too.</param>
 /// <param name="HasDrift">The data is not high-passed, so its drift would swamp every measure.</param>

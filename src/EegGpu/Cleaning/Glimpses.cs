@@ -62,7 +62,7 @@ internal sealed class Glimpses
             To = endTime,
             KeepBad = true,
         };
-        var shown = Trials.Cut(recording, span, examiner.Threads, [], eeg);
+        var shown = Trials.Cut(recording, span, examiner.Threads, warnings: [], eeg);
         var traces = shown.Read(shown.Windows.First(window => window.Epoch == wildest.Epoch));
         traces.CentreRows();
 

@@ -6,7 +6,9 @@ using EegGpu.Recordings;
 
 namespace EegGpu.Cleaning.Ica;
 
-/// <summary>Extended Infomax (Lee, Girolami and Sejnowski 1999): whitens the data, and lets <see cref="Picard"/> unmix it.</summary>
+/// <summary>
+/// Extended Infomax (Lee, Girolami and Sejnowski 1999): whitens the data, and lets <see cref="Picard"/> unmix it.
+/// </summary>
 internal static class Infomax
 {
     private const int MostIterations = 1000;
@@ -79,9 +81,12 @@ internal static class Infomax
         }
 
         if (rank < 2)
+        {
             throw new InputException(
                 $"ICA needs at least two independent channels, and the data has a rank of {rank}."
             );
+        }
+
         int advised = AdvisedSamples * rank * rank;
         if (samples < advised)
         {
