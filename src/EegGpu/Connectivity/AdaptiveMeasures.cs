@@ -4,7 +4,9 @@ using EegGpu.Recordings;
 
 namespace EegGpu.Connectivity;
 
-/// <summary>Time-varying measures. The data and a batch of its surrogates go through the filter together, one a lane.</summary>
+/// <summary>
+/// Time-varying measures. The data and a batch of its surrogates go through the filter together, one a lane.
+/// </summary>
 internal sealed class AdaptiveMeasures
 {
     private const long BatchBytes = 256 << 20;
@@ -85,11 +87,8 @@ internal sealed class AdaptiveMeasures
     private int LanesPerBatch()
     {
         long bytesPerLane = sizeof(float) * (shape.FloatsPerLane + 3L * Cells);
-        long affordable = Math.Clamp(
-            BatchBytes / bytesPerLane / LaneMultiple * LaneMultiple,
-            LaneTable.Step,
-            MostLanes
-        );
+        long wholeWarps = BatchBytes / bytesPerLane / LaneMultiple;
+        long affordable = Math.Clamp(wholeWarps * LaneMultiple, LaneTable.Step, MostLanes);
         int lanes = (int)Math.Min(affordable, Layout.PadToLanes(Draws));
         if (bytesPerLane * lanes <= Math.Min(device.Info.MemoryBytes / 2, MostBytes))
             return lanes;
@@ -108,7 +107,9 @@ internal sealed class AdaptiveMeasures
         tracker.Load(used, lane => firstDraw + lane == 0 ? shape.Signals.Pieces : surrogates!.Draw(firstDraw + lane));
         tracker.WarmUp();
 
-        int spectra = Frequencies.Length * lanes;
+        int dataFlag = holdsData ? 1 : 0;
+        int bins = Frequencies.Length;
+        int spectra = bins * lanes;
         var phases = workspace.Upload<float>(Phases());
         var matrices = tracker.Table(2 * Pairs + shape.Count, spectra);
         var values = tracker.Table(Pairs, spectra);
@@ -123,19 +124,8 @@ internal sealed class AdaptiveMeasures
                 var observed = tally.Observed.Skip(snapshot * Cells);
                 var reached = tally.Reached.Skip(snapshot * Cells);
                 device.Launch(spectra, kernels[i]);
-                device.Launch(
-                    Pairs,
-                    new CountSurrogates(
-                        values,
-                        lanes,
-                        used,
-                        Frequencies.Length,
-                        holdsData ? 1 : 0,
-                        observed,
-                        reached,
-                        peaks[i]
-                    )
-                );
+                var count = new CountSurrogates(values, lanes, used, bins, dataFlag, observed, reached, peaks[i]);
+                device.Launch(Pairs, count);
             }
         }
 
@@ -144,9 +134,8 @@ internal sealed class AdaptiveMeasures
 
         MeasureSpectra KernelOf(Measure measure)
         {
-            var rescaling = workspace.Upload<float>([
-                .. shape.Scales.Select(scale => (float)Rescaling(measure, scale)),
-            ]);
+            float[] factors = [.. shape.Scales.Select(scale => (float)Rescaling(measure, scale))];
+            var rescaling = workspace.Upload<float>(factors);
             return new MeasureSpectra(tracker.Model, lanes, phases, rescaling, KindOf(measure), matrices, values);
         }
     }
@@ -159,7 +148,9 @@ internal sealed class AdaptiveMeasures
             _ => MeasureSpectra.Partial,
         };
 
-    /// <summary>The model is of signals with unit innovations, which suits gPDC. PDC and DTF need their scales back.</summary>
+    /// <summary>
+    /// The model is of signals with unit innovations, which suits gPDC. PDC and DTF need their scales back.
+    /// </summary>
     private double Rescaling(Measure measure, double scale) =>
         measure switch
         {

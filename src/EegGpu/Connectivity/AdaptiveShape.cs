@@ -20,7 +20,9 @@ internal sealed class AdaptiveShape(LinkSignals signals, Mvar model, Connectivit
     /// <summary>Of a trial.</summary>
     public int Samples => signals.Times.Length;
 
-    /// <summary>Each signal's innovation in the fixed model. Dividing by it keeps float32 in its middle range.</summary>
+    /// <summary>
+    /// Each signal's innovation in the fixed model. Dividing by it keeps float32 in its middle range.
+    /// </summary>
     public double[] Scales { get; } = [.. model.NoiseCovariance.Diagonal().Select(Math.Sqrt)];
 
     /// <summary>Zero for the plain Kalman filter.</summary>

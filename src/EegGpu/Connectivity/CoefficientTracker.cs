@@ -6,7 +6,9 @@ using EegGpu.Numerics;
 
 namespace EegGpu.Connectivity;
 
-/// <summary>Follows an autoregression's coefficients over time on the device, with a set of signals in each lane.</summary>
+/// <summary>
+/// Follows an autoregression's coefficients over time on the device, with a set of signals in each lane.
+/// </summary>
 internal sealed class CoefficientTracker
 {
     // The filter first runs over this many samples and then starts again, so that its start from zero is not mistaken
@@ -75,7 +77,9 @@ internal sealed class CoefficientTracker
         Advance(first + 1, first + WarmUpSamples);
     }
 
-    /// <summary>Learns from these samples. The coefficients carry over a gap, and no sample is predicted across one.</summary>
+    /// <summary>
+    /// Learns from these samples. The coefficients carry over a gap, and no sample is predicted across one.
+    /// </summary>
     public void Advance(int from, int to)
     {
         foreach (var run in runs.Where(run => run.From < to && run.To > from))

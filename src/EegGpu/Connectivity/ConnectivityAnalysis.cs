@@ -15,7 +15,9 @@ internal sealed record Findings(
     public NdArray<double>? Lags { get; init; }
 }
 
-/// <summary>Checks that the signals can bear the measures asked for, fits any model, and has each measure made.</summary>
+/// <summary>
+/// Checks that the signals can bear the measures asked for, fits any model, and has each measure made.
+/// </summary>
 internal sealed class ConnectivityAnalysis
 {
     private const double MostResultBytes = 2e9;
@@ -55,22 +57,14 @@ internal sealed class ConnectivityAnalysis
         if (options.Adaptive is not null)
         {
             var adaptive = new AdaptiveMeasures(signals, fit!.Model, options, band, device);
-            return new Findings(
-                adaptive.Run(progress, cancellation),
-                adaptive.Frequencies,
-                adaptive.Times,
-                fit.Summary
-            );
+            var tracked = adaptive.Run(progress, cancellation);
+            return new Findings(tracked, adaptive.Frequencies, adaptive.Times, fit.Summary);
         }
 
         var (graphs, times) = options.Wanted.Contains(Measure.ZeroLag) ? ZeroLagGraphs.Of(signals) : (null, []);
         var products = fit?.Products ?? new LaggedProducts(signals.Pieces, correlationLags, threads);
-        var others = new FixedLinks(signals, options, welch, band, threads).Run(
-            products,
-            fit?.Model,
-            progress,
-            cancellation
-        );
+        var fixedLinks = new FixedLinks(signals, options, welch, band, threads);
+        var others = fixedLinks.Run(products, fit?.Model, progress, cancellation);
         MeasureResult[] measures =
         [
             .. options.Wanted.Select(measure => measure == Measure.ZeroLag ? graphs! : others[measure]),
@@ -134,7 +128,9 @@ internal sealed class ConnectivityAnalysis
         }
     }
 
-    /// <summary>With too few, the false-discovery rate cannot pass even as many links as join the signals in a tree.</summary>
+    /// <summary>
+    /// With too few, the false-discovery rate cannot pass even as many links as join the signals in a tree.
+    /// </summary>
     private void WarnOfFewSurrogates()
     {
         double smallestP = 1.0 / (options.Surrogates + 1);

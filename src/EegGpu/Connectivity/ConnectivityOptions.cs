@@ -56,7 +56,9 @@ public sealed record ConnectivityOptions
     [Setting]
     public Selection Selection { get; init; } = new();
 
-    /// <summary>By default Granger causality and PDC; DTF with a Kalman filter; PDC and GOPDC with a dual one.</summary>
+    /// <summary>
+    /// By default Granger causality and PDC; DTF with a Kalman filter; PDC and GOPDC with a dual one.
+    /// </summary>
     [Setting("measures")]
     public IReadOnlyList<Measure>? Measures { get; init; }
 
@@ -154,9 +156,11 @@ public sealed record ConnectivityOptions
         if (Wanted.Count == 0)
             throw new InputException("`Measures` is empty. Name at least one, or leave it out.");
         if (Adaptive is not null && !Wanted.All(measure => measure.IsModelSpectrum()))
+        {
             throw new InputException(
                 "`Adaptive` gives dtf, pdc, gpdc and gopdc. Ask for the other measures in a run without it."
             );
+        }
 
         bool isOrder = Order.ToLowerInvariant() is "aic" or "bic" || GivenOrder is >= 1 and <= HighestOrder;
         if (!isOrder && Wanted.Any(measure => measure.IsDirected()))

@@ -30,7 +30,9 @@ public sealed class ConnectivityResult : Result
     /// <summary>The axis of the measures that have times, in seconds.</summary>
     public IReadOnlyList<double> Times { get; internal init; } = [];
 
-    /// <summary>[source, target]: the seconds by which the target follows at the best correlation, if measured.</summary>
+    /// <summary>
+    /// [source, target]: the seconds by which the target follows at the best correlation, if measured.
+    /// </summary>
     public NdArray<double>? CorrelationLags { get; internal init; }
 
     /// <summary>The fixed model; null if no measure needed one. An adaptive model takes its order.</summary>
@@ -39,7 +41,9 @@ public sealed class ConnectivityResult : Result
     internal Truth? Truth { get; init; }
 }
 
-/// <summary>A multivariate autoregression: each signal as a weighted sum of the past of all, and an innovation.</summary>
+/// <summary>
+/// A multivariate autoregression: each signal as a weighted sum of the past of all, and an innovation.
+/// </summary>
 public sealed class Autoregression
 {
     internal Autoregression() { }
@@ -56,6 +60,8 @@ public sealed class Autoregression
     /// <summary>The rate at which a disturbance finally grows; under 1 for a stable model.</summary>
     public double SpectralRadius { get; internal init; }
 
-    /// <summary>Small if the residuals are not white, so the model misses something. NaN with too few samples.</summary>
+    /// <summary>
+    /// Small if the residuals are not white, so the model misses something. NaN with too few samples.
+    /// </summary>
     public double WhitenessPValue { get; internal init; }
 }

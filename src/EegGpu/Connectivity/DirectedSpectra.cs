@@ -5,32 +5,76 @@ using EegGpu.Numerics;
 namespace EegGpu.Connectivity;
 
 /// <summary>
-/// A fixed model at one frequency: A = I - sum of A(lag) e^(-i w lag), and its inverse H. This is float64, because a
-/// model of real EEG is often near singular at its peaks.
+/// A fixed model at one frequency: A = I - sum of A(lag) e^(-i w lag), and its inverse H. From H comes the DTF
+/// (Kaminski and Blinowska 1991), and from A come PDC (Baccala and Sameshima 2001), gPDC (Baccala, Sameshima and
+/// Takahashi 2007) and GOPDC (Omidvarnia et al. 2014). This is float64, because a model of real EEG is often near
+/// singular at its peaks.
 /// </summary>
 internal sealed class DirectedSpectra
 {
     private readonly Mvar model;
     private readonly Matrix noise;
     private readonly int count;
+
+    // e^(-i w lag), from lag 1.
     private readonly Complex[] phases;
+
+    // A, as [target, source].
     private readonly Complex[,] filter;
 
     /// <param name="model">The fit.</param>
     /// <param name="turns">The frequency over the sampling rate.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public DirectedSpectra(Mvar model, double turns)
     {
-        (this.model, noise, count) = (model, model.NoiseCovariance, model.Signals);
-        phases =
-        [
-            .. Enumerable
-                .Range(1, model.Order)
-                .Select(lag => new Complex(double.CosPi(2 * turns * lag), -double.SinPi(2 * turns * lag))),
-        ];
-        filter = new Complex[count, count];
-        double[] real = new double[count],
-            imaginary = new double[count];
+        this.model = model;
+        noise = model.NoiseCovariance;
+        count = model.Signals;
+        Complex PhaseOf(int lag) => new(double.CosPi(2 * turns * lag), -double.SinPi(2 * turns * lag));
+        phases = [.. Enumerable.Range(1, model.Order).Select(PhaseOf)];
+        filter = Filter();
+    }
+
+    /// <summary>H, as [target, source].</summary>
+    private Complex[,] Transfer => field ??= ComplexInverse.Of(filter);
+
+    /// <summary>[source, target], not squared.</summary>
+    public double[] Values(Measure measure) => measure == Measure.Dtf ? Dtf() : PartialCoherence(measure);
+
+    /// <summary>
+    /// What surrogates are compared on, as [source, target]: the measure's numerator over its own sampling variance.
+    /// Signals that resemble each other make absent links noisy, and independent surrogates do not, so the bare measure
+    /// would find links that are not there.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double[] Statistics(Measure measure)
+    {
+        var entries = measure == Measure.Dtf ? Transfer : filter;
+        var (ofSource, ofTarget) = measure == Measure.Dtf ? TransferVariance() : FilterVariance();
+        var values = new double[count * count];
+        for (int source = 0; source < count; source++)
+        {
+            for (int target = 0; target < count; target++)
+            {
+                var entry = entries[target, source];
+                double numerator = measure == Measure.Gopdc ? Orthogonalized(entry) : Square(entry);
+                values[source * count + target] = numerator / (ofSource[source] * ofTarget[target]);
+            }
+        }
+
+        return values;
+    }
+
+    private static double Square(Complex value) => value.Real * value.Real + value.Imaginary * value.Imaginary;
+
+    /// <summary>What GOPDC has in place of the squared size.</summary>
+    private static double Orthogonalized(Complex value) => Math.Abs(value.Real * value.Imaginary);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private Complex[,] Filter()
+    {
+        var entries = new Complex[count, count];
+        var real = new double[count];
+        var imaginary = new double[count];
         for (int target = 0; target < count; target++)
         {
             Array.Clear(real);
@@ -44,135 +88,118 @@ internal sealed class DirectedSpectra
             }
 
             for (int source = 0; source < count; source++)
-                filter[target, source] = new Complex(real[source], imaginary[source]);
+                entries[target, source] = new Complex(real[source], imaginary[source]);
         }
+
+        return entries;
     }
 
-    private Complex[,] Transfer => field ??= Invert(filter);
-
-    /// <summary>[source, target], not squared.</summary>
+    /// <summary>Each source's share of what reaches a target.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double[] Values(Measure measure)
+    private double[] Dtf()
     {
+        var transfer = Transfer;
         var values = new double[count * count];
-        var line = new Complex[count];
-        for (int outer = 0; outer < count; outer++)
+        for (int target = 0; target < count; target++)
         {
-            // DTF is a share of what reaches a target, and the PDCs of what leaves a source.
             double total = 0;
-            for (int i = 0; i < count; i++)
-                total += Square(
-                    line[i] =
-                        measure == Measure.Dtf
-                            ? Transfer[outer, i]
-                            : filter[i, outer] / (measure == Measure.Pdc ? 1 : Math.Sqrt(noise.At(i, i)))
-                );
-            for (int i = 0; i < count; i++)
-                values[measure == Measure.Dtf ? i * count + outer : outer * count + i] =
-                    measure == Measure.Gopdc
-                        ? Math.Abs(line[i].Real * line[i].Imaginary) / total
-                        : Math.Sqrt(Square(line[i]) / total);
+            for (int source = 0; source < count; source++)
+                total += Square(transfer[target, source]);
+            for (int source = 0; source < count; source++)
+                values[source * count + target] = Math.Sqrt(Square(transfer[target, source]) / total);
         }
 
         return values;
     }
 
     /// <summary>
-    /// What surrogates are compared on: the measure's numerator over its own sampling variance. Signals that resemble each other
-    /// make absent links noisy, and independent surrogates do not, so the bare measure would find links that are not there.
+    /// Each target's share of what leaves a source. The generalized measures count it in the target's innovations.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double[] Statistics(Measure measure)
+    private double[] PartialCoherence(Measure measure)
     {
-        var (uncertainty, values, spread) = (model.Uncertainty, new double[count * count], new Complex[count, count]);
-        bool isTransfer = measure == Measure.Dtf;
-        for (int j = 0; j < uncertainty.ColumnCount; j++)
+        var values = new double[count * count];
+        var outflows = new Complex[count];
+        for (int source = 0; source < count; source++)
         {
-            var column = uncertainty.ColumnSpan(j);
-            for (int i = isTransfer ? 0 : j % count; i < column.Length; i += isTransfer ? 1 : count)
-                spread[i % count, j % count] += phases[i / count] * Complex.Conjugate(phases[j / count]) * column[i];
-        }
-
-        // An error dA changes H by H dA H, whose variance is a product of a target's part and a source's.
-        double[] ofSource = new double[count],
-            ofTarget = new double[count];
-        for (int k = 0; k < count; k++)
-        {
-            (ofSource[k], ofTarget[k]) = isTransfer ? (0, 0) : (spread[k, k].Real, noise[k, k]);
-            for (int i = 0; i < count && isTransfer; i++)
-            for (int j = 0; j < count; j++)
+            double total = 0;
+            for (int target = 0; target < count; target++)
             {
-                ofSource[k] += (Transfer[i, k] * spread[i, j] * Complex.Conjugate(Transfer[j, k])).Real;
-                ofTarget[k] += (Transfer[k, i] * Complex.Conjugate(Transfer[k, j])).Real * noise.At(i, j);
+                double scale = measure == Measure.Pdc ? 1 : Math.Sqrt(noise.At(target, target));
+                outflows[target] = filter[target, source] / scale;
+                total += Square(outflows[target]);
             }
-        }
 
-        for (int pair = 0; pair < values.Length; pair++)
-        {
-            var entry = (isTransfer ? Transfer : filter)[pair % count, pair / count];
-            values[pair] =
-                (measure == Measure.Gopdc ? Math.Abs(entry.Real * entry.Imaginary) : Square(entry))
-                / (ofSource[pair / count] * ofTarget[pair % count]);
+            for (int target = 0; target < count; target++)
+            {
+                var outflow = outflows[target];
+                values[source * count + target] =
+                    measure == Measure.Gopdc ? Orthogonalized(outflow) / total : Math.Sqrt(Square(outflow) / total);
+            }
         }
 
         return values;
     }
 
-    private static double Square(Complex value) => value.Real * value.Real + value.Imaginary * value.Imaginary;
-
-    /// <summary>Gauss-Jordan in place, with partial pivoting. A row holds its real parts and then its imaginary ones.</summary>
+    /// <summary>The sampling variance of an entry of A is a product of its source's part and its target's.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static Complex[,] Invert(Complex[,] matrix)
+    private (double[] OfSource, double[] OfTarget) FilterVariance()
     {
-        int size = matrix.GetLength(0);
-        var (rows, origins) = (new double[size][], new int[size]);
-        for (int i = 0; i < size; i++)
+        var covariance = FilterCovariance(diagonalOnly: true);
+        var ofSource = new double[count];
+        var ofTarget = new double[count];
+        for (int signal = 0; signal < count; signal++)
         {
-            (rows[i], origins[i]) = (new double[2 * size], i);
-            for (int j = 0; j < size; j++)
-                (rows[i][j], rows[i][size + j]) = (matrix[i, j].Real, matrix[i, j].Imaginary);
+            ofSource[signal] = covariance[signal, signal].Real;
+            ofTarget[signal] = noise[signal, signal];
         }
 
-        Complex At(int row, int column) => new(rows[row][column], rows[row][size + column]);
-        var turned = new double[2 * size];
-        for (int k = 0; k < size; k++)
-        {
-            for (int other = k + 1; other < size; other++)
-                if (Square(At(other, k)) > Square(At(k, k)))
-                    (rows[k], rows[other], origins[k], origins[other]) = (
-                        rows[other],
-                        rows[k],
-                        origins[other],
-                        origins[k]
-                    );
-            var scale = Complex.Reciprocal(At(k, k));
-            (rows[k][k], rows[k][size + k]) = (1, 0);
-            for (int j = 0; j < size; j++)
-            {
-                var entry = At(k, j) * scale;
-                (rows[k][j], rows[k][size + j], turned[j], turned[size + j]) = (
-                    entry.Real,
-                    entry.Imaginary,
-                    -entry.Imaginary,
-                    entry.Real
-                );
-            }
+        return (ofSource, ofTarget);
+    }
 
-            for (int other = 0; other < size; other++)
+    /// <summary>An error dA changes H by H dA H, whose variance is such a product too.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private (double[] OfSource, double[] OfTarget) TransferVariance()
+    {
+        var covariance = FilterCovariance(diagonalOnly: false);
+        var transfer = Transfer;
+        var ofSource = new double[count];
+        var ofTarget = new double[count];
+        for (int k = 0; k < count; k++)
+        {
+            for (int i = 0; i < count; i++)
             {
-                if (other == k)
-                    continue;
-                var factor = At(other, k);
-                (rows[other][k], rows[other][size + k]) = (0, 0);
-                Dense.AddScaled(rows[other], rows[k], -factor.Real);
-                Dense.AddScaled(rows[other], turned, -factor.Imaginary);
+                for (int j = 0; j < count; j++)
+                {
+                    ofSource[k] += (transfer[i, k] * covariance[i, j] * Complex.Conjugate(transfer[j, k])).Real;
+                    ofTarget[k] += (transfer[k, i] * Complex.Conjugate(transfer[k, j])).Real * noise.At(i, j);
+                }
             }
         }
 
-        var inverse = new Complex[size, size];
-        for (int i = 0; i < size; i++)
-        for (int j = 0; j < size; j++)
-            inverse[i, origins[j]] = At(i, j);
-        return inverse;
+        return (ofSource, ofTarget);
+    }
+
+    /// <summary>[source, source]: the covariance of the errors in a row of A, for innovations of variance 1.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private Complex[,] FilterCovariance(bool diagonalOnly)
+    {
+        var uncertainty = model.Uncertainty;
+        var covariance = new Complex[count, count];
+        int step = diagonalOnly ? count : 1;
+        for (int j = 0; j < uncertainty.ColumnCount; j++)
+        {
+            var column = uncertainty.ColumnSpan(j);
+            var (otherLag, otherSource) = Math.DivRem(j, count);
+            var otherPhase = Complex.Conjugate(phases[otherLag]);
+            int first = diagonalOnly ? otherSource : 0;
+            for (int i = first; i < column.Length; i += step)
+            {
+                var (lag, source) = Math.DivRem(i, count);
+                covariance[source, otherSource] += phases[lag] * otherPhase * column[i];
+            }
+        }
+
+        return covariance;
     }
 }

@@ -43,9 +43,11 @@ internal sealed class FixedLinks(
             double[][] values = observed.Of(measure, asStatistic: false);
             double[][]? pValues = tallies?[i].PValues(options.Surrogates);
             if (pValues is null && measure == Measure.Granger)
-                pValues = WithBandMean([
-                    Array.ConvertAll(values[0], value => model!.GrangerPValue(value, options.Pairwise)),
-                ]);
+            {
+                double[] byFTest = Array.ConvertAll(values[0], value => model!.GrangerPValue(value, options.Pairwise));
+                pValues = WithBandMean([byFTest]);
+            }
+
             results[measure] = Describe(measure, values, pValues);
         }
 
@@ -57,12 +59,8 @@ internal sealed class FixedLinks(
     {
         bool hasFrequencies = values.Length > 1;
         var test = pValues is null ? null : LinkTest.Of(pValues[^1], signals.Count, measure.IsDirected(), options.Fdr);
-        return new MeasureResult(
-            measure,
-            PlanesLast(values, signals.Count, hasFrequencies),
-            WithBandMean(values)[^1],
-            test
-        )
+        double[] strengths = WithBandMean(values)[^1];
+        return new MeasureResult(measure, PlanesLast(values, signals.Count, hasFrequencies), strengths, test)
         {
             PValues = pValues is null ? null : PlanesLast(pValues[..^1], signals.Count, hasFrequencies),
         };
@@ -89,14 +87,14 @@ internal sealed class FixedLinks(
             var pieces = surrogates.Draw(index + 1);
             var products = new LaggedProducts(pieces, lags, HostThreads.One);
             var model = order is { } known ? new Mvar(products, known) : null;
-            var drawn = Statistics(
-                new FixedMeasures(pieces, products, model, welch, signals.Rate, options, HostThreads.One)
-            );
+            var surrogate = new FixedMeasures(pieces, products, model, welch, signals.Rate, options, HostThreads.One);
+            var drawn = Statistics(surrogate);
             lock (tallies)
             {
                 foreach (var (tally, planes) in tallies.Zip(drawn))
                     tally.Add(planes);
-                progress?.Report(new WorkProgress("Surrogates", ++done, options.Surrogates));
+                done++;
+                progress?.Report(new WorkProgress("Surrogates", done, options.Surrogates));
             }
         }
     }

@@ -8,74 +8,110 @@ namespace EegGpu.Connectivity;
 /// </summary>
 internal sealed class LaggedProducts
 {
-    private const int Run = 1024;
+    // Samples are multiplied in runs of this many, so that those of all the signals stay in the cache.
+    private const int RunLength = 1024;
 
     private readonly IReadOnlyList<Matrix> pieces;
     private readonly int signals;
 
+    /// <param name="pieces">[signal, time].</param>
+    /// <param name="mostLag">The sums are for lags from 0 to this.</param>
+    /// <param name="threads">Share the lags.</param>
     public LaggedProducts(IReadOnlyList<Matrix> pieces, int mostLag, HostThreads threads)
     {
-        (this.pieces, signals) = (pieces, pieces[0].RowCount);
+        this.pieces = pieces;
+        signals = pieces[0].RowCount;
         Matrix[] courses = [.. pieces.Select(piece => piece.Transpose())];
-        Sums = [.. Enumerable.Range(0, mostLag + 1).Select(_ => Dense.Zeros(signals, signals))];
-        threads.For(mostLag + 1, AddLag);
-
-        void AddLag(int lag)
-        {
-            foreach (var course in courses)
-            {
-                for (int first = lag; first < course.RowCount; first += Run)
-                    Dense.AddProducts(
-                        Sums[lag],
-                        course,
-                        first,
-                        course,
-                        first - lag,
-                        Math.Min(Run, course.RowCount - first)
-                    );
-            }
-        }
+        Sums = new Matrix[mostLag + 1];
+        threads.For(Sums.Length, lag => Sums[lag] = SumAt(lag, courses));
     }
 
     /// <summary>For each lag, [later signal, earlier signal].</summary>
     public Matrix[] Sums { get; }
 
+    /// <summary>The samples that have so many before them in their own piece.</summary>
     public int Equations(int order) => pieces.Sum(piece => Math.Max(0, piece.ColumnCount - order));
 
-    /// <summary>The cross products of a constant, lags 1 to the order, and the present sample, in that sequence.</summary>
+    /// <summary>
+    /// The cross products of the design matrix's columns: a constant, then every signal at lags 1 to the order, then
+    /// every signal's present sample.
+    /// </summary>
     public Matrix Gram(int order)
     {
-        int size = 1 + (order + 1) * signals;
-        int Lag(int column) => ((column - 1) / signals + 1) % (order + 1);
-        double[] totals = new double[signals];
-        foreach (var piece in pieces)
-            Dense.AddScaled(totals, piece.MeanColumn(), piece.ColumnCount);
-
         // First as if each piece ran on as zeros at both ends; then without the rows that reach there.
-        var gram = Dense.Zeros(size, size);
-        Matrix[] mirrored = [.. Sums.Take(order + 1).Select(sum => sum.Transpose())];
-        for (int j = 1; j < size; j++)
-        {
-            var column = gram.ColumnSpan(j);
-            gram[j, 0] = column[0] = totals[(j - 1) % signals];
-            for (int i = 1; i < size; i += signals)
-            {
-                int apart = Lag(j) - Lag(i);
-                (apart >= 0 ? Sums[apart] : mirrored[-apart]).ColumnSpan((j - 1) % signals).CopyTo(column[i..]);
-            }
-        }
-
-        gram[0, 0] = pieces.Sum(piece => piece.ColumnCount + order);
+        var gram = PaddedGram(order);
         foreach (var piece in pieces)
         {
-            int[] times = [.. Enumerable.Range(0, order).Union(Enumerable.Range(piece.ColumnCount, order))];
-            var rows = Matrix.Build.Dense(times.Length, size, (row, column) => column == 0 ? 1
-                : times[row] - Lag(column) is var time && time >= 0 && time < piece.ColumnCount
-                    ? piece.At((column - 1) % signals, time)
-                : 0);
-            Dense.AddProducts(gram, -rows, 0, rows, 0, times.Length);
+            var rows = RowsPastEnds(piece, order);
+            Dense.AddProducts(gram, -rows, leftFirst: 0, rows, rightFirst: 0, rows.RowCount);
         }
 
         return gram;
+    }
+
+    /// <summary>One lag's sum, from pieces as [time, signal].</summary>
+    private Matrix SumAt(int lag, Matrix[] courses)
+    {
+        var sum = Dense.Zeros(signals, signals);
+        foreach (var course in courses)
+        {
+            for (int first = lag; first < course.RowCount; first += RunLength)
+            {
+                int length = Math.Min(RunLength, course.RowCount - first);
+                Dense.AddProducts(sum, course, leftFirst: first, course, rightFirst: first - lag, length);
+            }
+        }
+
+        return sum;
+    }
+
+    private int DesignColumns(int order) => 1 + (order + 1) * signals;
+
+    private int SignalOf(int column) => (column - 1) % signals;
+
+    /// <summary>The present samples come last, where the lag wraps round to 0.</summary>
+    private int LagOf(int column, int order) => ((column - 1) / signals + 1) % (order + 1);
+
+    /// <summary>With zeros beyond the ends, a block depends only on the difference of its two lags.</summary>
+    private Matrix PaddedGram(int order)
+    {
+        var totals = new double[signals];
+        foreach (var piece in pieces)
+            Dense.AddScaled(totals, piece.MeanColumn(), piece.ColumnCount);
+        Matrix[] transposed = [.. Sums.Take(order + 1).Select(sum => sum.Transpose())];
+
+        int size = DesignColumns(order);
+        var gram = Dense.Zeros(size, size);
+        gram[0, 0] = pieces.Sum(piece => piece.ColumnCount + order);
+        for (int column = 1; column < size; column++)
+        {
+            int signal = SignalOf(column);
+            var entries = gram.ColumnSpan(column);
+            entries[0] = totals[signal];
+            gram[column, 0] = totals[signal];
+            for (int row = 1; row < size; row += signals)
+            {
+                int apart = LagOf(column, order) - LagOf(row, order);
+                var block = apart >= 0 ? Sums[apart] : transposed[-apart];
+                block.ColumnSpan(signal).CopyTo(entries[row..]);
+            }
+        }
+
+        return gram;
+    }
+
+    /// <summary>The rows of the padded design matrix that reach before a piece's start or beyond its end.</summary>
+    private Matrix RowsPastEnds(Matrix piece, int order)
+    {
+        int[] times = [.. Enumerable.Range(0, order).Union(Enumerable.Range(piece.ColumnCount, order))];
+        return Matrix.Build.Dense(times.Length, DesignColumns(order), Entry);
+
+        double Entry(int row, int column)
+        {
+            if (column == 0)
+                return 1;
+            int time = times[row] - LagOf(column, order);
+            return time >= 0 && time < piece.ColumnCount ? piece.At(SignalOf(column), time) : 0;
+        }
     }
 }

@@ -29,7 +29,8 @@ public static class LinkAnalyzer
     /// <param name="sources">At least two.</param>
     /// <param name="recording">
     /// The recording that they were found in, whose single trials are seen through the sources' spatial filters;
-    /// <c>ResultFile.OpenInput</c> finds it. Null uses their own waveforms, which an average of trials is too short for.
+    /// <c>ResultFile.OpenInput</c> finds it. Null uses their own waveforms, which an average of trials is too short
+    /// for.
     /// </param>
     /// <param name="options">Its channels are sources: S1, S2 and so on. Trials are rejected by the electrodes.</param>
     /// <param name="device">Where to run.</param>
@@ -53,18 +54,8 @@ public static class LinkAnalyzer
             : cutter.FromRecording(recording, options.Selection, options.SameTrials);
         var signals = new LinkSignals(trials, options.SubtractEvoked, areSources: true);
         var origin = cutter.OriginWith(recording, options.SameTrials);
-        return Measure(
-            signals,
-            origin,
-            options with
-            {
-                Selection = selection,
-            },
-            warnings,
-            device,
-            progress,
-            cancellation
-        );
+        var asCut = options with { Selection = selection };
+        return Measure(signals, origin, asCut, warnings, device, progress, cancellation);
     }
 
     private static ConnectivityResult Measure(

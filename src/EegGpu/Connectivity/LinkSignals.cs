@@ -4,7 +4,9 @@ using EegGpu.Signals;
 
 namespace EegGpu.Connectivity;
 
-/// <summary>What connectivity is measured among, in memory: channels or sources, as trials or as continuous pieces.</summary>
+/// <summary>
+/// What connectivity is measured among, in memory: channels or sources, as trials or as continuous pieces.
+/// </summary>
 internal sealed class LinkSignals
 {
     public LinkSignals(Trials trials, bool subtractEvoked, bool areSources)
@@ -46,7 +48,9 @@ internal sealed class LinkSignals
 
     public double Rate => Trials.SampleRate;
 
-    /// <summary>A band is left to the spectra: a filter distorts the very dynamics that an autoregression measures.</summary>
+    /// <summary>
+    /// A band is left to the spectra: a filter distorts the very dynamics that an autoregression measures.
+    /// </summary>
     public static Trials Cut(
         Recording recording,
         Selection selection,
@@ -67,8 +71,10 @@ internal sealed class LinkSignals
         double[][] spreads = [.. pieces.Select(SignalChecks.Spreads)];
         string[] constant = [.. Trials.Labels.Where((_, row) => spreads.All(piece => piece[row] == 0))];
         if (constant.Length > 0)
+        {
             throw new InputException(
                 $"These signals are constant: {Wording.List(constant)}. Leave them out with `Exclude`."
             );
+        }
     }
 }

@@ -3,7 +3,9 @@ namespace EegGpu.Connectivity;
 /// <summary>Each link's p-value, and whether it is significant, both as [source, target].</summary>
 internal sealed record LinkTest(double[] PValues, bool[] Significant)
 {
-    /// <summary>Controls the false-discovery rate over all of a measure's links (Benjamini and Hochberg 1995).</summary>
+    /// <summary>
+    /// Controls the false-discovery rate over all of a measure's links (Benjamini and Hochberg 1995).
+    /// </summary>
     public static LinkTest Of(double[] pValues, int signals, bool isDirected, double falseDiscoveryRate)
     {
         int[] pairs = [.. MeasureResult.Pairs(signals, isDirected)];

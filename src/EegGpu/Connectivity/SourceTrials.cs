@@ -6,7 +6,9 @@ using EegGpu.Signals;
 
 namespace EegGpu.Connectivity;
 
-/// <summary>Cuts the signals of localized sources: their own waveforms, or a recording seen through their filters.</summary>
+/// <summary>
+/// Cuts the signals of localized sources: their own waveforms, or a recording seen through their filters.
+/// </summary>
 internal sealed class SourceTrials
 {
     // Samples further apart than this many steps have a gap between them.
@@ -67,16 +69,21 @@ internal sealed class SourceTrials
         return (LinkSignals.Cut(waveforms, selection, warnings), selection);
     }
 
-    /// <summary>Trials are cut and judged at the electrodes, as they were for the sources, and only then projected.</summary>
+    /// <summary>
+    /// Trials are cut and judged at the electrodes, as they were for the sources, and only then projected.
+    /// </summary>
     public (Trials, Selection) FromRecording(Recording recording, Selection selection, bool sameTrials)
     {
         bool inherits = sameTrials && selection.Event is null;
         if (inherits)
             selection = Inherit(selection);
         if (selection.Event is null && Original.Event is not null && !recording.IsEpoched)
+        {
             warnings.Add(
-                $"The sources were found in '{Original.Event}' trials, and this is continuous data. Add `Event` for trials."
+                $"The sources were found in '{Original.Event}' trials, and this is continuous data. "
+                    + "Add `Event` for trials."
             );
+        }
 
         int[] electrodes = ElectrodesIn(recording);
         var trials = LinkSignals.Cut(recording, selection, warnings, electrodes);
@@ -91,7 +98,9 @@ internal sealed class SourceTrials
         return (trials.Over(projected, ChannelChoice.Choose(projected, selection)), selection);
     }
 
-    /// <summary>The sources' file and the recording; or for sources that are only in memory, all that made them.</summary>
+    /// <summary>
+    /// The sources' file and the recording; or for sources that are only in memory, all that made them.
+    /// </summary>
     public Origin OriginWith(Recording? recording, bool sameTrials)
     {
         var data = recording?.Origin ?? Origin.Memory;

@@ -3,13 +3,18 @@ using EegGpu.Signals;
 
 namespace EegGpu.Connectivity;
 
-/// <summary>Lim's graphs (2017, 3.7): in each short segment, the strongest correlations among the active signals.</summary>
+/// <summary>
+/// Lim's graphs (2017, 3.7): in each short segment, the strongest correlations among the active signals.
+/// </summary>
 internal static class ZeroLagGraphs
 {
     public const int SegmentLength = 20;
 
     // An electrode is active in a segment if it passes this. Sources have no such scale, so all count.
     private const double ActiveVolts = 20e-6;
+
+    // Keeps a constant signal from dividing by zero.
+    private const double TinyEnergy = 1e-300;
 
     // The first of these that some correlation passes is the segment's threshold.
     private static readonly double[] Thresholds = [0.9, 0.8, 0.7];
@@ -35,22 +40,26 @@ internal static class ZeroLagGraphs
         }
 
         if (graphs.Count == 0)
+        {
             throw new InputException(
                 $"The zero-lag graph needs a segment of {SegmentLength} samples. Choose a longer span."
             );
+        }
 
         double[] shareLinked = [.. graphs[0].Select((_, pair) => graphs.Average(graph => graph[pair] > 0 ? 1.0 : 0))];
         var values = FixedLinks.PlanesLast([.. graphs], signals.Count, hasAxis: true);
         return (new MeasureResult(Measure.ZeroLag, values, shareLinked, test: null), [.. times]);
     }
 
-    /// <summary>[signal, signal] of a segment [signal, time], which is centred in place. Other pairs are zero.</summary>
+    /// <summary>
+    /// [signal, signal] of a segment [signal, time], which is centred in place. Other pairs are zero.
+    /// </summary>
     public static double[] Graph(Matrix segment, double gate)
     {
         bool[] active = [.. segment.EnumerateRows().Select(row => row.AbsoluteMaximum() > gate)];
         segment.CentreRows();
         var products = segment.Scatter();
-        double Correlation(int i, int j) => products[i, j] / Math.Sqrt(products[i, i] * products[j, j] + 1e-300);
+        double Correlation(int i, int j) => products[i, j] / Math.Sqrt(products[i, i] * products[j, j] + TinyEnergy);
         var correlations = Matrix.Build.Dense(active.Length, active.Length, (i, j) =>
             i != j && active[i] && active[j] ? Correlation(i, j) : 0
         );
