@@ -1,46 +1,39 @@
 using EegGpu.Cleaning.Ica;
 using EegGpu.Formats;
+using EegGpu.Localization;
 using EegGpu.Signals;
-using EegGpu.Simulation;
+using static EegGpu.Tests.Cleaning.SimulatedEeg;
 
 namespace EegGpu.Tests.Cleaning;
 
 public class CleaningTests : Scratch
 {
-    private const int Rate = 250,
-        Samples = 30_000;
-
-    private static readonly SimulatedCap Cap = new(32);
-
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
     public void IcaRecoversPeakedAndFlatSources(bool averageReference)
     {
         var random = new HostRandom(1);
-        var sources = Matrix.Build.Dense(10, 20_000, (row, time) => row % 3 == 0 ? Math.Pow(random.Normal(), 3)
-            : row % 3 == 1 ? random.NextDouble() - 0.5
-            : Math.Sin(time * (0.1 + 0.0137 * row)));
+        double Source(int row, int time) =>
+            (row % 3) switch
+            {
+                0 => Math.Pow(random.Normal(), 3),
+                1 => random.NextDouble() - 0.5,
+                _ => Math.Sin(time * (0.1 + 0.0137 * row)),
+            };
+        var sources = Matrix.Build.Dense(10, 20_000, Source);
         var mixing = Matrix.Build.Dense(averageReference ? 11 : 10, 10, (_, _) => random.Normal());
         if (averageReference)
             mixing = (Dense.Identity(11) - 1.0 / 11) * mixing;
+        var samples = (mixing * sources).Map(value => (double)(float)value);
+
         using var device = Device.Open("cpu");
-        var ica = Infomax.Fit(
-            (mixing * sources).Map(value => (double)(float)value),
-            new string[mixing.RowCount],
-            1,
-            device,
-            null,
-            default
-        );
-        Assert.Equal((10, true), (ica.Count, ica.Converged));
-        Assert.InRange(
-            Amari(
-                (ica.Unmixing * mixing).ScaleColumns(i => SignalChecks.Spread(sources.Row(i).ToArray())).PointwiseAbs()
-            ),
-            0,
-            0.02
-        );
+        var ica = Infomax.Fit(samples, new string[mixing.RowCount], seed: 1, device, progress: null, default);
+
+        Assert.Equal(10, ica.Count);
+        Assert.True(ica.Converged);
+        var gains = (ica.Unmixing * mixing).ScaleColumns(i => SignalChecks.Spread(sources.Row(i).ToArray()));
+        Assert.InRange(Amari(gains.PointwiseAbs()), 0, 0.02);
         Close.Within(Dense.Identity(10).Enumerate(), (ica.Unmixing * ica.Mixing).Enumerate(), 1e-6);
     }
 
@@ -49,34 +42,20 @@ public class CleaningTests : Scratch
     [InlineData(2)]
     public void BlinksHumAndADeadChannelGo(int seed)
     {
+        const int Dead = 14;
         var brain = Brain(seed);
         var dirty = WithBlinks(brain)
-            .Change(
-                (channel, time, value) =>
-                    channel == 14
-                        ? 0
-                        : value
-                            + 2e-5
-                                * Math.Cos(channel)
-                                * (
-                                    double.SinPi(100.0 * time / Rate + channel / 9.0)
-                                    + 0.3 * double.SinPi(200.0 * time / Rate)
-                                )
-            );
+            .Change((channel, time, value) => channel == Dead ? 0 : value + Hum50(channel, time));
+
         var json = Run("clean", Save(dirty), "--notch", 50, "--ica", "-o", In("out.h5"), "--json").Succeeded().Json;
-        Assert.Equal(
-            ("C3", "flat", 30),
-            (
-                (string)Assert.Single(json["bad_channels"]!.AsArray())!["label"]!,
-                (string)json["bad_channels"]![0]!["reason"]!,
-                (int)json["rank"]!
-            )
-        );
-        Assert.Equal(
-            "eye",
-            (string)Assert.Single(json["components"]!.AsArray(), component => (bool)component!["removed"]!)!["verdict"]!
-        );
-        Assert.InRange(Close.RelativeError(brain.All(), Numbers(In("out.h5"), "recording/data")), 0, 0.15);
+
+        var bad = Assert.Single(json["bad_channels"]!.AsArray())!;
+        Assert.Equal("C3", (string)bad["label"]!);
+        Assert.Equal("flat", (string)bad["reason"]!);
+        Assert.Equal(30, (int)json["rank"]!);
+        var removed = Assert.Single(json["components"]!.AsArray(), component => (bool)component!["removed"]!)!;
+        Assert.Equal("eye", (string)removed["verdict"]!);
+        Assert.InRange(Close.RelativeError(brain.All(), SamplesIn("out.h5")), 0, 0.15);
     }
 
     [Theory]
@@ -88,7 +67,7 @@ public class CleaningTests : Scratch
         var brain = Brain(seed);
         var json = Run("clean", Save(brain), "--ica", "-o", In("out.h5"), "--json").Succeeded().Json;
         Assert.Empty(json["removed"]!.AsArray().Concat(json["bad_channels"]!.AsArray()));
-        Assert.Equal(brain.All(), Numbers(In("out.h5"), "recording/data"));
+        Assert.Equal(brain.All(), SamplesIn("out.h5"));
     }
 
     [Fact]
@@ -96,26 +75,18 @@ public class CleaningTests : Scratch
     {
         var random = new HostRandom(7);
         double[] white = [.. Enumerable.Range(0, Samples + 1).Select(_ => random.Normal())];
-        var dirty = WithBlinks(Brain(1))
-            .Change(
-                (channel, time, value) =>
-                    value
-                    + 3e-5
-                        * Math.Exp(-Math.Pow(Cap.Positions[channel].DistanceTo(Cap.Positions[13]) / 0.05, 2))
-                        * (time / 500 % 4 == 0 ? white[time + 1] - white[time] : 0)
-                    + 4e-4 * Cap.Positions[channel].X * Math.Exp(-Math.Pow((time % 211 - 100) / 3.0, 2))
-                    + 1e-5 * Math.Cos(channel) * double.SinPi(120.0 * time / Rate)
-                    + (channel == 24 ? 3e-4 * Math.Exp(-(time % 3777) / 40.0) : 0)
-            );
+        double WithArtefacts(int channel, int time, double value) =>
+            value
+            + Muscle(channel, time, white)
+            + Heartbeat(channel, time)
+            + Hum60(channel, time)
+            + ElectrodePop(channel, time);
+        var dirty = WithBlinks(Brain(1)).Change(WithArtefacts);
+
         var json = Run("clean", Save(dirty), "--ica", "-o", In("out.h5"), "--json").Succeeded().Json;
-        Assert.Equal(
-            Decomposition.Kinds.Order(),
-            json["components"]!
-                .AsArray()
-                .Select(component => (string)component!["verdict"]!)
-                .Where(verdict => verdict != "")
-                .Order()
-        );
+
+        var verdicts = json["components"]!.AsArray().Select(component => (string)component!["verdict"]!);
+        Assert.Equal(Decomposition.Kinds.Order(), verdicts.Where(verdict => verdict != "").Order());
     }
 
     [Fact]
@@ -124,14 +95,11 @@ public class CleaningTests : Scratch
         var dirty = WithBlinks(Brain(1));
         Run("clean", Save(dirty), "--ica", "-o", In("auto.h5")).Succeeded();
         Run("clean", In("auto.h5"), "--remove", "none", "-o", In("none.h5")).Succeeded();
-        Assert.InRange(Close.RelativeError(dirty.All(), Numbers(In("none.h5"), "recording/data")), 0, 1e-6);
+        Assert.InRange(Close.RelativeError(dirty.All(), SamplesIn("none.h5")), 0, 1e-6);
+
         Run("clean", In("auto.h5"), "--remove", "2,5", "-o", In("again.h5")).Succeeded();
         Run("clean", In("recording.h5"), "--remove", "2,5", "-o", In("direct.h5")).Succeeded();
-        Assert.InRange(
-            Close.RelativeError(Numbers(In("direct.h5"), "recording/data"), Numbers(In("again.h5"), "recording/data")),
-            0,
-            1e-6
-        );
+        Assert.InRange(Close.RelativeError(SamplesIn("direct.h5"), SamplesIn("again.h5")), 0, 1e-6);
         Assert.Equal(Numbers(In("direct.h5"), "recording/projectors"), Numbers(In("again.h5"), "recording/projectors"));
         AssertRefused(["clean", In("auto.h5"), "--remove", 33, "-o", In("x.h5")], "component 33", "1 to 32");
     }
@@ -140,13 +108,16 @@ public class CleaningTests : Scratch
     public void BadChannelsAreFoundAndInterpolatedAsInMne()
     {
         var random = new HostRandom(2);
-        var (brain, other) = (Brain(1), Brain(2).Read(0, Samples));
-        var dirty = brain.Change(
-            (channel, time, value) =>
-                channel == 3 ? value + 1e-4 * random.Normal()
-                : channel == 20 ? other[20, time]
-                : value
-        );
+        var otherBrain = Brain(2).Read(0, Samples);
+        double Spoilt(int channel, int time, double value) =>
+            channel switch
+            {
+                3 => value + 1e-4 * random.Normal(),
+                20 => otherBrain[20, time],
+                _ => value,
+            };
+        var dirty = Brain(1).Change(Spoilt);
+
         var json = Run("clean", Save(dirty), "--bad", "Oz", "-o", In("out.h5"), "--json").Succeeded().Json;
         Assert.Equal(
             ["AF4 noisy", "CP2 unlike its neighbours", "Oz marked bad"],
@@ -160,7 +131,8 @@ public class CleaningTests : Scratch
             raw = mne.io.RawArray(given['data'][()], mne.create_info(names, 250.0, 'eeg'))
             raw.set_montage(mne.channels.make_dig_montage(dict(zip(names, given['positions'][()])), coord_frame='head'))
             raw.info['bads'] = ['AF4', 'CP2', 'Oz']
-            assert_allclose(h5py.File('out.h5')['recording/data'], raw.interpolate_bads(origin=(0, 0, 0.04)).get_data(), atol=1e-12)
+            expected = raw.interpolate_bads(origin=(0, 0, 0.04)).get_data()
+            assert_allclose(h5py.File('out.h5')['recording/data'], expected, atol=1e-12)
             """
         );
     }
@@ -168,36 +140,22 @@ public class CleaningTests : Scratch
     [Fact]
     public void ReferencesAndRejectedTrials()
     {
-        var recording = Brain(1)
-            .Change((channel, time, value) => value + (channel == 2 && time == 1050 ? 1e-3 : 0)) with
-        {
-            Events = [new(2, "go"), new(4, "go"), new(6, "go")],
-        };
-        var outcome = Run(
-                "clean",
-                Save(recording),
-                "--reference",
-                "T7,T8",
-                "--event",
-                "go",
-                "--reject",
-                500,
-                "-o",
-                In("out.h5")
-            )
-            .Succeeded();
-        Assert.Contains(
-            "Rejected 1 of 3 trials, which span more than 500 µV; worst were AF3 (1)",
-            outcome.Error,
-            StringComparison.Ordinal
-        );
+        // The spike is in the second of the three trials.
+        var spiked = Brain(1).Change((channel, time, value) => value + (channel == 2 && time == 1050 ? 1e-3 : 0));
+        var recording = spiked with { Events = [new(2, "go"), new(4, "go"), new(6, "go")] };
+        string input = Save(recording);
+
+        var outcome = Run("clean", input, "--reference", "T7,T8", "--event", "go", "--reject", 500, "-o", In("out.h5"));
+
+        const string Warning = "Rejected 1 of 3 trials, which span more than 500 µV; worst were AF3 (1)";
+        Assert.Contains(Warning, outcome.Succeeded().Error, StringComparison.Ordinal);
+
+        // The sample of the last event, which is now in the second epoch.
         using var output = RecordingFile.Open(In("out.h5"));
-        var (before, after) = (recording.Read(1500, 1), output.Read(50, 1, epoch: 1));
-        Close.Within(
-            before.Flatten().Select(value => value - (before[13, 0] + before[17, 0]) / 2),
-            after.Flatten(),
-            1e-11
-        );
+        var before = recording.Read(1500, 1);
+        var after = output.Read(50, 1, epoch: 1);
+        double reference = (before[13, 0] + before[17, 0]) / 2;
+        Close.Within(before.Flatten().Select(value => value - reference), after.Flatten(), 1e-11);
     }
 
     [Theory]
@@ -212,11 +170,11 @@ public class CleaningTests : Scratch
         AssertRefused(["clean", Save(Brain(1)), "-o", In("out.h5"), .. options.Split(' ')], words);
 
     [Fact]
-    public void MostChannelsBeingBadIsRefused() =>
-        AssertRefused(
-            ["clean", Save(Brain(1).Change((channel, _, value) => channel < 17 ? 0 : value)), "-o", In("out.h5")],
-            "Most channels are bad, 17 of 32"
-        );
+    public void MostChannelsBeingBadIsRefused()
+    {
+        var mostlyFlat = Brain(1).Change((channel, _, value) => channel < 17 ? 0 : value);
+        AssertRefused(["clean", Save(mostlyFlat), "-o", In("out.h5")], "Most channels are bad, 17 of 32");
+    }
 
     [SkippableFact]
     public void OnEeglabsSampleTheBlinksGoAndTheResponseStays()
@@ -224,15 +182,15 @@ public class CleaningTests : Scratch
         string file = Needs.Recording("eeglab/eeglab_data.set");
         Run("clean", file, "--highpass", 1, "-o", In("before.h5")).Succeeded();
         Run("clean", file, "--highpass", 1, "--ica", "-o", In("after.h5")).Succeeded();
-        using Recording before = RecordingFile.Open(In("before.h5")),
-            after = RecordingFile.Open(In("after.h5"));
+        using var before = RecordingFile.Open(In("before.h5"));
+        using var after = RecordingFile.Open(In("after.h5"));
+
+        var forehead = new Selection { Channels = ["FPz"] };
+        var trials = new Selection { Event = "square", Channels = ["Cz", "Pz", "F4", "Oz"] };
         double Tallest(Recording recording) =>
-            recording.Cut(new Selection { Channels = ["FPz"] }).Average(removeOffset: true).Data.Enumerate().Max();
+            recording.Cut(forehead).Average(removeOffset: true).Data.Enumerate().Max();
         double[] Response(Recording recording) =>
-            recording
-                .Cut(new Selection { Event = "square", Channels = ["Cz", "Pz", "F4", "Oz"] })
-                .Average(removeOffset: true)
-                .Data.AsColumnMajorArray();
+            recording.Cut(trials).Average(removeOffset: true).Data.AsColumnMajorArray();
         Assert.InRange(Tallest(after) / Tallest(before), 0, 0.35);
         Assert.InRange(Close.RelativeError(Response(before), Response(after)), 0, 0.1);
     }
@@ -242,67 +200,17 @@ public class CleaningTests : Scratch
     {
         var brain = Brain(1, sources: 6);
         Run("localize", Save(brain), "--method", "ica-dipoles", "-o", In("out.h5")).Succeeded();
-        Assert.InRange(
-            new EegGpu.Localization.PositionScore(
-                Numbers(In("out.h5"), "sources/positions").ToPoints()[..6],
-                brain.Truth!.Positions
-            ).Ospa,
-            0,
-            0.003
-        );
+        var found = Numbers(In("out.h5"), "sources/positions").ToPoints()[..6];
+        Assert.InRange(new PositionScore(found, brain.Truth!.Positions).Ospa, 0, 0.003);
     }
 
-    private static double Amari(Matrix gains) =>
-        gains.EnumerateRows().Concat(gains.EnumerateColumns()).Sum(line => line.Sum() / line.Maximum() - 1)
-        / (2.0 * gains.RowCount * (gains.RowCount - 1));
-
-    /// <summary>Dipoles whose rhythms wax and wane, over a little sensor noise, against an absent reference.</summary>
-    private static Recording Brain(int seed, int sources = 12)
+    /// <summary>The index of Amari, Cichocki and Yang (1996), from 0 for a scaled permutation to 1.</summary>
+    private static double Amari(Matrix gains)
     {
-        var random = new HostRandom(seed);
-        Point3[] places = DipoleSimulation.Scatter(sources, random);
-        var volts = Matrix.Build.Dense(32, Samples, (_, _) => 3e-7 * random.Normal());
-        foreach (var place in places)
-        {
-            var pattern = Cap
-                .Head.GainsAt([place])
-                .Times(Matrix.Build.Dense(3, 1, new[] { random.Direction() * 2e-8 }.ToRows().Flatten()));
-            double now = 0,
-                before = 0,
-                pull = 1.9 * double.CosPi(2 * (5 + 15 * random.NextDouble()) / Rate),
-                pace = 0.005 + 0.01 * random.NextDouble();
-            for (int time = 0; time < Samples; time++)
-            {
-                (before, now) = (
-                    now,
-                    pull * now - 0.9025 * before + 0.15 * Math.Exp(Math.Sin(pace * time)) * random.Normal()
-                );
-                Dense.AddScaled(volts.ColumnSpan(time), pattern.ColumnSpan(0), now);
-            }
-        }
-
-        return new Recording(
-            new MemorySamples(
-                [.. volts.Transpose().Enumerate().Select(value => (double)(float)value)],
-                32,
-                Samples,
-                needsDouble: false
-            ),
-            Cap.Channels,
-            Rate,
-            Samples
-        )
-        {
-            Truth = new Truth { Positions = places },
-        };
+        var lines = gains.EnumerateRows().Concat(gains.EnumerateColumns());
+        double crosstalk = lines.Sum(line => line.Sum() / line.Maximum() - 1);
+        return crosstalk / (2.0 * gains.RowCount * (gains.RowCount - 1));
     }
 
-    private static Recording WithBlinks(Recording recording) =>
-        recording.Change(
-            (channel, time, value) =>
-                value
-                + 3e-4
-                    * Math.Exp(-Cap.Positions[channel].DistanceTo(new Point3(0, 0.1, 0.02)) / 0.04)
-                    * Math.Exp(-Math.Pow((time % 1013 - 500) / 20.0, 2))
-        );
+    private double[] SamplesIn(string file) => Numbers(In(file), "recording/data");
 }

@@ -21,11 +21,9 @@ public class FilterTests : Scratch
         {
             var tone = Signal(500, 6000, time => double.CosPi(2 * frequency * time / 500));
             double[] output = FilteredSamples.Apply(tone, high, low, notch, HostThreads.All).Read(2000, 2000).Flatten();
-            Close.Within(
-                tone.Read(2000, 2000).Flatten().Select(value => passed.Contains(frequency) ? value : 0),
-                output,
-                passed.Contains(frequency) ? 0.01 : 0.005
-            );
+            bool passes = passed.Contains(frequency);
+            double[] expected = passes ? tone.Read(2000, 2000).Flatten() : new double[2000];
+            Close.Within(expected, output, tolerance: passes ? 0.01 : 0.005);
         }
     }
 
@@ -37,25 +35,25 @@ public class FilterTests : Scratch
     {
         var random = new HostRandom(1);
         var noise = Signal(500, 150_001, _ => random.Normal());
-        Write(
-            "data.json",
-            ForPython(
-                new
-                {
-                    Input = noise.All(),
-                    Filtered = FilteredSamples.Apply(noise, 1, null, null, HostThreads.All).All(),
-                    Resampled = ResampledSamples.Apply(noise, 500.0 * up / down, HostThreads.All).All(),
-                }
-            )
-        );
+        var filtered = FilteredSamples.Apply(noise, highpass: 1, lowpass: null, notch: null, HostThreads.All);
+        var resampled = ResampledSamples.Apply(noise, 500.0 * up / down, HostThreads.All);
+        var data = new
+        {
+            Input = noise.All(),
+            Filtered = filtered.All(),
+            Resampled = resampled.All(),
+        };
+        Write("data.json", ForPython(data));
         Python(
             """
             from scipy import signal
             data = {key: np.array(value) for key, value in json.load(open('data.json')).items()}
             taps = -signal.firwin(1651, 0.5, fs=500)
             taps[825] += 1
-            assert_allclose(data['filtered'], signal.fftconvolve(np.pad(data['input'], 825, 'reflect', reflect_type='odd'), taps, 'valid'), atol=1e-10)
-            assert_allclose(data['resampled'], signal.resample_poly(data['input'], int(args[0]), int(args[1]), padtype='antireflect'), atol=5e-3)
+            padded = np.pad(data['input'], 825, 'reflect', reflect_type='odd')
+            assert_allclose(data['filtered'], signal.fftconvolve(padded, taps, 'valid'), atol=1e-10)
+            resampled = signal.resample_poly(data['input'], int(args[0]), int(args[1]), padtype='antireflect')
+            assert_allclose(data['resampled'], resampled, atol=5e-3)
             """,
             up,
             down
@@ -65,29 +63,34 @@ public class FilterTests : Scratch
     [Fact]
     public void ResamplingRemovesAliasesAndKeepsOffsetsAndEventsInPlace()
     {
-        var input = Signal(600.614990234375, 6000, time =>
-            1e4 + double.SinPi(2 * 10 * time / 600.614990234375) + double.SinPi(2 * 170 * time / 600.614990234375)
-        ) with
-        {
-            Events = [new(2.5, "go")],
-        };
+        const double Rate = 600.614990234375;
+        const double Offset = 1e4;
+        static double Tone(int hertz, int time, double rate) => double.SinPi(2 * hertz * time / rate);
+        var tones = Signal(Rate, 6000, time => Offset + Tone(10, time, Rate) + Tone(170, time, Rate));
+        var input = tones with { Events = [new(2.5, "go")] };
+
         var output = ResampledSamples.Apply(input, 250, HostThreads.All);
         Assert.Equal(250, output.SampleRate, 1e-5);
         Assert.Equal(input.Events, output.Events);
-        Close.Within(
-            Enumerable.Range(100, 2000).Select(time => 1e4 + double.SinPi(2 * 10 * time / 250.0)),
-            output.Read(100, 2000).Flatten(),
-            0.005
-        );
+        var expected = Enumerable.Range(100, 2000).Select(time => Offset + Tone(10, time, rate: 250));
+        Close.Within(expected, output.Read(100, 2000).Flatten(), 0.005);
     }
 
     [Fact]
     public void NothingLeaksAcrossAGap()
     {
-        var steps = Signal(100, 2003, time => time < 1001 ? 5
-            : time < 2000 ? -70
-            : 9) with { Resumptions = [new(1001, 50), new(2000, 70)] };
-        Close.Within(new double[2003], FilteredSamples.Apply(steps, 1, 30, null, HostThreads.All).All(), 1e-9);
+        static double Level(int time) =>
+            time switch
+            {
+                < 1001 => 5,
+                < 2000 => -70,
+                _ => 9,
+            };
+        var steps = Signal(100, 2003, Level) with { Resumptions = [new(1001, 50), new(2000, 70)] };
+
+        var filtered = FilteredSamples.Apply(steps, highpass: 1, lowpass: 30, notch: null, HostThreads.All);
+        Close.Within(new double[2003], filtered.All(), 1e-9);
+
         var halved = ResampledSamples.Apply(steps, 50, HostThreads.All);
         Assert.Equal([new(501, 50), new(1001, 70)], halved.Resumptions);
         Close.Within([5, -70], halved.Read(500, 2).Flatten(), 1e-9);
