@@ -13,9 +13,12 @@ public readonly record struct Point3(double X, double Y, double Z)
     internal Point3 Unit => this / Length;
 
     internal double this[int axis] =>
-        axis == 0 ? X
-        : axis == 1 ? Y
-        : Z;
+        axis switch
+        {
+            0 => X,
+            1 => Y,
+            _ => Z,
+        };
 
     /// <summary>Adds component by component.</summary>
     public static Point3 operator +(Point3 left, Point3 right) =>

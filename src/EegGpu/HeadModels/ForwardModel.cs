@@ -2,7 +2,9 @@ using EegGpu.Compute;
 
 namespace EegGpu.HeadModels;
 
-/// <summary>What dipoles give at one recording's electrodes, in volts per ampere-metre: on a grid, and between its points.</summary>
+/// <summary>
+/// What dipoles give at one recording's electrodes, in volts per ampere-metre: on a grid, and between its points.
+/// </summary>
 internal abstract class ForwardModel
 {
     public abstract Point3[] Points { get; }
@@ -11,7 +13,9 @@ internal abstract class ForwardModel
 
     public abstract string Description { get; }
 
-    /// <summary>The grid's gains on a device, as [point, axis, channel] with the channels padded to the lanes.</summary>
+    /// <summary>
+    /// The grid's gains on a device, as [point, axis, channel] with the channels padded to the lanes.
+    /// </summary>
     public abstract Buffer<float> GridGains(Workspace workspace);
 
     /// <summary>[channel, 3 point + axis] at places that <see cref="Confine"/> allows.</summary>

@@ -10,6 +10,7 @@ internal static class Shrinkage
 {
     private const int Folds = 4;
 
+    // The candidates for the share of white noise.
     private static readonly double[] Amounts =
     [
         1e-4,
@@ -30,45 +31,68 @@ internal static class Shrinkage
         1,
     ];
 
-    /// <param name="samples">Zero-mean columns; at least as many as the folds.</param>
+    /// <param name="samples">[signal, time], of zero mean, with at least as many columns as there are folds.</param>
     public static (Matrix Covariance, double Amount) Estimate(Matrix samples)
     {
-        int size = samples.RowCount,
-            count = samples.ColumnCount;
-        Matrix[] folds =
-        [
-            .. Enumerable
-                .Range(0, Folds)
-                .Select(fold =>
-                    samples.ColumnRange(fold * count / Folds, (fold + 1) * count / Folds - fold * count / Folds)
-                ),
-        ];
-        Matrix[] scatters = [.. folds.Select(Dense.Scatter)];
-        var total = scatters.Aggregate((sum, scatter) => sum + scatter);
-        double level = total.Trace() / (size * count);
-        double[] misfit = new double[Amounts.Length],
-            logDeterminant = new double[Amounts.Length];
-        for (int fold = 0; fold < Folds; fold++)
+        int size = samples.RowCount;
+        int count = samples.ColumnCount;
+        Fold[] folds = [.. Enumerable.Range(0, Folds).Select(fold => Fold.Of(samples, fold))];
+        var total = folds.Select(fold => fold.Scatter).Aggregate((sum, scatter) => sum + scatter);
+        double whiteVariance = total.Trace() / (size * count);
+        var (misfits, logDeterminants) = CrossValidate(folds, total, whiteVariance);
+
+        // The overall scale is fitted too, so that new noise whitens to a variance of 1, and not only the baseline
+        // itself. The best scale is the misfit.
+        double[] logLikelihoods = [.. misfits.Select((scale, k) => -Math.Log(scale) - logDeterminants[k])];
+        int best = logLikelihoods.ArgMax();
+        double amount = Amounts[best];
+        var shrunk = total * ((1 - amount) / count) + Dense.Identity(size) * (amount * whiteVariance);
+        return (shrunk * misfits[best], amount);
+    }
+
+    /// <summary>
+    /// The two terms of the Gaussian likelihood of each fold under the shrunk covariance of the others, for each
+    /// amount: the variance of the whitened fold, and the log-determinant. Both are means over signals and folds.
+    /// </summary>
+    private static (double[] Misfits, double[] LogDeterminants) CrossValidate(
+        Fold[] folds,
+        Matrix total,
+        double whiteVariance
+    )
+    {
+        int size = total.RowCount;
+        int count = folds.Sum(fold => fold.Count);
+        var misfits = new double[Amounts.Length];
+        var logDeterminants = new double[Amounts.Length];
+        foreach (var heldOut in folds)
         {
-            var (values, vectors) = ((total - scatters[fold]) / (count - folds[fold].ColumnCount)).Eigen();
-            var rotated = scatters[fold].TransposeTimes(vectors);
+            // Shrinking keeps the eigenvectors, so one decomposition serves every amount.
+            var others = (total - heldOut.Scatter) / (count - heldOut.Count);
+            var (values, vectors) = others.Eigen();
+            var rotated = heldOut.Scatter.TransposeTimes(vectors);
             for (int i = 0; i < size; i++)
             {
-                double heldOut = Dense.Dot(vectors.ColumnSpan(i), rotated.ColumnSpan(i));
+                double heldOutEnergy = Dense.Dot(vectors.ColumnSpan(i), rotated.ColumnSpan(i));
                 for (int k = 0; k < Amounts.Length; k++)
                 {
-                    double variance = (1 - Amounts[k]) * Math.Max(values[i], 0) + Amounts[k] * level;
-                    misfit[k] += heldOut / variance / (size * count);
-                    logDeterminant[k] += Math.Log(variance) / (size * Folds);
+                    double variance = (1 - Amounts[k]) * Math.Max(values[i], 0) + Amounts[k] * whiteVariance;
+                    misfits[k] += heldOutEnergy / variance / (size * count);
+                    logDeterminants[k] += Math.Log(variance) / (size * Folds);
                 }
             }
         }
 
-        // The overall scale is fitted too, so that new noise whitens to a variance of 1, and not only the baseline itself.
-        int best = misfit.Select((scale, k) => -Math.Log(scale) - logDeterminant[k]).ToArray().ArgMax();
-        return (
-            (total * ((1 - Amounts[best]) / count) + Dense.Identity(size) * (Amounts[best] * level)) * misfit[best],
-            Amounts[best]
-        );
+        return (misfits, logDeterminants);
+    }
+
+    /// <summary>A run of consecutive samples: their scatter as [signal, signal], and their number.</summary>
+    private sealed record Fold(Matrix Scatter, int Count)
+    {
+        public static Fold Of(Matrix samples, int fold)
+        {
+            int first = fold * samples.ColumnCount / Folds;
+            int end = (fold + 1) * samples.ColumnCount / Folds;
+            return new Fold(samples.ColumnRange(first, end - first).Scatter(), end - first);
+        }
     }
 }

@@ -9,7 +9,8 @@ namespace EegGpu.HeadModels;
 /// </summary>
 internal sealed class Whitener
 {
-    private const int LeastBaselineSamples = 8;
+    // A dipole's three fields would fit any fewer independent signals, wherever it lay.
+    private const int LeastRank = 4;
 
     // Data of lower rank is a noiseless simulation, where the empty directions are information and must stay.
     private const int LeastRecordedRank = 8;
@@ -17,7 +18,19 @@ internal sealed class Whitener
     // The noise is taken to be at least this share of the data's amplitude: no head model is more exact.
     private const double NoiseFloor = 3e-3;
 
-    private Whitener(Matrix transposed, string origin) => (Transposed, Origin) = (transposed, origin);
+    // A whitened baseline may be off by a factor of 2.5, either way, before the covariance is doubted.
+    private const double LeastVarianceRatio = 0.4;
+    private const double MostVarianceRatio = 2.5;
+
+    // The main lobe of the noise's autocorrelation ends where it falls to this, or at this lag.
+    private const double LeastCorrelation = 0.1;
+    private const int LongestLag = 200;
+
+    private Whitener(Matrix transposed, string origin)
+    {
+        Transposed = transposed;
+        Origin = origin;
+    }
 
     /// <summary>[channel, component].</summary>
     public Matrix Transposed { get; }
@@ -31,7 +44,7 @@ internal sealed class Whitener
     public double Redundancy { get; private set; } = 1;
 
     /// <param name="average">The data and its baselines.</param>
-    /// <param name="given">The covariance of the average's noise, if it is known.</param>
+    /// <param name="given">The covariance of the average's noise as [channel, channel], if it is known.</param>
     /// <param name="patterns">What projectors removed from the data.</param>
     /// <param name="mostSources">With no other knowledge, noise is what this many components leave.</param>
     /// <param name="warnings">Receives doubts.</param>
@@ -45,110 +58,131 @@ internal sealed class Whitener
         string origin = "given covariance"
     )
     {
-        int channels = average.Data.RowCount;
-        var baseline = Dense.JoinColumns(channels, average.Baselines);
-        var basis = SignalSpace.Without(channels, patterns);
-        if (basis.ColumnCount > 0)
-            basis = WithinData(basis, Dense.JoinColumns(channels, [average.Data, baseline]));
-        if (basis.ColumnCount < 4)
-            throw new InputException(
-                $"The reference and projectors leave {basis.ColumnCount} independent signals, too few to place a dipole. Use more channels."
-            );
-        Matrix data = basis.TransposeTimes(average.Data),
-            noise = basis.TransposeTimes(baseline);
+        var baseline = Dense.JoinColumns(average.Data.RowCount, average.Baselines);
+        var basis = BasisOf(average.Data, baseline, patterns);
+        var data = basis.TransposeTimes(average.Data);
+        var noise = given is null
+            ? NoiseEstimate.Of(basis.TransposeTimes(baseline), data, mostSources, warnings)
+            : new NoiseEstimate(basis.TransposeTimes(given.Times(basis)), origin);
 
-        Matrix covariance;
-        if (given is not null)
-        {
-            covariance = basis.TransposeTimes(given.Times(basis));
-        }
-        else if (noise.ColumnCount >= LeastBaselineSamples && noise.Energy() > 0)
-        {
-            (covariance, double amount) = Shrinkage.Estimate(noise);
-            origin = Invariant($"{noise.ColumnCount:N0} baseline samples, shrunk by {amount:0.####}");
-        }
-        else
-        {
-            double[] variances = (data.Scatter() / data.ColumnCount).Eigen().Values;
-            int seen = Math.Min(data.RowCount, data.ColumnCount),
-                strong = Math.Min(mostSources, seen / 3);
-            (covariance, origin) = (
-                Dense.Identity(data.RowCount) * Math.Max(0, variances.Skip(strong).Sum() / (data.RowCount - strong)),
-                "estimated from the data"
-            );
-            warnings.Add(
-                $"With no usable baseline and no covariance, the noise was estimated from the data itself, as white noise at the level left by its {strong} strongest components. Give `Baseline` or `Noise` for a better model."
-            );
-        }
-
-        var (values, vectors) = covariance.Eigen();
-        int rank = given is null ? values.Length : SignalSpace.InvertibleRank(values);
+        var (variances, directions) = noise.Covariance.Eigen();
+        int rank = given is null ? variances.Length : SignalSpace.InvertibleRank(variances);
 
         // The quietest directions of real noise are fine spatial detail, which a head model gets most wrong,
         // so none is trusted more than the median one. White noise is untouched by this.
-        double floor = Math.Max(
-            values[rank / 2],
-            given is null ? NoiseFloor * NoiseFloor * data.Energy() / data.RowCount / data.ColumnCount : 0
-        );
-        if (rank < 4 || !(values[0] + floor > 0))
-            throw new InputException(
-                given is null
-                    ? "Nothing is left of the data after the average reference: every channel is the same. Check how the file was exported."
-                    : $"The noise covariance has rank {rank}, too low to place a dipole. Compute it from more samples, or leave it out to use the baseline."
-            );
-        var whitener = new Whitener(
-            basis.Times(vectors.ColumnRange(0, rank).ScaleColumns(i => 1 / Math.Sqrt(Math.Max(values[i], floor)))),
-            origin
-        );
-        if (baseline.ColumnCount >= LeastBaselineSamples)
-            whitener.Examine(
-                average,
-                given is null ? null : values.Take(rank).Average(value => Math.Min(1, value / floor)),
-                warnings
-            );
+        double floor = Math.Max(variances[rank / 2], given is null ? ModelErrorVariance(data) : 0);
+        if (rank < LeastRank || !(variances[0] + floor > 0))
+            throw TooLittleNoise(rank, isGiven: given is not null);
+
+        var scaled = directions.ColumnRange(0, rank).ScaleColumns(i => 1 / Math.Sqrt(Math.Max(variances[i], floor)));
+        var whitener = new Whitener(basis.Times(scaled), noise.Origin);
+        if (baseline.ColumnCount >= NoiseEstimate.LeastBaselineSamples)
+        {
+            // The directions that were raised to the floor whiten to less than 1.
+            double? promised = given is null ? null : variances.Take(rank).Average(value => Math.Min(1, value / floor));
+            whitener.Examine(average, promised, warnings);
+        }
+
         return whitener;
     }
 
+    /// <summary>Turns [channel, column] into [component, column].</summary>
     public Matrix Apply(Matrix channelsByColumns) => Transposed.TransposeTimes(channelsByColumns);
 
-    /// <summary>Drops the directions that interpolation or ICA emptied, where there are enough samples to see them.</summary>
+    /// <summary>The directions in which the data can vary, as orthonormal columns of [channel, direction].</summary>
+    private static Matrix BasisOf(Matrix data, Matrix baseline, IEnumerable<double[]> patterns)
+    {
+        var basis = SignalSpace.Without(data.RowCount, patterns);
+        if (basis.ColumnCount > 0)
+            basis = WithinData(basis, Dense.JoinColumns(data.RowCount, [data, baseline]));
+        if (basis.ColumnCount >= LeastRank)
+            return basis;
+        throw new InputException(
+            $"The reference and projectors leave {basis.ColumnCount} independent signals, too few to place a dipole. "
+                + "Use more channels."
+        );
+    }
+
+    /// <summary>
+    /// Drops the directions that interpolation or ICA emptied, where there are enough samples to see them.
+    /// </summary>
     private static Matrix WithinData(Matrix basis, Matrix samples)
     {
-        var (values, vectors) = basis.TransposeTimes(samples.Scatter().Times(basis)).Eigen();
-        int rank = SignalSpace.Rank(values);
-        return rank < values.Length && rank >= LeastRecordedRank && 2 * rank < samples.ColumnCount
-            ? basis.Times(vectors.ColumnRange(0, rank))
-            : basis;
+        var (energies, directions) = basis.TransposeTimes(samples.Scatter().Times(basis)).Eigen();
+        int rank = SignalSpace.Rank(energies);
+        bool hasEmptyDirections = rank < energies.Length && rank >= LeastRecordedRank;
+        bool hasEnoughSamples = 2 * rank < samples.ColumnCount;
+        return hasEmptyDirections && hasEnoughSamples ? basis.Times(directions.ColumnRange(0, rank)) : basis;
     }
 
-    /// <summary>Measures the baseline's redundancy, and compares its whitened variance with what a given covariance promises.</summary>
-    private void Examine(Average average, double? expected, ICollection<string> warnings)
+    private static double ModelErrorVariance(Matrix data) =>
+        NoiseFloor * NoiseFloor * data.Energy() / data.RowCount / data.ColumnCount;
+
+    private static InputException TooLittleNoise(int rank, bool isGiven)
+    {
+        if (isGiven)
+        {
+            return new InputException(
+                $"The noise covariance has rank {rank}, too low to place a dipole. "
+                    + "Compute it from more samples, or leave it out to use the baseline."
+            );
+        }
+
+        return new InputException(
+            "Nothing is left of the data after the average reference: every channel is the same. "
+                + "Check how the file was exported."
+        );
+    }
+
+    /// <summary>The noise's power at low frequencies, from the main lobe of its autocorrelation.</summary>
+    private static double RedundancyOf(Matrix[] baselines, double variance)
+    {
+        int lags = Math.Min(baselines[0].ColumnCount / 2, LongestLag);
+        double redundancy = 1;
+        for (int lag = 1; lag < lags; lag++)
+        {
+            double correlation = Autocovariance(baselines, lag) / variance;
+            if (!(correlation > LeastCorrelation))
+                break;
+            redundancy += 2 * correlation;
+        }
+
+        return redundancy;
+    }
+
+    /// <summary>Pooled over the components, and over pieces of [component, time].</summary>
+    private static double Autocovariance(Matrix[] pieces, int lag)
+    {
+        double products = 0;
+        foreach (var piece in pieces.Where(piece => piece.ColumnCount > lag))
+        {
+            double[] values = piece.AsColumnMajorArray();
+            products += Dense.Dot(values.AsSpan(lag * piece.RowCount), values);
+        }
+
+        return products / pieces.Sum(piece => (double)piece.RowCount * piece.ColumnCount);
+    }
+
+    /// <summary>
+    /// Measures the baseline's redundancy, and compares its whitened variance with what a given covariance promises.
+    /// </summary>
+    private void Examine(Average average, double? promised, ICollection<string> warnings)
     {
         Matrix[] whitened = [.. average.Baselines.Select(Apply)];
-        double variance = Autocovariance(whitened, 0);
+        double variance = Autocovariance(whitened, lag: 0);
         if (!(variance > 0))
             return;
-        if (variance / expected is < 0.4 or > 2.5)
+
+        double? ratio = variance / promised;
+        if (ratio is < LeastVarianceRatio or > MostVarianceRatio)
+        {
             warnings.Add(
-                Invariant(
-                    $"The whitened baseline has a variance of {variance / expected:G3}, where 1 is expected. The covariance may be of other data, another number of trials or other units, and sources may be misplaced."
-                )
+                Invariant($"The whitened baseline has a variance of {ratio:G3}, where 1 is expected. ")
+                    + "The covariance may be of other data, another number of trials or other units, "
+                    + "and sources may be misplaced."
             );
+        }
 
-        // The noise's power at low frequencies, from the main lobe of its autocorrelation.
-        for (
-            int lag = 1;
-            lag < Math.Min(whitened[0].ColumnCount / 2, 200)
-                && Autocovariance(whitened, lag) / variance is > 0.1 and var correlation;
-            lag++
-        )
-            Redundancy += 2 * correlation;
+        Redundancy = RedundancyOf(whitened, variance);
     }
-
-    private static double Autocovariance(Matrix[] pieces, int lag) =>
-        pieces
-            .Where(piece => piece.ColumnCount > lag)
-            .Sum(piece =>
-                Dense.Dot(piece.AsColumnMajorArray().AsSpan(lag * piece.RowCount), piece.AsColumnMajorArray())
-            ) / pieces.Sum(piece => (double)piece.RowCount * piece.ColumnCount);
 }
