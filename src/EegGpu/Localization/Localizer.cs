@@ -33,7 +33,7 @@ public static class Localizer
         {
             LocalizationMethod.Filter => ByFilter(problem, options, device, progress, cancellation),
             LocalizationMethod.IcaDipoles => ByComponents(recording, problem, options, device, progress, cancellation),
-            _ => DistributedSources.Describe(problem, DistributedSources.Map(problem, options, device), options),
+            _ => MapPeaks.Describe(problem, DistributedSources.Map(problem, options, device), options),
         };
 
         var resolved = (solution.Resolved ?? options) with { Checkpoint = null };

@@ -1,7 +1,6 @@
 using EegGpu.Compute;
 using EegGpu.Kernels.LeadFields;
 using EegGpu.Kernels.Linear;
-using EegGpu.Localization.Sources;
 using EegGpu.Numerics;
 
 namespace EegGpu.Localization.Alternatives;
@@ -13,113 +12,113 @@ namespace EegGpu.Localization.Alternatives;
 internal sealed record SourceMap(Point3[] Points, double[] Values, double[]? AsInMne);
 
 /// <summary>
-/// The minimum-norm estimate (Hämäläinen and Ilmoniemi 1994) and sLORETA (Pascual-Marqui 2002), with free orientations and no
-/// depth weighting. With M = (G G' + λ I)^(-1/2), the current at a point is (M g)' (M y) and its resolution is (M g)' (M g).
+/// The minimum-norm estimate (Hämäläinen and Ilmoniemi 1994) and sLORETA (Pascual-Marqui 2002), with free
+/// orientations and no depth weighting. With M = (G G' + λ I)^(-1/2), the current at a point is (M g)' (M y) and its
+/// resolution is (M g)' (M g).
 /// </summary>
-internal static class DistributedSources
+internal sealed class DistributedSources
 {
-    private const double LeastPeak = 0.5,
-        LeastSeparation = 0.025;
+    // These keep a point that has no field, in one direction or in all, from dividing by zero.
+    private const float ResolutionRidge = 1e-6f;
+    private const double LeastTrace = 1e-300;
+
+    private readonly Workspace workspace;
+    private readonly InverseProblem problem;
+
+    // λ.
+    private readonly double ridge;
+
+    // M y as [component, pattern], and M g at every point.
+    private readonly Matrix data;
+    private readonly GainTable fields;
+
+    private DistributedSources(Workspace workspace, InverseProblem problem, double snr)
+    {
+        this.workspace = workspace;
+        this.problem = problem;
+        var gains = problem.GridGains(workspace);
+        var gram = new CrossProduct(workspace, 3 * gains.Points, problem.Whitener.Rank).Of(gains.Values, gains.Values);
+        var (powers, axes) = gram.Eigen();
+        ridge = powers.Average() / (snr * snr);
+        var inverseRoot = axes.ScaleColumns(i => 1 / Math.Sqrt(Math.Max(powers[i], 0) + ridge));
+        data = inverseRoot.TransposeTimes(CovarianceRoot(problem));
+        fields = Times(gains, inverseRoot);
+    }
 
     public static SourceMap Map(InverseProblem problem, LocalizationOptions options, Device device)
     {
         using var workspace = new Workspace(device);
-        var (gains, rank, stride) = (problem.GridGains(workspace), problem.Whitener.Rank, problem.Stride);
-        var (powers, axes) = new CrossProduct(workspace, 3 * gains.Points, rank).Of(gains.Values, gains.Values).Eigen();
-        double ridge = powers.Average() / (options.Snr * options.Snr);
-        var root = axes.ScaleColumns(i => 1 / Math.Sqrt(Math.Max(powers[i], 0) + ridge));
+        var inverse = new DistributedSources(workspace, problem, options.Snr);
+        return options.Method == LocalizationMethod.MinimumNorm ? inverse.MinimumNorm() : inverse.Sloreta();
+    }
 
-        // The map is quadratic in the data, so the window enters only through a square root of its covariance.
+    /// <summary>
+    /// The map is quadratic in the data, so the window enters only through a square root of its covariance.
+    /// </summary>
+    private static Matrix CovarianceRoot(InverseProblem problem)
+    {
         var active = problem.Whitened.PickColumns(problem.Average.Active);
         var (energies, patterns) = (active.Scatter() / active.ColumnCount).Eigen();
-        var data = root.TransposeTimes(patterns.ScaleColumns(i => Math.Sqrt(Math.Max(energies[i], 0))));
-        var rotated = Times(gains, root);
-        double[] currents = PerPoint(target => new MeanSquareGains(Times(rotated, data), target));
-        if (options.Method == LocalizationMethod.MinimumNorm)
-            return new SourceMap(
-                problem.Head.Points,
-                [.. currents.Select(square => Math.Sqrt(3 * square) * InverseProblem.MomentUnit)],
-                null
-            );
-
-        // Dividing by the 3 x 3 resolution gives no position error. MNE divides by its trace, which for free orientations does.
-        double[] traces = PerPoint(target => new MeanSquareGains(rotated, target));
-        double[] standardized = PerPoint(target => new ScanDipoles(
-            rotated,
-            workspace.Upload<float>(data.ToPaddedColumns(stride)),
-            0,
-            rank,
-            1e-6f,
-            target
-        ));
-        return new SourceMap(
-            problem.Head.Points,
-            [.. standardized.Select(energy => Math.Sqrt(Math.Max(0, energy) * ridge))],
-            [.. currents.Zip(traces, (current, trace) => Math.Sqrt(current / (trace + 1e-300) * ridge))]
-        );
-
-        GainTable Times(GainTable table, Matrix right)
-        {
-            var product = new MultiplyMatrices(
-                table.Values,
-                stride,
-                workspace.Upload<float>(right.Transpose().ToPaddedColumns(stride)),
-                workspace.Allocate<float>(3L * table.Points * stride),
-                3 * table.Points,
-                rank,
-                stride
-            );
-            device.Launch(product.Items, product);
-            return table with { Values = product.Product };
-        }
-
-        double[] PerPoint<TKernel>(Func<Buffer<float>, TKernel> kernel)
-            where TKernel : unmanaged, IKernel
-        {
-            var target = workspace.Allocate<float>(gains.Points);
-            device.Launch(gains.Points, kernel(target));
-            return [.. workspace.Download(target, gains.Points).Select(value => (double)value)];
-        }
+        return patterns.ScaleColumns(i => Math.Sqrt(Math.Max(energies[i], 0)));
     }
 
-    /// <summary>The map's highest peaks as sources, with waveforms fitted there.</summary>
-    public static Solution Describe(InverseProblem problem, SourceMap map, LocalizationOptions options)
+    private SourceMap MinimumNorm()
     {
-        var (points, values) = (problem.Head.Points, map.Values);
-        var (index, nearest, peaks) = (
-            new PointIndex(points),
-            new int[Math.Min(27, points.Length)],
-            new List<Point3>()
-        );
-        double top = values.Max();
-        foreach (
-            int point in Enumerable
-                .Range(0, points.Length)
-                .Where(point => values[point] >= LeastPeak * top)
-                .OrderByDescending(point => values[point])
-        )
-        {
-            index.Find(points[point], nearest);
-            if (
-                peaks.Count < Math.Min(options.MaxDipoles, Math.Max(1, problem.Whitener.Rank / 6))
-                && nearest.All(other => values[other] <= values[point])
-                && peaks.All(peak => peak.DistanceTo(points[point]) >= LeastSeparation)
-            )
-                peaks.Add(points[point]);
-        }
-
-        var description = new SourceDescription(
-            problem,
-            new DipoleFit(problem, SignalComponents.Of(problem).Patterns, [.. peaks]),
-            double.NaN
-        );
-        return new Solution(
-            [.. description.Sources.OrderBy(source => peaks.IndexOf(source.Position))],
-            description.Fitted,
-            description.VarianceExplained
-        )
-        {
-            Map = map,
-        };
+        double[] currents = MeanSquares(Times(fields, data));
+        double[] moments = [.. currents.Select(square => Math.Sqrt(3 * square) * InverseProblem.MomentUnit)];
+        return new SourceMap(problem.Head.Points, moments, AsInMne: null);
     }
+
+    /// <summary>
+    /// Dividing by the 3 x 3 resolution gives no position error. MNE divides by its trace, which for free orientations
+    /// does.
+    /// </summary>
+    private SourceMap Sloreta()
+    {
+        double[] currents = MeanSquares(Times(fields, data));
+        double[] traces = MeanSquares(fields);
+        double[] byResolution = [.. ExplainedEnergies().Select(energy => Math.Sqrt(Math.Max(0, energy) * ridge))];
+        double[] byTrace = [.. currents.Select((current, i) => Math.Sqrt(current / (traces[i] + LeastTrace) * ridge))];
+        return new SourceMap(problem.Head.Points, byResolution, AsInMne: byTrace);
+    }
+
+    /// <summary>Multiplies every field of a table, as a row, by a square matrix.</summary>
+    private GainTable Times(GainTable table, Matrix right)
+    {
+        int stride = problem.Stride;
+        var product = new MultiplyMatrices(
+            Left: table.Values,
+            LeftStride: stride,
+            Right: workspace.Upload<float>(right.Transpose().ToPaddedColumns(stride)),
+            Product: workspace.Allocate<float>(3L * table.Points * stride),
+            Rows: 3 * table.Points,
+            Inner: problem.Whitener.Rank,
+            Columns: stride
+        );
+        workspace.Device.Launch(product.Items, product);
+        return table with { Values = product.Product };
+    }
+
+    /// <summary>Each point's energy in a table, averaged over its three axes.</summary>
+    private double[] MeanSquares(GainTable table)
+    {
+        var squares = workspace.Allocate<float>(table.Points);
+        workspace.Device.Launch(table.Points, new MeanSquareGains(table, squares));
+        return PerPoint(squares);
+    }
+
+    /// <summary>
+    /// The energy of M y that each point's three fields span, which is its standardized squared current.
+    /// </summary>
+    private double[] ExplainedEnergies()
+    {
+        var energies = workspace.Allocate<float>(fields.Points);
+        var vectors = workspace.Upload<float>(data.ToPaddedColumns(problem.Stride));
+        var scan = new ScanDipoles(fields, vectors, Fitted: 0, Components: data.ColumnCount, ResolutionRidge, energies);
+        workspace.Device.Launch(fields.Points, scan);
+        return PerPoint(energies);
+    }
+
+    private double[] PerPoint(Buffer<float> values) =>
+        [.. workspace.Download(values, fields.Points).Select(value => (double)value)];
 }

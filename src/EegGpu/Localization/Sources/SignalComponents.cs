@@ -6,55 +6,90 @@ namespace EegGpu.Localization.Sources;
 /// Reduces the window to the few temporal components that stand above the noise. Fitting only those keeps the
 /// noise of hundreds of samples out of the positions, and makes the cost of a fit independent of the window's length.
 /// </summary>
-/// <param name="Patterns">[whitened component, temporal component], scaled so that the noise in each entry has variance 1.</param>
-/// <param name="Selection">The degrees of freedom spent on choosing a component that may be mere noise; zero if none may be.</param>
+/// <param name="Patterns">
+/// [whitened component, temporal component], scaled so that the noise in each entry has variance 1.
+/// </param>
+/// <param name="Selection">
+/// The degrees of freedom spent on choosing a component that may be mere noise; zero if none may be.
+/// </param>
 internal sealed record SignalComponents(Matrix Patterns, double Selection)
 {
     // Whitening from a finite baseline is imperfect, so noise reaches a little past its theoretical edge.
     private const double EdgeMargin = 1.2;
 
-    private const int FewestColumns = 12,
-        TooFewToChoose = 3;
+    // A component this many times above the edge is surely not noise.
+    private const double ClearOfEdge = 1.5;
+
+    // Averaging leaves at least this many columns.
+    private const int FewestColumns = 12;
+
+    // With no more independent samples than this, every component is kept.
+    private const int TooFewToChoose = 3;
 
     public static SignalComponents Of(InverseProblem problem)
     {
         var data = problem.Whitened.PickColumns(problem.Average.Active);
-        int samples = data.ColumnCount;
-        double redundancy = Math.Min(problem.Whitener.Redundancy, samples),
-            independent = samples / redundancy;
-
-        // The baseline's mean was subtracted, and its error is the same at every sample. This scales that one direction back.
         if (problem.Average.Baselines is [var baseline, ..])
-            data.AddToColumns(data.MeanColumn(), 1 / Math.Sqrt(1 + (double)samples / baseline.ColumnCount) - 1);
+            DiscountMean(data, baseline.ColumnCount);
 
-        // Evoked activity is slow beside the sampling rate. Averaging neighbours lowers the noise's edge, and so uncovers
-        // weak sources; it goes on for as long as what it discards looks like noise.
-        Matrix all = data.Scatter() / redundancy,
-            kept = all;
-        int columns = samples;
-        while (columns >= 2 * FewestColumns)
-        {
-            data = AveragePairs(data);
-            var coarser = data.Scatter() / redundancy;
-            if ((all - coarser).Eigen().Values[0] > Edge(data.RowCount, independent))
-                break;
-            (kept, columns) = (coarser, data.ColumnCount);
-        }
-
-        var (energies, patterns) = kept.Eigen();
-        independent = Math.Min(columns, independent);
-        double edge = Edge(data.RowCount, independent);
-
-        // A dipole's pattern can be told from noise well below the edge, so the strongest component always gets its chance.
-        bool keepAll = independent <= TooFewToChoose;
-        int count = keepAll ? (int)Math.Ceiling(independent) : Math.Max(1, energies.Count(energy => energy > edge));
-        return new SignalComponents(
-            patterns.ColumnRange(0, count).ScaleColumns(i => Math.Sqrt(Math.Max(0, energies[i]))),
-            keepAll || energies[count - 1] > 1.5 * edge ? 0 : independent - count
-        );
+        double redundancy = Math.Min(problem.Whitener.Redundancy, data.ColumnCount);
+        double independent = data.ColumnCount / redundancy;
+        var (scatter, columns) = SmoothedScatter(data, redundancy);
+        return AboveNoise(scatter, Math.Min(columns, independent));
     }
 
-    /// <summary>The largest eigenvalue of the scatter of pure noise (Marchenko and Pastur).</summary>
+    /// <summary>
+    /// The baseline's mean was subtracted, and its error is the same at every sample. This scales that one direction
+    /// back.
+    /// </summary>
+    private static void DiscountMean(Matrix data, int baselineSamples)
+    {
+        double inflation = Math.Sqrt(1 + (double)data.ColumnCount / baselineSamples);
+        data.AddToColumns(data.MeanColumn(), 1 / inflation - 1);
+    }
+
+    /// <summary>
+    /// Evoked activity is slow beside the sampling rate. Averaging neighbours lowers the noise's edge, and so uncovers
+    /// weak sources; it goes on for as long as what it discards looks like noise.
+    /// </summary>
+    /// <returns>The scatter of the averaged data, and how many columns that has.</returns>
+    private static (Matrix Scatter, int Columns) SmoothedScatter(Matrix data, double redundancy)
+    {
+        double edge = Edge(data.RowCount, data.ColumnCount / redundancy);
+        var whole = data.Scatter() / redundancy;
+        var kept = whole;
+        while (data.ColumnCount >= 2 * FewestColumns)
+        {
+            var halved = AveragePairs(data);
+            var coarser = halved.Scatter() / redundancy;
+            double strongestDiscarded = (whole - coarser).Eigen().Values[0];
+            if (strongestDiscarded > edge)
+                break;
+            data = halved;
+            kept = coarser;
+        }
+
+        return (kept, data.ColumnCount);
+    }
+
+    private static SignalComponents AboveNoise(Matrix scatter, double independentSamples)
+    {
+        var (energies, patterns) = scatter.Eigen();
+        if (independentSamples <= TooFewToChoose)
+            return new SignalComponents(Strongest((int)Math.Ceiling(independentSamples)), Selection: 0);
+
+        // A dipole's pattern can be told from noise well below the edge, so the strongest component always gets its
+        // chance.
+        double edge = Edge(scatter.RowCount, independentSamples);
+        int count = Math.Max(1, energies.Count(energy => energy > edge));
+        bool areAllClear = energies[count - 1] > ClearOfEdge * edge;
+        return new SignalComponents(Strongest(count), Selection: areAllClear ? 0 : independentSamples - count);
+
+        Matrix Strongest(int columns) =>
+            patterns.ColumnRange(0, columns).ScaleColumns(i => Math.Sqrt(Math.Max(0, energies[i])));
+    }
+
+    /// <summary>The largest eigenvalue of the scatter of pure noise (Marchenko and Pastur 1967).</summary>
     private static double Edge(int rows, double columns) =>
         Math.Pow(EdgeMargin * (Math.Sqrt(rows) + Math.Sqrt(columns)), 2);
 
@@ -63,11 +98,12 @@ internal sealed record SignalComponents(Matrix Patterns, double Selection)
     {
         var halved = Dense.Zeros(data.RowCount, (data.ColumnCount + 1) / 2);
         for (int column = 0; column < data.ColumnCount; column++)
-            Dense.AddScaled(
-                halved.ColumnSpan(column / 2),
-                data.ColumnSpan(column),
-                (column | 1) < data.ColumnCount ? Math.Sqrt(0.5) : 1
-            );
+        {
+            int pair = column / 2;
+            bool isPaired = 2 * pair + 1 < data.ColumnCount;
+            Dense.AddScaled(halved.ColumnSpan(pair), data.ColumnSpan(column), isPaired ? Math.Sqrt(0.5) : 1);
+        }
+
         return halved;
     }
 }
