@@ -15,7 +15,9 @@ namespace EegGpu.Diagnostics;
 /// <summary>Tells whether a device can be trusted.</summary>
 public static class DeviceCheck
 {
-    /// <summary>Compares every kernel on a device with the CPU, by running small real analyses on both at once.</summary>
+    /// <summary>
+    /// Compares every kernel on a device with the CPU, by running small real analyses on both at once.
+    /// </summary>
     public static IReadOnlyList<KernelComparison> Run(
         Device candidate,
         IProgress<WorkProgress>? progress = null,
@@ -28,7 +30,9 @@ public static class DeviceCheck
         return comparing.Results;
     }
 
-    /// <summary>Launches every kernel at least once. A new kernel fails the check until one of these reaches it.</summary>
+    /// <summary>
+    /// Launches every kernel at least once. A new kernel fails the check until one of these reaches it.
+    /// </summary>
     internal static void Exercise(
         Device device,
         IProgress<WorkProgress>? progress = null,

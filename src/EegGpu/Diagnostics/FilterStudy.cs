@@ -100,15 +100,8 @@ internal sealed class FilterStudy(
         long total = cases.Sum(one => (long)one.Particles) * options.Repeats;
         foreach (var one in cases)
         {
-            Measure(
-                one,
-                setup,
-                one.Apply(setup.Options) with
-                {
-                    Seed = options.Seed + repeat,
-                },
-                compileFirst: repeat == 0
-            );
+            var settings = one.Apply(setup.Options) with { Seed = options.Seed + repeat };
+            Measure(one, setup, settings, compileFirst: repeat == 0);
             done += one.Particles;
             progress?.Report(new WorkProgress("Filtering", done, total));
         }
@@ -171,12 +164,11 @@ internal sealed class FilterStudy(
             repeats[metric].Add(value);
         }
 
-        public StudyRow ToRow() =>
-            new(
-                Scheme.Name,
-                Particles,
-                double.NaN,
-                repeats.ToDictionary(pair => pair.Key, pair => pair.Value.ToArray())
-            );
+        public StudyRow ToRow()
+        {
+            const double NoSpread = double.NaN;
+            var values = repeats.ToDictionary(pair => pair.Key, pair => pair.Value.ToArray());
+            return new StudyRow(Scheme.Name, Particles, NoSpread, values);
+        }
     }
 }

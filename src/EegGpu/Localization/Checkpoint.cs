@@ -1,6 +1,8 @@
 namespace EegGpu.Localization;
 
-/// <summary>Where a long run keeps its state, so that it can go on after a stop. <c>CheckpointFile</c> is one.</summary>
+/// <summary>
+/// Where a long run keeps its state, so that it can go on after a stop. <c>CheckpointFile</c> is one.
+/// </summary>
 public abstract class Checkpoint
 {
     private protected Checkpoint() { }

@@ -9,7 +9,9 @@ using EegGpu.Signals;
 
 namespace EegGpu.Localization;
 
-/// <summary>Data, head and noise, joined on the channels that they share and checked. Every method starts here.</summary>
+/// <summary>
+/// Data, head and noise, joined on the channels that they share and checked. Every method starts here.
+/// </summary>
 internal sealed class InverseProblem
 {
     /// <summary>Kernels and fits work in nA m, which keeps float32 in its middle range.</summary>
@@ -71,13 +73,13 @@ internal sealed class InverseProblem
         var raw = Head.GridGains(scratch);
         int rawStride = Layout.PadToLanes(Head.ChannelCount);
         var product = new MultiplyMatrices(
-            raw,
-            rawStride,
-            whitener,
-            gains.Values,
-            3 * points,
-            Head.ChannelCount,
-            Stride
+            Left: raw,
+            LeftStride: rawStride,
+            Right: whitener,
+            Product: gains.Values,
+            Rows: 3 * points,
+            Inner: Head.ChannelCount,
+            Columns: Stride
         );
         workspace.Device.Launch(product.Items, product);
         return gains;

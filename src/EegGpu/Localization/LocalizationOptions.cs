@@ -26,7 +26,9 @@ public enum BirthProposal
     /// <summary>Anywhere, evenly.</summary>
     Uniform,
 
-    /// <summary>Half of them where the unexplained data points, with the importance weight that corrects for it.</summary>
+    /// <summary>
+    /// Half of them where the unexplained data points, with the importance weight that corrects for it.
+    /// </summary>
     Guided,
 }
 
@@ -40,7 +42,9 @@ public enum Clustering
     KMeans,
 }
 
-/// <summary>The settings of <see cref="Localizer"/>. What is left null is derived from the data, and given in the result.</summary>
+/// <summary>
+/// The settings of <see cref="Localizer"/>. What is left null is derived from the data, and given in the result.
+/// </summary>
 public sealed record LocalizationOptions
 {
     /// <summary>The channels, span and event to work on.</summary>
@@ -73,7 +77,9 @@ public sealed record LocalizationOptions
     [Setting("resampling")]
     public ResamplingScheme Resampling { get; init; } = ResamplingScheme.Systematic;
 
-    /// <summary>Resamples only when the effective sample size is below this share of the particles; 1 is at every step.</summary>
+    /// <summary>
+    /// Resamples only when the effective sample size is below this share of the particles; 1 is at every step.
+    /// </summary>
     [Setting("ess_threshold")]
     public double EssThreshold { get; init; } = 1;
 
@@ -117,7 +123,9 @@ public sealed record LocalizationOptions
     [Setting("seed")]
     public long Seed { get; init; } = 1;
 
-    /// <summary>Saves the filter's state now and then, so that a stopped run can go on; by default, nothing is saved.</summary>
+    /// <summary>
+    /// Saves the filter's state now and then, so that a stopped run can go on; by default, nothing is saved.
+    /// </summary>
     public Checkpoint? Checkpoint { get; init; }
 
     /// <inheritdoc cref="Selection.Validate"/>

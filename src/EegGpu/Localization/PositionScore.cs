@@ -6,32 +6,45 @@ public sealed class PositionScore
     /// <summary>What a missed or extra source costs in OSPA, and the most that a misplaced one does.</summary>
     private const double Cutoff = 0.03;
 
+    // The pairing visits every subset of the found positions.
+    private const int MostFound = 16;
+
+    // Leaving a source unpaired costs more than any pair, and among pairs beyond the cutoff the nearer wins.
+    private const double UnpairedCost = 1;
+    private const double TieBreak = 1e-9;
+
     /// <summary>Scores up to 16 found positions against any number of true ones, all in metres.</summary>
     public PositionScore(IReadOnlyList<Point3> found, IReadOnlyList<Point3> truth)
     {
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(found.Count, 16);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(found.Count, MostFound);
         Matches = Pair(found, truth);
-        (Point3 True, Point3 Found)[] pairs =
-        [
-            .. truth
-                .Zip(Matches)
-                .Where(pair => pair.Second is not null)
-                .Select(pair => (pair.First, pair.Second!.Value)),
-        ];
-        double[] distances = [.. pairs.Select(pair => pair.True.DistanceTo(pair.Found))];
-        int most = Math.Max(found.Count, truth.Count);
-        Ospa =
-            most == 0
-                ? 0
-                : (distances.Sum(distance => Math.Min(distance, Cutoff)) + Cutoff * (most - pairs.Length)) / most;
-        Rmse = Math.Sqrt(distances.Sum(distance => distance * distance) / pairs.Length);
-        RelativeAccuracy = 1 - pairs.Sum(pair => pair.True.DistanceTo(pair.Found) / pair.True.Length) / pairs.Length;
+
+        List<double> distances = [];
+        List<double> relativeErrors = [];
+        for (int i = 0; i < truth.Count; i++)
+        {
+            if (Matches[i] is not { } match)
+                continue;
+            double distance = truth[i].DistanceTo(match);
+            distances.Add(distance);
+            relativeErrors.Add(distance / truth[i].Length);
+        }
+
+        int pairs = distances.Count;
+        int sources = Math.Max(found.Count, truth.Count);
+        double cost = distances.Sum(distance => Math.Min(distance, Cutoff)) + Cutoff * (sources - pairs);
+        Ospa = sources == 0 ? 0 : cost / sources;
+        Rmse = Math.Sqrt(distances.Sum(distance => distance * distance) / pairs);
+        RelativeAccuracy = 1 - relativeErrors.Sum() / pairs;
     }
 
     /// <summary>The found position of each true one, or null.</summary>
     public IReadOnlyList<Point3?> Matches { get; }
 
-    /// <summary>Optimal sub-pattern assignment: the mean error in metres, where a missed or extra source costs 30 mm.</summary>
+    /// <summary>
+    /// Optimal sub-pattern assignment (Schuhmacher, Vo and Vo 2008): the mean error in metres, where a missed or extra
+    /// source costs 30 mm.
+    /// </summary>
     public double Ospa { get; }
 
     /// <summary>Of the paired distances, in metres; NaN with no pair.</summary>
@@ -43,40 +56,50 @@ public sealed class PositionScore
     /// <summary>Veeramalla's: 1 less the error over the true position's distance from the origin.</summary>
     internal double RelativeAccuracy { get; }
 
-    /// <summary>Dynamic programming over the subsets of the found positions, of which there are at most 16.</summary>
+    /// <summary>Dynamic programming over the subsets of the found positions, one true position at a time.</summary>
     private static Point3?[] Pair(IReadOnlyList<Point3> found, IReadOnlyList<Point3> truth)
     {
-        var best = new Dictionary<int, (double Cost, Point3?[] Matches)> { [0] = (0, []) };
+        // The cheapest pairing so far for each set of found positions that it uses, with a bit for each.
+        var cheapest = new Dictionary<int, Pairing> { [0] = new(Cost: 0, Matches: []) };
         foreach (var place in truth)
+            cheapest = Extend(cheapest, place, found);
+        return cheapest.Values.MinBy(pairing => pairing.Cost)!.Matches;
+    }
+
+    /// <summary>Gives one more true position each found one that is free, or none.</summary>
+    private static Dictionary<int, Pairing> Extend(
+        Dictionary<int, Pairing> cheapest,
+        Point3 place,
+        IReadOnlyList<Point3> found
+    )
+    {
+        Dictionary<int, Pairing> extended = [];
+        foreach (var (used, pairing) in cheapest)
         {
-            // Leaving a source unpaired costs more than any pair, and among pairs beyond the cutoff the nearer wins.
-            best = best.SelectMany(state =>
-                    Enumerable
-                        .Range(0, found.Count)
-                        .Where(i => (state.Key >> i & 1) == 0)
-                        .Select(i =>
-                            (
-                                Used: state.Key | 1 << i,
-                                Cost: Math.Min(place.DistanceTo(found[i]), Cutoff) + 1e-9 * place.DistanceTo(found[i]),
-                                Match: (Point3?)found[i]
-                            )
-                        )
-                        .Append((Used: state.Key, Cost: 1, Match: null))
-                        .Select(step =>
-                            (
-                                step.Used,
-                                Cost: state.Value.Cost + step.Cost,
-                                Matches: (Point3?[])[.. state.Value.Matches, step.Match]
-                            )
-                        )
-                )
-                .GroupBy(next => next.Used)
-                .ToDictionary(
-                    group => group.Key,
-                    group => group.Select(next => (next.Cost, next.Matches)).MinBy(next => next.Cost)
-                );
+            for (int i = 0; i < found.Count; i++)
+            {
+                int bit = 1 << i;
+                if ((used & bit) != 0)
+                    continue;
+                double distance = place.DistanceTo(found[i]);
+                Offer(used | bit, pairing.With(found[i], Math.Min(distance, Cutoff) + TieBreak * distance));
+            }
+
+            Offer(used, pairing.With(match: null, UnpairedCost));
         }
 
-        return best.Values.MinBy(state => state.Cost).Matches;
+        return extended;
+
+        void Offer(int used, Pairing pairing)
+        {
+            if (!extended.TryGetValue(used, out var rival) || pairing.Cost.CompareTo(rival.Cost) < 0)
+                extended[used] = pairing;
+        }
+    }
+
+    /// <summary>The matches of the first true positions, and their total cost.</summary>
+    private sealed record Pairing(double Cost, Point3?[] Matches)
+    {
+        public Pairing With(Point3? match, double cost) => new(Cost + cost, [.. Matches, match]);
     }
 }

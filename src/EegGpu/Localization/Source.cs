@@ -23,7 +23,9 @@ public sealed class Source
     /// <summary>The moment along the orientation, with its largest value positive.</summary>
     public IReadOnlyList<double> Waveform { get; internal init; } = [];
 
-    /// <summary>The energy of its own field, as a share of the whitened data's. Overlapping fields can pass 1.</summary>
+    /// <summary>
+    /// The energy of its own field, as a share of the whitened data's. Overlapping fields can pass 1.
+    /// </summary>
     public double Power { get; internal init; }
 
     /// <summary>[axis, axis] in square metres.</summary>

@@ -5,7 +5,9 @@ using EegGpu.Signals;
 
 namespace EegGpu.Localization;
 
-/// <summary>Narrows the chosen channels to those that a dipole can be fitted to, and says why each other one goes.</summary>
+/// <summary>
+/// Narrows the chosen channels to those that a dipole can be fitted to, and says why each other one goes.
+/// </summary>
 internal sealed class UsableChannels(Recording recording, ICollection<string> warnings)
 {
     // A dipole has six unknowns, and the reference takes one channel.
@@ -88,12 +90,9 @@ internal sealed class UsableChannels(Recording recording, ICollection<string> wa
     private void RequireCommonReference()
     {
         var bipolar = recording.BipolarChannels.ToHashSet();
-        if (Chosen.Any(channel => bipolar.Contains(channel.Label)))
-            LeaveOut(
-                channel => bipolar.Contains(channel.Label),
-                "bipolar",
-                "Export the recording against one common reference."
-            );
+        bool IsBipolar(Channel channel) => bipolar.Contains(channel.Label);
+        if (Chosen.Any(IsBipolar))
+            LeaveOut(IsBipolar, "bipolar", "Export the recording against one common reference.");
 
         var pairs = Chosen.Select(channel => channel.Label.Split('-'));
         var ears = pairs.Where(pair => pair is [_, "A1" or "A2" or "M1" or "M2"]).Select(pair => pair[1]);

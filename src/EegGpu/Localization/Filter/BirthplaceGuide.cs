@@ -10,6 +10,7 @@ namespace EegGpu.Localization.Filter;
 /// <summary>Points births at what a typical particle of the last step leaves unexplained in the new sample.</summary>
 internal sealed class BirthplaceGuide(Workspace workspace, GainTable gains)
 {
+    // A step draws this many places by their scores, and guided births choose among those.
     private const int TableSize = 2048;
 
     private readonly Buffer<float> residual = workspace.Allocate<float>(gains.Stride);

@@ -17,6 +17,12 @@ internal readonly record struct DipoleModel(GainTable Gains, Neighbourhood Grid,
 /// </summary>
 internal sealed class DipoleFilter
 {
+    // A dipole is its grid point and three components of its moment.
+    private const int WordsPerDipole = 4;
+
+    // A particle's log-weight, integer weight and ancestor, and a byte toward what is kept for each tile.
+    private const int WeightBytes = 13;
+
     private readonly Device device;
     private readonly DipoleModel model;
     private readonly LocalizationOptions options;
@@ -27,9 +33,11 @@ internal sealed class DipoleFilter
 
     public DipoleFilter(Workspace workspace, DipoleModel model, LocalizationOptions options)
     {
-        (device, this.model, this.options) = (workspace.Device, model, options);
-        int slots = options.Resampling.Capacity(options.Particles),
-            stride = Layout.PadToTiles(slots);
+        device = workspace.Device;
+        this.model = model;
+        this.options = options;
+        int slots = options.Resampling.Capacity(options.Particles);
+        int stride = Layout.PadToTiles(slots);
         Particles = NewPopulation();
         spare = NewPopulation();
         Weights = new ParticleWeights(workspace, slots);
@@ -58,20 +66,30 @@ internal sealed class DipoleFilter
 
     public bool CarriesWeights => resampler.CarriesWeights || options.EssThreshold < 1;
 
-    /// <summary>An upper bound on the device memory for each particle: two populations, weights, and the hungriest scheme.</summary>
-    public static long BytesPerParticle(LocalizationOptions options) =>
-        2 * (4 + 16 * options.MaxDipoles) + 13 + options.Resampling.BytesPerParticle;
+    /// <summary>
+    /// An upper bound on the device memory for each particle: two populations, weights, and the hungriest scheme.
+    /// </summary>
+    public static long BytesPerParticle(LocalizationOptions options)
+    {
+        int countAndDipoles = sizeof(int) * (1 + WordsPerDipole * options.MaxDipoles);
+        return 2 * countAndDipoles + WeightBytes + options.Resampling.BytesPerParticle;
+    }
 
     /// <summary>The buffers that the next step reads, as 32-bit words.</summary>
-    public IEnumerable<(Buffer<int> Buffer, long Words)> State() =>
+    public IEnumerable<(Buffer<int> Buffer, long Words)> State()
+    {
+        var dipoles = new Buffer<int>(Particles.Dipoles.Start * WordsPerDipole);
+        long dipoleWords = (long)WordsPerDipole * Particles.Stride * model.Dynamics.MostDipoles;
+        return
         [
             (Particles.Counts, Particles.Stride),
-            (new Buffer<int>(Particles.Dipoles.Start * 4), 4L * Particles.Stride * model.Dynamics.MostDipoles),
+            (dipoles, dipoleWords),
             (resampler.Ancestors, Particles.Stride),
             (new Buffer<int>(Weights.Logs.Start), Particles.Stride),
             (Recorder.Typical, 1),
             .. resampler.State,
         ];
+    }
 
     /// <summary>Empties every particle, as at the start and after a gap in the data.</summary>
     public void Restart() =>
@@ -92,19 +110,7 @@ internal sealed class DipoleFilter
         Recorder.Record(Particles, key);
         resampler.Run(key.For(RandomUse.Resampling));
         if (options.EssThreshold < 1)
-            device.Launch(
-                Weights.Count,
-                new SkipResampling(
-                    Weights.Integers,
-                    Recorder.SumOfSquares,
-                    (float)(options.EssThreshold * options.Particles),
-                    options.Particles,
-                    Weights.Count - 1,
-                    resampler.Ancestors,
-                    Weights.Logs,
-                    resampler.CarriesWeights ? 1 : 0
-                )
-            );
+            KeepParticlesIfEnoughAreEffective();
     }
 
     /// <summary>The two kernels that make and weigh the next population.</summary>
@@ -112,21 +118,35 @@ internal sealed class DipoleFilter
     {
         var births = guide?.Update(Particles, Recorder.Typical, sample, key) ?? default;
         var fate = HostRandom.Words(key.For(RandomUse.Fate));
-        return (
-            new MoveParticles(
-                Particles,
-                resampler.Ancestors,
-                spare,
-                model.Dynamics,
-                model.Grid,
-                birthplaces,
-                births,
-                key,
-                fate,
-                CarriesWeights ? 1 : 0,
-                Weights.Logs
-            ),
-            new WeighParticles(spare, model.Gains, sample, Weights.Logs)
+        var move = new MoveParticles(
+            Parents: Particles,
+            resampler.Ancestors,
+            Children: spare,
+            model.Dynamics,
+            model.Grid,
+            birthplaces,
+            births,
+            key,
+            fate,
+            Carries: CarriesWeights ? 1 : 0,
+            Weights.Logs
         );
+        return (move, new WeighParticles(spare, model.Gains, sample, Weights.Logs));
+    }
+
+    /// <summary>Undoes the resampling where it was not needed. The device decides, so the host need not wait.</summary>
+    private void KeepParticlesIfEnoughAreEffective()
+    {
+        var skip = new SkipResampling(
+            Weights.Integers,
+            Recorder.SumOfSquares,
+            EnoughSamples: (float)(options.EssThreshold * options.Particles),
+            Population: options.Particles,
+            Last: Weights.Count - 1,
+            resampler.Ancestors,
+            Carried: Weights.Logs,
+            SchemeCarries: resampler.CarriesWeights ? 1 : 0
+        );
+        device.Launch(Weights.Count, skip);
     }
 }

@@ -17,6 +17,12 @@ internal sealed class FilterRun(Workspace workspace, FilterSetup setup, Localiza
     // A filter starts empty and gains one dipole a step, so one that starts amid activity first settles on that sample.
     private const int SettlingSteps = 24;
 
+    // A sample holds activity if its energy is this many standard deviations above that of noise alone.
+    private const int ActivityDeviations = 4;
+
+    // About a quarter of a second of a CPU's work, so that progress and Ctrl-C stay prompt.
+    private const int ParticleStepsPerBatch = 16_000_000;
+
     private readonly InverseProblem problem = setup.Problem;
     private readonly IntensityPeaks peaks = new(setup.Problem.Head.Points, setup.GainSquares);
 
@@ -32,17 +38,18 @@ internal sealed class FilterRun(Workspace workspace, FilterSetup setup, Localiza
     /// <param name="longestBatch">The most samples between two such calls.</param>
     public void Run(Action? afterBatch, CancellationToken cancellation, int longestBatch = PosteriorRecorder.Batch)
     {
-        // About a quarter of a second of a CPU's work, so that progress and Ctrl-C stay prompt.
-        int batch = Math.Clamp(16_000_000 / options.Particles, 1, longestBatch);
+        int batch = Math.Clamp(ParticleStepsPerBatch / options.Particles, 1, longestBatch);
         while (Samples.Count < Length && !cancellation.IsCancellationRequested)
         {
-            int first = Samples.Count,
-                end = problem
-                    .Average.Restarts.Where(restart => restart > first)
-                    .Append(Math.Min(first + batch, Length))
-                    .Min();
-            if ((first == 0 || problem.Average.Restarts.Contains(first)) && !Start(first, cancellation))
-                return;
+            int first = Samples.Count;
+            if (first == 0 || problem.Average.Restarts.Contains(first))
+            {
+                Restart(first, cancellation);
+                if (cancellation.IsCancellationRequested)
+                    return;
+            }
+
+            int end = Math.Min(first + batch, NextRestart(first));
             for (int sample = first; sample < end && !cancellation.IsCancellationRequested; sample++)
                 Filter.Step(sample, Data(sample));
             foreach (var posterior in Filter.Recorder.Collect())
@@ -53,36 +60,57 @@ internal sealed class FilterRun(Workspace workspace, FilterSetup setup, Localiza
 
     private Buffer<float> Data(int sample) => setup.Samples.Skip(sample * problem.Stride);
 
-    private bool Start(int sample, CancellationToken cancellation)
+    /// <summary>The first sample after the next gap, or the end of the data.</summary>
+    private int NextRestart(int sample) =>
+        problem.Average.Restarts.Where(restart => restart > sample).Append(Length).Min();
+
+    private void Restart(int sample, CancellationToken cancellation)
     {
         Filter.Restart();
+        if (HoldsActivity(sample))
+        {
+            // These steps take negative numbers, so that their random draws are no sample's.
+            for (int step = 0; step < SettlingSteps && !cancellation.IsCancellationRequested; step++)
+                Filter.Step(~(sample * SettlingSteps + step), Data(sample));
+        }
+
+        _ = Filter.Recorder.Collect();
+    }
+
+    /// <summary>The energy of whitened noise is a chi-square, with a degree of freedom for each component.</summary>
+    private bool HoldsActivity(int sample)
+    {
+        int freedom = problem.Whitened.RowCount;
+        return Energy(sample) > freedom + ActivityDeviations * Math.Sqrt(2 * freedom);
+    }
+
+    private double Energy(int sample)
+    {
         var data = problem.Whitened.ColumnSpan(sample);
-        bool isActive = Dense.Dot(data, data) > data.Length + 4 * Math.Sqrt(2 * data.Length);
-        for (int step = 0; isActive && step < SettlingSteps && !cancellation.IsCancellationRequested; step++)
-            Filter.Step(~(sample * SettlingSteps + step), Data(sample));
-        Filter.Recorder.Collect();
-        return !cancellation.IsCancellationRequested;
+        return Dense.Dot(data, data);
     }
 
     private FilterSample Summarize(Posterior posterior)
     {
         if (!double.IsFinite(posterior.LogTotalWeight))
-        {
-            var data = problem.Whitened.ColumnSpan(Samples.Count);
-            throw new InputException(
-                Invariant(
-                    $"Every particle's likelihood vanished at sample {Samples.Count + 1} ({problem.Average.Times[Samples.Count]:0.####} s), where the data is {Math.Sqrt(Dense.Dot(data, data) / data.Length):G3} times the noise. Check the noise covariance's units, remove the artefact there, or use more particles."
-                )
-            );
-        }
+            throw LikelihoodVanished(Samples.Count);
 
-        double evidence =
-            posterior.LogTotalWeight - Math.Log(options.Particles) - problem.Whitener.Rank * Math.Log(2 * Math.PI) / 2;
-        return new FilterSample(
-            posterior.CountProbabilities,
-            posterior.EffectiveSize,
-            evidence,
-            peaks.Find(posterior, posterior.CountProbabilities.ArgMax())
+        // The weights leave out the Gaussian's constant.
+        double logMeanWeight = posterior.LogTotalWeight - Math.Log(options.Particles);
+        double logEvidence = logMeanWeight - problem.Whitener.Rank * Math.Log(2 * Math.PI) / 2;
+        int likeliestCount = posterior.CountProbabilities.ArgMax();
+        Peak[] found = peaks.Find(posterior, likeliestCount);
+        return new FilterSample(posterior.CountProbabilities, posterior.EffectiveSize, logEvidence, found);
+    }
+
+    private InputException LikelihoodVanished(int sample)
+    {
+        double seconds = problem.Average.Times[sample];
+        double amplitude = Math.Sqrt(Energy(sample) / problem.Whitened.RowCount);
+        return new InputException(
+            Invariant($"Every particle's likelihood vanished at sample {sample + 1} ({seconds:0.####} s), ")
+                + Invariant($"where the data is {amplitude:G3} times the noise. ")
+                + "Check the noise covariance's units, remove the artefact there, or use more particles."
         );
     }
 }

@@ -11,6 +11,19 @@ internal sealed class FilterSetup
     // The faces and edges of a cube: a step of about one grid spacing, the same in every direction.
     private const int NeighbourCount = 18;
 
+    // A run may take this share of a device's memory.
+    private const double UsableMemory = 0.9;
+
+    // Allowances for the neighbours and other tables of the grid, and for all the small buffers.
+    private const long BytesPerGridPoint = 128;
+    private const long SpareBytes = 8 << 20;
+
+    // The data's peak is this quantile of its samples' energies, so that a brief artefact does not set it.
+    private const double PeakQuantile = 0.98;
+
+    // The default chance that a dipole stays at its grid point for a millisecond.
+    private const double StayProbability = 0.65;
+
     public FilterSetup(Workspace workspace, InverseProblem problem, LocalizationOptions options)
     {
         Problem = problem;
@@ -20,20 +33,7 @@ internal sealed class FilterSetup
         workspace.Device.Launch(gains.Points, new MeanSquareGains(gains, squares));
         GainSquares = scratch.Download(squares, gains.Points);
         Options = Resolve(options);
-        Model = new DipoleModel(
-            gains,
-            Neighbours(workspace, problem.Head.Points),
-            new Dynamics(
-                Options.MaxDipoles,
-                (float)Options.BirthProbability,
-                (float)Options.DeathProbability,
-                (float)Options.DeathProbability / 2,
-                (float)(Options.BirthMoment!.Value / InverseProblem.MomentUnit),
-                (float)(Options.MomentStep!.Value / InverseProblem.MomentUnit),
-                (float)(Options.StrengthStep!.Value / InverseProblem.MomentUnit),
-                (float)Options.MoveProbability!.Value
-            )
-        );
+        Model = new DipoleModel(gains, Neighbours(workspace, problem.Head.Points), DynamicsOf(Options));
         Samples = workspace.Upload<float>((-problem.Whitened).ToPaddedColumns(problem.Stride));
     }
 
@@ -44,6 +44,7 @@ internal sealed class FilterSetup
 
     public DipoleModel Model { get; }
 
+    /// <summary>Each grid point's mean squared whitened gain.</summary>
     public float[] GainSquares { get; }
 
     /// <summary>Minus the whitened data as [time, component]: adding fields to it gives a residual.</summary>
@@ -52,40 +53,67 @@ internal sealed class FilterSetup
     /// <summary>Refuses a run that cannot fit, before any of its memory is taken.</summary>
     public static void Reserve(Device device, InverseProblem problem, LocalizationOptions options)
     {
-        long each = DipoleFilter.BytesPerParticle(options),
-            slots = options.Resampling.Capacity(options.Particles);
-        long rest =
-            problem.GainBytes
-            + 4L * problem.Stride * problem.Whitened.ColumnCount
-            + 128L * problem.Head.Points.Length
-            + (8 << 20);
-        long most = Math.Min(
-            (long)(0.9 * device.Info.MemoryBytes - rest) / each,
-            (int.MaxValue - 2L * Layout.Tile) / options.MaxDipoles - Layout.Tile
-        );
+        long slots = options.Resampling.Capacity(options.Particles);
+        long bytesPerSlot = DipoleFilter.BytesPerParticle(options);
+        long sampleBytes = (long)sizeof(float) * problem.Stride * problem.Whitened.ColumnCount;
+        long otherBytes = problem.GainBytes + sampleBytes + BytesPerGridPoint * problem.Head.Points.Length + SpareBytes;
+        long bytes = slots * bytesPerSlot + otherBytes;
+
+        // Kernels index the dipoles of all particles, padded to tiles, with 32 bits.
+        long mostInMemory = (long)(UsableMemory * device.Info.MemoryBytes - otherBytes) / bytesPerSlot;
+        long mostIndexed = (int.MaxValue - 2L * Layout.Tile) / options.MaxDipoles - Layout.Tile;
+        long most = Math.Min(mostInMemory, mostIndexed);
         if (slots > most)
-            throw new InputException(
-                Invariant(
-                    $"{options.Particles:N0} particles of {options.MaxDipoles} dipoles need {Wording.Bytes(slots * each + rest)}, and {device.Info.Name} has {Wording.Bytes(device.Info.MemoryBytes)}. Use at most about {Math.Max(0, most) / 1000 * 990:N0} `Particles`, or lower `MaxDipoles`."
-                )
-            );
-        device.Reserve(slots * each + rest);
+            throw TooManyParticles(device.Info, options, bytes, most);
+        device.Reserve(bytes);
     }
 
+    /// <summary>The nearest other points of each point, as [point, neighbour]. A lone point is its own.</summary>
     public static Neighbourhood Neighbours(Workspace workspace, Point3[] points)
     {
-        int count = Math.Clamp(points.Length - 1, 1, NeighbourCount);
+        if (points.Length == 1)
+            return new Neighbourhood(workspace.Upload<int>([0]), Count: 1);
+
+        int count = Math.Min(points.Length - 1, NeighbourCount);
         var table = new int[points.Length * count];
         var index = new PointIndex(points);
-        var nearest = new int[count + 1];
-        for (int i = 0; i < points.Length && points.Length > 1; i++)
+        var selfAndNeighbours = new int[count + 1];
+        for (int i = 0; i < points.Length; i++)
         {
-            index.Find(points[i], nearest);
-            nearest.AsSpan(1).CopyTo(table.AsSpan(i * count));
+            index.Find(points[i], selfAndNeighbours);
+            selfAndNeighbours.AsSpan(1).CopyTo(table.AsSpan(i * count));
         }
 
         return new Neighbourhood(workspace.Upload<int>(table), count);
     }
+
+    private static InputException TooManyParticles(
+        DeviceInfo device,
+        LocalizationOptions options,
+        long bytes,
+        long most
+    )
+    {
+        // Whole thousands less a hundredth, which leaves room for a scheme that has more slots than particles.
+        long advised = Math.Max(0, most) / 1000 * 990;
+        return new InputException(
+            Invariant($"{options.Particles:N0} particles of {options.MaxDipoles} dipoles need {Wording.Bytes(bytes)}, ")
+                + $"and {device.Name} has {Wording.Bytes(device.MemoryBytes)}. "
+                + Invariant($"Use at most about {advised:N0} `Particles`, or lower `MaxDipoles`.")
+        );
+    }
+
+    private static Dynamics DynamicsOf(LocalizationOptions resolved) =>
+        new(
+            MostDipoles: resolved.MaxDipoles,
+            Birth: (float)resolved.BirthProbability,
+            Death: (float)resolved.DeathProbability,
+            Merge: (float)resolved.DeathProbability / 2,
+            BirthMoment: (float)(resolved.BirthMoment!.Value / InverseProblem.MomentUnit),
+            MomentStep: (float)(resolved.MomentStep!.Value / InverseProblem.MomentUnit),
+            StrengthStep: (float)(resolved.StrengthStep!.Value / InverseProblem.MomentUnit),
+            Move: (float)resolved.MoveProbability!.Value
+        );
 
     /// <summary>
     /// Moments scale with the dipole that would give the data's peak from a typical place, and steps with the root of
@@ -93,25 +121,32 @@ internal sealed class FilterSetup
     /// </summary>
     private LocalizationOptions Resolve(LocalizationOptions options)
     {
-        var data = Problem.Whitened;
-        double energy = Enumerable
-            .Range(0, data.ColumnCount)
-            .Select(i => Dense.Dot(data.ColumnSpan(i), data.ColumnSpan(i)))
-            .Quantile(0.98);
-        double gain = GainSquares
-            .Where(square => square > 0)
-            .Select(square => (double)square)
-            .DefaultIfEmpty(1)
-            .Median();
-        double peak = InverseProblem.MomentUnit * Math.Sqrt(Math.Max(energy - data.RowCount, data.RowCount) / gain);
-        double milliseconds = 1000 / Problem.Trials.SampleRate,
-            root = Math.Sqrt(milliseconds);
+        double peak = PeakMoment();
+        double milliseconds = 1000 / Problem.Trials.SampleRate;
         return options with
         {
-            BirthMoment = options.BirthMoment ?? Math.Min(0.06 * root, 0.3) * peak,
-            MomentStep = options.MomentStep ?? Math.Min(0.017 * root, 0.1) * peak,
-            StrengthStep = options.StrengthStep ?? Math.Min(0.05 * root, 0.3) * peak,
-            MoveProbability = options.MoveProbability ?? 1 - Math.Pow(0.65, milliseconds),
+            BirthMoment = options.BirthMoment ?? ShareOfPeak(inOneMillisecond: 0.06, atMost: 0.3),
+            MomentStep = options.MomentStep ?? ShareOfPeak(inOneMillisecond: 0.017, atMost: 0.1),
+            StrengthStep = options.StrengthStep ?? ShareOfPeak(inOneMillisecond: 0.05, atMost: 0.3),
+            MoveProbability = options.MoveProbability ?? 1 - Math.Pow(StayProbability, milliseconds),
         };
+
+        double ShareOfPeak(double inOneMillisecond, double atMost) =>
+            Math.Min(inOneMillisecond * Math.Sqrt(milliseconds), atMost) * peak;
+    }
+
+    /// <summary>In ampere-metres. The peak is taken to be at least as strong as the noise.</summary>
+    private double PeakMoment()
+    {
+        var data = Problem.Whitened;
+        var energies = Enumerable
+            .Range(0, data.ColumnCount)
+            .Select(i => Dense.Dot(data.ColumnSpan(i), data.ColumnSpan(i)));
+        double noiseEnergy = data.RowCount;
+        double signalEnergy = Math.Max(energies.Quantile(PeakQuantile) - noiseEnergy, noiseEnergy);
+
+        var liveGains = GainSquares.Where(square => square > 0).Select(square => (double)square);
+        double typicalGain = liveGains.DefaultIfEmpty(1).Median();
+        return InverseProblem.MomentUnit * Math.Sqrt(signalEnergy / typicalGain);
     }
 }

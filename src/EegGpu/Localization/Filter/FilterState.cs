@@ -18,10 +18,14 @@ namespace EegGpu.Localization.Filter;
 /// <param name="run">What is saved.</param>
 internal sealed class FilterState(Device device, FilterSetup setup, LocalizationOptions asked, FilterRun run)
 {
+    // The population is copied in parts, so that the host needs no room for all of it.
     private const int BlockWords = 1 << 20;
+
     private const string Remedy = "Run it as before to resume, or start afresh with `Overwrite` in place of `Resume`.";
 
-    /// <summary>Goes on from the checkpoint, if there is one, and saves to it now and then and when cancelled.</summary>
+    /// <summary>
+    /// Goes on from the checkpoint, if there is one, and saves to it now and then and when cancelled.
+    /// </summary>
     public void RunToEnd(IProgress<WorkProgress>? progress, CancellationToken cancellation)
     {
         var checkpoint = asked.Checkpoint;
@@ -123,14 +127,16 @@ internal sealed class FilterState(Device device, FilterSetup setup, Localization
         foreach (var (buffer, words) in run.Filter.State())
         {
             for (long first = 0; first < words; first += BlockWords)
-                yield return (
-                    new Buffer<int>(buffer.Start + first),
-                    block.AsMemory(0, (int)Math.Min(BlockWords, words - first))
-                );
+            {
+                int length = (int)Math.Min(BlockWords, words - first);
+                yield return (new Buffer<int>(buffer.Start + first), block.AsMemory(0, length));
+            }
         }
     }
 
-    /// <summary>Of the data and gains as the filter sees them, so that a renamed or converted file still resumes.</summary>
+    /// <summary>
+    /// Of the data and gains as the filter sees them, so that a renamed or converted file still resumes.
+    /// </summary>
     private string Fingerprint()
     {
         float[] seen = [.. setup.Problem.Whitened.ToPaddedColumns(setup.Problem.Stride), .. setup.GainSquares];

@@ -14,60 +14,102 @@ internal readonly record struct Peak(Point3 Position, Point3 Moment, double Mass
 /// <param name="gainSquares">Each point's mean squared whitened gain.</param>
 internal sealed class IntensityPeaks(Point3[] points, float[] gainSquares)
 {
-    private const double Radius = 0.015,
-        LeastMass = 0.5;
+    // A peak holds the dipoles within this many metres, and must be expected to hold half of one.
+    private const double Radius = 0.015;
+    private const double LeastMass = 0.5;
+
+    // A climb may end on too little mass, so a few more are tried than peaks are wanted.
+    private const int SpareAttempts = 2;
+    private const int MostShifts = 8;
 
     private readonly int[] cellOfPoint = new int[points.Length];
     private Cell[] cells = [];
 
+    /// <returns>The peaks, strongest first.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Peak[] Find(Posterior posterior, int most)
     {
         var left = Gather(posterior.Draws.Span);
         var peaks = new List<Peak>();
-        for (int attempt = 0; attempt < most + 2 && peaks.Count < most && !left.IsEmpty; attempt++)
+        for (int attempt = 0; attempt < most + SpareAttempts; attempt++)
         {
-            int seed = 0;
-            for (int i = 1; i < left.Length; i++)
-                seed = left[i].Mass > left[seed].Mass ? i : seed;
-            Cell sum = Around(left, left[seed].Position);
-            for (int round = 0; round < 8; round++)
-            {
-                var previous = sum.Position;
-                sum = Around(left, previous);
-                if (sum.Position == previous)
-                    break;
-            }
-
-            if (sum.Mass >= LeastMass)
-                peaks.Add(new Peak(sum.Position, sum.Moment / sum.Mass, sum.Mass, sum.Power / Math.Max(1, sum.Mass)));
-            int kept = 0;
-            foreach (ref var cell in left)
-                if (!IsNear(cell.Position, sum.Position))
-                    left[kept++] = cell;
-            left = left[..kept];
+            if (peaks.Count == most || left.IsEmpty)
+                break;
+            Cell top = Climb(left, Heaviest(left));
+            if (top.Mass >= LeastMass)
+                peaks.Add(new Peak(top.Position, top.Moment / top.Mass, top.Mass, top.Power / Math.Max(1, top.Mass)));
+            left = RemoveNear(left, top.Position);
         }
 
         return [.. peaks.OrderByDescending(peak => peak.Power)];
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static Point3 Heaviest(ReadOnlySpan<Cell> cells)
+    {
+        int heaviest = 0;
+        for (int i = 1; i < cells.Length; i++)
+        {
+            if (cells[i].Mass > cells[heaviest].Mass)
+                heaviest = i;
+        }
+
+        return cells[heaviest].Position;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static Cell Climb(ReadOnlySpan<Cell> cells, Point3 start)
+    {
+        Cell sum = Around(cells, start);
+        for (int shift = 0; shift < MostShifts; shift++)
+        {
+            var previous = sum.Position;
+            sum = Around(cells, previous);
+            if (sum.Position == previous)
+                break;
+        }
+
+        return sum;
+    }
+
+    /// <summary>Moves the other cells to the front, and returns them.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static Span<Cell> RemoveNear(Span<Cell> cells, Point3 centre)
+    {
+        int kept = 0;
+        foreach (ref var cell in cells)
+        {
+            if (IsNear(cell.Position, centre))
+                continue;
+            cells[kept] = cell;
+            kept++;
+        }
+
+        return cells[..kept];
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool IsNear(Point3 place, Point3 centre) => (place - centre).Dot(place - centre) <= Radius * Radius;
 
+    /// <summary>The sum of the cells near a place, at their centre of mass. It belongs to no grid point.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static Cell Around(ReadOnlySpan<Cell> cells, Point3 centre)
     {
-        Cell sum = default;
+        Point3 weightedPositions = default;
+        Point3 moment = default;
+        double mass = 0;
+        double power = 0;
         foreach (ref readonly var cell in cells)
-            if (IsNear(cell.Position, centre))
-                sum = new Cell(
-                    0,
-                    sum.Position + cell.Position * cell.Mass,
-                    sum.Moment + cell.Moment,
-                    sum.Mass + cell.Mass,
-                    sum.Power + cell.Power
-                );
-        return sum with { Position = sum.Mass > 0 ? sum.Position / sum.Mass : centre };
+        {
+            if (!IsNear(cell.Position, centre))
+                continue;
+            weightedPositions += cell.Position * cell.Mass;
+            moment += cell.Moment;
+            mass += cell.Mass;
+            power += cell.Power;
+        }
+
+        return new Cell(Point: -1, mass > 0 ? weightedPositions / mass : centre, moment, mass, power);
     }
 
     /// <summary>Merges the drawn dipoles that share a grid point.</summary>
@@ -86,7 +128,12 @@ internal sealed class IntensityPeaks(Point3[] points, float[] gainSquares)
             // The table is never cleared: an entry counts only if its cell points back at it.
             ref int slot = ref cellOfPoint[dipole.Index];
             if (slot >= used || cells[slot].Point != dipole.Index)
-                cells[slot = used++] = new Cell(dipole.Index, points[dipole.Index], default, 0, 0);
+            {
+                slot = used;
+                used++;
+                cells[slot] = new Cell(dipole.Index, points[dipole.Index], Moment: default, Mass: 0, Power: 0);
+            }
+
             var moment = new Point3(dipole.X, dipole.Y, dipole.Z);
             ref var cell = ref cells[slot];
             cell = cell with
@@ -100,5 +147,6 @@ internal sealed class IntensityPeaks(Point3[] points, float[] gainSquares)
         return cells.AsSpan(0, used);
     }
 
+    /// <summary>The dipoles at one grid point. Moment, mass and power are sums over them, per particle drawn.</summary>
     private readonly record struct Cell(int Point, Point3 Position, Point3 Moment, double Mass, double Power);
 }

@@ -25,8 +25,17 @@ internal readonly record struct Posterior(
 /// </summary>
 internal sealed class PosteriorRecorder
 {
-    public const int Batch = 32,
-        Draws = 512;
+    /// <summary>The most steps between two collections.</summary>
+    public const int Batch = 32;
+
+    /// <summary>The particles drawn from each step's posterior.</summary>
+    public const int Draws = 512;
+
+    // A step's row of sums holds the largest log-weight, and then the tallies: the sum of the squared weights, and the
+    // weight of each count of dipoles from 0.
+    private const int LargestColumn = 0;
+    private const int SquaresColumn = 1;
+    private const int FirstCountColumn = 2;
 
     private readonly Workspace workspace;
     private readonly ParticleWeights weights;
@@ -39,9 +48,12 @@ internal sealed class PosteriorRecorder
 
     public PosteriorRecorder(Workspace workspace, ParticleWeights weights, int mostDipoles)
     {
-        (this.workspace, this.weights, this.mostDipoles) = (workspace, weights, mostDipoles);
-        tallies = Reduction.AllocateRows(workspace, weights.Integers.Tiles, SumsPerStep - 1);
-        reduction = new Reduction(workspace, tallies.Length, SumsPerStep - 1);
+        this.workspace = workspace;
+        this.weights = weights;
+        this.mostDipoles = mostDipoles;
+        int talliesPerStep = SumsPerStep - SquaresColumn;
+        tallies = Reduction.AllocateRows(workspace, weights.Integers.Tiles, talliesPerStep);
+        reduction = new Reduction(workspace, tallies.Length, talliesPerStep);
         sums = workspace.Allocate<float>(Batch * SumsPerStep);
         chosen = workspace.Allocate<int>(Draws);
         draws = workspace.Allocate<Quad>(Batch * DipolesPerStep);
@@ -54,10 +66,9 @@ internal sealed class PosteriorRecorder
     public Buffer<int> Typical => chosen.Skip(Draws / 2);
 
     /// <summary>Holds the last step's sum of squared weights.</summary>
-    public Buffer<float> SumOfSquares => sums.Skip((Pending - 1) * SumsPerStep + 1);
+    public Buffer<float> SumOfSquares => SumAt(Pending - 1, SquaresColumn);
 
-    // The largest log-weight, the sum of squares, and the weight of each count.
-    private int SumsPerStep => mostDipoles + 3;
+    private int SumsPerStep => FirstCountColumn + mostDipoles + 1;
 
     private int DipolesPerStep => Draws * mostDipoles;
 
@@ -67,8 +78,8 @@ internal sealed class PosteriorRecorder
             throw new InvalidOperationException("The batch must be collected before another step.");
         var device = workspace.Device;
         device.Launch(tallies.Length, new TallyCounts(weights.Integers.Values, particles.Counts, mostDipoles, tallies));
-        device.Launch(1, new CopyFloats(weights.Largest, sums.Skip(Pending * SumsPerStep)));
-        reduction.Sum(tallies, sums.Skip(Pending * SumsPerStep + 1));
+        device.Launch(1, new CopyFloats(weights.Largest, SumAt(Pending, LargestColumn)));
+        reduction.Sum(tallies, SumAt(Pending, SquaresColumn));
         device.Launch(
             Draws,
             new DrawFew(weights.Integers, key.For(RandomUse.Posterior), Draws, chosen),
@@ -77,6 +88,7 @@ internal sealed class PosteriorRecorder
         Pending++;
     }
 
+    /// <summary>Waits for the device, and takes the pending steps from it.</summary>
     public Posterior[] Collect()
     {
         float[] allSums = workspace.Download(sums, Pending * SumsPerStep);
@@ -85,17 +97,26 @@ internal sealed class PosteriorRecorder
         for (int step = 0; step < Pending; step++)
         {
             double[] row = [.. allSums.Skip(step * SumsPerStep).Take(SumsPerStep).Select(sum => (double)sum)];
-            double total = row.Skip(2).Sum(),
-                logTotal = row[0] > LogWeight.Dead / 2 ? row[0] + Math.Log(total) : double.NaN;
-            posteriors[step] = new Posterior(
-                [.. row.Skip(2).Select(weight => weight / total)],
-                total * total / row[1],
-                logTotal,
-                allDraws.AsMemory(step * DipolesPerStep, DipolesPerStep)
-            );
+            posteriors[step] = ToPosterior(row, allDraws.AsMemory(step * DipolesPerStep, DipolesPerStep));
         }
 
         Pending = 0;
         return posteriors;
     }
+
+    private static Posterior ToPosterior(double[] row, ReadOnlyMemory<Quad> drawn)
+    {
+        double[] countWeights = row[FirstCountColumn..];
+        double total = countWeights.Sum();
+        double largest = row[LargestColumn];
+        bool anyLives = largest > LogWeight.Dead / 2;
+        return new Posterior(
+            CountProbabilities: [.. countWeights.Select(weight => weight / total)],
+            EffectiveSize: total * total / row[SquaresColumn],
+            LogTotalWeight: anyLives ? largest + Math.Log(total) : double.NaN,
+            drawn
+        );
+    }
+
+    private Buffer<float> SumAt(int step, int column) => sums.Skip(step * SumsPerStep + column);
 }

@@ -1,73 +1,100 @@
-using EegGpu.Numerics;
-
 namespace EegGpu.Localization.Filter;
 
-/// <summary>Arranges each sample's peaks in columns, so that a column follows one dipole for as long as it lives.</summary>
-internal static class TrackLinker
+/// <summary>
+/// Arranges each sample's peaks in columns, so that a column follows one dipole for as long as it lives.
+/// </summary>
+internal sealed class TrackLinker
 {
+    // A peak more than this many metres from where a column was last seen is another dipole.
     private const double LongestJump = 0.025;
 
-    /// <returns>Positions and moments (in ampere-metres) as [time, dipole, axis], NaN where absent. The strongest column is first.</returns>
+    private readonly Track[] tracks;
+
+    private TrackLinker(int columns, int times) =>
+        tracks = [.. Enumerable.Range(0, columns).Select(_ => new Track(times))];
+
+    /// <returns>
+    /// Positions and moments (in ampere-metres) as [time, dipole, axis], NaN where absent. The strongest column is
+    /// first.
+    /// </returns>
     public static (double[,,] Positions, double[,,] Moments) Link(IReadOnlyList<FilterSample> samples, int columns)
     {
-        double[,,] positions = new double[samples.Count, columns, 3],
-            moments = new double[samples.Count, columns, 3];
-        positions.AsSpan<double>().Fill(double.NaN);
-        moments.AsSpan<double>().Fill(double.NaN);
-        Point3[] last = [.. Enumerable.Repeat(Point3.Unknown, columns)];
-        double[] owned = new double[columns],
-            total = new double[columns];
+        var linker = new TrackLinker(columns, samples.Count);
         for (int time = 0; time < samples.Count; time++)
+            linker.Assign(samples[time].Peaks, time);
+
+        Track[] strongestFirst = [.. linker.tracks.OrderByDescending(track => track.TotalPower)];
+        var positions = Tabulate(strongestFirst, samples.Count, peak => peak.Position);
+        var moments = Tabulate(strongestFirst, samples.Count, peak => peak.Moment * InverseProblem.MomentUnit);
+        return (positions, moments);
+    }
+
+    private static double[,,] Tabulate(Track[] tracks, int times, Func<Peak, Point3> quantity)
+    {
+        var table = new double[times, tracks.Length, 3];
+        for (int time = 0; time < times; time++)
         {
-            List<int> free = [.. Enumerable.Range(0, columns)];
-            List<Peak> newborn = [];
-
-            // Peaks come strongest first, so a flicker beside a source cannot take its column.
-            foreach (var peak in samples[time].Peaks)
+            for (int column = 0; column < tracks.Length; column++)
             {
-                int column = free.Where(i => peak.Position.DistanceTo(last[i]) <= LongestJump)
-                    .OrderBy(i => peak.Position.DistanceTo(last[i]))
-                    .DefaultIfEmpty(-1)
-                    .First();
-                if (column < 0)
-                    newborn.Add(peak);
-                else
-                    Place(peak, column);
-            }
-
-            foreach (var peak in newborn)
-            {
-                int column = free.MinBy(i => owned[i]);
-                owned[column] = 0;
-                Place(peak, column);
-            }
-
-            void Place(Peak peak, int column)
-            {
-                free.Remove(column);
-                last[column] = peak.Position;
-                owned[column] += peak.Power;
-                total[column] += peak.Power;
+                var value = tracks[column].Peaks[time] is { } peak ? quantity(peak) : Point3.Unknown;
                 for (int axis = 0; axis < 3; axis++)
-                    (positions[time, column, axis], moments[time, column, axis]) = (
-                        peak.Position[axis],
-                        peak.Moment[axis] * InverseProblem.MomentUnit
-                    );
+                    table[time, column, axis] = value[axis];
             }
         }
 
-        int[] order = [.. Enumerable.Range(0, columns).OrderByDescending(column => total[column])];
-        return (Reorder(positions, order), Reorder(moments, order));
+        return table;
     }
 
-    private static double[,,] Reorder(double[,,] tracks, int[] order)
+    private void Assign(Peak[] peaks, int time)
     {
-        var sorted = new double[tracks.GetLength(0), order.Length, 3];
-        for (int row = 0; row < sorted.Length / 3; row++)
-            tracks
-                .AsSpan<double>()
-                .Slice(3 * (row - row % order.Length + order[row % order.Length]), 3)
-                .CopyTo(sorted.AsSpan<double>()[(3 * row)..]);
-        return sorted;
+        List<Peak> newborn = [];
+
+        // Peaks come strongest first, so a flicker beside a source cannot take its column.
+        foreach (var peak in peaks)
+        {
+            var withinReach = FreeAt(time).Where(track => track.JumpTo(peak) <= LongestJump);
+            if (withinReach.MinBy(track => track.JumpTo(peak)) is { } nearest)
+                nearest.Continue(peak, time);
+            else
+                newborn.Add(peak);
+        }
+
+        foreach (var peak in newborn)
+        {
+            var weakest = FreeAt(time).MinBy(track => track.OwnerPower)!;
+            weakest.StartAnew(peak, time);
+        }
+    }
+
+    private IEnumerable<Track> FreeAt(int time) => tracks.Where(track => track.Peaks[time] is null);
+
+    /// <summary>One column, which one dipole after another owns.</summary>
+    private sealed class Track(int times)
+    {
+        private Point3 last = Point3.Unknown;
+
+        public Peak?[] Peaks { get; } = new Peak?[times];
+
+        /// <summary>Summed over the life of its latest dipole.</summary>
+        public double OwnerPower { get; private set; }
+
+        public double TotalPower { get; private set; }
+
+        /// <summary>NaN while the column is unused.</summary>
+        public double JumpTo(Peak peak) => peak.Position.DistanceTo(last);
+
+        public void Continue(Peak peak, int time)
+        {
+            Peaks[time] = peak;
+            last = peak.Position;
+            OwnerPower += peak.Power;
+            TotalPower += peak.Power;
+        }
+
+        public void StartAnew(Peak peak, int time)
+        {
+            OwnerPower = 0;
+            Continue(peak, time);
+        }
     }
 }
