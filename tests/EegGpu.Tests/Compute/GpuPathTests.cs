@@ -25,18 +25,12 @@ public partial class GpuPathTests
         using var context = GpuCatalog.Configure().ToContext();
         using var backend = new PTXBackend(context, CudaArchitecture.SM_86, CudaInstructionSet.ISA_80, null!);
         Assert.NotEmpty(KernelCatalog.All);
+        var entry = typeof(GpuDevice).GetMethod(nameof(GpuDevice.Entry), BindingFlags.Static | BindingFlags.NonPublic)!;
         Assert.All(KernelCatalog.All, kernel =>
         {
-            var entry = typeof(GpuDevice)
-                .GetMethod(nameof(GpuDevice.Entry), BindingFlags.Static | BindingFlags.NonPublic)!
-                .MakeGenericMethod(kernel);
-            string ptx = (
-                (PTXCompiledKernel)
-                    backend.Compile(
-                        EntryPointDescription.FromImplicitlyGroupedKernel(entry),
-                        KernelSpecialization.Empty
-                    )
-            ).PTXAssembly;
+            var description = EntryPointDescription.FromImplicitlyGroupedKernel(entry.MakeGenericMethod(kernel));
+            var compiled = (PTXCompiledKernel)backend.Compile(description, KernelSpecialization.Empty);
+            string ptx = compiled.PTXAssembly;
             Assert.Contains("st.", ptx, StringComparison.Ordinal);
             Assert.DoesNotMatch(DoubleInstruction(), ptx);
         });
@@ -59,13 +53,13 @@ public partial class GpuPathTests
     [Fact]
     public void TheComparisonCatchesADeviceThatIsWrong()
     {
-        using Device reference = Device.Open("cpu"),
-            lazy = new LazyDevice(),
-            comparing = new ComparingDevice(reference, lazy);
+        using var reference = Device.Open("cpu");
+        using var lazy = new LazyDevice();
+        using var comparing = new ComparingDevice(reference, lazy);
         ResamplingScheme.Systematic.Resample([0, 1, 2], comparing);
-        var launched = ((ComparingDevice)comparing).Results.Where(kernel => kernel.Launches > 0).ToArray();
+        var launched = comparing.Results.Where(kernel => kernel.Launches > 0).ToArray();
         Assert.Contains(launched, kernel => kernel.WrongIntegers > 0);
-        Assert.Contains(((ComparingDevice)comparing).Results, kernel => kernel.Launches == 0 && !kernel.Passed);
+        Assert.Contains(comparing.Results, kernel => kernel.Launches == 0 && !kernel.Passed);
     }
 
     [Theory]
@@ -81,60 +75,48 @@ public partial class GpuPathTests
     [Fact]
     public void TheGuardCatchesRacesAndOverruns()
     {
-        using var device = new GuardedDevice(1);
+        using var device = new GuardedDevice(span: 1);
         using var workspace = new Workspace(device);
         var values = workspace.Allocate<float>(Layout.Tile);
-        Assert.Contains(
-            "race",
-            Assert
-                .Throws<InvalidOperationException>(() => device.Launch(2, new CopyFloats(values, values.Skip(1))))
-                .Message,
-            StringComparison.Ordinal
-        );
-        Assert.Contains(
-            "outside",
-            Assert
-                .Throws<InvalidOperationException>(() => device.Launch(Layout.Tile + 1, new CopyFloats(values, values)))
-                .Message,
-            StringComparison.Ordinal
-        );
+        var overlapping = new CopyFloats(values, values.Skip(1));
+        var race = Assert.Throws<InvalidOperationException>(() => device.Launch(2, overlapping));
+        Assert.Contains("race", race.Message, StringComparison.Ordinal);
+
+        var inPlace = new CopyFloats(values, values);
+        var overrun = Assert.Throws<InvalidOperationException>(() => device.Launch(Layout.Tile + 1, inPlace));
+        Assert.Contains("outside", overrun.Message, StringComparison.Ordinal);
     }
 
     [SkippableFact]
     public void AWholeLocalizationOnOpenCLAgreesWithTheCpu()
     {
         using var device = Pocl.Open();
-        AssertSameSources(
-            device,
-            new DipoleSimulation(),
-            new LocalizationOptions
-            {
-                Particles = 100_000,
-                Selection = new Selection { From = 0, To = 0.22 },
-            }
-        );
+        var options = new LocalizationOptions
+        {
+            Particles = 100_000,
+            Selection = new Selection { From = 0, To = 0.22 },
+        };
+        AssertSameSources(device, new DipoleSimulation(), options);
     }
 
     [Fact]
     public void ATinyLocalizationOnTheSimulatorAgreesWithTheCpu()
     {
         using var device = Device.Open("simulator");
-        AssertSameSources(
-            device,
-            new DipoleSimulation
-            {
-                Dipoles = 1,
-                ChannelCount = 32,
-                SampleRate = 200,
-            },
-            new LocalizationOptions
-            {
-                Particles = 1000,
-                MaxDipoles = 2,
-                GridSpacing = 0.01,
-                Selection = new Selection { From = 0, To = 0.12 },
-            }
-        );
+        var simulation = new DipoleSimulation
+        {
+            Dipoles = 1,
+            ChannelCount = 32,
+            SampleRate = 200,
+        };
+        var options = new LocalizationOptions
+        {
+            Particles = 1000,
+            MaxDipoles = 2,
+            GridSpacing = 0.01,
+            Selection = new Selection { From = 0, To = 0.12 },
+        };
+        AssertSameSources(device, simulation, options);
     }
 
     [SkippableTheory]
@@ -142,39 +124,35 @@ public partial class GpuPathTests
     [InlineData("pocl")]
     public void EverySchemeGivesIdenticalAncestorsOnEveryDevice(string name)
     {
-        using Device device = name == "pocl" ? Pocl.Open() : Device.Open(name),
-            cpu = Device.Open("cpu");
+        using Device device = name == "pocl" ? Pocl.Open() : Device.Open(name);
+        using var cpu = Device.Open("cpu");
         var random = new HostRandom(3);
         double[] logs =
         [
             .. Enumerable.Range(0, 5003).Select(i => i % 7 == 0 ? double.NegativeInfinity : random.Normal()),
         ];
         Assert.All(ResamplingScheme.Names.Select(ResamplingScheme.Parse), scheme =>
-            Assert.Equal(scheme.Resample(logs, cpu, 9).Ancestors, scheme.Resample(logs, device, 9).Ancestors)
+            Assert.Equal(
+                scheme.Resample(logs, cpu, seed: 9).Ancestors,
+                scheme.Resample(logs, device, seed: 9).Ancestors
+            )
         );
     }
 
     private static void AssertSameSources(Device device, DipoleSimulation simulation, LocalizationOptions options)
     {
         using var cpu = Device.Open("cpu");
-        LocalizationResult expected = Localizer.Localize(simulation.Run(), options, cpu),
-            actual = Localizer.Localize(simulation.Run(), options, device);
-        Assert.NotEmpty(expected.Sources);
-        Assert.InRange(
-            new PositionScore(
-                [.. actual.Sources.Select(source => source.Position)],
-                [.. expected.Sources.Select(source => source.Position)]
-            ).Ospa,
-            0,
-            2e-4
-        );
+        var expected = Localizer.Localize(simulation.Run(), options, cpu);
+        var actual = Localizer.Localize(simulation.Run(), options, device);
+        Point3[] expectedPositions = [.. expected.Sources.Select(source => source.Position)];
+        Point3[] actualPositions = [.. actual.Sources.Select(source => source.Position)];
+        Assert.NotEmpty(expectedPositions);
+        Assert.InRange(new PositionScore(actualPositions, expectedPositions).Ospa, 0, 2e-4);
 
-        // Rounding sends the two filters down different random paths, so their own estimates agree only as two seeds would.
-        Assert.InRange(
-            expected.Sources.Min(source => source.Position.DistanceTo(actual.Filter!.Positions[0])),
-            0,
-            0.015
-        );
+        // Rounding sends the two filters down different random paths, so their own estimates agree only as two seeds
+        // would.
+        var strongest = actual.Filter!.Positions[0];
+        Assert.InRange(expectedPositions.Min(strongest.DistanceTo), 0, 0.015);
         Assert.InRange(actual.Filter!.LogEvidence / expected.Filter!.LogEvidence, 0.95, 1.05);
     }
 
@@ -184,7 +162,7 @@ public partial class GpuPathTests
     /// <summary>A faulty device, which runs nothing.</summary>
     private sealed class LazyDevice() : Device(new DeviceInfo("lazy", "", 1L << 30))
     {
-        private readonly Device host = Open("cpu", 1);
+        private readonly Device host = Open("cpu", threads: 1);
 
         internal override int Span => 1;
 

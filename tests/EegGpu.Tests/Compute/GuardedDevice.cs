@@ -5,16 +5,21 @@ using EegGpu.Kernels.Lanes;
 namespace EegGpu.Tests.Compute;
 
 /// <summary>
-/// Runs items one at a time, and fails on an access outside its buffer or on two items touching what one of them writes.
-/// A GPU's buffers share one heap, so a driver's own checks would see neither.
+/// Runs items one at a time, and fails on an access outside its buffer or on two items touching what one of them
+/// writes. A GPU's buffers share one heap, so a driver's own checks would see neither.
 /// </summary>
 internal sealed class GuardedDevice(int span) : Device(new DeviceInfo("guarded", "", 1L << 32))
 {
-    private readonly Device host = Open("cpu", 1);
+    // Accesses are tracked for each word of this size.
+    private const int WordBytes = 4;
+
+    private readonly Device host = Open("cpu", threads: 1);
     private readonly List<Block> blocks = [];
     private Block? recent;
-    private long launch,
-        item;
+
+    // Items are numbered on through all launches, so the marks of earlier launches need no clearing.
+    private long firstItemOfLaunch;
+    private long item;
 
     public HashSet<Type> Launched { get; } = [];
 
@@ -22,8 +27,10 @@ internal sealed class GuardedDevice(int span) : Device(new DeviceInfo("guarded",
 
     internal override long Allocate(long bytes)
     {
-        blocks.Add(new Block(host.Allocate(bytes), new long[bytes / 4], new long[bytes / 4]));
-        return blocks[^1].Start;
+        long start = host.Allocate(bytes);
+        long words = bytes / WordBytes;
+        blocks.Add(new Block(start, Writer: new long[words], Reader: new long[words]));
+        return start;
     }
 
     internal override void Free(long offset)
@@ -41,13 +48,14 @@ internal sealed class GuardedDevice(int span) : Device(new DeviceInfo("guarded",
     internal override void Launch<TKernel>(int items, in TKernel kernel)
     {
         Launched.Add(typeof(TKernel));
-        launch = ++item;
-        for (
-            int index = 0;
-            index < Padded<TKernel>(items);
-            index += TKernel.ItemPerLane ? VectorFloats.Count : 1, item++
-        )
+        item++;
+        firstItemOfLaunch = item;
+        int step = TKernel.ItemPerLane ? VectorFloats.Count : 1;
+        for (int index = 0; index < Padded<TKernel>(items); index += step)
+        {
             kernel.Run<VectorFloats, VectorInts, Memory>(new Memory(this, typeof(TKernel)), index);
+            item++;
+        }
     }
 
     private protected override void Close() => host.Dispose();
@@ -59,22 +67,27 @@ internal sealed class GuardedDevice(int span) : Device(new DeviceInfo("guarded",
             recent = blocks.Find(block => block.Holds(origin));
         if (recent is null || !recent.Holds(origin + offset) || !recent.Holds(origin + offset + bytes - 1))
             throw new InvalidOperationException($"{kernel.Name} reaches outside its buffer.");
-        for (long word = (origin + offset - recent.Start) / 4, end = word + bytes / 4; word < end; word++)
+        long first = (origin + offset - recent.Start) / WordBytes;
+        long end = first + bytes / WordBytes;
+        for (long word = first; word < end; word++)
         {
             if (ByAnother(recent.Writer[word]) || (writes && ByAnother(recent.Reader[word])))
                 throw new InvalidOperationException($"Two items of {kernel.Name} race.");
             if (writes)
                 recent.Writer[word] = item;
-            else if (recent.Reader[word] < launch)
+            else if (recent.Reader[word] < firstItemOfLaunch)
                 recent.Reader[word] = item;
         }
 
-        bool ByAnother(long who) => who >= launch && who != item;
+        bool ByAnother(long who) => who >= firstItemOfLaunch && who != item;
     }
 
+    /// <summary>
+    /// An allocation, with the item that last wrote each word and the first that read it in a launch.
+    /// </summary>
     private sealed record Block(long Start, long[] Writer, long[] Reader)
     {
-        public bool Holds(long address) => address >= Start && address < Start + 4L * Writer.Length;
+        public bool Holds(long address) => address >= Start && address < Start + (long)WordBytes * Writer.Length;
     }
 
     private readonly struct Memory(GuardedDevice device, Type kernel) : IMemory<VectorFloats, VectorInts>
@@ -84,25 +97,25 @@ internal sealed class GuardedDevice(int span) : Device(new DeviceInfo("guarded",
         public static ulong MultiplyHigh(ulong left, ulong right) => VectorMemory.MultiplyHigh(left, right);
 
         public T Read<T>(Buffer<T> buffer, int index)
-            where T : unmanaged => Real.Read(Guard(buffer, index, 1, false), index);
+            where T : unmanaged => Real.Read(Guard(buffer, index, count: 1, writes: false), index);
 
         public void Write<T>(Buffer<T> buffer, int index, T value)
-            where T : unmanaged => Real.Write(Guard(buffer, index, 1, true), index, value);
+            where T : unmanaged => Real.Write(Guard(buffer, index, count: 1, writes: true), index, value);
 
         public VectorFloats Load(Buffer<float> buffer, int first) =>
-            Real.Load(Guard(buffer, first, VectorFloats.Count, false), first);
+            Real.Load(Guard(buffer, first, VectorFloats.Count, writes: false), first);
 
         public VectorInts Load(Buffer<int> buffer, int first) =>
-            Real.Load(Guard(buffer, first, VectorFloats.Count, false), first);
+            Real.Load(Guard(buffer, first, VectorFloats.Count, writes: false), first);
 
         public void Store(Buffer<float> buffer, int first, VectorFloats values) =>
-            Real.Store(Guard(buffer, first, VectorFloats.Count, true), first, values);
+            Real.Store(Guard(buffer, first, VectorFloats.Count, writes: true), first, values);
 
         public void Store(Buffer<int> buffer, int first, VectorInts values) =>
-            Real.Store(Guard(buffer, first, VectorFloats.Count, true), first, values);
+            Real.Store(Guard(buffer, first, VectorFloats.Count, writes: true), first, values);
 
         public void Store(Buffer<Quad> buffer, int first, Quads<VectorFloats, VectorInts> values) =>
-            Real.Store(Guard(buffer, first, VectorFloats.Count, true), first, values);
+            Real.Store(Guard(buffer, first, VectorFloats.Count, writes: true), first, values);
 
         public VectorInts Gather(Buffer<int> buffer, VectorInts indices) =>
             Real.Gather(Guard(buffer, indices), indices);
@@ -114,20 +127,15 @@ internal sealed class GuardedDevice(int span) : Device(new DeviceInfo("guarded",
             where T : unmanaged
         {
             for (int lane = 0; lane < VectorFloats.Count; lane++)
-                Guard(buffer, indices.Value[lane], 1, false);
+                Guard(buffer, indices.Value[lane], count: 1, writes: false);
             return buffer;
         }
 
         private Buffer<T> Guard<T>(Buffer<T> buffer, int index, int count, bool writes)
             where T : unmanaged
         {
-            device.Touch(
-                kernel,
-                buffer.Start * Unsafe.SizeOf<T>(),
-                (long)index * Unsafe.SizeOf<T>(),
-                count * Unsafe.SizeOf<T>(),
-                writes
-            );
+            int size = Unsafe.SizeOf<T>();
+            device.Touch(kernel, origin: buffer.Start * size, offset: (long)index * size, bytes: count * size, writes);
             return buffer;
         }
     }

@@ -44,11 +44,9 @@ public class LaneTests
         var key = new RandomKey((long)high << 32 | low, (int)step, (int)use);
         Philox.Draw<VectorInts>(key, (int)item, (int)draw, out var wide);
         Philox.Draw<ThreadInt>(key, (int)item, (int)draw, out var one);
-        Assert.Equal(
-            [(int)a, (int)b, (int)c, (int)d],
-            new[] { wide.A.Value[1], wide.B.Value[1], wide.C.Value[2], wide.D.Value[3] }
-        );
-        Assert.Equal([(int)a, (int)b, (int)c, (int)d], new[] { one.A.Value, one.B.Value, one.C.Value, one.D.Value });
+        int[] expected = [(int)a, (int)b, (int)c, (int)d];
+        Assert.Equal(expected, new[] { wide.A.Value[1], wide.B.Value[1], wide.C.Value[2], wide.D.Value[3] });
+        Assert.Equal(expected, new[] { one.A.Value, one.B.Value, one.C.Value, one.D.Value });
     }
 
     [Fact]
@@ -59,57 +57,51 @@ public class LaneTests
     }
 
     [Fact]
-    public void LogHoldsItsStatedError() =>
-        Assert.InRange(
-            Sweep(-87, 88)
-                .Select(MathF.Exp)
-                .Concat(Sweep(0.5f, 2))
-                .Where(x => x != 1)
-                .Max(x => Math.Abs(Maths.Log(x).Value[0] / Math.Log(x) - 1)),
-            0,
-            3e-7
-        );
+    public void LogHoldsItsStatedError()
+    {
+        var wholeRange = Sweep(-87, 88).Select(MathF.Exp);
+        var arguments = wholeRange.Concat(Sweep(0.5f, 2)).Where(x => x != 1);
+        Assert.InRange(arguments.Max(x => Math.Abs(Maths.Log(x).Value[0] / Math.Log(x) - 1)), 0, 3e-7);
+    }
 
     [Fact]
-    public void SineAndCosineHoldTheirStatedError() =>
-        Assert.InRange(
-            Sweep(-0.5f, 0.5f)
-                .Max(x =>
-                    Math.Max(
-                        Math.Abs(Maths.Sin(x).Value[0] - double.SinPi(2.0 * x)),
-                        Math.Abs(Maths.Cos(x).Value[0] - double.CosPi(2.0 * x))
-                    )
-                ),
-            0,
-            6e-7
-        );
+    public void SineAndCosineHoldTheirStatedError()
+    {
+        Assert.InRange(Sweep(-0.5f, 0.5f).Max(LargerError), 0, 6e-7);
+
+        static double LargerError(float turns)
+        {
+            double sineError = Math.Abs(Maths.Sin(turns).Value[0] - double.SinPi(2.0 * turns));
+            double cosineError = Math.Abs(Maths.Cos(turns).Value[0] - double.CosPi(2.0 * turns));
+            return Math.Max(sineError, cosineError);
+        }
+    }
 
     [Fact]
     public void IntegerExponentialHoldsItsStatedError()
     {
         Assert.All(Sweep(0, 30), x =>
-            Assert.InRange(
-                FixedPoint<VectorFloats, VectorInts>.Decay(x).Value[0] - Math.Exp(-x) * FixedPoint.One,
-                -0.5 - 2e-6 * Math.Exp(-x) * FixedPoint.One,
-                0.5 + 2e-6 * Math.Exp(-x) * FixedPoint.One
-            )
-        );
+        {
+            double error = FixedPoint<VectorFloats, VectorInts>.Decay(x).Value[0] - Math.Exp(-x) * FixedPoint.One;
+            double tolerance = 0.5 + 2e-6 * Math.Exp(-x) * FixedPoint.One;
+            Assert.InRange(error, -tolerance, tolerance);
+        });
         Assert.Equal(FixedPoint.One, FixedPoint<VectorFloats, VectorInts>.Decay(0f).Value[0]);
         Assert.Equal(0, FixedPoint<VectorFloats, VectorInts>.Decay(float.NaN).Value[0]);
     }
 
     [Fact]
-    public void IntegerLogarithmMatchesTheRealOne() =>
-        Gen.Int.Sample(
-            word =>
-                Math.Abs(
-                    FixedPoint<VectorFloats, VectorInts>.Exponential(word).Value[0] / (double)(1 << 24)
-                        + Math.Log2(((word >>> 1) | 1) / Math.Pow(2, 31))
-                ) < 1e-6,
-            seed: "0000000000a1",
-            iter: 10_000,
-            threads: 1
-        );
+    public void IntegerLogarithmMatchesTheRealOne()
+    {
+        Gen.Int.Sample(Matches, seed: "0000000000a1", iter: 10_000, threads: 1);
+
+        static bool Matches(int word)
+        {
+            double uniform = ((word >>> 1) | 1) / Math.Pow(2, 31);
+            double exponential = FixedPoint<VectorFloats, VectorInts>.Exponential(word).Value[0] / (double)(1 << 24);
+            return Math.Abs(exponential + Math.Log2(uniform)) < 1e-6;
+        }
+    }
 
     [Fact]
     public void AThreadsWideProductMatchesTheProcessors() =>
@@ -129,28 +121,20 @@ public class LaneTests
         for (int i = 0; i < Count; i++)
         {
             Draws.Normals(new RandomKey(1, 0, RandomUse.Motion), i, 0, out var normals);
-            (columns[0][i], columns[1][i], columns[2][i], columns[3][i]) = (
-                normals.X.Value[0],
-                normals.Y.Value[0],
-                normals.Z.Value[0],
-                normals.W.Value[0]
-            );
+            columns[0][i] = normals.X.Value[0];
+            columns[1][i] = normals.Y.Value[0];
+            columns[2][i] = normals.Z.Value[0];
+            columns[3][i] = normals.W.Value[0];
         }
 
         // Kolmogorov's statistic, at a level of one in a thousand.
         Assert.All(columns, column =>
-            Assert.InRange(
-                column.Order().Select((x, i) => Math.Abs(Normal.CDF(0, 1, x) - (i + 0.5) / Count)).Max()
-                    * Math.Sqrt(Count),
-                0,
-                1.95
-            )
-        );
-        Assert.InRange(
-            (Correlation.PearsonMatrix(columns) - Dense.Identity(4)).Enumerate().Max(Math.Abs),
-            0,
-            4 / Math.Sqrt(Count)
-        );
+        {
+            var gaps = column.Order().Select((x, rank) => Math.Abs(Normal.CDF(0, 1, x) - (rank + 0.5) / Count));
+            Assert.InRange(gaps.Max() * Math.Sqrt(Count), 0, 1.95);
+        });
+        var offDiagonal = Correlation.PearsonMatrix(columns) - Dense.Identity(4);
+        Assert.InRange(offDiagonal.Enumerate().Max(Math.Abs), 0, 4 / Math.Sqrt(Count));
     }
 
     private static IEnumerable<float> Sweep(float from, float to) =>

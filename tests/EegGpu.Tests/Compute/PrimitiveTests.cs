@@ -12,7 +12,7 @@ public class PrimitiveTests
     [Fact]
     public void ReductionsAndScansAreRightAtEveryLength()
     {
-        using var device = Device.Open("cpu", 3);
+        using var device = Device.Open("cpu", threads: 3);
         var random = new HostRandom(1);
         foreach (int length in Lengths)
         {
@@ -21,26 +21,19 @@ public class PrimitiveTests
             var weights = new ParticleWeights(workspace, length);
 
             // What lies in the padding must not count.
-            device.Upload<float>(
-                [.. values, .. Enumerable.Repeat(1e9f, Layout.PadToTiles(length) - length)],
-                weights.Logs
-            );
+            var padding = Enumerable.Repeat(1e9f, Layout.PadToTiles(length) - length);
+            device.Upload<float>([.. values, .. padding], weights.Logs);
             var sum = workspace.Allocate<float>(1);
             new Reduction(workspace, length).Sum(new(weights.Logs, length, length), sum);
             weights.Normalize();
 
             Assert.InRange(workspace.Download(sum, 1)[0] / values.Sum(value => (double)value), 1 - 2e-6, 1 + 2e-6);
             Assert.Equal(values.Max(), workspace.Download(weights.Largest, 1)[0]);
-            long total = 0;
-            long[] expected =
-            [
-                0,
-                .. workspace
-                    .Download(weights.Integers.Values, length)
-                    .Chunk(Layout.Tile)
-                    .Select(tile => total += tile.Sum(weight => (long)weight)),
-            ];
-            Assert.Equal(expected, workspace.Download(weights.Integers.Offsets, expected.Length));
+
+            List<long> offsets = [0];
+            foreach (int[] tile in workspace.Download(weights.Integers.Values, length).Chunk(Layout.Tile))
+                offsets.Add(offsets[^1] + tile.Sum(weight => (long)weight));
+            Assert.Equal(offsets, workspace.Download(weights.Integers.Offsets, offsets.Count));
         }
     }
 
@@ -48,60 +41,49 @@ public class PrimitiveTests
     public void MatrixProductMatchesFloat64()
     {
         using var device = Device.Open("cpu");
-        Gen.Select(Gen.Int[1, 40], Gen.Int[1, 70], Gen.Int[1, 50])
-            .Sample(
-                (rows, inner, columns) =>
-                {
-                    var random = new HostRandom(rows * inner + columns);
-                    Matrix left = Matrix.Build.Dense(rows, inner, (_, _) => random.Normal()),
-                        right = Matrix.Build.Dense(inner, columns, (_, _) => random.Normal());
-                    using var workspace = new Workspace(device);
-                    int stride = Layout.PadToLanes(columns);
-                    var kernel = new MultiplyMatrices(
-                        workspace.Upload<float>(left.Transpose().ToPaddedColumns(inner)),
-                        inner,
-                        workspace.Upload<float>(right.Transpose().ToPaddedColumns(stride)),
-                        workspace.Allocate<float>(rows * stride),
-                        rows,
-                        inner,
-                        stride
-                    );
-                    device.Launch(kernel.Items, kernel);
-                    Close.Within(
-                        (left * right).Transpose().ToPaddedColumns(stride).Select(value => (double)value),
-                        workspace.Download(kernel.Product, rows * stride).Select(value => (double)value),
-                        2e-5
-                    );
-                },
-                seed: "0000000000a1",
-                threads: 1
+        Gen.Select(Gen.Int[1, 40], Gen.Int[1, 70], Gen.Int[1, 50]).Sample(Check, seed: "0000000000a1", threads: 1);
+
+        void Check(int rows, int inner, int columns)
+        {
+            var random = new HostRandom(rows * inner + columns);
+            var left = Matrix.Build.Dense(rows, inner, (_, _) => random.Normal());
+            var right = Matrix.Build.Dense(inner, columns, (_, _) => random.Normal());
+            using var workspace = new Workspace(device);
+            int stride = Layout.PadToLanes(columns);
+            var kernel = new MultiplyMatrices(
+                Left: workspace.Upload<float>(left.Transpose().ToPaddedColumns(inner)),
+                LeftStride: inner,
+                Right: workspace.Upload<float>(right.Transpose().ToPaddedColumns(stride)),
+                Product: workspace.Allocate<float>(rows * stride),
+                Rows: rows,
+                Inner: inner,
+                Columns: stride
             );
+            device.Launch(kernel.Items, kernel);
+
+            float[] expected = (left * right).Transpose().ToPaddedColumns(stride);
+            float[] actual = workspace.Download(kernel.Product, rows * stride);
+            Close.Within(expected.Select(value => (double)value), actual.Select(value => (double)value), 2e-5);
+        }
     }
 
     [Fact]
-    public void NearestPointsMatchBruteForce() =>
-        Gen.Select(Gen.Int[1, 400], Gen.Double[0, 1])
-            .Sample(
-                (count, flatness) =>
-                {
-                    var random = new HostRandom(count);
-                    Point3[] points =
-                    [
-                        .. Enumerable
-                            .Range(0, count)
-                            .Select(_ => new Point3(random.Normal(), random.Normal(), flatness * random.Normal())),
-                    ];
-                    var (target, nearest) = (
-                        random.Direction() * (4 * random.NextDouble()),
-                        new int[Math.Min(count, 9)]
-                    );
-                    new PointIndex(points).Find(target, nearest);
-                    Assert.Equal(
-                        Enumerable.Range(0, count).OrderBy(i => points[i].DistanceTo(target)).Take(nearest.Length),
-                        nearest
-                    );
-                },
-                seed: "0000000000a1",
-                threads: 1
-            );
+    public void NearestPointsMatchBruteForce()
+    {
+        Gen.Select(Gen.Int[1, 400], Gen.Double[0, 1]).Sample(Check, seed: "0000000000a1", threads: 1);
+
+        static void Check(int count, double flatness)
+        {
+            var random = new HostRandom(count);
+            var points = new Point3[count];
+            for (int i = 0; i < count; i++)
+                points[i] = new Point3(random.Normal(), random.Normal(), flatness * random.Normal());
+            var target = random.Direction() * (4 * random.NextDouble());
+
+            var nearest = new int[Math.Min(count, 9)];
+            new PointIndex(points).Find(target, nearest);
+            var byDistance = Enumerable.Range(0, count).OrderBy(i => points[i].DistanceTo(target));
+            Assert.Equal(byDistance.Take(nearest.Length), nearest);
+        }
+    }
 }

@@ -12,13 +12,17 @@ namespace EegGpu.Tests.Localization;
 /// </summary>
 public class ExactPosteriorTests
 {
-    private const int Points = 3,
-        Components = 5,
-        Stride = 16,
-        Steps = 4;
+    private const int Points = 3;
+    private const int Components = 5;
+    private const int Stride = 16;
+    private const int Steps = 4;
+    private const int MostDipoles = 2;
+
+    // The state of a history: three components of a moment for each slot.
+    private const int StateSize = 3 * MostDipoles;
 
     private static readonly Dynamics Dynamics = new(
-        MostDipoles: 2,
+        MostDipoles: MostDipoles,
         Birth: 0.4f,
         Death: 0.3f,
         Merge: 0.15f,
@@ -32,13 +36,7 @@ public class ExactPosteriorTests
     private static readonly Matrix Data = Matrix.Build.Dense(Components, Steps, (row, time) =>
         1.2 * (Gains[row, 0] - Gains[row, 7]) + 0.5 * Random.Normal()
     );
-    private static readonly Lazy<List<History>> Exact = new(() =>
-        Enumerable
-            .Range(0, Steps)
-            .Aggregate(new List<History> { new([], 1, Dense.Zeros(6, 1), Dense.Zeros(6, 6)) }, (histories, time) =>
-                [.. histories.SelectMany(Branch).Select(history => Observe(history, time))]
-            )
-    );
+    private static readonly Lazy<List<History>> Exact = new(EnumerateHistories);
 
     [Theory]
     [InlineData("systematic", BirthProposal.Uniform, 1)]
@@ -63,13 +61,11 @@ public class ExactPosteriorTests
         };
         var model = new DipoleModel(
             new GainTable(workspace.Upload<float>(Gains.ToPaddedColumns(Stride)), Points, Stride),
-            new Neighbourhood(workspace.Upload<int>([1, 2, 0, 2, 0, 1]), 2),
+            new Neighbourhood(workspace.Upload<int>([1, 2, 0, 2, 0, 1]), Count: 2),
             Dynamics
         );
-        var (filter, samples) = (
-            new DipoleFilter(workspace, model, options),
-            workspace.Upload<float>((-Data).ToPaddedColumns(Stride))
-        );
+        var filter = new DipoleFilter(workspace, model, options);
+        var samples = workspace.Upload<float>((-Data).ToPaddedColumns(Stride));
         filter.Restart();
         for (int time = 0; time < Steps; time++)
             filter.Step(time, samples.Skip(time * Stride));
@@ -78,128 +74,148 @@ public class ExactPosteriorTests
         // The tolerances below are several Monte Carlo errors at this effective size.
         Assert.InRange(posteriors.Min(posterior => posterior.EffectiveSize), 30_000, 3.01e6);
         double evidence = Exact.Value.Sum(history => history.Weight);
-        Assert.Equal(
-            Math.Log(evidence),
-            posteriors.Sum(posterior => posterior.LogTotalWeight - Math.Log(options.Particles)),
-            0.02
-        );
-        Close.Within(
-            Enumerable
-                .Range(0, 3)
-                .Select(count =>
-                    Exact.Value.Where(history => history.Places.Length == count).Sum(history => history.Weight)
-                    / evidence
-                ),
-            posteriors[^1].CountProbabilities,
-            0.01
-        );
+        double logEvidence = posteriors.Sum(posterior => posterior.LogTotalWeight - Math.Log(options.Particles));
+        Assert.Equal(Math.Log(evidence), logEvidence, 0.02);
 
-        // The expected number of dipoles at each point, and their summed moment along x.
-        double[] exact = new double[2 * Points],
-            found = new double[2 * Points];
-        foreach (var history in Exact.Value)
-            for (int slot = 0; slot < history.Places.Length; slot++)
-                Add(exact, history.Places[slot], history.Mean[3 * slot, 0], history.Weight / evidence);
-        int[] weights = workspace.Download(filter.Weights.Integers.Values, filter.Weights.Count),
-            counts = workspace.Download(filter.Particles.Counts, weights.Length);
-        var dipoles = workspace.Download(filter.Particles.Dipoles, 2 * filter.Particles.Stride);
-        double total = weights.Sum(weight => (long)weight);
-        for (int i = 0; i < weights.Length; i++)
-        for (int slot = 0; slot < counts[i]; slot++)
-            Add(
-                found,
-                dipoles[slot * filter.Particles.Stride + i].Index,
-                dipoles[slot * filter.Particles.Stride + i].X,
-                weights[i] / total
-            );
-        Close.Within(exact, found, 0.02);
-        Close.Within(
-            exact[..Points],
-            Enumerable
-                .Range(0, Points)
-                .Select(point =>
-                    posteriors[^1].Draws.ToArray().Count(dipole => dipole.Index == point)
-                    / (double)PosteriorRecorder.Draws
-                ),
-            0.1
-        );
+        var countProbabilities = Enumerable.Range(0, MostDipoles + 1).Select(count => WeightOfCount(count) / evidence);
+        Close.Within(countProbabilities, posteriors[^1].CountProbabilities, 0.01);
 
-        static void Add(double[] sums, int place, double moment, double weight) =>
-            (sums[place], sums[Points + place]) = (sums[place] + weight, sums[Points + place] + weight * moment);
+        var exact = ExactIntensity(evidence);
+        var found = ParticleIntensity(workspace, filter);
+        Close.Within(exact.Dipoles, found.Dipoles, 0.02);
+        Close.Within(exact.MomentsAlongX, found.MomentsAlongX, 0.02);
+
+        var draws = posteriors[^1].Draws.ToArray();
+        var drawn = Enumerable.Range(0, Points).Select(point => draws.Count(dipole => dipole.Index == point));
+        Close.Within(exact.Dipoles, drawn.Select(count => count / (double)PosteriorRecorder.Draws), 0.1);
     }
 
+    private static double WeightOfCount(int count) =>
+        Exact.Value.Where(history => history.Places.Length == count).Sum(history => history.Weight);
+
+    private static Intensity ExactIntensity(double evidence)
+    {
+        var intensity = new Intensity();
+        foreach (var history in Exact.Value)
+        {
+            for (int slot = 0; slot < history.Places.Length; slot++)
+                intensity.Add(history.Places[slot], history.Mean[3 * slot, 0], history.Weight / evidence);
+        }
+
+        return intensity;
+    }
+
+    private static Intensity ParticleIntensity(Workspace workspace, DipoleFilter filter)
+    {
+        int[] weights = workspace.Download(filter.Weights.Integers.Values, filter.Weights.Count);
+        int[] counts = workspace.Download(filter.Particles.Counts, weights.Length);
+        var dipoles = workspace.Download(filter.Particles.Dipoles, MostDipoles * filter.Particles.Stride);
+        double total = weights.Sum(weight => (long)weight);
+        var intensity = new Intensity();
+        for (int particle = 0; particle < weights.Length; particle++)
+        {
+            for (int slot = 0; slot < counts[particle]; slot++)
+            {
+                var dipole = dipoles[slot * filter.Particles.Stride + particle];
+                intensity.Add(dipole.Index, dipole.X, weights[particle] / total);
+            }
+        }
+
+        return intensity;
+    }
+
+    private static List<History> EnumerateHistories()
+    {
+        List<History> histories = [new([], Weight: 1, Dense.Zeros(StateSize, 1), Dense.Zeros(StateSize, StateSize))];
+        for (int time = 0; time < Steps; time++)
+            histories = [.. histories.SelectMany(Branch).Select(history => Observe(history, time))];
+        return histories;
+    }
+
+    /// <summary>Every way in which one step can go on: a death, a birth or neither, with every move.</summary>
     private static IEnumerable<History> Branch(History history)
     {
         int count = history.Places.Length;
-        double birth = count < 2 ? Dynamics.Birth : 0,
-            death = count > 0 ? Dynamics.Death : 0;
+        double birth = count < MostDipoles ? Dynamics.Birth : 0;
+        double death = count > 0 ? Dynamics.Death : 0;
         List<History> survivors = [history with { Weight = history.Weight * (1 - birth - death) }];
         for (int victim = 0; victim < count; victim++)
-            foreach (var (chance, inherited) in new[] { (Dynamics.Death - Dynamics.Merge, 0.0), (Dynamics.Merge, 1.0) })
-            {
-                int dead = victim;
-                var keep = Matrix.Build.Dense(6, 6, (row, column) => count == 2 && row < 3 && row == column % 3
-                        ? column / 3 == dead
-                            ? inherited
-                            : 1
-                        : 0);
-                survivors.Add(
-                    new History(
-                        [.. history.Places.Where((_, slot) => slot != dead)],
-                        history.Weight * chance / count,
-                        keep * history.Mean,
-                        keep * history.Covariance * keep.Transpose()
-                    )
-                );
-            }
+        {
+            survivors.Add(Kill(history, victim, chance: Dynamics.Death - Dynamics.Merge, inherited: 0));
+            survivors.Add(Kill(history, victim, chance: Dynamics.Merge, inherited: 1));
+        }
 
-        var births =
-            birth == 0
-                ? []
-                : Walk(history)
-                    .SelectMany(moved =>
-                        Enumerable
-                            .Range(0, Points)
-                            .Select(place => new History(
-                                [.. moved.Places, place],
-                                moved.Weight * birth / Points,
-                                moved.Mean,
-                                moved.Covariance + Noise(count, Dynamics.BirthMoment)
-                            ))
-                    );
+        var births = birth == 0 ? [] : Walk(history).SelectMany(moved => Births(moved, birth));
         return survivors.SelectMany(Walk).Concat(births);
     }
 
-    private static IEnumerable<History> Walk(History history) =>
-        Enumerable
-            .Range(0, history.Places.Length)
-            .Aggregate((IEnumerable<History>)[history], (histories, slot) =>
-                histories.SelectMany(before =>
-                    Enumerable
-                        .Range(0, Points)
-                        .Select(place => new History(
-                            [.. before.Places.Select((old, i) => i == slot ? place : old)],
-                            before.Weight * (place == before.Places[slot] ? 1 - Dynamics.Move : Dynamics.Move / 2),
-                            before.Mean,
-                            before.Covariance + Noise(slot, Dynamics.MomentStep)
-                        ))
-                )
-            );
+    /// <summary>A survivor takes the first slot, with its own moment and the inherited share of the victim's.</summary>
+    private static History Kill(History history, int victim, double chance, double inherited)
+    {
+        int count = history.Places.Length;
+        var keep = Dense.Zeros(StateSize, StateSize);
+        if (count == 2)
+        {
+            int survivor = 1 - victim;
+            for (int axis = 0; axis < 3; axis++)
+            {
+                keep[axis, 3 * survivor + axis] = 1;
+                keep[axis, 3 * victim + axis] = inherited;
+            }
+        }
+
+        return new History(
+            [.. history.Places.Where((_, slot) => slot != victim)],
+            history.Weight * chance / count,
+            keep * history.Mean,
+            keep * history.Covariance * keep.Transpose()
+        );
+    }
+
+    private static IEnumerable<History> Births(History history, double chance)
+    {
+        var covariance = history.Covariance + Noise(history.Places.Length, Dynamics.BirthMoment);
+        double weight = history.Weight * chance / Points;
+        for (int place = 0; place < Points; place++)
+            yield return new History([.. history.Places, place], weight, history.Mean, covariance);
+    }
+
+    /// <summary>Every combination of the dipoles' moves.</summary>
+    private static IEnumerable<History> Walk(History history)
+    {
+        List<History> histories = [history];
+        for (int slot = 0; slot < history.Places.Length; slot++)
+            histories = [.. histories.SelectMany(before => Moves(before, slot))];
+        return histories;
+    }
+
+    private static IEnumerable<History> Moves(History history, int slot)
+    {
+        var covariance = history.Covariance + Noise(slot, Dynamics.MomentStep);
+        for (int place = 0; place < Points; place++)
+        {
+            double chance = place == history.Places[slot] ? 1 - Dynamics.Move : Dynamics.Move / 2;
+            int[] places = [.. history.Places];
+            places[slot] = place;
+            yield return new History(places, history.Weight * chance, history.Mean, covariance);
+        }
+    }
 
     private static Matrix Noise(int slot, double spread) =>
-        Matrix.Build.DenseDiagonal(6, 6, i => i / 3 == slot ? spread * spread : 0);
+        Matrix.Build.DenseDiagonal(StateSize, StateSize, i => i / 3 == slot ? spread * spread : 0);
 
+    /// <summary>The Kalman filter's update by one sample.</summary>
     private static History Observe(History history, int time)
     {
-        var gains = Matrix.Build.Dense(Components, 6, (row, column) =>
-            column / 3 < history.Places.Length ? Gains[row, 3 * history.Places[column / 3] + column % 3] : 0
-        );
-        Matrix surprise = Data.ColumnRange(time, 1) - gains * history.Mean,
-            cross = gains * history.Covariance;
+        var gains = Dense.Zeros(Components, StateSize);
+        for (int slot = 0; slot < history.Places.Length; slot++)
+            gains.SetSubMatrix(0, 3 * slot, Gains.ColumnRange(3 * history.Places[slot], 3));
+
+        var surprise = Data.ColumnRange(time, 1) - gains * history.Mean;
+        var cross = gains * history.Covariance;
         var spread = (cross * gains.Transpose() + Dense.Identity(Components)).Cholesky();
-        double likelihood = Math.Exp(
-            -0.5 * ((surprise.Transpose() * spread.Solve(surprise))[0, 0] + spread.DeterminantLn)
-        );
+        double misfit = (surprise.Transpose() * spread.Solve(surprise))[0, 0];
+        double likelihood = Math.Exp(-0.5 * (misfit + spread.DeterminantLn));
         return new History(
             history.Places,
             history.Weight * likelihood,
@@ -208,5 +224,20 @@ public class ExactPosteriorTests
         );
     }
 
+    /// <summary>Where one history has left the dipoles, its weight, and the Gaussian of their moments.</summary>
     private sealed record History(int[] Places, double Weight, Matrix Mean, Matrix Covariance);
+
+    /// <summary>The expected number of dipoles at each point, and their summed moment along x.</summary>
+    private sealed class Intensity
+    {
+        public double[] Dipoles { get; } = new double[Points];
+
+        public double[] MomentsAlongX { get; } = new double[Points];
+
+        public void Add(int place, double moment, double weight)
+        {
+            Dipoles[place] += weight;
+            MomentsAlongX[place] += weight * moment;
+        }
+    }
 }

@@ -13,17 +13,13 @@ public class HeadTests : Scratch
         var cap = new SimulatedCap(64);
         Point3[] points = [.. cap.Head.Points.Where((_, i) => i % 61 == 0)];
         static double[] Coordinates(Point3 point) => [point.X, point.Y, point.Z];
-        Write(
-            "gains.json",
-            ForPython(
-                new
-                {
-                    Electrodes = cap.Positions.Select(Coordinates),
-                    Points = points.Select(Coordinates),
-                    Gains = cap.Head.GainsAt(points).AsColumnMajorArray(),
-                }
-            )
-        );
+        var given = new
+        {
+            Electrodes = cap.Positions.Select(Coordinates),
+            Points = points.Select(Coordinates),
+            Gains = cap.Head.GainsAt(points).AsColumnMajorArray(),
+        };
+        Write("gains.json", ForPython(given));
         Python(
             """
             import mne
@@ -31,9 +27,12 @@ public class HeadTests : Scratch
             names = [f'E{i}' for i in range(64)]
             info = mne.create_info(names, 1000.0, 'eeg')
             info.set_montage(mne.channels.make_dig_montage(dict(zip(names, given['electrodes'])), coord_frame='head'))
-            sphere = mne.make_sphere_model((0, 0, 0.04), 0.09, relative_radii=(0.87, 0.92, 1), sigmas=(0.33, 0.0042, 0.33))
-            space = mne.setup_volume_source_space(pos={'rr': given['points'], 'nn': np.tile([0., 0., 1.], (len(given['points']), 1))})
-            theirs = mne.make_forward_solution(info, None, space, sphere, meg=False)['sol']['data'].T.reshape(-1, 3 * 64)
+            sphere = mne.make_sphere_model(
+                (0, 0, 0.04), 0.09, relative_radii=(0.87, 0.92, 1), sigmas=(0.33, 0.0042, 0.33))
+            normals = np.tile([0., 0., 1.], (len(given['points']), 1))
+            space = mne.setup_volume_source_space(pos={'rr': given['points'], 'nn': normals})
+            forward = mne.make_forward_solution(info, None, space, sphere, meg=False)
+            theirs = forward['sol']['data'].T.reshape(-1, 3 * 64)
             error = np.linalg.norm(given['gains'].reshape(theirs.shape) - theirs) / np.linalg.norm(theirs)
             assert error < 1e-3, error
             """
@@ -46,13 +45,9 @@ public class HeadTests : Scratch
         var cap = new SimulatedCap(32);
         var gains = cap.Head.GainsAt([Sphere.Standard.Centre]);
         double top = gains[Array.FindIndex(cap.Channels, channel => channel.Label == "Cz"), 2];
-        Close.Within(
-            Enumerable
-                .Range(0, 3)
-                .SelectMany(axis => cap.Positions.Select(place => top * Sphere.Standard.Direction(place)[axis])),
-            gains.AsColumnMajorArray(),
-            1e-5 * top
-        );
+        Point3[] directions = [.. cap.Positions.Select(Sphere.Standard.Direction)];
+        var cosines = Enumerable.Range(0, 3).SelectMany(axis => directions.Select(direction => direction[axis]));
+        Close.Within(cosines.Select(cosine => top * cosine), gains.AsColumnMajorArray(), 1e-5 * top);
 
         // The skull lets through about two thirds of the 3 / (4 pi sigma R^2) of a uniform sphere.
         Assert.InRange(top / (3 / (4 * Math.PI * 0.33 * 0.09 * 0.09)), 0.6, 0.7);
@@ -61,9 +56,8 @@ public class HeadTests : Scratch
     [Fact]
     public void TheSphereFitsHalfAHead()
     {
-        var fitted = Sphere
-            .Fit([.. new SimulatedCap(32).Positions.Select(place => place * 1.1 + new Point3(0.003, -0.01, 0))])!
-            .Value;
+        Point3[] moved = [.. new SimulatedCap(32).Positions.Select(place => place * 1.1 + new Point3(0.003, -0.01, 0))];
+        var fitted = Sphere.Fit(moved)!.Value;
         Assert.InRange(fitted.Centre.DistanceTo(new Point3(0.003, -0.01, 0.044)), 0, 1e-9);
         Assert.Equal(0.099, fitted.Radius, 1e-9);
     }
@@ -72,29 +66,19 @@ public class HeadTests : Scratch
     public void AGivenLeadFieldIsJoinedByLabelAndInterpolated()
     {
         var cap = new SimulatedCap(64);
-        var coarse = new ThreeShellModel(Sphere.Standard, [.. cap.Positions.Reverse()], 0.007);
+        var coarse = new ThreeShellModel(Sphere.Standard, [.. cap.Positions.Reverse()], spacing: 0.007);
         var gains = new float[coarse.Points.Length, 3, 64];
         coarse.GainsAt(coarse.Points).ToPaddedColumns(64).CopyTo(gains.AsSpan<float>());
-        var head = new LeadField(
-            coarse.Points,
-            gains,
-            [.. cap.Channels.Reverse().Select(channel => channel.Label.ToUpperInvariant())]
-        );
+        string[] labels = [.. cap.Channels.Reverse().Select(channel => channel.Label.ToUpperInvariant())];
+        var options = new LocalizationOptions { Head = new LeadField(coarse.Points, gains, labels), Particles = 5000 };
+
         var recording = new DipoleSimulation { Dipoles = 2, SignalToNoise = 30 }.Run();
+        Channel[] unplaced = [.. recording.Channels.Select(channel => channel with { Position = null })];
         using var device = Device.Open("cpu");
-        var result = Localizer.Localize(
-            recording with
-            {
-                Channels = [.. recording.Channels.Select(channel => channel with { Position = null })],
-            },
-            new LocalizationOptions { Head = head, Particles = 5000 },
-            device
-        );
-        Assert.InRange(
-            new PositionScore([.. result.Sources.Select(source => source.Position)], recording.Truth!.Positions).Ospa,
-            0,
-            0.001
-        );
+        var result = Localizer.Localize(recording with { Channels = unplaced }, options, device);
+
+        Point3[] found = [.. result.Sources.Select(source => source.Position)];
+        Assert.InRange(new PositionScore(found, recording.Truth!.Positions).Ospa, 0, 0.001);
     }
 
     [Theory]
@@ -105,36 +89,32 @@ public class HeadTests : Scratch
     public void WhiteningKeepsTheTrueRankThroughFloat32(int removed, double offset, int rank)
     {
         var random = new HostRandom(2);
-        var basis = SignalSpace.Without(
-            64,
-            Enumerable.Range(0, removed).Select(_ => Enumerable.Range(0, 64).Select(_ => random.Normal()).ToArray())
-        );
-        var recording = new DipoleSimulation()
-            .Run()
-            .Change(volts =>
-                (basis * basis.Transpose() * Matrix.Build.DenseOfArray(volts))
-                    .Transpose()
-                    .AsColumnMajorArray()
-                    .CopyTo(volts.AsSpan<double>())
-            )
-            .Change((channel, _, value) => (float)(value + offset * Math.Sin(channel)));
-        Assert.Equal(rank, new InverseProblem(recording, new LocalizationOptions(), HostThreads.One).Whitener.Rank);
+        var basis = SignalSpace.Without(64, Enumerable.Range(0, removed).Select(_ => RandomPattern()));
+        var projected = new DipoleSimulation().Run().Change(Project);
+        var rounded = projected.Change((channel, _, value) => (float)(value + offset * Math.Sin(channel)));
+        Assert.Equal(rank, new InverseProblem(rounded, new LocalizationOptions(), HostThreads.One).Whitener.Rank);
+
+        double[] RandomPattern() => [.. Enumerable.Range(0, 64).Select(_ => random.Normal())];
+
+        void Project(double[,] volts)
+        {
+            var kept = basis * basis.Transpose() * Matrix.Build.DenseOfArray(volts);
+            kept.Transpose().AsColumnMajorArray().CopyTo(volts.AsSpan<double>());
+        }
     }
 
     [Fact]
     public void AShortBaselineStillWhitensNewNoise()
     {
         // 20 samples for 63 dimensions: the plain covariance cannot even be inverted.
-        var problem = new InverseProblem(
-            new DipoleSimulation
-            {
-                Dipoles = 0,
-                SampleRate = 200,
-                Duration = 2,
-            }.Run(),
-            new LocalizationOptions { Selection = new Selection { From = 0 } },
-            HostThreads.One
-        );
+        var recording = new DipoleSimulation
+        {
+            Dipoles = 0,
+            SampleRate = 200,
+            Duration = 2,
+        }.Run();
+        var options = new LocalizationOptions { Selection = new Selection { From = 0 } };
+        var problem = new InverseProblem(recording, options, HostThreads.One);
         Assert.Equal(63, problem.Whitener.Rank);
         Assert.InRange(problem.Whitened.Energy() / (63 * 400), 0.8, 1.2);
     }
@@ -143,16 +123,13 @@ public class HeadTests : Scratch
     public void ACovarianceOfTheWrongScaleIsWarnedOf()
     {
         var recording = new DipoleSimulation { Dipoles = 0 }.Run();
-        List<string> Warnings(double spread) =>
-            new InverseProblem(
-                recording,
-                new LocalizationOptions
-                {
-                    Noise = new NoiseCovariance(recording.Labels, (Dense.Identity(64) * spread * spread).ToArray()),
-                },
-                HostThreads.One
-            ).Warnings;
-        Assert.Empty(Warnings(5e-7));
-        Assert.Contains("whitened baseline", Assert.Single(Warnings(2e-6)), StringComparison.Ordinal);
+        Assert.Empty(Warnings(spread: 5e-7));
+        Assert.Contains("whitened baseline", Assert.Single(Warnings(spread: 2e-6)), StringComparison.Ordinal);
+
+        List<string> Warnings(double spread)
+        {
+            var noise = new NoiseCovariance(recording.Labels, (Dense.Identity(64) * spread * spread).ToArray());
+            return new InverseProblem(recording, new LocalizationOptions { Noise = noise }, HostThreads.One).Warnings;
+        }
     }
 }

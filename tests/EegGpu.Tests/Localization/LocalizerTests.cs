@@ -13,18 +13,15 @@ public class LocalizerTests
     public void FourDipolesAreFoundWithTheirWaveforms()
     {
         var recording = new DipoleSimulation().Run();
-        var (result, truth) = (Localize(recording, new LocalizationOptions()), recording.Truth!);
+        var result = Localize(recording, new LocalizationOptions());
+        var truth = recording.Truth!;
         Assert.InRange(Score(result, recording).Ospa, 0, 0.0015);
         Assert.InRange(new PositionScore(result.Filter!.Positions, truth.Positions).Rmse, 0, 0.0044);
         Assert.Equal(result.Sources.OrderByDescending(source => source.Power), result.Sources);
         for (int i = 0; i < 4; i++)
         {
             var source = result.Sources.MinBy(found => found.Position.DistanceTo(truth.Positions[i]))!;
-            var strength = Enumerable
-                .Range(0, 400)
-                .Select(time =>
-                    new Point3(truth.Moments![i, 0, time], truth.Moments[i, 1, time], truth.Moments[i, 2, time]).Length
-                );
+            var strength = Enumerable.Range(0, 400).Select(time => MomentAt(truth.Moments!, i, time).Length);
             Assert.InRange(Close.RelativeError(strength, source.Waveform), 0, 0.12);
         }
     }
@@ -32,27 +29,24 @@ public class LocalizerTests
     [Fact]
     public void TheUncertaintyIsCalibrated()
     {
-        double[] ratios =
-        [
-            .. Enumerable
-                .Range(1, 16)
-                .Select(seed =>
-                {
-                    var recording = new DipoleSimulation
-                    {
-                        Dipoles = 1,
-                        SignalToNoise = 10,
-                        ChannelCount = 32,
-                        SampleRate = 500,
-                        Seed = seed,
-                    }.Run();
-                    var source = Assert.Single(
-                        Localize(recording, Quick with { Particles = 1000, GridSpacing = 0.01 }).Sources
-                    );
-                    return Math.Pow(source.Position.DistanceTo(recording.Truth!.Positions[0]) / source.Uncertainty, 2);
-                }),
-        ];
-        Assert.InRange(Math.Sqrt(ratios.Average()), 0.65, 1.4);
+        List<double> squaredRatios = [];
+        for (int seed = 1; seed <= 16; seed++)
+        {
+            var recording = new DipoleSimulation
+            {
+                Dipoles = 1,
+                SignalToNoise = 10,
+                ChannelCount = 32,
+                SampleRate = 500,
+                Seed = seed,
+            }.Run();
+            var result = Localize(recording, Quick with { Particles = 1000, GridSpacing = 0.01 });
+            var source = Assert.Single(result.Sources);
+            double error = source.Position.DistanceTo(recording.Truth!.Positions[0]);
+            squaredRatios.Add(Math.Pow(error / source.Uncertainty, 2));
+        }
+
+        Assert.InRange(Math.Sqrt(squaredRatios.Average()), 0.65, 1.4);
     }
 
     [Theory]
@@ -67,14 +61,15 @@ public class LocalizerTests
             Travel = 0.04,
             Seed = seed,
         }.Run();
-        double[,,] found = Localize(recording, Quick).Filter!.Tracks,
-            truth = recording.Truth!.Tracks!;
-        var errors = Enumerable
-            .Range(100, 300)
-            .Select(time =>
-                Math.Sqrt(Enumerable.Range(0, 3).Sum(axis => Math.Pow(found[time, 0, axis] - truth[time, 0, axis], 2)))
-            );
+        double[,,] found = Localize(recording, Quick).Filter!.Tracks;
+        double[,,] truth = recording.Truth!.Tracks!;
+        var errors = Enumerable.Range(100, 300).Select(time => FirstAt(found, time).DistanceTo(FirstAt(truth, time)));
+
+        // A sample without a dipole counts as a metre off.
         Assert.InRange(errors.Select(error => double.IsNaN(error) ? 1 : error).Median(), 0, 0.008);
+
+        static Point3 FirstAt(double[,,] tracks, int time) =>
+            new(tracks[time, 0, 0], tracks[time, 0, 1], tracks[time, 0, 2]);
     }
 
     [Theory]
@@ -97,10 +92,8 @@ public class LocalizerTests
     {
         var plain = new DipoleSimulation { Dipoles = 2, SampleRate = rate }.Run();
         var volts = plain.Read(0, (int)plain.SampleCount);
-        var result = Localize(
-            plain.Change((channel, time, value) => gain * (value - volts[5, time]) + 1e-3 * channel),
-            Quick
-        );
+        var changed = plain.Change((channel, time, value) => gain * (value - volts[5, time]) + 1e-3 * channel);
+        var result = Localize(changed, Quick);
         Assert.InRange(Score(result, plain).Ospa, 0, 0.002);
         Assert.InRange(new PositionScore(result.Filter!.Positions, plain.Truth!.Positions).Rmse, 0, 0.01);
         Assert.InRange(result.Options.StrengthStep!.Value / gain / Math.Sqrt(1000 / rate), 1e-9, 5e-9);
@@ -126,14 +119,8 @@ public class LocalizerTests
     public void KMeansFindsTwoClearSources()
     {
         var recording = new DipoleSimulation { Dipoles = 2, Seed = 2 }.Run();
-        Assert.InRange(
-            new PositionScore(
-                Localize(recording, Quick with { Clustering = Clustering.KMeans }).Filter!.Positions,
-                recording.Truth!.Positions
-            ).Rmse,
-            0,
-            0.008
-        );
+        var result = Localize(recording, Quick with { Clustering = Clustering.KMeans });
+        Assert.InRange(new PositionScore(result.Filter!.Positions, recording.Truth!.Positions).Rmse, 0, 0.008);
     }
 
     [Fact]
@@ -152,7 +139,7 @@ public class LocalizerTests
     [InlineData("partial-stratified")]
     public void AStepAllocatesNothing(string scheme)
     {
-        using var device = Device.Open("cpu", 2);
+        using var device = Device.Open("cpu", threads: 2);
         using var workspace = new Workspace(device);
         var options = Quick with
         {
@@ -160,27 +147,21 @@ public class LocalizerTests
             EssThreshold = 0.5,
             GridSpacing = 0.01,
         };
-        var setup = new FilterSetup(
-            workspace,
-            new InverseProblem(new DipoleSimulation().Run(), options, HostThreads.One),
-            options
-        );
+        var problem = new InverseProblem(new DipoleSimulation().Run(), options, HostThreads.One);
+        var setup = new FilterSetup(workspace, problem, options);
         var filter = new DipoleFilter(workspace, setup.Model, setup.Options);
         filter.Restart();
 
         // The runtime itself allocates now and then, as when it first compiles a path or a worker first sleeps.
-        Assert.Equal(
-            0,
-            Enumerable
-                .Range(0, 4)
-                .Min(round =>
-                {
-                    long before = GC.GetAllocatedBytesForCurrentThread();
-                    for (int step = 0; step < 8; step++)
-                        filter.Step(8 * round + step, setup.Samples);
-                    return GC.GetAllocatedBytesForCurrentThread() - before;
-                })
-        );
+        Assert.Equal(0, Enumerable.Range(0, 4).Min(BytesAllocated));
+
+        long BytesAllocated(int round)
+        {
+            long before = GC.GetAllocatedBytesForCurrentThread();
+            for (int step = 0; step < 8; step++)
+                filter.Step(8 * round + step, setup.Samples);
+            return GC.GetAllocatedBytesForCurrentThread() - before;
+        }
     }
 
     [Fact]
@@ -195,11 +176,8 @@ public class LocalizerTests
             Noise = noise,
             Selection = new Selection { Baseline = new TimeRange(0.2, 0.29) },
         };
-        Assert.Contains(
-            "vanished at sample 8",
-            Assert.Throws<InputException>(() => Localize(recording, options)).Message,
-            StringComparison.Ordinal
-        );
+        var refusal = Assert.Throws<InputException>(() => Localize(recording, options));
+        Assert.Contains("vanished at sample 8", refusal.Message, StringComparison.Ordinal);
     }
 
     [Fact]
@@ -207,12 +185,15 @@ public class LocalizerTests
     {
         // Greedy pairing would take the 1 mm pair and leave a 9 mm one.
         var score = new PositionScore(
-            [new(0.004, 0, 0), new(0.009, 0, 0), new(1, 0, 0)],
-            [new(0, 0, 0), new(0.005, 0, 0)]
+            found: [new(0.004, 0, 0), new(0.009, 0, 0), new(1, 0, 0)],
+            truth: [new(0, 0, 0), new(0.005, 0, 0)]
         );
         Assert.Equal(0.004, score.Rmse, 1e-12);
         Assert.Equal((0.008 + 0.03) / 3, score.Ospa, 1e-12);
     }
+
+    private static Point3 MomentAt(double[,,] moments, int source, int time) =>
+        new(moments[source, 0, time], moments[source, 1, time], moments[source, 2, time]);
 
     private static PositionScore Score(LocalizationResult result, Recording recording) =>
         new([.. result.Sources.Select(source => source.Position)], recording.Truth!.Positions);

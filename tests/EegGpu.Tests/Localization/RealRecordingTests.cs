@@ -18,23 +18,10 @@ public class RealRecordingTests : Scratch
     )
     {
         object[] head = useBem ? ["--head", Needs.Recording("hdf5/sample-head.h5")] : [];
-        Run([
-                "localize",
-                Needs.Recording($"hdf5/{side}-visual.h5"),
-                "--from",
-                0.08,
-                "--to",
-                0.11,
-                "-o",
-                In("out.h5"),
-                .. head,
-            ])
-            .Succeeded();
-        Assert.InRange(
-            (Numbers(In("out.h5"), "sources/positions").ToPoints()[0] * 1000).DistanceTo(new Point3(x, y, z)),
-            0,
-            millimetres
-        );
+        string file = Needs.Recording($"hdf5/{side}-visual.h5");
+        Run(["localize", file, "--from", 0.08, "--to", 0.11, "-o", In("out.h5"), .. head]).Succeeded();
+        var strongest = Numbers(In("out.h5"), "sources/positions").ToPoints()[0] * 1000;
+        Assert.InRange(strongest.DistanceTo(new Point3(x, y, z)), 0, millimetres);
     }
 
     [SkippableFact]
@@ -44,10 +31,9 @@ public class RealRecordingTests : Scratch
         var trials = recording.Cut(new Selection { Event = "square" });
         var average = trials.Average(removeOffset: true);
         var (channel, time, peak) = average.Data.EnumerateIndexed().MaxBy(entry => entry.Item3);
-        Assert.Equal(
-            (80, "F4", 391),
-            (average.TrialCount, trials.Labels[channel], Math.Round(average.Times[time] * 1000))
-        );
+        Assert.Equal(80, average.TrialCount);
+        Assert.Equal("F4", trials.Labels[channel]);
+        Assert.Equal(391, Math.Round(average.Times[time] * 1000));
         Assert.Equal(33.6e-6, peak, 0.3e-6);
     }
 
@@ -55,14 +41,9 @@ public class RealRecordingTests : Scratch
     public void TheTargetTaskIsLocalizedAveragedAndContinuous()
     {
         string file = Needs.Recording("hdf5/target-task.h5");
-        Assert.InRange(
-            (double)
-                Run("localize", file, "--event", "square", "--particles", 5000, "--json").Succeeded().Json[
-                    "variance_explained"
-                ]!,
-            0.5,
-            1
-        );
+        var averaged = Run("localize", file, "--event", "square", "--particles", 5000, "--json").Succeeded();
+        Assert.InRange((double)averaged.Json["variance_explained"]!, 0.5, 1);
+
         Run("localize", file, "--particles", 200, "--births", "uniform", "-o", In("out.h5")).Succeeded();
         Assert.Equal(30_504, Numbers(In("out.h5"), "filter/ess").Count(size => size >= 0.999));
     }

@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using EegGpu.Resampling;
 using EegGpu.Resampling.Studies;
 using EegGpu.Simulation;
@@ -9,16 +10,8 @@ public class LaboratoryTests : Scratch
     [Fact]
     public void TheUsersWeightsGiveMeanOffspringAndATable()
     {
-        Run(
-                "resampling",
-                "--weights",
-                Write("w.txt", "weight\r\n1\r\n\r\n3 # heavy\r\n0\r\n4e0\r\n"),
-                "--repeats",
-                2000,
-                "-o",
-                In("out.h5")
-            )
-            .Succeeded();
+        string weights = Write("w.txt", "weight\r\n1\r\n\r\n3 # heavy\r\n0\r\n4e0\r\n");
+        Run("resampling", "--weights", weights, "--repeats", 2000, "-o", In("out.h5")).Succeeded();
         foreach (string name in ResamplingScheme.Names.Except(["minimum-variance"]))
             Close.Within([0.5, 1.5, 0, 2], Numbers(In("out.h5"), $"resampling/{name}/mean_offspring"), 0.09);
         string[] table = File.ReadAllLines(In("out.csv"));
@@ -29,17 +22,9 @@ public class LaboratoryTests : Scratch
     [Fact]
     public void AShortChainIsBiasedAndSaysSo()
     {
-        var outcome = Run(
-                "resampling",
-                "--spreads",
-                2,
-                "--particles",
-                2000,
-                "--schemes",
-                "metropolis:4,multinomial",
-                "--json"
-            )
-            .Succeeded();
+        const string Schemes = "metropolis:4,multinomial";
+        var outcome = Run("resampling", "--spreads", 2, "--particles", 2000, "--schemes", Schemes, "--json");
+        outcome.Succeeded();
         Assert.Contains("metropolis is biased", outcome.Error, StringComparison.Ordinal);
         Assert.True((double)outcome.Json["rows"]![0]!["squared_bias"]! > 1);
         Assert.InRange((double)outcome.Json["rows"]![1]!["squared_bias"]!, -0.05, 0.05);
@@ -54,25 +39,16 @@ public class LaboratoryTests : Scratch
             ChannelCount = 32,
             SampleRate = 250,
         }.Run();
-        object[] options =
-        [
-            "--particles",
-            3000,
-            "--schemes",
-            "systematic,multinomial,branching",
-            "--repeats",
-            2,
-            "--to",
-            0.12,
-            "--json",
-        ];
-        var rows = Run(["resampling", Save(simulation), .. options]).Succeeded().Json["rows"]!.AsArray();
+        const string Schemes = "systematic,multinomial,branching";
+        object[] options = ["--particles", 3000, "--schemes", Schemes, "--repeats", 2, "--to", 0.12, "--json"];
+        JsonArray Rows(Recording recording) =>
+            Run(["resampling", Save(recording), .. options]).Succeeded().Json["rows"]!.AsArray();
+
+        var rows = Rows(simulation);
         Assert.All(rows, row => Assert.InRange((double)row!["rmse"]!, 0, 0.01));
         Assert.True((double)rows[1]!["sampling_variance"]! > 2 * (double)rows[0]!["sampling_variance"]!);
 
-        var blind = Run(["resampling", Save(simulation with { Truth = null }), .. options]).Succeeded().Json["rows"]![
-            0
-        ]!;
+        var blind = Rows(simulation with { Truth = null })[0]!;
         Assert.Null(blind["rmse"]);
         Assert.Equal((double)rows[0]!["log_evidence"]!, (double)blind["log_evidence"]!);
     }
@@ -86,22 +62,24 @@ public class LaboratoryTests : Scratch
             [Row("near", 1.5, 4.8, 9.1, 3), Row("best", 1, 5, 9, 3), Row("far", 2, 6.1, 9.9, 4)],
             Metric.Ospa
         );
-        Assert.Equal(
-            ("best", "near", "far"),
-            (ranking.Best, ranking.Indistinguishable.Single(), ranking.Worse.Single())
-        );
+        Assert.Equal("best", ranking.Best);
+        Assert.Equal("near", Assert.Single(ranking.Indistinguishable));
+        Assert.Equal("far", Assert.Single(ranking.Worse));
     }
 
     [SkippableFact]
     public void IntervalsAndTestsMatchSciPy()
     {
-        double[] first = [1, 4, 2, 8, 5],
-            second = [2, 4.5, 4, 8.2, 7];
+        double[] first = [1, 4, 2, 8, 5];
+        double[] second = [2, 4.5, 4, 8.2, 7];
         Python(
             """
             from scipy import stats
             a, b = [1, 4, 2, 8, 5], [2, 4.5, 4, 8.2, 7]
-            expected = [stats.t.ppf(0.975, 4) * stats.sem(a), stats.ttest_rel(a, b).pvalue, stats.ranksums(a, b[:1] + b[3:], alternative='greater').pvalue]
+            margin = stats.t.ppf(0.975, 4) * stats.sem(a)
+            paired = stats.ttest_rel(a, b).pvalue
+            rank_sum = stats.ranksums(a, b[:1] + b[3:], alternative='greater').pvalue
+            expected = [margin, paired, rank_sum]
             assert_allclose(np.array(args, float), expected, rtol=1e-6)
             """,
             Estimate.Of(first).Margin,

@@ -38,13 +38,17 @@ public sealed class SchemeTests : IDisposable
     [InlineData("metropolis")]
     [InlineData("megopolis")]
     public void MeanOffspringIsNTimesTheWeight(string name) =>
-        Assert.InRange(WorstDeviation(ResamplingScheme.Parse(name), 203, 1, 3000), 0, 5);
+        Assert.InRange(WorstDeviation(ResamplingScheme.Parse(name), count: 203, pool: 1, repeats: 3000), 0, 5);
 
     [Theory]
     [MemberData(nameof(Unbiased))]
     [Trait("Category", "Large")]
     public void MeanOffspringIsNTimesTheWeightAtTenMillion(string name) =>
-        Assert.InRange(WorstDeviation(ResamplingScheme.Parse(name), 10_000_000, 100_000, 1), 0, 5);
+        Assert.InRange(
+            WorstDeviation(ResamplingScheme.Parse(name), count: 10_000_000, pool: 100_000, repeats: 1),
+            0,
+            5
+        );
 
     [Fact]
     public void BiasedSchemesFailThatTest()
@@ -53,62 +57,69 @@ public sealed class SchemeTests : IDisposable
         var flattened = ResamplingScheme.Custom("flattened", (weights, ancestors, random) =>
         {
             double[] powers = [.. weights.ToArray().Select(weight => Math.Pow(weight, 0.95))];
-            double stride = powers.Sum() / powers.Length,
-                point = random.NextDouble() * stride,
-                reach = powers[0];
-            for (int child = 0, parent = 0; child < ancestors.Length; ancestors[child++] = parent, point += stride)
+            double stride = powers.Sum() / powers.Length;
+            double point = random.NextDouble() * stride;
+            double reach = powers[0];
+            int parent = 0;
+            for (int child = 0; child < ancestors.Length; child++)
+            {
                 while (reach < point && parent < powers.Length - 1)
-                    reach += powers[++parent];
+                {
+                    parent++;
+                    reach += powers[parent];
+                }
+
+                ancestors[child] = parent;
+                point += stride;
+            }
         });
-        Assert.True(WorstDeviation(flattened, 203, 1, 3000) > 5);
-        Assert.True(WorstDeviation(flattened, 1_000_000, 10_000, 1) > 5);
-        Assert.True(WorstDeviation(ResamplingScheme.Parse("minimum-variance"), 203, 1, 3000) > 5);
-        Assert.True(WorstDeviation(ResamplingScheme.Parse("metropolis:2"), 203, 1, 3000) > 5);
+        Assert.True(WorstDeviation(flattened, count: 203, pool: 1, repeats: 3000) > 5);
+        Assert.True(WorstDeviation(flattened, count: 1_000_000, pool: 10_000, repeats: 1) > 5);
+        Assert.True(WorstDeviation(ResamplingScheme.Parse("minimum-variance"), count: 203, pool: 1, repeats: 3000) > 5);
+        Assert.True(WorstDeviation(ResamplingScheme.Parse("metropolis:2"), count: 203, pool: 1, repeats: 3000) > 5);
     }
 
     [Theory]
-    [InlineData("multinomial", 1)]
-    [InlineData("systematic", 0)]
-    [InlineData("branching", 0)]
-    [InlineData("residual", 2)]
-    public void VarianceHasItsClosedForm(string name, int form)
+    [InlineData("multinomial")]
+    [InlineData("systematic")]
+    [InlineData("branching")]
+    [InlineData("residual")]
+    public void VarianceHasItsClosedForm(string name)
     {
-        double[] logs = LogNormal(500, 1),
-            expected = OffspringTally.Expected(logs),
-            fractions = [.. expected.Select(share => share % 1)];
-        double closed = form switch
+        double[] logs = LogNormal(500, spread: 1);
+        double[] expected = OffspringTally.Expected(logs);
+        double[] fractions = [.. expected.Select(share => share % 1)];
+        double closed = name switch
         {
-            0 => fractions.Average(fraction => fraction * (1 - fraction)),
-            1 => expected.Average(share => share * (1 - share / 500)),
-            _ => fractions.Average(fraction => fraction * (1 - fraction / fractions.Sum())),
+            "multinomial" => expected.Average(share => share * (1 - share / 500)),
+            "residual" => fractions.Average(fraction => fraction * (1 - fraction / fractions.Sum())),
+
+            // The others round each share up or down.
+            _ => fractions.Average(fraction => fraction * (1 - fraction)),
         };
-        Assert.InRange(Tally(ResamplingScheme.Parse(name), logs, 1000).Variance / closed, 0.98, 1.02);
+        Assert.InRange(Tally(ResamplingScheme.Parse(name), logs, repeats: 1000).Variance / closed, 0.98, 1.02);
     }
 
     [Theory]
     [MemberData(nameof(All))]
-    public void ChildrenAreValidForAnyWeights(string name) =>
-        Gen.Select(AnyWeights, Gen.Long)
-            .Sample(
-                (logs, seed) =>
-                {
-                    // A chain long enough for its bound leaves a zero weight with a chance under 1%.
-                    bool isChain = name.EndsWith("polis", StringComparison.Ordinal);
-                    var children = ResamplingScheme.Parse(isChain ? $"{name}:2000" : name).Resample(logs, device, seed);
-                    Assert.All(children.Ancestors, ancestor => Assert.InRange(ancestor, 0, logs.Length - 1));
-                    Assert.InRange(
-                        children.Ancestors.Count(ancestor => logs[ancestor] == Zero),
-                        0,
-                        isChain ? 2 + 0.02 * logs.Length : 0
-                    );
-                    if (name == "branching")
-                        return;
-                    Assert.Equal(logs.Length, children.Ancestors.Count);
-                    Assert.Equal(logs.Length, children.Weights.Sum(), 1e-3);
-                },
-                seed: "0000000000a1",
-                threads: 1
-            );
+    public void ChildrenAreValidForAnyWeights(string name)
+    {
+        // A chain long enough for its bound leaves a zero weight with a chance under 1%.
+        var scheme = ResamplingScheme.Parse(IsChain(name) ? $"{name}:2000" : name);
+        Gen.Select(AnyWeights, Gen.Long).Sample(Check, seed: "0000000000a1", threads: 1);
+
+        void Check(double[] logs, long seed)
+        {
+            var children = scheme.Resample(logs, device, seed);
+            Assert.All(children.Ancestors, ancestor => Assert.InRange(ancestor, 0, logs.Length - 1));
+            int ofZeroWeight = children.Ancestors.Count(ancestor => logs[ancestor] == Zero);
+            Assert.InRange(ofZeroWeight, 0, IsChain(name) ? 2 + 0.02 * logs.Length : 0);
+            if (name == "branching")
+                return;
+            Assert.Equal(logs.Length, children.Ancestors.Count);
+            Assert.Equal(logs.Length, children.Weights.Sum(), 1e-3);
+        }
+    }
 
     [Theory]
     [MemberData(nameof(All))]
@@ -117,7 +128,7 @@ public sealed class SchemeTests : IDisposable
         foreach (int count in new[] { 1, 2, 17, 1000 })
         {
             double[] logs = [.. Enumerable.Range(0, count).Select(i => i == count / 2 ? -1e6 : Zero)];
-            bool isChain = name.EndsWith("polis", StringComparison.Ordinal);
+            bool isChain = IsChain(name);
             var ancestors = ResamplingScheme.Parse(isChain ? $"{name}:10000" : name).Resample(logs, device).Ancestors;
             Assert.Equal(count, ancestors.Count);
             Assert.InRange(ancestors.Count(ancestor => ancestor != count / 2), 0, isChain ? 1 + 0.02 * count : 0);
@@ -143,7 +154,7 @@ public sealed class SchemeTests : IDisposable
     [Fact]
     public void LogWeightsNearMinusAMillionLoseNothing()
     {
-        double[] logs = [.. LogNormal(1000, 1).Select(log => Math.Round(log * 1024) / 1024)];
+        double[] logs = [.. LogNormal(1000, spread: 1).Select(log => Math.Round(log * 1024) / 1024)];
         Assert.Equal(
             ResamplingScheme.Systematic.Resample(logs, device).Ancestors,
             ResamplingScheme.Systematic.Resample([.. logs.Select(log => log - 1e6)], device).Ancestors
@@ -151,48 +162,34 @@ public sealed class SchemeTests : IDisposable
     }
 
     [Fact]
-    public void MinimumVarianceIsNeverBeaten() =>
-        AnyWeights.Sample(
-            logs =>
-            {
-                double least = Tally(ResamplingScheme.Parse("minimum-variance"), logs, 1).SamplingVariances[0];
+    public void MinimumVarianceIsNeverBeaten()
+    {
+        AnyWeights.Sample(Check, seed: "0000000000a1", iter: 40, threads: 1);
 
-                // By a full sort, in float64.
-                double[] fractions = [.. OffspringTally.Expected(logs).Select(share => share % 1).OrderDescending()];
-                Assert.Equal(
-                    fractions
-                        .Select(
-                            (fraction, rank) =>
-                                Math.Pow(rank < Math.Round(fractions.Sum()) ? 1 - fraction : fraction, 2)
-                        )
-                        .Average(),
-                    least,
-                    1e-5
-                );
+        void Check(double[] logs)
+        {
+            double least = Tally(ResamplingScheme.Parse("minimum-variance"), logs, repeats: 1).SamplingVariances[0];
 
-                // The other two have more freedom: in the number of children, and in their weights.
-                Assert.All(ResamplingScheme.Names.Except(["branching", "partial-stratified"]), name =>
-                    Assert.True(Tally(ResamplingScheme.Parse(name), logs, 3).SamplingVariances.Min() >= least - 1e-5)
-                );
-            },
-            seed: "0000000000a1",
-            iter: 40,
-            threads: 1
-        );
+            // By a full sort, in float64.
+            double[] fractions = [.. OffspringTally.Expected(logs).Select(share => share % 1).OrderDescending()];
+            double roundedUp = Math.Round(fractions.Sum());
+            var errors = fractions.Select((fraction, rank) => rank < roundedUp ? 1 - fraction : fraction);
+            Assert.Equal(errors.Average(error => Math.Pow(error, 2)), least, 1e-5);
+
+            // The other two have more freedom: in the number of children, and in their weights.
+            var rivals = ResamplingScheme.Names.Except(["branching", "partial-stratified"]);
+            Assert.All(rivals.Select(ResamplingScheme.Parse), rival =>
+                Assert.True(Tally(rival, logs, repeats: 3).SamplingVariances.Min() >= least - 1e-5)
+            );
+        }
+    }
 
     [Fact]
     public void BranchingVariesItsPopulation()
     {
-        double[] logs = LogNormal(10_000, 1),
-            sizes =
-
-            [
-                .. Enumerable
-                    .Range(0, 200)
-                    .Select(seed =>
-                        (double)ResamplingScheme.Parse("branching").Resample(logs, device, seed).Ancestors.Count
-                    ),
-            ];
+        double[] logs = LogNormal(10_000, spread: 1);
+        var branching = ResamplingScheme.Parse("branching");
+        var sizes = Enumerable.Range(0, 200).Select(seed => branching.Resample(logs, device, seed).Ancestors.Count);
         double spread = Math.Sqrt(OffspringTally.Expected(logs).Sum(share => share % 1 * (1 - share % 1)));
         Assert.InRange(Math.Sqrt(sizes.Average(size => Math.Pow(size - 10_000, 2))) / spread, 0.8, 1.2);
     }
@@ -201,30 +198,26 @@ public sealed class SchemeTests : IDisposable
     public void PartialResamplingLeavesModerateWeightsAlone()
     {
         double[] weights = [1, 0.5, 0.01, 0.45, 0.02, 0.9];
-        var children = ResamplingScheme
-            .Parse("partial-stratified:0.4:0.6")
-            .Resample([.. weights.Select(weight => Math.Log(weight))], device);
-        Assert.Equal(2, children.Ancestors.Count(ancestor => ancestor is 1 or 3));
-        Close.Within(
-            children.Ancestors.Select(ancestor =>
-                (ancestor is 1 or 3 ? weights[ancestor] : 1.93 / 4) * 6 / weights.Sum()
-            ),
-            children.Weights,
-            1e-5
-        );
+        double[] logs = [.. weights.Select(weight => Math.Log(weight))];
+        var children = ResamplingScheme.Parse("partial-stratified:0.4:0.6").Resample(logs, device);
+        Assert.Equal(2, children.Ancestors.Count(IsModerate));
+
+        // The other four children share the rest of the weight equally.
+        var expected = children.Ancestors.Select(ancestor => IsModerate(ancestor) ? weights[ancestor] : 1.93 / 4);
+        Close.Within(expected.Select(weight => weight * 6 / weights.Sum()), children.Weights, 1e-5);
+
+        static bool IsModerate(int particle) => particle is 1 or 3;
     }
 
     [Fact]
-    public void ACustomSchemeMustSetEveryAncestor() =>
-        Assert.Contains(
-            "child 1",
-            Assert
-                .Throws<InputException>(() =>
-                    ResamplingScheme.Custom("lazy", (_, ancestors, _) => ancestors[0] = 0).Resample([0, 0], device)
-                )
-                .Message,
-            StringComparison.Ordinal
-        );
+    public void ACustomSchemeMustSetEveryAncestor()
+    {
+        var lazy = ResamplingScheme.Custom("lazy", (_, ancestors, _) => ancestors[0] = 0);
+        var refusal = Assert.Throws<InputException>(() => lazy.Resample([0, 0], device));
+        Assert.Contains("child 1", refusal.Message, StringComparison.Ordinal);
+    }
+
+    private static bool IsChain(string name) => name is "metropolis" or "megopolis";
 
     private static double[] LogNormal(int count, double spread)
     {
@@ -238,7 +231,7 @@ public sealed class SchemeTests : IDisposable
         using var bench = new ResamplingBench(device, scheme, logs);
         for (int repeat = 0; repeat < repeats; repeat++)
         {
-            bench.Run(1, repeat);
+            bench.Run(seed: 1, repeat);
             tally.Add(bench.Children());
         }
 
@@ -246,20 +239,31 @@ public sealed class SchemeTests : IDisposable
     }
 
     /// <summary>
-    /// The largest error of mean offspring, in multinomial standard errors. Particles are pooled both by position, which
-    /// would show a drifting cumulative sum, and by weight, which would show favour to the light or the heavy.
+    /// The largest error of mean offspring, in multinomial standard errors. Particles are pooled both by position,
+    /// which would show a drifting cumulative sum, and by weight, which would show favour to the light or the heavy.
     /// </summary>
     private double WorstDeviation(ResamplingScheme scheme, int count, int pool, int repeats)
     {
-        double[] logs = LogNormal(count, 1),
-            expected = OffspringTally.Expected(logs),
-            mean = Tally(scheme, logs, repeats).MeanOffspring;
+        double[] logs = LogNormal(count, spread: 1);
+        double[] expected = OffspringTally.Expected(logs);
+        double[] mean = Tally(scheme, logs, repeats).MeanOffspring;
+
+        // The pools by position come first. Those by weight lie around the 50th from the end.
         var pools = new (double Expected, double Actual)[count / pool + 100];
         for (int i = 0; i < count; i++)
-            foreach (int slot in (ReadOnlySpan<int>)[i / pool, pools.Length - 50 + (int)(2 * logs[i])])
-                pools[slot] = (pools[slot].Expected + expected[i], pools[slot].Actual + mean[i]);
+        {
+            AddToPool(i / pool, i);
+            AddToPool(pools.Length - 50 + (int)(2 * logs[i]), i);
+        }
+
         return pools
             .Where(sum => sum.Expected * repeats > 100)
             .Max(sum => Math.Abs(sum.Actual - sum.Expected) / Math.Sqrt(sum.Expected / repeats));
+
+        void AddToPool(int slot, int particle)
+        {
+            pools[slot].Expected += expected[particle];
+            pools[slot].Actual += mean[particle];
+        }
     }
 }
