@@ -35,7 +35,7 @@ public static class Cleaner
         var cleaned = reusesDecomposition
             ? Revise(recording, options, device.Threads)
             : CleanAfresh(recording, options, examiner, device, progress, cancellation);
-        return Describe(cleaned, options, examiner, device);
+        return Describe(cleaned, recording.Origin, options, examiner, device);
     }
 
     private static Stages CleanAfresh(
@@ -116,7 +116,13 @@ public static class Cleaner
         return new Stages(restored, revised, input.RowsOf(ica.Labels), Bad: []);
     }
 
-    private static CleaningResult Describe(Stages stages, CleaningOptions options, Examiner examiner, Device device)
+    private static CleaningResult Describe(
+        Stages stages,
+        Origin input,
+        CleaningOptions options,
+        Examiner examiner,
+        Device device
+    )
     {
         var examined = examiner.Good(stages.After, stages.Eeg);
         var glimpses = new Glimpses(stages.Before, stages.After, stages.Eeg, examiner);
@@ -129,7 +135,7 @@ public static class Cleaner
             output = output.Warn([$"Left {amount}, which is marked as bad, out of the search for artefacts."]);
         }
 
-        output = output with { Origin = output.Origin.Then("clean", Settings.ToJson(options)) };
+        output = output with { Origin = input.Then("clean", Settings.ToJson(options)) };
         var notes = new RunNotes(Provenance.Of(output.Origin, device.Info.Name), output.Warnings, coverage);
         return new CleaningResult(notes, output)
         {

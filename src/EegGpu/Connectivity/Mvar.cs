@@ -129,7 +129,7 @@ internal sealed class Mvar
         for (int source = 0; source < Signals; source++)
         {
             int[] sourceRows = CoefficientRowsOf(source);
-            var uncertainty = pairwise ? null : Cholesky.Of(Pick(Uncertainty, sourceRows));
+            var uncertainty = pairwise ? null : RequireFactor(Pick(Uncertainty, sourceRows), Order);
             for (int target = 0; target < Signals; target++)
             {
                 if (target == source)

@@ -123,12 +123,13 @@ public static class RecordingFile
             files.Add(new UsedFile(electrodes, FileRole.Electrodes));
 
         var reading = Origin.Join(new JsonObject { ["input"] = Path.GetFullPath(named) }, Settings.ToJson(options));
-        var events = recording.Events.Where(marker => double.IsFinite(marker.Onset));
+        var timed = recording.Events.Where(marker => double.IsFinite(marker.Onset));
+        RecordingEvent[] events = [.. timed.OrderBy(marker => marker.Epoch).ThenBy(marker => marker.Onset)];
         return recording.Warn(warnings) with
         {
             Channels = channels,
-            Events = [.. events.OrderBy(marker => marker.Epoch).ThenBy(marker => marker.Onset)],
-            Origin = new Origin([.. files], reading),
+            Events = events,
+            Origin = new Origin([.. files], reading) { AsRead = (events, recording.StartTime) },
         };
     }
 

@@ -15,6 +15,19 @@ internal sealed record Origin(IReadOnlyList<UsedFile> Files, JsonObject Reading)
     /// <summary>What has been done since, in order.</summary>
     public IReadOnlyList<Step> Steps { get; init; } = [];
 
+    /// <summary>The events and start time that the files gave; null once they no longer matter.</summary>
+    public (IReadOnlyList<RecordingEvent> Events, double StartTime)? AsRead { get; init; }
+
+    /// <summary>
+    /// A program can replace a recording's events and start time, and the files then no longer describe it.
+    /// </summary>
+    public Origin Seeing(IReadOnlyList<RecordingEvent> events, double startTime)
+    {
+        if (AsRead is not { } read || (ReferenceEquals(read.Events, events) && read.StartTime == startTime))
+            return this;
+        return Then("convert", new JsonObject { ["edited"] = "events or start time" });
+    }
+
     /// <summary>The same input, beside another that the analysis reads too.</summary>
     public Origin With(Origin other) =>
         this with
@@ -27,6 +40,7 @@ internal sealed record Origin(IReadOnlyList<UsedFile> Files, JsonObject Reading)
         this with
         {
             Steps = [.. Steps, new Step(command, options)],
+            AsRead = null,
         };
 
     /// <summary>One object with a copy of every key; a later part wins.</summary>

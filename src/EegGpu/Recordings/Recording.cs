@@ -105,7 +105,11 @@ public sealed record Recording : IDisposable
 
     internal SampleSource Source { get; init; }
 
-    internal Origin Origin { get; init; } = Origin.Memory;
+    internal Origin Origin
+    {
+        get => field.Seeing(Events, StartTime);
+        init;
+    } = Origin.Memory;
 
     /// <summary>For a reader of several files to list them: the one named, then its companions.</summary>
     internal IReadOnlyList<string> Files { get; init; } = [];

@@ -16,7 +16,13 @@ public class FixedConnectivityTests(ITestOutputHelper log) : Scratch
         string input = Save(new NetworkSimulation { Mixing = 0.2, SampleRate = 128 }.Run());
         Run("connectivity", input, "--measure", Measures, "--order", "aic", "--max-order", 12, "-o", In("aic.h5"))
             .Succeeded();
-        Run("connectivity", input, "--measure", "granger", "--pairwise", "--max-order", 12, "-o", In("bic.h5"))
+        Run([
+                "connectivity",
+                input,
+                .. "--measure granger --pairwise --order bic --max-order 12".Split(' '),
+                "-o",
+                In("bic.h5"),
+            ])
             .Succeeded();
         Python(
             """

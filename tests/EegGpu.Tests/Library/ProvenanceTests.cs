@@ -101,6 +101,20 @@ public sealed class ProvenanceTests : Scratch
         AssertRefused(["connectivity", In("sources.h5")], "memory", "--recording");
     }
 
+    [Fact]
+    public void EventsThatAProgramReplacedAreNotTakenForTheFiles()
+    {
+        using var recording = RecordingFile.Open(Save(Session()));
+        var later = recording with
+        {
+            Events = [.. recording.Events.Select(marker => marker with { Onset = marker.Onset + 0.02 })],
+        };
+        var sources = Localizer.Localize(later, Rejecting, Cpu);
+
+        var error = Assert.Throws<InputException>(() => ResultFile.OpenInput(sources));
+        Assert.Contains("was changed there", error.Message, StringComparison.Ordinal);
+    }
+
     private static double Onset(int trial) => 0.5 * trial + 0.2;
 
     private static IEnumerable<double> GoodOnsets() => Enumerable.Range(0, TrialCount).Except(Spoiled).Select(Onset);
