@@ -6,16 +6,18 @@ namespace EegGpu.Cli.Commands;
 
 internal sealed class BatchCommand : CliCommand
 {
-    private const int TasksShown = 20;
+    private const int JobsPreviewed = 20;
 
     private readonly Argument<string> file = new("study") { Description = "A TOML file with inputs and [[steps]]." };
-    private readonly Option<bool> slurm,
-        wait,
-        dryRun,
-        status;
-    private readonly Option<string?> part,
-        device;
+    private readonly Option<bool> slurm;
+    private readonly Option<bool> wait;
+    private readonly Option<bool> dryRun;
+    private readonly Option<bool> status;
+    private readonly Option<string?> device;
     private readonly Option<int?> threads;
+
+    // Only Slurm's scripts give it, as WORKER/WORKERS or "gather". The file is then a plan, not a study.
+    private readonly Option<string?> part;
 
     public BatchCommand()
         : base("batch", "Run a study's steps on all its recordings, here or through Slurm.", OutputUse.None)
@@ -25,157 +27,160 @@ internal sealed class BatchCommand : CliCommand
         wait = this.Flag("--wait", "Wait for Slurm, and fail if a task did.");
         dryRun = this.Flag("--dry-run", "Check the study and show what would run.");
         status = this.Flag("--status", "Show which tasks are done, running and failed.");
-        (device, threads) = (
-            this.Text("--device", "NAME", "For the steps that name none."),
-            this.Count("--threads", "Likewise.")
-        );
+        device = this.Text("--device", "NAME", "For the steps that name none.");
+        threads = this.Count("--threads", "Likewise.");
         part = this.Adding(new Option<string?>("--part") { Hidden = true });
     }
 
     protected override void Run(Invocation call)
     {
-        string[] devices =
-        [
-            .. call.Get(device) is { } name ? ["--device", name] : Array.Empty<string>(),
-            .. call.Get(threads) is { } count ? ["--threads", $"{count}"] : Array.Empty<string>(),
-        ];
-        var study = call.Get(part) is null ? new StudyFile(call.Get(file)!) : null;
-        var plan = study is null ? StudyPlan.Load(call.Get(file)!) : StudyPlan.Of(study);
-        var ledger = new Ledger(plan);
-        var runner = new StudyRunner(
-            plan,
-            ledger,
-            devices,
-            line => (call.IsQuiet ? TextWriter.Null : call.Terminal.Error).WriteLine(Terminal.Printable(line)),
-            call.Cancellation
-        );
-        call.Summary.Fact(
-                "Study",
-                $"{Wording.Count(plan.Tasks.Length, "task")} making {Wording.Count(plan.Jobs.Count, "result")} in {plan.Folder}"
-            )
-            .Value("tasks", plan.Tasks.Length);
-        if (study is null)
-            RunPart(call, plan, runner, call.Get(part)!);
-        else if (call.Get(status))
-            Describe(call.Summary, plan, ledger);
+        string path = call.Get(file)!;
+        if (call.Get(part) is { } share)
+        {
+            RunPart(call, StudyPlan.Load(path), share);
+            return;
+        }
+
+        var study = new StudyFile(path);
+        var plan = StudyPlanner.Plan(study);
+        Describe(call.Summary, plan);
+        if (call.Get(status))
+            new StudyStatus(plan, new Ledger(plan)).Describe(call.Summary);
         else if (call.Get(dryRun))
-            Preview(call.Summary, plan, call.Get(slurm) ? new Slurm(study, plan, devices) : null);
+            Preview(call, study, plan);
         else
-            Start(call, study, plan, ledger, runner, devices);
+            Start(call, study, plan);
     }
 
-    private static void RunPart(Invocation call, StudyPlan plan, StudyRunner runner, string share)
+    private static void Describe(Summary summary, StudyPlan plan)
     {
-        if (
-            share.Split('/').Select(text => long.TryParse(text, out long number) ? number : -1).ToArray()
-            is not [>= 0 and var index, > 0 and var workers]
-        )
+        string tasks = Wording.Count(plan.Tasks.Length, "task");
+        string results = Wording.Count(plan.Jobs.Count, "result");
+        summary.Fact("Study", $"{tasks} making {results} in {plan.Folder}").Value("tasks", plan.Tasks.Length);
+    }
+
+    /// <summary>A worker's run of neighbouring tasks; null if the part is not WORKER/WORKERS.</summary>
+    private static int[]? TasksOfWorker(StudyPlan plan, string share)
+    {
+        if (share.Split('/') is not [var workerText, var workersText])
+            return null;
+        if (!long.TryParse(workerText, out long worker) || worker < 0)
+            return null;
+        if (!long.TryParse(workersText, out long workers) || workers <= 0)
+            return null;
+        return [.. plan.Tasks.Where((_, position) => position * workers / plan.Tasks.Length == worker)];
+    }
+
+    /// <summary>Returns how many failed.</summary>
+    private static int RunTasks(StudyRunner runner, int[] tasks)
+    {
+        int failed = 0;
+        foreach (int task in tasks)
+        {
+            if (!runner.Run(task))
+                failed++;
+        }
+
+        return failed;
+    }
+
+    private static void DescribeEnd(Summary summary, StudyPlan plan, Ledger ledger)
+    {
+        var end = new StudyStatus(plan, ledger);
+        end.Describe(summary);
+        string table = SummaryTable.PathOf(plan);
+        if (File.Exists(table))
+            summary.Fact("Summary", table);
+        if (end.Unfinished > 0)
+        {
+            summary.Failure =
+                $"{end.Unfinished:N0} of the {Wording.Count(plan.Tasks.Length, "task")} did not finish. "
+                + "--status gives the reasons; run the study again to retry.";
+        }
+    }
+
+    private void RunPart(Invocation call, StudyPlan plan, string share)
+    {
+        Describe(call.Summary, plan);
+        var runner = NewRunner(call, plan, new Ledger(plan));
+        if (TasksOfWorker(plan, share) is not { } tasks)
+        {
             runner.Gather();
-        else if (
-            plan.Tasks.Where((_, i) => i * workers / plan.Tasks.Length == index).Count(task => !runner.Run(task))
-            is > 0
-                and var failed
-        )
+            return;
+        }
+
+        int failed = RunTasks(runner, tasks);
+        if (failed > 0)
             call.Summary.Failure =
                 $"{Wording.Count(failed, "task")} failed. 'eeggpu batch STUDY --status' gives the reasons.";
     }
 
-    private static void Preview(Summary summary, StudyPlan plan, Slurm? cluster)
+    private void Preview(Invocation call, StudyFile study, StudyPlan plan)
     {
-        foreach (var job in plan.Jobs.Take(TasksShown))
-            summary.Line(
-                $"$ eeggpu {string.Join(' ', new[] { job.Command }.Concat([.. job.Inputs, "-o", job.Output, .. job.Variant.Arguments]).Select(Shell.Quote))}"
-            );
-        summary
-            .Line(plan.Jobs.Count > TasksShown ? $"and {plan.Jobs.Count - TasksShown:N0} more" : "")
-            .Line(cluster?.Preview ?? "")
-            .Value("workers", cluster?.Workers)
-            .Value("scripts", cluster?.Preview);
+        var submission = call.Get(slurm) ? new SlurmSubmission(study, plan, DeviceWords(call)) : null;
+        foreach (var job in plan.Jobs.Take(JobsPreviewed))
+        {
+            string words = Shell.Words([job.Command, .. job.Inputs, "-o", job.Output, .. job.Variant.Arguments]);
+            call.Summary.Line($"$ eeggpu {words}");
+        }
+
+        int hidden = plan.Jobs.Count - JobsPreviewed;
+        call.Summary.Line(hidden > 0 ? $"and {hidden:N0} more" : "");
+        call.Summary.Line(submission?.Preview ?? "");
+        call.Summary.Value("workers", submission?.Workers).Value("scripts", submission?.Preview);
     }
 
-    /// <summary>Returns how many tasks are not done.</summary>
-    private static int Describe(Summary summary, StudyPlan plan, Ledger ledger)
+    private void Start(Invocation call, StudyFile study, StudyPlan plan)
     {
-        var tasks = plan.Tasks.Select(ledger.Status).ToArray();
-        int Count(JobState state) => tasks.Count(task => task.Entry.State == state);
-        var notable = tasks
-            .Where(task => task.Entry.State is not (JobState.Done or JobState.Waiting))
-            .DistinctBy(task => task.Job.Output)
-            .OrderByDescending(task => task.Entry.State)
-            .ToArray();
-        summary
-            .Fact(
-                "Tasks",
-                string.Join(
-                    ", ",
-                    Enum.GetValues<JobState>().Reverse().Select(state => $"{Count(state):N0} {Wording.Name(state)}")
-                )
-            )
-            .Value("done", Count(JobState.Done))
-            .Value("failed", Count(JobState.Failed))
-            .Value("stopped", Count(JobState.Stopped))
-            .Value("running", Count(JobState.Running))
-            .Value("waiting", Count(JobState.Waiting))
-            .Value(
-                "unfinished",
-                notable.Select(task =>
-                    Json.Object(
-                        ("output", task.Job.Output),
-                        ("state", task.Entry.State),
-                        ("error", task.Entry.Error),
-                        ("log", Ledger.Log(task.Job))
-                    )
-                )
-            );
-        foreach (var (job, entry) in notable.Take(TasksShown))
-            summary.Fact(
-                Wording.Name(entry.State),
-                $"{Ledger.Log(job)}{(entry.Error is null ? "" : $": {entry.Error}")}"
-            );
-        return tasks.Length - Count(JobState.Done);
-    }
-
-    private void Start(
-        Invocation call,
-        StudyFile study,
-        StudyPlan plan,
-        Ledger ledger,
-        StudyRunner runner,
-        string[] devices
-    )
-    {
-        string table = Path.Combine(plan.Folder, "summary.csv");
-        AtomicFile.RequireWritable(table, overwrite: true);
-        var left = plan with
+        AtomicFile.RequireWritable(SummaryTable.PathOf(plan), overwrite: true);
+        var ledger = new Ledger(plan);
+        int[] tasksLeft = [.. plan.Tasks.Where(task => ledger.Status(task).Entry.State != JobState.Done)];
+        if (call.Get(slurm) && tasksLeft.Length > 0)
         {
-            Tasks = [.. plan.Tasks.Where(task => ledger.Status(task).Entry.State != JobState.Done)],
-        };
-        if (call.Get(slurm) && left.Tasks.Length > 0)
-        {
-            var cluster = new Slurm(study, left, devices);
-            string[] jobs = cluster.Submit();
-            call.Summary.Fact(
-                    "Submitted",
-                    $"{Wording.Count(left.Tasks.Length, "task")} as array {jobs[0]} of {cluster.Workers}, gathered by job {jobs[1]}"
-                )
-                .Fact("Slurm logs", cluster.Logs)
-                .Value("jobs", jobs);
+            string[] jobs = Submit(call, study, plan with { Tasks = tasksLeft });
             if (!call.Get(wait))
                 return;
-            Slurm.Wait(jobs, call.Cancellation);
+            SlurmQueue.Wait(jobs, call.Cancellation);
         }
         else
         {
-            Array.ForEach(left.Tasks, task => runner.Run(task));
+            var runner = NewRunner(call, plan, ledger);
+            RunTasks(runner, tasksLeft);
             runner.Gather();
         }
 
-        int unfinished = Describe(call.Summary, plan, ledger);
-        if (File.Exists(table))
-            call.Summary.Fact("Summary", table);
-        call.Summary.Failure =
-            unfinished == 0
-                ? null
-                : $"{unfinished:N0} of the {Wording.Count(plan.Tasks.Length, "task")} did not finish. --status gives the reasons; run the study again to retry.";
+        DescribeEnd(call.Summary, plan, ledger);
+    }
+
+    /// <summary>Returns the numbers of Slurm's jobs.</summary>
+    private string[] Submit(Invocation call, StudyFile study, StudyPlan plan)
+    {
+        var submission = new SlurmSubmission(study, plan, DeviceWords(call));
+        string[] jobs = submission.Submit();
+        string tasks = Wording.Count(plan.Tasks.Length, "task");
+        call.Summary.Fact(
+            "Submitted",
+            $"{tasks} as array {jobs[0]} of {submission.Workers}, gathered by job {jobs[1]}"
+        );
+        call.Summary.Fact("Slurm logs", submission.Folder).Value("jobs", jobs);
+        return jobs;
+    }
+
+    private StudyRunner NewRunner(Invocation call, StudyPlan plan, Ledger ledger)
+    {
+        var screen = call.IsQuiet ? TextWriter.Null : call.Terminal.Error;
+        void Announce(string line) => screen.WriteLine(Terminal.Printable(line));
+        return new StudyRunner(plan, ledger, DeviceWords(call), Announce, call.Cancellation);
+    }
+
+    /// <summary>--device and --threads as given, to pass on to the steps.</summary>
+    private string[] DeviceWords(Invocation call)
+    {
+        List<string> words = [];
+        if (call.Get(device) is { } name)
+            words.AddRange(["--device", name]);
+        if (call.Get(threads) is { } count)
+            words.AddRange(["--threads", $"{count}"]);
+        return [.. words];
     }
 }

@@ -1,8 +1,5 @@
-using System.Security.Cryptography;
-using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using EegGpu.Formats;
 
 namespace EegGpu.Cli.Studies;
 
@@ -15,7 +12,12 @@ internal enum JobState
     Done,
 }
 
-/// <summary>What became of a job, for the inputs and options that the fingerprint stands for.</summary>
+/// <summary>What became of a job.</summary>
+/// <param name="Fingerprint">Stands for the inputs and options that it ran with.</param>
+/// <param name="State">How far it came.</param>
+/// <param name="Error">Why it failed or stopped.</param>
+/// <param name="Summary">Its command's JSON, once it is done.</param>
+/// <param name="Bytes">The length of its result, once it is done.</param>
 internal sealed record Entry(
     string Fingerprint,
     JobState State,
@@ -24,10 +26,19 @@ internal sealed record Entry(
     long Bytes = 0
 );
 
-/// <summary>Keeps an entry and a lock beside each result, in hidden files. They are all that runs share, so any number may work on a study.</summary>
+/// <summary>
+/// Keeps an entry and a lock beside each result, in hidden files. They are all that runs share, so any number may work
+/// on a study.
+/// </summary>
 internal sealed class Ledger(StudyPlan plan)
 {
-    private readonly Dictionary<string, string> hashes = [];
+    // The system's code for a file that another process has locked, in the low half of an exception's HResult.
+    private const int ErrorCodeMask = 0xFFFF;
+    private const int WouldBlockOnLinux = 11;
+    private const int WouldBlockOnMacOS = 35;
+    private const int SharingViolationOnWindows = 32;
+
+    private readonly Fingerprints fingerprints = new(plan);
 
     public static string Log(Job job) => Path.ChangeExtension(job.Output, "log");
 
@@ -39,51 +50,63 @@ internal sealed class Ledger(StudyPlan plan)
         {
             return new FileStream(Hidden(job, "lock"), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
         }
-        catch (IOException failure) when ((failure.HResult & 0xFFFF) is 11 or 32 or 35)
+        catch (IOException failure) when (IsHeldByAnother(failure))
         {
-            // "Would block" on Linux and macOS, and a sharing violation on Windows.
             return null;
         }
     }
 
-    public static void Write(Job job, Entry entry) =>
-        AtomicFile.WriteText(Hidden(job, "json"), overwrite: true, writer =>
-            writer.Write(JsonSerializer.Serialize(entry))
-        );
+    public static void Write(Job job, Entry entry)
+    {
+        string text = JsonSerializer.Serialize(entry);
+        AtomicFile.WriteText(Hidden(job, "json"), overwrite: true, writer => writer.Write(text));
+    }
 
     /// <summary>An entry for other inputs or options, or whose result has gone, counts as none.</summary>
     public Entry Read(Job job)
     {
-        string fingerprint = Fingerprint(job);
-        var entry = File.Exists(Hidden(job, "json")) ? Parse(File.ReadAllText(Hidden(job, "json"))) : null;
-        return
-            entry?.Fingerprint == fingerprint
-            && (
-                entry.State != JobState.Done
-                || (new FileInfo(job.Output) is { Exists: true } result && result.Length == entry.Bytes)
-            )
-            ? entry
-            : new Entry(fingerprint, JobState.Waiting);
+        var waiting = new Entry(fingerprints.Of(job), JobState.Waiting);
+        var stored = ReadStored(job);
+        if (stored is null || stored.Fingerprint != waiting.Fingerprint)
+            return waiting;
+        if (stored.State == JobState.Done && !HasResult(job, stored.Bytes))
+            return waiting;
+        return stored;
     }
 
     /// <summary>A task is as far as its first job that is not done.</summary>
     public (Job Job, Entry Entry) Status(int task)
     {
-        var (job, entry) = plan.Chain(task)
-            .Select(one => (Job: one, Entry: Read(one)))
-            .First(step => step.Entry.State != JobState.Done || step.Job == plan.Jobs[task]);
-        using var free = entry.State == JobState.Running ? TryLock(job) : null;
-        return (job, free is null ? entry : entry with { State = JobState.Stopped });
+        var (job, entry) = FirstNotDone(task);
+        if (entry.State != JobState.Running)
+            return (job, entry);
+
+        // A run that died leaves its entry as running, but its lock free.
+        using var freeLock = TryLock(job);
+        return (job, freeLock is null ? entry : entry with { State = JobState.Stopped });
     }
+
+    private static bool IsHeldByAnother(IOException failure) =>
+        (failure.HResult & ErrorCodeMask) is WouldBlockOnLinux or WouldBlockOnMacOS or SharingViolationOnWindows;
 
     private static string Hidden(Job job, string extension) =>
         Path.Combine(Path.GetDirectoryName(job.Output)!, $".{Path.GetFileName(job.Output)}.{extension}");
 
-    private static Entry? Parse(string text)
+    private static bool HasResult(Job job, long bytes)
     {
+        var result = new FileInfo(job.Output);
+        return result.Exists && result.Length == bytes;
+    }
+
+    /// <summary>Null if there is no entry, or a damaged one.</summary>
+    private static Entry? ReadStored(Job job)
+    {
+        string path = Hidden(job, "json");
+        if (!File.Exists(path))
+            return null;
         try
         {
-            return JsonSerializer.Deserialize<Entry>(text);
+            return JsonSerializer.Deserialize<Entry>(File.ReadAllText(path));
         }
         catch (JsonException)
         {
@@ -91,48 +114,17 @@ internal sealed class Ledger(StudyPlan plan)
         }
     }
 
-    private string Fingerprint(Job job) =>
-        Convert.ToHexStringLower(
-            SHA256.HashData(
-                Encoding.UTF8.GetBytes(
-                    string.Join(
-                        '\0',
-                        [
-                            Hash(job.Recording, isRecording: true),
-                            .. job.Before.Select(earlier => Fingerprint(plan.Jobs[earlier])),
-                            job.Command,
-                            .. job.Variant.Arguments,
-                            .. job.Variant.Beside,
-                            .. job.Variant.Files.Select(file => Hash(file, isRecording: false)),
-                        ]
-                    )
-                )
-            )
-        );
-
-    /// <summary>A recording's hash covers its companions, such as a data file and BIDS tables.</summary>
-    private string Hash(string path, bool isRecording)
+    /// <summary>The task's last job, if all are done.</summary>
+    private (Job Job, Entry Entry) FirstNotDone(int task)
     {
-        if (hashes.TryGetValue(path, out string? known))
-            return known;
-        string[] files = [path];
-        try
+        foreach (var earlier in plan.Chain(task).SkipLast(1))
         {
-            using var recording = isRecording ? RecordingFile.Open(path, new()) : null;
-            files = recording is null ? files : [.. recording.UsedFiles.Select(file => file.Path)];
-        }
-        catch (Exception failure) when (failure is InputException or IOException or UnauthorizedAccessException)
-        {
-            // It may need the step's own options; if not, the job itself reports the cause.
+            var entry = Read(earlier);
+            if (entry.State != JobState.Done)
+                return (earlier, entry);
         }
 
-        try
-        {
-            return hashes[path] = FileHash.Of(files);
-        }
-        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
-        {
-            return hashes[path] = "unreadable";
-        }
+        var last = plan.Jobs[task];
+        return (last, Read(last));
     }
 }

@@ -2,72 +2,94 @@ using System.IO.Enumeration;
 
 namespace EegGpu.Cli.Studies;
 
+/// <summary>A recording of a study. Its name is that of the folder for its results.</summary>
+internal sealed record StudyInput(string Name, string Path);
+
 /// <summary>Finds a study's recordings, by glob or in a BIDS root.</summary>
 internal static class StudyInputs
 {
+    private const string AnyFolders = "**";
+
+    private static readonly string[] BidsGlob = ["sub-*", AnyFolders, "eeg", "*_eeg.*"];
     private static readonly string[] BidsExtensions = [".edf", ".bdf", ".vhdr", ".set", ".fif"];
 
-    public static (string Name, string Path)[] Find(StudyFile study)
+    public static StudyInput[] Find(StudyFile study)
     {
-        var setting = study.Top.Find(one => one.Key == "inputs")!;
-        var inputs = setting
-            .Values.SelectMany(pattern =>
-                Expand(study, pattern).Order(StringComparer.Ordinal).ToArray() is [_, ..] found
-                    ? found
-                    : throw study.Mistake(
-                        setting.Line,
-                        $"'{pattern}' matches no recording. Give a glob or a BIDS root, relative to the study file."
-                    )
-            )
-            .Distinct()
-            .Select(path => (Name: NameOf(path), Path: path))
-            .ToArray();
-        if (
-            inputs
-                .GroupBy(input => input.Name, StringComparer.OrdinalIgnoreCase)
-                .FirstOrDefault(group => group.Count() > 1)
-                ?.ToArray()
-            is [var one, var other, ..]
-        )
-            throw study.Mistake(
-                setting.Line,
-                $"{one.Path} and {other.Path} would share the results folder '{one.Name}'. Rename one, or narrow the glob."
-            );
+        var paths = study.Inputs.Values.SelectMany(pattern => RequireMatches(study, pattern)).Distinct();
+        StudyInput[] inputs = [.. paths.Select(path => new StudyInput(NameOf(path), path))];
+        RequireDistinctNames(study, inputs);
         return inputs;
     }
 
-    private static string NameOf(string path) =>
-        Path.GetFileNameWithoutExtension(path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? path[..^3] : path);
-
-    // Only the pattern may hold wildcards: the study's own folder is taken as it is spelled.
-    private static IEnumerable<string> Expand(StudyFile study, string pattern) =>
-        Directory.Exists(study.Resolve(pattern))
-            ? Walk(study.Resolve(pattern), ["sub-*", "**", "eeg", "*_eeg.*"])
-                .Where(path => BidsExtensions.Contains(Path.GetExtension(path)))
-            : Walk(
-                study.Resolve(Path.GetPathRoot(pattern) is [_, ..] root ? root : "."),
-                pattern[(Path.GetPathRoot(pattern)?.Length ?? 0)..]
-                    .Split(['/', Path.DirectorySeparatorChar], StringSplitOptions.RemoveEmptyEntries)
+    private static string[] RequireMatches(StudyFile study, string pattern)
+    {
+        string[] found = [.. Expand(study, pattern).Order(StringComparer.Ordinal)];
+        if (found.Length == 0)
+            throw study.Mistake(
+                study.Inputs.Line,
+                $"'{pattern}' matches no recording. Give a glob or a BIDS root, relative to the study file."
             );
+        return found;
+    }
 
-    private static IEnumerable<string> Walk(string path, string[] parts) =>
-        parts switch
+    private static void RequireDistinctNames(StudyFile study, StudyInput[] inputs)
+    {
+        foreach (var namesakes in inputs.GroupBy(input => input.Name, StringComparer.OrdinalIgnoreCase))
         {
-            [] => File.Exists(path) ? [Path.GetFullPath(path)] : [],
-            _ when !Directory.Exists(path) => [],
-            ["**", .. var rest] => Walk(path, rest)
-                .Concat(
-                    Visible(path)
-                        .Where(child => new FileInfo(child).LinkTarget is null)
-                        .SelectMany(child => Walk(child, parts))
-                ),
-            [var name, .. var rest] when name.AsSpan().ContainsAny('*', '?') => Visible(path)
-                .Where(child =>
-                    FileSystemName.MatchesSimpleExpression(name, Path.GetFileName(child), ignoreCase: false)
-                )
-                .SelectMany(child => Walk(child, rest)),
-            [var name, .. var rest] => Walk(Path.Combine(path, name), rest),
-        };
+            if (namesakes.ToArray() is [var one, var other, ..])
+                throw study.Mistake(
+                    study.Inputs.Line,
+                    $"{one.Path} and {other.Path} would share the results folder '{one.Name}'. "
+                        + "Rename one, or narrow the glob."
+                );
+        }
+    }
+
+    private static string NameOf(string path)
+    {
+        bool isZipped = path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase);
+        return Path.GetFileNameWithoutExtension(isZipped ? path[..^".gz".Length] : path);
+    }
+
+    private static IEnumerable<string> Expand(StudyFile study, string pattern)
+    {
+        string bidsRoot = study.Resolve(pattern);
+        if (Directory.Exists(bidsRoot))
+            return Walk(bidsRoot, BidsGlob).Where(path => BidsExtensions.Contains(Path.GetExtension(path)));
+
+        // Only the pattern may hold wildcards: the study's own folder is taken as it is spelled.
+        string root = Path.GetPathRoot(pattern) ?? "";
+        string start = study.Resolve(root == "" ? "." : root);
+        char[] separators = ['/', Path.DirectorySeparatorChar];
+        string[] glob = pattern[root.Length..].Split(separators, StringSplitOptions.RemoveEmptyEntries);
+        return Walk(start, glob);
+    }
+
+    /// <summary>The files that a glob, given as its parts, reaches from a path.</summary>
+    private static IEnumerable<string> Walk(string path, string[] glob)
+    {
+        if (glob.Length == 0)
+            return File.Exists(path) ? [Path.GetFullPath(path)] : [];
+        if (!Directory.Exists(path))
+            return [];
+
+        string part = glob[0];
+        string[] rest = glob[1..];
+        if (part == AnyFolders)
+        {
+            // A link could lead round in a circle.
+            var children = Visible(path).Where(child => new FileInfo(child).LinkTarget is null);
+            var deeper = children.SelectMany(child => Walk(child, glob));
+            return Walk(path, rest).Concat(deeper);
+        }
+
+        if (part.AsSpan().ContainsAny('*', '?'))
+            return Visible(path).Where(child => Matches(part, child)).SelectMany(child => Walk(child, rest));
+        return Walk(Path.Combine(path, part), rest);
+    }
+
+    private static bool Matches(string wildcard, string path) =>
+        FileSystemName.MatchesSimpleExpression(wildcard, Path.GetFileName(path), ignoreCase: false);
 
     private static IEnumerable<string> Visible(string folder) =>
         Directory.EnumerateFileSystemEntries(folder).Where(child => !Path.GetFileName(child).StartsWith('.'));

@@ -1,4 +1,3 @@
-using System.Text.Json.Nodes;
 using EegGpu.Cli.Commands;
 using EegGpu.Cli.Output;
 
@@ -13,170 +12,140 @@ internal sealed class StudyRunner(
     CancellationToken cancellation
 )
 {
+    // The results in the study's own report; a choice.
     private const int MostReported = 12;
 
-    // A step that many tasks share is tried once a run.
+    private const int LockRetryMilliseconds = 200;
+    private const string StoppedMessage = "The study was stopped. Run it again to continue.";
+
+    // By output. A step that many tasks share is tried once a run.
     private readonly Dictionary<string, bool> outcomes = [];
 
-    /// <summary>Returns whether every job of it succeeded.</summary>
-    public bool Run(int task) =>
-        plan.Chain(task)
-            .All(job => outcomes.TryGetValue(job.Output, out bool known) ? known : outcomes[job.Output] = Run(job));
+    /// <summary>Returns whether every job of it succeeded. It ends at the first that does not.</summary>
+    public bool Run(int task) => plan.Chain(task).All(RunOnce);
 
-    /// <summary>Writes summary.csv, with a row for each job and a column for each swept option and each plain value of a summary, and a report of the first results.</summary>
+    /// <summary>Writes summary.csv, and a report of the first results.</summary>
     public void Gather()
     {
-        var rows = plan
-            .Jobs.Select(job => (Job: job, Entry: ledger.Read(job)))
-            .Select(row =>
-                (row.Job, row.Entry, Cells: Cells(row.Job, row.Entry).DistinctBy(cell => cell.Key).ToDictionary())
-            )
-            .ToArray();
-        string[] columns = [.. rows.SelectMany(row => row.Cells.Keys).Distinct()];
-        CsvFile.Write(
-            Path.Combine(plan.Folder, "summary.csv"),
-            overwrite: true,
-            columns,
-            rows.Select(row => columns.Select(column => row.Cells.GetValueOrDefault(column)).ToArray())
-        );
-        string[] results =
-        [
-            .. rows.Where(row =>
-                    row.Entry.State == JobState.Done && row.Job.Command is not ("report" or "convert" or "clean")
-                )
-                .Select(row => row.Job.Output)
-                .Take(MostReported),
-        ];
-        results =
-            results.Length > 0
-                ? results
-                :
-                [
-                    .. rows.Where(row => row.Entry.State == JobState.Done && row.Job.Command != "report")
-                        .Select(row => row.Job.Output)
-                        .Take(MostReported),
-                ];
-        if (results.Length > 0)
-            Execute(
-                ["report", .. results, "-o", Path.Combine(plan.Folder, "report.html"), "--overwrite"],
-                TextWriter.Null
-            );
+        (Job Job, Entry Entry)[] outcomesSoFar = [.. plan.Jobs.Select(job => (job, ledger.Read(job)))];
+        SummaryTable.Write(SummaryTable.PathOf(plan), outcomesSoFar);
+
+        Job[] done = [.. outcomesSoFar.Where(row => row.Entry.State == JobState.Done).Select(row => row.Job)];
+        string[] results = ResultsToReport(done);
+        if (results.Length == 0)
+            return;
+        string page = Path.Combine(plan.Folder, "report.html");
+        Execute(["report", .. results, "-o", page, "--overwrite"], TextWriter.Null);
     }
 
-    private static IEnumerable<KeyValuePair<string, object?>> Cells(Job job, Entry entry) =>
-        [
-            new("input", job.Recording),
-            new("command", job.Command),
-            new("state", Wording.Name(entry.State)),
-            new("error", entry.Error),
-            new("output", job.Output),
-            .. Enumerable
-                .Reverse(job.Variant.Swept)
-                .Select(setting => setting.Split('=', 2))
-                .Select(pair =>
-                    KeyValuePair.Create<string, object?>(
-                        pair[0],
-                        double.TryParse(pair[1], null, out double number) ? number : pair[1]
-                    )
-                ),
-            .. (entry.Summary ?? [])
-                .Where(pair => pair.Value is JsonValue or JsonArray)
-                .Select(pair =>
-                    KeyValuePair.Create<string, object?>(
-                        pair.Key,
-                        pair.Value is JsonArray list ? list.Count
-                            : pair.Value!.AsValue().TryGetValue(out double number) ? number
-                            : pair.Value.ToString()
-                    )
-                ),
-        ];
-
-    private bool Run(Job job)
+    /// <summary>Converted and cleaned recordings are shown only if there is nothing else.</summary>
+    private static string[] ResultsToReport(Job[] done)
     {
-        using var held = Lock(job);
+        Job[] results = [.. done.Where(job => job.Command != "report")];
+        Job[] analyses = [.. results.Where(job => job.Command is not ("convert" or "clean"))];
+        var shown = analyses.Length > 0 ? analyses : results;
+        return [.. shown.Take(MostReported).Select(job => job.Output)];
+    }
+
+    private bool RunOnce(Job job)
+    {
+        if (outcomes.TryGetValue(job.Output, out bool known))
+            return known;
+        bool succeeded = RunUnlessDone(job);
+        outcomes[job.Output] = succeeded;
+        return succeeded;
+    }
+
+    private bool RunUnlessDone(Job job)
+    {
+        using var held = WaitForLock(job);
         var entry = ledger.Read(job);
         if (entry.State == JobState.Done)
             return true;
+
         string checkpoint = LocalizeCommand.CheckpointOf(job.Output);
-        bool resumes = entry.State is JobState.Running or JobState.Stopped && File.Exists(checkpoint);
+        bool wasInterrupted = entry.State is JobState.Running or JobState.Stopped;
+        bool resumes = wasInterrupted && File.Exists(checkpoint);
         if (!resumes)
             File.Delete(checkpoint);
+
         announce($"{(resumes ? "Resuming" : "Running")} {Path.GetRelativePath(plan.Folder, job.Output)}");
         Ledger.Write(job, entry with { State = JobState.Running, Error = null });
+        return RunAndRecord(job, entry.Fingerprint, resumes);
+    }
+
+    private bool RunAndRecord(Job job, string fingerprint, bool resumes)
+    {
         using var log = new StreamWriter(Ledger.Log(job), append: resumes) { AutoFlush = true };
         try
         {
-            var summary = Execute(
-                [
-                    job.Command,
-                    .. job.Inputs,
-                    "-o",
-                    job.Output,
-                    "--overwrite",
-                    .. job.Variant.Arguments,
-                    .. resumes ? ["--resume"] : Array.Empty<string>(),
-                    .. job
-                        .Variant.Beside.Select(option => option.Split('=', 2))
-                        .SelectMany(pair => new[] { pair[0], $"{Path.ChangeExtension(job.Output, null)}-{pair[1]}" }),
-                    .. deviceArguments
-                        .Chunk(2)
-                        .Where(pair =>
-                            job.Command is not ("report" or "convert") && !job.Variant.Arguments.Contains(pair[0])
-                        )
-                        .SelectMany(pair => pair),
-                ],
-                log
-            );
-            Ledger.Write(
-                job,
-                new Entry(
-                    entry.Fingerprint,
-                    JobState.Done,
-                    Summary: summary.ToJson(),
-                    Bytes: new FileInfo(job.Output).Length
-                )
-            );
+            var summary = Execute(ArgumentsOf(job, resumes), log).ToJson();
+            long bytes = new FileInfo(job.Output).Length;
+            Ledger.Write(job, new Entry(fingerprint, JobState.Done, Summary: summary, Bytes: bytes));
             return true;
         }
         catch (Exception failure)
         {
             string reason = Terminal.Printable(CommandLine.Describe(failure));
-            Ledger.Write(
-                job,
-                new Entry(
-                    entry.Fingerprint,
-                    cancellation.IsCancellationRequested ? JobState.Stopped : JobState.Failed,
-                    reason
-                )
-            );
+            var state = cancellation.IsCancellationRequested ? JobState.Stopped : JobState.Failed;
+            Ledger.Write(job, new Entry(fingerprint, state, reason));
             log.WriteLine($"error: {reason}");
-            return cancellation.IsCancellationRequested
-                ? throw new StoppedException("The study was stopped. Run it again to continue.")
-                : false;
+            if (cancellation.IsCancellationRequested)
+                throw new StoppedException(StoppedMessage);
+            return false;
         }
     }
 
-    private FileStream Lock(Job job)
+    private string[] ArgumentsOf(Job job, bool resumes)
+    {
+        List<string> arguments = [job.Command, .. job.Inputs, "-o", job.Output, "--overwrite"];
+        arguments.AddRange(job.Variant.Arguments);
+        if (resumes)
+            arguments.Add("--resume");
+
+        string stem = Path.ChangeExtension(job.Output, extension: null);
+        foreach (string beside in job.Variant.Beside)
+        {
+            string[] optionAndName = beside.Split('=', count: 2);
+            arguments.AddRange([optionAndName[0], $"{stem}-{optionAndName[1]}"]);
+        }
+
+        arguments.AddRange(DeviceArgumentsOf(job));
+        return [.. arguments];
+    }
+
+    /// <summary>The batch's own, for a step that computes and does not set them itself.</summary>
+    private IEnumerable<string> DeviceArgumentsOf(Job job)
+    {
+        if (job.Command is "report" or "convert")
+            return [];
+        var optionsWithValues = deviceArguments.Chunk(2);
+        return optionsWithValues.Where(pair => !job.Variant.Arguments.Contains(pair[0])).SelectMany(pair => pair);
+    }
+
+    private FileStream WaitForLock(Job job)
     {
         while (!cancellation.IsCancellationRequested)
         {
             if (Ledger.TryLock(job) is { } held)
                 return held;
-            cancellation.WaitHandle.WaitOne(200);
+            cancellation.WaitHandle.WaitOne(LockRetryMilliseconds);
         }
 
-        throw new StoppedException("The study was stopped. Run it again to continue.");
+        throw new StoppedException(StoppedMessage);
     }
 
     private Summary Execute(string[] arguments, TextWriter log)
     {
         var parsed = CommandLine.Parse(arguments);
+        log.WriteLine($"$ eeggpu {Shell.Words(arguments)}");
+        var terminal = new Terminal(Out: log, Error: log);
+        var summary = CommandLine.CommandOf(parsed).Summarize(parsed, terminal, tags: [], cancellation);
 
-        log.WriteLine($"$ eeggpu {string.Join(' ', arguments.Select(Shell.Quote))}");
-        var summary = CommandLine.CommandOf(parsed).Summarize(parsed, new Terminal(log, log), tags: [], cancellation);
-        log.WriteLine(
-            string.Join('\n', summary.Warnings.Select(warning => $"warning: {warning}").Append(summary.Text))
-        );
-        return summary.Failure is null ? summary : throw new StoppedException(summary.Failure);
+        var warnings = summary.Warnings.Select(warning => $"warning: {warning}");
+        log.WriteLine(string.Join('\n', warnings.Append(summary.Text)));
+        if (summary.Failure is { } failure)
+            throw new StoppedException(failure);
+        return summary;
     }
 }
