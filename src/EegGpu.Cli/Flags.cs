@@ -2,7 +2,9 @@ using System.Text.Json;
 
 namespace EegGpu.Cli;
 
-/// <summary>Turns the library's names for options into flags: <c>`MaxDipoles`</c> becomes <c>--max-dipoles</c>.</summary>
+/// <summary>
+/// Turns the library's names for options into flags: <c>`MaxDipoles`</c> becomes <c>--max-dipoles</c>.
+/// </summary>
 internal static class Flags
 {
     private static readonly Dictionary<string, string> Irregular = new()

@@ -65,13 +65,13 @@ internal sealed class ClassifyCommand : CliCommand
 
     private static void Describe(Summary summary, ClassificationResult result)
     {
-        var rows = result
-            .Accuracies.GroupBy(run => run.Band)
-            .Select(band => (string[])[band.Key, .. band.Take(4).Select(Cell)]);
+        string[] versions = ["Raw", "Fitted", "Noisy raw", "Noisy fitted"];
+        string[] Row(IGrouping<string, Accuracy> band) => [band.Key, .. band.Take(versions.Length).Select(Cell)];
+        var rows = result.Accuracies.GroupBy(run => run.Band).Select(Row);
         summary
             .Fact("Classes", Wording.List(result.Classes.Zip(result.Counts, (name, count) => $"{name} ({count})")))
             .Fact("Chance", $"{100 * result.Chance:F0}%")
-            .Table(["Band", "Raw", "Fitted", "Noisy raw", "Noisy fitted"], rows)
+            .Table(["Band", .. versions], rows)
             .Line("Held-out trials classed rightly, with 95% intervals. Noisy data has 5% salt-and-pepper samples.")
             .Value("classes", result.Classes)
             .Value("chance", result.Chance)

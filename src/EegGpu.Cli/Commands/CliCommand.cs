@@ -11,7 +11,9 @@ internal enum OutputUse
     Required,
 }
 
-/// <summary>A command: options in, a library call, a summary out. The output is checked before the work starts.</summary>
+/// <summary>
+/// A command: options in, a library call, a summary out. The output is checked before the work starts.
+/// </summary>
 internal abstract class CliCommand : Command
 {
     private readonly Option<string?>? output;

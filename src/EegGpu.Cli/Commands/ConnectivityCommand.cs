@@ -144,11 +144,8 @@ internal sealed class ConnectivityCommand : CliCommand
         {
             Link[] links = [.. measure.Links.Where(link => link.IsSignificant != false && link.Strength != 0)];
             string strongest = links.Length > LinksShown ? $"; the strongest {LinksShown}" : "";
-            summary
-                .Line()
-                .Line(
-                    $"{Wording.Name(measure.Measure)}: {Verdict(measure, links.Length, result.Options.Fdr)}{strongest}"
-                );
+            string verdict = Verdict(measure, links.Length, result.Options.Fdr);
+            summary.Line().Line($"{Wording.Name(measure.Measure)}: {verdict}{strongest}");
             foreach (var link in links.Take(LinksShown))
                 summary.Line(Describe(link, result.Names, measure.IsDirected));
             listed.AddRange(links.Take(LinksInJson).Select(link => ToJson(link, result.Names, measure.Measure)));

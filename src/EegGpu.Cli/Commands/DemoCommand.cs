@@ -9,7 +9,9 @@ using EegGpu.Storage;
 
 namespace EegGpu.Cli.Commands;
 
-/// <summary>Runs the very commands that a user would type, on simulations, and sets what they find beside the truth.</summary>
+/// <summary>
+/// Runs the very commands that a user would type, on simulations, and sets what they find beside the truth.
+/// </summary>
 internal sealed class DemoCommand : CliCommand
 {
     // Stored among the options of its files, so that it knows which it may replace.
@@ -77,7 +79,8 @@ internal sealed class DemoCommand : CliCommand
         public void Run()
         {
             Step("simulate", "dipoles", "-o", In("evoked"));
-            string device = (string)Step("localize", In("evoked"), "-o", In("evoked-sources"))["device"]!;
+            var localized = Step("localize", In("evoked"), "-o", In("evoked-sources"));
+            string device = (string)localized["device"]!;
             var (found, score) = CompareWithTruth("evoked-sources");
             string[] links = FindNetwork();
             FollowWave();
@@ -102,34 +105,18 @@ internal sealed class DemoCommand : CliCommand
             Step("connectivity", sources, "--surrogates", "499", "--fdr", "0.01", "-o", In("network-links"));
 
             var measures = ResultFile.Read<ConnectivityResult>(In("network-links")).Measures;
-            var significant = measures
-                .First(measure => measure.Measure == Measure.Granger)
-                .Links.Where(link => link.IsSignificant == true);
-            string[] links =
-            [
-                .. significant
-                    .Select(link => $"{Node(link.Source)} -> {Node(link.Target)}")
-                    .Order(StringComparer.Ordinal),
-            ];
+            var granger = measures.First(measure => measure.Measure == Measure.Granger);
+            var significant = granger.Links.Where(link => link.IsSignificant == true);
+            var arrows = significant.Select(link => $"{Node(link.Source)} -> {Node(link.Target)}");
+            string[] links = [.. arrows.Order(StringComparer.Ordinal)];
             summary
                 .Line()
                 .Fact("True links", "1 -> 2, 1 -> 3, 1 -> 4, 4 -> 5, 5 -> 4")
                 .Fact("Found", Wording.List(links))
                 .Line();
 
-            string changes = In("network-changes");
-            Step(
-                "connectivity",
-                sources,
-                "--adaptive",
-                "kalman",
-                "--measure",
-                "pdc",
-                "--surrogates",
-                "199",
-                "-o",
-                changes
-            );
+            string[] overTime = ["--adaptive", "kalman", "--measure", "pdc", "--surrogates", "199"];
+            Step(["connectivity", sources, .. overTime, "-o", In("network-changes")]);
             return links;
 
             // Sources are numbered by strength, and are renamed here for the nodes that they were matched to.

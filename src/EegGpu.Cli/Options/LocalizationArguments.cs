@@ -4,80 +4,89 @@ using EegGpu.Localization;
 namespace EegGpu.Cli.Options;
 
 /// <summary>The head, the noise and the filter's model, which <c>localize</c> and <c>resampling</c> share.</summary>
-internal sealed class LocalizationArguments(Command command)
+internal sealed class LocalizationArguments
 {
     private static readonly LocalizationOptions Defaults = new();
 
-    private readonly SelectionArguments selection = new(command);
-    private readonly Option<string?> head = command.Text(
-        "--head",
-        "FILE",
-        "A lead field: HDF5, or an MNE forward file. [default: a sphere fitted to the electrodes]"
-    );
-    private readonly Option<string?> noise = command.Text(
-        "--noise",
-        "FILE",
-        "A noise covariance, or a recording of noise. [default: the recording's covariance, else its baseline]"
-    );
-    private readonly Option<int?> maxDipoles = command.Count(
-        "--max-dipoles",
-        "The most dipoles at one time, and the most sources.",
-        Defaults.MaxDipoles
-    );
-    private readonly Option<double?> essThreshold = command.Number(
-        "--ess-threshold",
-        "SHARE",
-        "Resample only when the effective sample size is below this share.",
-        Defaults.EssThreshold
-    );
-    private readonly Option<BirthProposal?> births = command.Choice<BirthProposal>(
-        "--births",
-        "Where new dipoles are proposed.",
-        Defaults.Births
-    );
-    private readonly Option<double?> birthProbability = command.Number(
-        "--birth-probability",
-        "P",
-        "The chance of a birth at each sample.",
-        Defaults.BirthProbability
-    );
-    private readonly Option<double?> deathProbability = command.Number(
-        "--death-probability",
-        "P",
-        "The chance of a death at each sample.",
-        Defaults.DeathProbability
-    );
-    private readonly Option<double?> moveProbability = command.Number(
-        "--move-probability",
-        "P",
-        "The chance that a dipole steps to a neighbouring point. [default: from the rate]"
-    );
-    private readonly Option<double?> birthMoment = command.Number(
-        "--birth-moment",
-        "A·m",
-        "The spread of a new dipole's moment. [default: from the data]"
-    );
-    private readonly Option<double?> momentStep = command.Number(
-        "--moment-step",
-        "A·m",
-        "The spread of a moment's change in one sample. [default: from the data]"
-    );
-    private readonly Option<double?> strengthStep = command.Number(
-        "--strength-step",
-        "A·m",
-        "The spread of a further change along the moment. [default: from the data]"
-    );
-    private readonly Option<double?> gridSpacing = command.Number(
-        "--grid-spacing",
-        "M",
-        "The spacing of the sphere's grid.",
-        Defaults.GridSpacing
-    );
-    private readonly Option<Clustering?> clustering = command.Choice<Clustering>(
-        "--clustering",
-        "How the filter's peaks become sources.",
-        Defaults.Clustering
-    );
+    private readonly SelectionArguments selection;
+    private readonly Option<string?> head;
+    private readonly Option<string?> noise;
+    private readonly Option<int?> maxDipoles;
+    private readonly Option<double?> essThreshold;
+    private readonly Option<BirthProposal?> births;
+    private readonly Option<double?> birthProbability;
+    private readonly Option<double?> deathProbability;
+    private readonly Option<double?> moveProbability;
+    private readonly Option<double?> birthMoment;
+    private readonly Option<double?> momentStep;
+    private readonly Option<double?> strengthStep;
+    private readonly Option<double?> gridSpacing;
+    private readonly Option<Clustering?> clustering;
+
+    public LocalizationArguments(Command command)
+    {
+        selection = new SelectionArguments(command);
+        head = command.Text(
+            "--head",
+            "FILE",
+            "A lead field: HDF5, or an MNE forward file. [default: a sphere fitted to the electrodes]"
+        );
+        noise = command.Text(
+            "--noise",
+            "FILE",
+            "A noise covariance, or a recording of noise. [default: the recording's covariance, else its baseline]"
+        );
+        maxDipoles = command.Count(
+            "--max-dipoles",
+            "The most dipoles at one time, and the most sources.",
+            Defaults.MaxDipoles
+        );
+        essThreshold = command.Number(
+            "--ess-threshold",
+            "SHARE",
+            "Resample only when the effective sample size is below this share.",
+            Defaults.EssThreshold
+        );
+        births = command.Choice<BirthProposal>("--births", "Where new dipoles are proposed.", Defaults.Births);
+        birthProbability = command.Number(
+            "--birth-probability",
+            "P",
+            "The chance of a birth at each sample.",
+            Defaults.BirthProbability
+        );
+        deathProbability = command.Number(
+            "--death-probability",
+            "P",
+            "The chance of a death at each sample.",
+            Defaults.DeathProbability
+        );
+        moveProbability = command.Number(
+            "--move-probability",
+            "P",
+            "The chance that a dipole steps to a neighbouring point. [default: from the rate]"
+        );
+        birthMoment = command.Number(
+            "--birth-moment",
+            "A·m",
+            "The spread of a new dipole's moment. [default: from the data]"
+        );
+        momentStep = command.Number(
+            "--moment-step",
+            "A·m",
+            "The spread of a moment's change in one sample. [default: from the data]"
+        );
+        strengthStep = command.Number(
+            "--strength-step",
+            "A·m",
+            "The spread of a further change along the moment. [default: from the data]"
+        );
+        gridSpacing = command.Number("--grid-spacing", "M", "The spacing of the sphere's grid.", Defaults.GridSpacing);
+        clustering = command.Choice<Clustering>(
+            "--clustering",
+            "How the filter's peaks become sources.",
+            Defaults.Clustering
+        );
+    }
 
     public LocalizationOptions Read(Invocation call)
     {

@@ -3,7 +3,9 @@ using System.Text.Json.Nodes;
 
 namespace EegGpu.Cli.Output;
 
-/// <summary>The values of a summary as JSON. Every key is spelled out by its command, since scripts rely on it.</summary>
+/// <summary>
+/// The values of a summary as JSON. Every key is spelled out by its command, since scripts rely on it.
+/// </summary>
 internal static class Json
 {
     public static JsonObject Object(params IEnumerable<(string Key, object? Value)> members) =>

@@ -3,74 +3,82 @@ using Spectre.Console;
 
 namespace EegGpu.Cli.Output;
 
-/// <summary>Shows how far some work has come: a bar with the time left on a terminal, and an occasional plain line in a log.</summary>
+/// <summary>
+/// Shows how far some work has come: a bar with the time left on a terminal, and an occasional plain line in a log.
+/// Both draw on the caller's thread. Progress&lt;T&gt; would post to another, and lines could come after the summary.
+/// </summary>
 internal static class ProgressDisplay
 {
     public static T Show<T>(Terminal terminal, Func<IProgress<WorkProgress>, T> work) =>
-        terminal.IsInteractive ? WithBar(terminal, work) : WithLines(terminal, work);
+        terminal.IsInteractive ? WithBars(terminal.Error, work) : work(new LogLines(terminal.Error));
 
-    private static T WithBar<T>(Terminal terminal, Func<IProgress<WorkProgress>, T> work)
+    private static T WithBars<T>(TextWriter screen, Func<IProgress<WorkProgress>, T> work)
     {
-        var console = AnsiConsole.Create(
-            new AnsiConsoleSettings
+        var settings = new AnsiConsoleSettings
+        {
+            Out = new AnsiConsoleOutput(screen),
+            Interactive = InteractionSupport.Yes,
+        };
+        ProgressColumn[] columns =
+        [
+            new TaskDescriptionColumn(),
+            new ProgressBarColumn(),
+            new PercentageColumn(),
+            new RemainingTimeColumn(),
+        ];
+        var display = AnsiConsole.Create(settings).Progress().AutoClear(true).HideCompleted(true).Columns(columns);
+        return display.Start(context => work(new Bars(context)));
+    }
+
+    /// <summary>A bar for each stage.</summary>
+    private sealed class Bars(ProgressContext context) : IProgress<WorkProgress>
+    {
+        private readonly Dictionary<string, ProgressTask> barsByStage = [];
+
+        public void Report(WorkProgress progress)
+        {
+            if (!barsByStage.TryGetValue(progress.Stage, out var bar))
             {
-                Out = new AnsiConsoleOutput(terminal.Error),
-                Interactive = InteractionSupport.Yes,
+                bar = context.AddTask(Markup.Escape(progress.Stage), maxValue: progress.Total);
+                barsByStage[progress.Stage] = bar;
             }
-        );
-        return console
-            .Progress()
-            .AutoClear(true)
-            .HideCompleted(true)
-            .Columns(
-                new TaskDescriptionColumn(),
-                new ProgressBarColumn(),
-                new PercentageColumn(),
-                new RemainingTimeColumn()
-            )
-            .Start(context =>
-            {
-                var tasks = new Dictionary<string, ProgressTask>();
-                return work(
-                    new Immediate(progress =>
-                    {
-                        if (!tasks.TryGetValue(progress.Stage, out var task))
-                            tasks[progress.Stage] = task = context.AddTask(
-                                Markup.Escape(progress.Stage),
-                                maxValue: progress.Total
-                            );
-                        task.Value = progress.Done;
-                    })
-                );
-            });
+
+            bar.Value = progress.Done;
+        }
     }
 
-    private static T WithLines<T>(Terminal terminal, Func<IProgress<WorkProgress>, T> work)
+    private sealed class LogLines(TextWriter log) : IProgress<WorkProgress>
     {
-        var clock = Stopwatch.StartNew();
-        var (first, started, nextLine) = (default(WorkProgress), 0.0, 5.0);
-        return work(
-            new Immediate(progress =>
+        // The pause after a line is a share of the time so far: ever longer, so that a day's run leaves a short log.
+        private const double PauseShare = 0.25;
+        private const double LeastPauseSeconds = 5;
+        private const double MostPauseSeconds = 600;
+
+        private readonly Stopwatch clock = Stopwatch.StartNew();
+
+        // The first report of the present stage, from which its pace is measured.
+        private WorkProgress stageStart;
+        private double stageStartSeconds;
+
+        private double nextLineSeconds = LeastPauseSeconds;
+
+        public void Report(WorkProgress progress)
+        {
+            double now = clock.Elapsed.TotalSeconds;
+            if (progress.Stage != stageStart.Stage)
             {
-                double now = clock.Elapsed.TotalSeconds;
-                if (progress.Stage != first.Stage)
-                    (first, started) = (progress, now);
-                if (now < nextLine || progress.Done <= first.Done)
-                    return;
+                stageStart = progress;
+                stageStartSeconds = now;
+            }
 
-                // Ever rarer, so that a day's run leaves a short log.
-                nextLine = now + Math.Clamp(now / 4, 5, 600);
-                double left = (now - started) * (progress.Total - progress.Done) / (progress.Done - first.Done);
-                terminal.Error.WriteLine(
-                    $"{progress.Stage}: {100 * progress.Done / progress.Total}%, about {left:F0} s left"
-                );
-            })
-        );
-    }
+            long doneSinceStart = progress.Done - stageStart.Done;
+            if (now < nextLineSeconds || doneSinceStart <= 0)
+                return;
 
-    // Progress<T> would post to another thread, and lines could come after the summary.
-    private sealed class Immediate(Action<WorkProgress> show) : IProgress<WorkProgress>
-    {
-        public void Report(WorkProgress value) => show(value);
+            nextLineSeconds = now + Math.Clamp(now * PauseShare, LeastPauseSeconds, MostPauseSeconds);
+            double secondsLeft = (now - stageStartSeconds) * (progress.Total - progress.Done) / doneSinceStart;
+            long percent = 100 * progress.Done / progress.Total;
+            log.WriteLine($"{progress.Stage}: {percent}%, about {secondsLeft:F0} s left");
+        }
     }
 }

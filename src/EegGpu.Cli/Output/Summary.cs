@@ -2,7 +2,9 @@ using System.Text.Json.Nodes;
 
 namespace EegGpu.Cli.Output;
 
-/// <summary>What a command found, twice: as lines for people in µV, mm and ms, and as one JSON object in SI units.</summary>
+/// <summary>
+/// What a command found, twice: as lines for people in µV, mm and ms, and as one JSON object in SI units.
+/// </summary>
 internal sealed class Summary
 {
     private const int NameWidth = 12;
@@ -43,7 +45,9 @@ internal sealed class Summary
         return this;
     }
 
-    /// <summary>Plain columns that are never wrapped, so that a log or a pipe gets whole rows. Numbers are set right.</summary>
+    /// <summary>
+    /// Plain columns that are never wrapped, so that a log or a pipe gets whole rows. Numbers are set right.
+    /// </summary>
     public Summary Table(string[] headings, IEnumerable<string[]> body)
     {
         string[][] rows = [headings, .. body];
