@@ -19,6 +19,17 @@ internal sealed class ReportPage(TextWriter page, Action figureDrawn)
     // Pictures have twice the page's pixels, for dense screens.
     private const int ScreenScale = 2;
 
+    // They are joined into one script. The last starts the players, and so needs the others' constants.
+    private static readonly string[] Scripts =
+    [
+        "data.js",
+        "drawing.js",
+        "traces.js",
+        "map.js",
+        "graph.js",
+        "player.js",
+    ];
+
     public void Write(IReadOnlyList<Section> sections, IReadOnlyList<Player> players)
     {
         string links = string.Concat(sections.Select((section, i) => $"<a href=\"#part-{i}\">{Heading(section)}</a>"));
@@ -33,7 +44,8 @@ internal sealed class ReportPage(TextWriter page, Action figureDrawn)
         page.Write(
             $"</main><footer>EegGpu {Provenance.CurrentVersion}. Research software, not for diagnosis.</footer>"
         );
-        page.WriteLine($"<script>{Resources.Text("player.js")}</script></body></html>");
+        string script = string.Concat(Scripts.Select(Resources.Text));
+        page.WriteLine($"<script>{script}</script></body></html>");
     }
 
     private static string Heading(Section section) => $"{section.Title} <small>{Text(section.Name)}</small>";

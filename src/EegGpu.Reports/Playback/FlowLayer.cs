@@ -15,7 +15,7 @@ internal sealed class FlowLayer(FlowResult flow, double[] frameTimes)
     // A thousandth of the map's radius is less than a pixel.
     private const int PlaceDigits = 3;
 
-    /// <summary>What player.js reads. Each arrow is two signed bytes, as shares of the full length.</summary>
+    /// <summary>The Flow of data.js. Each arrow is two signed bytes, as shares of the full length.</summary>
     public object Data()
     {
         double[] pairTimes = [.. flow.Times];

@@ -8,13 +8,20 @@ using EegGpu.Results;
 
 namespace EegGpu.Reports.Playback;
 
-/// <summary>One recording's traces and map, with any flow and connectivity that were computed from the same input.</summary>
+/// <summary>
+/// One recording's traces and map, with any flow and connectivity that were computed from the same input.
+/// </summary>
 internal sealed record Player(Section Source, Reel Reel, ConnectivityResult? Links)
 {
     private const int MostPlayers = 6;
     private const int ColourLevels = 256;
 
-    /// <summary>A player for each set of results that belong together, shown in the section that has most to play.</summary>
+    // Added to a frame's peak, so that a frame of zeros is not divided by zero.
+    private const double LeastPeak = 1e-300;
+
+    /// <summary>
+    /// A player for each set of results that belong together, shown in the section that has most to play.
+    /// </summary>
     public static Player[] Of(IEnumerable<Section> sections)
     {
         var playable = sections
@@ -23,17 +30,17 @@ internal sealed record Player(Section Source, Reel Reel, ConnectivityResult? Lin
         return [.. playable.Take(MostPlayers).Select(ToPlayer)];
     }
 
-    /// <summary>An array's bytes, which player.js views as a typed array.</summary>
+    /// <summary>An array's bytes, which the page's script views as a typed array.</summary>
     public static string Pack<T>(ReadOnlySpan<T> values)
         where T : struct => Convert.ToBase64String(MemoryMarshal.AsBytes(values));
 
     public static double[] Pair(PlanePoint place) => [place.X, place.Y];
 
-    /// <summary>What player.js reads. Each frame's values are 16-bit shares of that frame's peak.</summary>
+    /// <summary>The Data of data.js. Each frame's values are 16-bit shares of that frame's peak.</summary>
     public object Data()
     {
         double[] peaks = [.. Reel.Frames.Select(Reel.Peak)];
-        short Share(double volts, int frame) => (short)Math.Round(volts / (peaks[frame] + 1e-300) * short.MaxValue);
+        short Share(double volts, int frame) => (short)Math.Round(volts / (peaks[frame] + LeastPeak) * short.MaxValue);
         short[] shares = [.. Reel.Frames.SelectMany((values, frame) => values.Select(volts => Share(volts, frame)))];
         var scale = Enumerable
             .Range(0, ColourLevels)

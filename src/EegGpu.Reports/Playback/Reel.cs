@@ -31,7 +31,8 @@ internal sealed class Reel
         Electrodes = layout.Places;
 
         int run = (int)Math.Ceiling((double)count / Math.Min(MostFrames, MostValues / Labels.Length));
-        var kept = samples.Index().Chunk(run).Select(part => part.MaxBy(sample => Peak(sample.Item.Values))).ToArray();
+        var runs = samples.Index().Chunk(run);
+        var kept = runs.Select(part => part.MaxBy(sample => Peak(sample.Item.Values))).ToArray();
         Samples = [.. kept.Select(sample => sample.Index)];
         Times = [.. kept.Select(sample => sample.Item.Time)];
         Frames = [.. kept.Select(sample => sample.Item.Values)];

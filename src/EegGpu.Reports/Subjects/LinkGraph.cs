@@ -86,30 +86,24 @@ internal sealed class LinkGraph
 
     private static IReadOnlyList<PlanePoint> OnHead(ConnectivityResult result)
     {
+        static PlanePoint FromAbove(Point3 position) => new(position.X / HeadRadius, position.Y / HeadRadius);
         if (result.AreSources || result.Names.Count < ScalpPlane.LeastElectrodes)
-            return
-            [
-                .. result.Positions.Select(position => new PlanePoint(
-                    position.X / HeadRadius,
-                    position.Y / HeadRadius
-                )),
-            ];
-        return new ScalpPlane([
-            .. result.Names.Zip(result.Positions, (name, position) => new Channel(name, Position: position)),
-        ]).Places;
+            return [.. result.Positions.Select(FromAbove)];
+
+        var channels = result.Names.Zip(result.Positions, (name, position) => new Channel(name, Position: position));
+        return new ScalpPlane([.. channels]).Places;
     }
 
     /// <summary>Clockwise from the top.</summary>
     private static PlanePoint[] InRing(int signals)
     {
-        var halfTurns = Enumerable.Range(0, signals).Select(signal => 2.0 * signal / signals);
-        return
-        [
-            .. halfTurns.Select(angle => new PlanePoint(
-                RingRadius * double.SinPi(angle),
-                RingRadius * double.CosPi(angle)
-            )),
-        ];
+        PlanePoint PlaceOf(int signal)
+        {
+            double halfTurns = 2.0 * signal / signals;
+            return new PlanePoint(RingRadius * double.SinPi(halfTurns), RingRadius * double.CosPi(halfTurns));
+        }
+
+        return [.. Enumerable.Range(0, signals).Select(PlaceOf)];
     }
 
     private void DrawLink(Plot plot, Link link)

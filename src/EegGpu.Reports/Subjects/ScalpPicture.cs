@@ -10,7 +10,9 @@ internal sealed class ScalpPicture(IReadOnlyList<PlanePoint> electrodes)
 
     private readonly BiharmonicSpline spline = new(electrodes, Size);
 
-    /// <summary>The rows of the channels with a position of their own, and their map; null if too few have one.</summary>
+    /// <summary>
+    /// The rows of the channels with a position of their own, and their map; null if too few have one.
+    /// </summary>
     public static (int[] Rows, ScalpPlane? Plane) Place(IReadOnlyList<Channel> channels)
     {
         var known = Enumerable.Range(0, channels.Count).Where(row => channels[row].Position is not null);

@@ -22,15 +22,8 @@ internal static class SurfaceFigures
             string caption = Invariant(
                 $"The surface at {surface.Time:0.###} s from {view.From}, with its points. {colours}"
             );
-            section.Figures.Add(
-                new Figure(
-                    view.Name,
-                    caption,
-                    plot => Draw(plot, surface, view, middle, range),
-                    Width: 400,
-                    Height: 380
-                )
-            );
+            void DrawView(Plot plot) => Draw(plot, surface, view, middle, range);
+            section.Figures.Add(new Figure(view.Name, caption, DrawView, Width: 400, Height: 380));
         }
     }
 
