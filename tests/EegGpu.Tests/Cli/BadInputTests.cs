@@ -26,26 +26,17 @@ public class BadInputTests : Scratch
     }
 
     [Fact]
-    public void SamplesThatAreNotNumbers() =>
-        AssertRefused(
-            Localize(Save(Good.Change((channel, time, value) => channel == 2 && time == 30 ? double.NaN : value))),
-            "E3",
-            "NaN",
-            "sample 31",
-            "--exclude"
-        );
+    public void SamplesThatAreNotNumbers()
+    {
+        string file = Save(Good.Change((channel, time, value) => channel == 2 && time == 30 ? double.NaN : value));
+        AssertRefused(Localize(file), "E3", "NaN", "sample 31", "--exclude");
+    }
 
     [Fact]
     public void FlatChannelsAreLeftOutUntilTooFewRemain()
     {
-        var outcome = Run(
-                "localize",
-                Save(Good.Change((channel, _, value) => channel == 4 ? 1e-3 : value)),
-                "--particles",
-                500,
-                "--json"
-            )
-            .Succeeded();
+        string oneFlat = Save(Good.Change((channel, _, value) => channel == 4 ? 1e-3 : value));
+        var outcome = Run("localize", oneFlat, "--particles", 500, "--json").Succeeded();
         Assert.Contains("flat: E5", outcome.Error, StringComparison.Ordinal);
         Assert.Equal(19, (int)outcome.Json["channels"]!);
         AssertRefused(Localize(Save(Good.Change((channel, _, value) => channel > 6 ? 0 : value))), "flat", "E8");
@@ -53,36 +44,20 @@ public class BadInputTests : Scratch
     }
 
     [Fact]
-    public void TooFewPositions() =>
-        AssertRefused(
-            Localize(
-                Save(
-                    Good with
-                    {
-                        Channels =
-                        [
-                            .. Good.Channels.Select((channel, i) => i < 5 ? channel : channel with { Position = null }),
-                        ],
-                    }
-                )
-            ),
-            "15 of the 20",
-            "--electrodes"
-        );
+    public void TooFewPositions()
+    {
+        var fivePlaced = Good.Channels.Select((channel, i) => i < 5 ? channel : channel with { Position = null });
+        string file = Save(Good with { Channels = [.. fivePlaced] });
+        AssertRefused(Localize(file), "15 of the 20", "--electrodes");
+    }
 
     [Fact]
     public void MicrovoltsStoredAsVoltsUntilTheUnitIsGiven()
     {
         string file = Save(Good.Change((_, _, value) => value * 1e6));
         AssertRefused(Localize(file), "cannot be volts", "--unit");
-        Assert.InRange(
-            (double)
-                Run("localize", file, "--unit", "uV", "--particles", 500, "--json").Succeeded().Json["sources"]![0]![
-                    "peak_moment"
-                ]!,
-            20e-9,
-            60e-9
-        );
+        var json = Run("localize", file, "--unit", "uV", "--particles", 500, "--json").Succeeded().Json;
+        Assert.InRange((double)json["sources"]![0]!["peak_moment"]!, 20e-9, 60e-9);
     }
 
     [Theory]

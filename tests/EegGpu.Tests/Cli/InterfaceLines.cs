@@ -14,11 +14,13 @@ internal static class InterfaceLines
         foreach (var argument in command.Arguments)
             yield return $"{name}: argument {argument.Name} {Arity(argument.Arity)}";
         foreach (var option in command.Options)
-        foreach (string spelling in option.Aliases.Append(option.Name))
-            yield return $"{name}: option {spelling} {Arity(option.Arity)}{(option.Required ? " required" : "")}";
-        foreach (var option in command.Options)
-        foreach (string choice in Choices(option))
-            yield return $"{name}: option {option.Name} takes {choice}";
+        {
+            string required = option.Required ? " required" : "";
+            foreach (string spelling in option.Aliases.Append(option.Name))
+                yield return $"{name}: option {spelling} {Arity(option.Arity)}{required}";
+            foreach (string choice in Choices(option))
+                yield return $"{name}: option {option.Name} takes {choice}";
+        }
 
         string prefix = command.Parents.Any() ? name : "";
         foreach (string line in command.Subcommands.SelectMany(child => OfCommand(child, prefix)))

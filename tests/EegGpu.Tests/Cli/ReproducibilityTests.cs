@@ -15,17 +15,14 @@ public class ReproducibilityTests : Scratch
         "sources/moments",
     ];
 
-    private string Input =>
-        File.Exists(In("recording.h5"))
-            ? In("recording.h5")
-            : Save(
-                new DipoleSimulation
-                {
-                    Dipoles = 2,
-                    ChannelCount = 80,
-                    SampleRate = 400,
-                }.Run()
-            );
+    private static readonly DipoleSimulation Scene = new()
+    {
+        Dipoles = 2,
+        ChannelCount = 80,
+        SampleRate = 400,
+    };
+
+    private string Input => File.Exists(In("recording.h5")) ? In("recording.h5") : Save(Scene.Run());
 
     [Fact]
     public void OneSeedGivesTheSameBitsAtAnyThreadCount()
@@ -48,13 +45,8 @@ public class ReproducibilityTests : Scratch
             "needs a processor with AVX2, to have two vector widths"
         );
         Run(Localize("native.h5")).Succeeded();
-        Assert.Contains(
-            lanes,
-            Finish(Spawn(Localize("narrow.h5"), ("DOTNET_EnableAVX512", "0"), ("DOTNET_MaxVectorTBitWidth", bits)))
-                .Succeeded()
-                .Out,
-            StringComparison.Ordinal
-        );
+        var process = Spawn(Localize("narrow.h5"), ("DOTNET_EnableAVX512", "0"), ("DOTNET_MaxVectorTBitWidth", bits));
+        Assert.Contains(lanes, Finish(process).Succeeded().Out, StringComparison.Ordinal);
         AssertSameBits("native.h5", "narrow.h5");
     }
 
@@ -85,11 +77,8 @@ public class ReproducibilityTests : Scratch
         Assert.Equal(signal == "TERM", stopped.Error.Contains("--resume", StringComparison.Ordinal));
         Assert.False(File.Exists(In("broken.h5")));
 
-        Assert.DoesNotContain(
-            "from the beginning",
-            Run(Localize("broken.h5", [.. options, "--resume"])).Succeeded().Out,
-            StringComparison.Ordinal
-        );
+        var resumed = Run(Localize("broken.h5", [.. options, "--resume"])).Succeeded();
+        Assert.DoesNotContain("from the beginning", resumed.Out, StringComparison.Ordinal);
         AssertSameBits("whole.h5", "broken.h5");
         Assert.False(File.Exists(In("broken.h5.checkpoint")));
     }
@@ -97,25 +86,14 @@ public class ReproducibilityTests : Scratch
     [Fact]
     public void ResumingRefusesOtherInputOtherOptionsAndDamage()
     {
-        Assert.Equal(
-            1,
-            EegGpu.Cli.CommandLine.Run(
-                [.. Localize("out.h5").Select(argument => $"{argument}")],
-                new(TextWriter.Null, TextWriter.Null),
-                new CancellationToken(canceled: true)
-            )
-        );
+        // A run that is cancelled from the start leaves a checkpoint.
+        string[] arguments = [.. Localize("out.h5").Select(argument => $"{argument}")];
+        var cancelled = new CancellationToken(canceled: true);
+        Assert.Equal(1, EegGpu.Cli.CommandLine.Run(arguments, new(TextWriter.Null, TextWriter.Null), cancelled));
+
         AssertRefused(Localize("out.h5"), "unfinished run", "--resume");
         AssertRefused(Localize("out.h5", "--resume", "--seed", 2), "--seed was 1 and is now 2");
-        Save(
-            new DipoleSimulation
-            {
-                Dipoles = 2,
-                ChannelCount = 80,
-                SampleRate = 400,
-                Seed = 2,
-            }.Run()
-        );
+        Save((Scene with { Seed = 2 }).Run());
         AssertRefused(Localize("out.h5", "--resume"), "other input");
 
         byte[] bytes = File.ReadAllBytes(In("out.h5.checkpoint"));
@@ -126,17 +104,11 @@ public class ReproducibilityTests : Scratch
         AssertRefused(Localize("out.h5", "--resume"), "damaged");
     }
 
-    private object[] Localize(string output, params object[] options) =>
-        [
-            "localize",
-            Input,
-            "--device",
-            "cpu",
-            "-o",
-            In(output),
-            .. options,
-            .. options.Contains("--particles") ? [] : new object[] { "--particles", 20_003 },
-        ];
+    private object[] Localize(string output, params object[] options)
+    {
+        object[] usualParticles = options.Contains("--particles") ? [] : ["--particles", 20_003];
+        return ["localize", Input, "--device", "cpu", "-o", In(output), .. options, .. usualParticles];
+    }
 
     private void AssertSameBits(string first, string second) =>
         Assert.All(Datasets, dataset => Assert.Equal(Numbers(In(first), dataset), Numbers(In(second), dataset)));

@@ -7,8 +7,8 @@ namespace EegGpu.Tests.Formats;
 public class BrainVisionAndEgiTests : Scratch
 {
     // Two channels of four samples.
-    private static readonly short[] Multiplexed = [1, -10, 2, -20, 3, -30, 4, -40],
-        Vectorized = [1, 2, 3, 4, -10, -20, -30, -40];
+    private static readonly short[] Multiplexed = [1, -10, 2, -20, 3, -30, 4, -40];
+    private static readonly short[] Vectorized = [1, 2, 3, 4, -10, -20, -30, -40];
     private static readonly double[] Volts = [0.5e-6, 1e-6, 1.5e-6, 2e-6, -10e-3, -20e-3, -30e-3, -40e-3];
 
     [Theory]
@@ -17,21 +17,22 @@ public class BrainVisionAndEgiTests : Scratch
     [InlineData("IEEE_FLOAT_32", "VECTORIZED")]
     public void BinaryDataInEitherOrder(string format, string order)
     {
-        File.WriteAllBytes(
-            In("old.eeg"),
-            [
-                .. (order == "VECTORIZED" ? Vectorized : Multiplexed).SelectMany(value =>
-                    format == "INT_16" ? BitConverter.GetBytes(value)
-                    : format == "INT_32" ? BitConverter.GetBytes((int)value)
-                    : BitConverter.GetBytes((float)value)
-                ),
-            ]
-        );
+        byte[] Encode(short value) =>
+            format switch
+            {
+                "INT_16" => BitConverter.GetBytes(value),
+                "INT_32" => BitConverter.GetBytes((int)value),
+                _ => BitConverter.GetBytes((float)value),
+            };
+        short[] values = order == "VECTORIZED" ? Vectorized : Multiplexed;
+        File.WriteAllBytes(In("old.eeg"), [.. values.SelectMany(Encode)]);
+
         using var recording = RecordingFile.Open(
             Header(Folder, "old", $"DataOrientation={order}\n[Binary Infos]\nBinaryFormat={format}")
         );
         Close.Within(Volts, recording.All(), 1e-15);
-        Assert.Equal((250, "C,z"), (recording.SampleRate, recording.Labels[0]));
+        Assert.Equal(250, recording.SampleRate);
+        Assert.Equal("C,z", recording.Labels[0]);
         Assert.Equal(
             [new(0, "New Segment/") { Duration = 0.004 }, new(0.008, "Stimulus/S  1") { Duration = 0.004 }],
             recording.Events
@@ -75,7 +76,9 @@ public class BrainVisionAndEgiTests : Scratch
         string header = Header(Folder, "old", "SegmentationType=MARKERBASED\nSegmentDataPoints=2");
         Write("old.vmrk", "[Marker Infos]\nMk1=Time 0,,2,1,0\nMk2=Time 0,,4,1,0\nMk3=Stimulus,S  2,4,1,0\n");
         using var recording = RecordingFile.Open(header);
-        Assert.Equal((2, -0.004, 1), (recording.EpochCount, recording.StartTime, recording.Events[^1].Epoch));
+        Assert.Equal(2, recording.EpochCount);
+        Assert.Equal(-0.004, recording.StartTime);
+        Assert.Equal(1, recording.Events[^1].Epoch);
         Assert.Equal(0, recording.Events[^1].Onset, 1e-12);
         Close.Within([1.5e-6, 2e-6, -30e-3, -40e-3], recording.Read(0, 2, epoch: 1).Flatten(), 1e-15);
     }
@@ -87,10 +90,9 @@ public class BrainVisionAndEgiTests : Scratch
     {
         File.WriteAllBytes(In("a.raw"), Egi(segmented));
         using var recording = RecordingFile.Open(In("a.raw"));
-        Assert.Equal(
-            (500, "E1 DIN1", segmented ? 2 : 1),
-            (recording.SampleRate, string.Join(' ', recording.Labels), recording.EpochCount)
-        );
+        Assert.Equal(500, recording.SampleRate);
+        Assert.Equal("E1 DIN1", string.Join(' ', recording.Labels));
+        Assert.Equal(segmented ? 2 : 1, recording.EpochCount);
         Close.Within(
             [-100 * 400e-6 / 4096, 200 * 400e-6 / 4096, 0, 1],
             recording.Read(0, 2, recording.EpochCount - 1).Flatten(),
@@ -103,30 +105,27 @@ public class BrainVisionAndEgiTests : Scratch
         Assert.Equal(0.002, recording.Events[^1].Onset);
     }
 
+    /// <summary>A simple binary file of two samples, with one channel and one event code.</summary>
     internal static byte[] Egi(bool segmented)
     {
+        // Big-endian, so a 32-bit field is two of these, the high half first.
         static byte[] Shorts(params int[] values) =>
             [.. values.SelectMany(value => new[] { (byte)(value >> 8), (byte)value })];
-        byte[] start = Shorts(0, segmented ? 3 : 2, 2020, 1, 1, 0, 0, 0, 0, 0, 500, 1, 1, 12, 400),
-            sizes = [.. Shorts(0, 2, 1), .. "DIN1"u8],
-            data = Shorts(-100, 0, 200, 1);
-        return segmented
-            ?
-            [
-                .. start,
-                .. Shorts(2),
-                3,
-                .. "std"u8,
-                3,
-                .. "odd"u8,
-                .. Shorts(2),
-                .. sizes,
-                .. Shorts(2, 0, 0),
-                .. data,
-                .. Shorts(1, 0, 900),
-                .. data,
-            ]
-            : [.. start, .. sizes, .. data];
+
+        byte[] version = Shorts(0, segmented ? 3 : 2);
+        byte[] date = Shorts(2020, 1, 1, 0, 0, 0, 0, 0);
+        byte[] rateChannelsGainBitsRange = Shorts(500, 1, 1, 12, 400);
+        byte[] start = [.. version, .. date, .. rateChannelsGainBitsRange];
+        byte[] samplesAndEventCodes = [.. Shorts(0, 2, 1), .. "DIN1"u8];
+        byte[] data = Shorts(-100, 0, 200, 1);
+        if (!segmented)
+            return [.. start, .. samplesAndEventCodes, .. data];
+
+        // A category's name follows its length. A segment starts with its category and its time.
+        byte[] categories = [.. Shorts(2), 3, .. "std"u8, 3, .. "odd"u8];
+        byte[] segmentCount = Shorts(2);
+        byte[] segments = [.. Shorts(2, 0, 0), .. data, .. Shorts(1, 0, 900), .. data];
+        return [.. start, .. categories, .. segmentCount, .. samplesAndEventCodes, .. segments];
     }
 
     /// <summary>A Latin-1 header and markers under this stem, which point to old.eeg and old.vmrk.</summary>
@@ -134,7 +133,13 @@ public class BrainVisionAndEgiTests : Scratch
     {
         File.WriteAllText(
             Path.Combine(folder, $"{stem}.vmrk"),
-            "Brain Vision Data Exchange Marker File, Version 1.0\n[Marker Infos]\nMk1=New Segment,,1,1,0\nMk2=Stimulus,S  1,3,1,0\n"
+            """
+            Brain Vision Data Exchange Marker File, Version 1.0
+            [Marker Infos]
+            Mk1=New Segment,,1,1,0
+            Mk2=Stimulus,S  1,3,1,0
+
+            """
         );
         File.WriteAllText(
             Path.Combine(folder, $"{stem}.vhdr"),

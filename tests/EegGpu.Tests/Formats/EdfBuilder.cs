@@ -5,6 +5,7 @@ namespace EegGpu.Tests.Formats;
 /// <summary>A signal for <see cref="EdfBuilder"/>: digital values by sample, or annotation text by record.</summary>
 internal sealed record Signal(string Label, string Unit = "uV", int Samples = 10)
 {
+    /// <summary>The physical minimum and maximum, and then the digital ones.</summary>
     public string[] Range { get; init; } = ["-1000", "1000", "-10000", "10000"];
 
     public Func<int, int> Value { get; init; } = sample => sample;
@@ -29,40 +30,58 @@ internal sealed record EdfBuilder(params Signal[] Signals)
 
     public byte[] Bytes()
     {
-        var text = new StringBuilder(SampleBytes == 3 ? "\u00FFBIOSEMI" : "0       ");
-        text.Append("".PadRight(160))
-            .Append("01.01.2000.00.00")
-            .Append($"{256 * (Signals.Length + 1)}".PadRight(8))
-            .Append(Variant.PadRight(44))
-            .Append((StatedRecords ?? $"{Records}").PadRight(8))
-            .Append(Seconds.PadRight(8))
-            .Append($"{Signals.Length}".PadRight(4));
-        (int Width, Func<Signal, string> Field)[] fields =
-        [
-            (16, s => s.Label),
-            (80, _ => ""),
-            (8, s => s.Unit),
-            (8, s => s.Range[0]),
-            (8, s => s.Range[1]),
-            (8, s => s.Range[2]),
-            (8, s => s.Range[3]),
-            (80, _ => ""),
-            (8, s => $"{s.Samples}"),
-            (32, _ => ""),
-        ];
-        text.AppendJoin(
-            "",
-            fields.SelectMany(field => Signals.Select(signal => field.Field(signal).PadRight(field.Width)))
+        List<byte> bytes = [.. Encoding.Latin1.GetBytes(FileHeader() + SignalHeaders())];
+        for (int record = 0; record < Records; record++)
+        {
+            foreach (var signal in Signals)
+                bytes.AddRange(RecordOf(signal, record));
+        }
+
+        return [.. bytes];
+    }
+
+    private string FileHeader()
+    {
+        string version = SampleBytes == 3 ? "\u00FFBIOSEMI" : "0       ";
+        string patientAndRecording = "".PadRight(160);
+        const string StartDateAndTime = "01.01.2000.00.00";
+        int headerBytes = 256 * (Signals.Length + 1);
+        return string.Concat(
+            version,
+            patientAndRecording,
+            StartDateAndTime,
+            $"{headerBytes}".PadRight(8),
+            Variant.PadRight(44),
+            (StatedRecords ?? $"{Records}").PadRight(8),
+            Seconds.PadRight(8),
+            $"{Signals.Length}".PadRight(4)
         );
-        var data =
-            from record in Enumerable.Range(0, Records)
-            from signal in Signals
-            from value in signal.Text is { } note
-                ? Encoding.Latin1.GetBytes(note(record).PadRight(signal.Samples * SampleBytes, '\0'))
-                : Enumerable
-                    .Range(record * signal.Samples, signal.Samples)
-                    .SelectMany(sample => BitConverter.GetBytes(signal.Value(sample))[..SampleBytes])
-            select value;
-        return [.. Encoding.Latin1.GetBytes(text.ToString()), .. data];
+    }
+
+    /// <summary>Each field for every signal in turn. The blank ones are transducer, filters and a reserve.</summary>
+    private string SignalHeaders()
+    {
+        string Field(int width, Func<Signal, string> text) =>
+            string.Concat(Signals.Select(signal => text(signal).PadRight(width)));
+        return string.Concat(
+            Field(16, signal => signal.Label),
+            Field(80, _ => ""),
+            Field(8, signal => signal.Unit),
+            Field(8, signal => signal.Range[0]),
+            Field(8, signal => signal.Range[1]),
+            Field(8, signal => signal.Range[2]),
+            Field(8, signal => signal.Range[3]),
+            Field(80, _ => ""),
+            Field(8, signal => $"{signal.Samples}"),
+            Field(32, _ => "")
+        );
+    }
+
+    private IEnumerable<byte> RecordOf(Signal signal, int record)
+    {
+        if (signal.Text is { } text)
+            return Encoding.Latin1.GetBytes(text(record).PadRight(signal.Samples * SampleBytes, '\0'));
+        var samples = Enumerable.Range(record * signal.Samples, signal.Samples);
+        return samples.SelectMany(sample => BitConverter.GetBytes(signal.Value(sample))[..SampleBytes]);
     }
 }

@@ -62,7 +62,8 @@ public class EdfTests : Scratch
             new("Marker", "", 20) { Value = sample => sample == 33 ? 70 : 0 }
         );
         using var recording = Open(builder);
-        Assert.Equal((10, "C3 C4"), (recording.SampleRate, string.Join(' ', recording.Labels)));
+        Assert.Equal(10, recording.SampleRate);
+        Assert.Equal("C3 C4", string.Join(' ', recording.Labels));
         Assert.Contains(
             "ECG (40 Hz), Sound (40 Hz), Resp (2 Hz)",
             Assert.Single(recording.Warnings),
@@ -95,23 +96,19 @@ public class EdfTests : Scratch
 
         Run("convert", In("a.edf"), "--from", 1.5, "--to", 60.6, "-o", In("part.h5")).Succeeded();
         using var part = RecordingFile.Open(In("part.h5"));
-        Assert.Equal(
-            (1.5, new Resumption(5, 60), 60.5),
-            (part.StartTime, part.Resumptions[0], Assert.Single(part.Events).Onset)
-        );
+        Assert.Equal(1.5, part.StartTime);
+        Assert.Equal(new Resumption(5, 60), part.Resumptions[0]);
+        Assert.Equal(60.5, Assert.Single(part.Events).Onset);
         Close.Within(Enumerable.Range(15, 12).Select(sample => sample * 1e-7), part.All(), 1e-12);
     }
 
     [Fact]
     public void HeadersMayHaveDecimalCommasAndLatin1()
     {
-        using var recording = Open(
-            new EdfBuilder(new Signal("Temp\u00E9") { Range = ["-3276,8", "3276,7", "-32768", "32767"] })
-            {
-                Seconds = "0,5",
-            }
-        );
-        Assert.Equal((20, "Tempé"), (recording.SampleRate, recording.Labels[0]));
+        var signal = new Signal("Temp\u00E9") { Range = ["-3276,8", "3276,7", "-32768", "32767"] };
+        using var recording = Open(new EdfBuilder(signal) { Seconds = "0,5" });
+        Assert.Equal(20, recording.SampleRate);
+        Assert.Equal("Tempé", recording.Labels[0]);
         Assert.Equal(0.3e-6, recording.Read(3, 1)[0, 0], 1e-15);
     }
 
@@ -141,22 +138,16 @@ public class EdfTests : Scratch
     [Fact]
     public void LabelsFindTheirPositionsAndTypes()
     {
-        using var recording = Open(
-            new EdfBuilder([
-                .. "EEG Fp1-Ref|Fc5.|FP2|T3|Oz|Oz|EOG left|EEG EKG1-REF|Status|EMG chin"
-                    .Split('|')
-                    .Select(label => new Signal(label)),
-            ])
-        );
+        string[] labels = "EEG Fp1-Ref|Fc5.|FP2|T3|Oz|Oz|EOG left|EEG EKG1-REF|Status|EMG chin".Split('|');
+        using var recording = Open(WithLabels(labels));
         Assert.Equal(
             "eeg eeg eeg eeg eeg eeg eog ecg stim emg",
             string.Join(' ', recording.Channels.Select(channel => channel.Type))
         );
         Assert.Equal(["Oz-0", "Oz-1"], recording.Labels[4..6]);
+        string[] standard = ["Fp1", "FC5", "Fp2", "T7"];
         Assert.Equal(
-            "Fp1 FC5 Fp2 T7"
-                .Split(' ')
-                .Select(label => (Point3?)EegGpu.Electrodes.StandardPositions.Find(label)!.Value),
+            standard.Select(label => (Point3?)EegGpu.Electrodes.StandardPositions.Find(label)!.Value),
             recording.Channels.Take(4).Select(channel => channel.Position)
         );
     }
@@ -165,21 +156,18 @@ public class EdfTests : Scratch
     public void BipolarChannelsAreRefusedButASharedReferenceIsNot()
     {
         string[] chain = "Fp1 F7 T7 P7 O1 O2 P8 T8 F8 Fp2".Split(' ');
-        Open(new EdfBuilder([.. chain.Zip(chain.Skip(1), (first, second) => new Signal($"{first}-{second}"))]))
-            .Dispose();
+        var pairs = chain.Zip(chain.Skip(1), (first, second) => $"{first}-{second}");
+        Open(WithLabels(pairs)).Dispose();
         AssertRefused(["localize", In("a.edf")], "bipolar", "Fp1-F7", "common reference");
-        using var recording = Open(new EdfBuilder([.. chain.Select(label => new Signal($"{label}-Cz"))]));
+        using var recording = Open(WithLabels(chain.Select(label => $"{label}-Cz")));
         Assert.All(recording.Channels, channel => Assert.NotNull(channel.Position));
     }
 
     [Fact]
     public void NumberedBanksAreNotMistakenForStandardLabels()
     {
-        using var recording = Open(
-            new EdfBuilder([
-                .. "ABC".SelectMany(bank => Enumerable.Range(1, 8).Select(number => new Signal($"{bank}{number}"))),
-            ])
-        );
+        var labels = "ABC".SelectMany(bank => Enumerable.Range(1, 8).Select(number => $"{bank}{number}"));
+        using var recording = Open(WithLabels(labels));
         Assert.All(recording.Channels, channel => Assert.Null(channel.Position));
     }
 
@@ -200,7 +188,7 @@ public class EdfTests : Scratch
         Directory.CreateDirectory(In("sub-01/eeg"));
         File.WriteAllBytes(
             In("sub-01/eeg/sub-01_task-a_run-1_eeg.edf"),
-            new EdfBuilder([.. Enumerable.Range(1, 6).Select(number => new Signal($"X{number}"))]).Bytes()
+            WithLabels(["X1", "X2", "X3", "X4", "X5", "X6"]).Bytes()
         );
         Write("dataset_description.json", "{}");
         Write("task-a_events.tsv", "onset\tduration\ttrial_type\n1.5\tn/a\tgo\n");
@@ -216,17 +204,18 @@ public class EdfTests : Scratch
         Write("sub-01/eeg/sub-01_space-CTF_coordsystem.json", "{\"EEGCoordinateSystem\": \"CTF\"}");
         using var recording = RecordingFile.Open(In("sub-01/eeg/sub-01_task-a_run-1_eeg.edf"));
         Assert.Equal(new RecordingEvent(1.5, "go"), Assert.Single(recording.Events));
-        Assert.Equal(
-            (true, "eog", null),
-            (recording.Channels[1].IsBad, recording.Channels[5].Type, recording.Channels[4].Position)
-        );
-        Assert.InRange(
-            recording.Channels[0].Position!.Value.DistanceTo(new(0, 0.09, 0))
-                + recording.Channels[3].Position!.Value.DistanceTo(new(0.09, 0, 0)),
-            0,
-            1e-9
-        );
+        Assert.True(recording.Channels[1].IsBad);
+        Assert.Equal("eog", recording.Channels[5].Type);
+        Assert.Null(recording.Channels[4].Position);
+
+        // CTF's x runs to the nose, and its y to the left.
+        double frontError = recording.Channels[0].Position!.Value.DistanceTo(new(0, 0.09, 0));
+        double rightError = recording.Channels[3].Position!.Value.DistanceTo(new(0.09, 0, 0));
+        Assert.InRange(frontError + rightError, 0, 1e-9);
     }
+
+    private static EdfBuilder WithLabels(IEnumerable<string> labels) =>
+        new([.. labels.Select(label => new Signal(label))]);
 
     private Recording Open(EdfBuilder builder)
     {

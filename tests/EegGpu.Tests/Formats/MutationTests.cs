@@ -5,15 +5,17 @@ using EegGpu.Simulation;
 
 namespace EegGpu.Tests.Formats;
 
-/// <summary>Damages sound files at random. Each must give a result or an <see cref="InputException"/>, promptly and without a large allocation.</summary>
+/// <summary>
+/// Damages sound files at random. Each must give a result or an <see cref="InputException"/>, promptly and without a
+/// large allocation.
+/// </summary>
 public class MutationTests : Scratch
 {
-    private static readonly int Rounds = int.TryParse(
-        Environment.GetEnvironmentVariable("EEGGPU_MUTATIONS"),
-        out int rounds
-    )
-        ? rounds
-        : 400;
+    private const int UsualRounds = 400;
+    private const int MostAllocatedBytes = 100 << 20;
+
+    private static readonly string? WantedRounds = Environment.GetEnvironmentVariable("EEGGPU_MUTATIONS");
+    private static readonly int Rounds = int.TryParse(WantedRounds, out int rounds) ? rounds : UsualRounds;
 
     private static readonly byte[][] Hostile =
     [
@@ -46,7 +48,8 @@ public class MutationTests : Scratch
 
     [Theory]
     [InlineData(
-        "DataPoints=4\nSegmentationType=FIXTIME\nSegmentDataPoints=2\n[Binary Infos]\nDataOffset=0\n[Coordinates]\nCh1=1,45,90",
+        "DataPoints=4\nSegmentationType=FIXTIME\nSegmentDataPoints=2\n"
+            + "[Binary Infos]\nDataOffset=0\n[Coordinates]\nCh1=1,45,90",
         "old.vhdr"
     )]
     [InlineData("", "old.vmrk")]
@@ -69,20 +72,21 @@ public class MutationTests : Scratch
     }
 
     [Fact]
-    public Task Table() =>
-        Mutate(
-            Write(
-                "a.csv",
-                "# fs: 100\ntime,\"Cz (uV)\",Pz (uV),Marker\n0,1,2,\n0.01,3,4,go\n0.02,5,6,\n0.03,5,6,\n9,5,6,\n"
-            ),
-            () => ReadAll(In("a.csv"))
+    public async Task Table()
+    {
+        string path = Write(
+            "a.csv",
+            "# fs: 100\ntime,\"Cz (uV)\",Pz (uV),Marker\n0,1,2,\n0.01,3,4,go\n0.02,5,6,\n0.03,5,6,\n9,5,6,\n"
         );
+        await Mutate(path, () => ReadAll(path));
+    }
 
     [Fact]
-    public Task Weights() =>
-        Mutate(Write("w.txt", "w\n1\n0.5 # light\n2e3\n"), () =>
-            EegGpu.Formats.Text.WeightsFile.ReadLogs(In("w.txt"), [])
-        );
+    public async Task Weights()
+    {
+        string path = Write("w.txt", "w\n1\n0.5 # light\n2e3\n");
+        await Mutate(path, () => EegGpu.Formats.Text.WeightsFile.ReadLogs(path, []));
+    }
 
     [Theory]
     [InlineData("fiducials.sfp")]
@@ -96,39 +100,31 @@ public class MutationTests : Scratch
     public async Task ElectrodesAndSidecars(string name)
     {
         await File.WriteAllBytesAsync(In("a.edf"), new EdfBuilder(new("Cz"), new("Pz")).Bytes());
-        Write(
-            name,
-            name switch
-            {
-                "a_events.tsv" => "onset\tduration\ttrial_type\n1\t0\tgo\n",
-                "a_channels.tsv" => "name\ttype\tstatus\nCz\tEEG\tbad\n",
-                _ => TextTests.ElectrodeText(name == "a_electrodes.tsv" ? "nose-along-x.tsv" : name),
-            }
-        );
-        await Mutate(In(name), () =>
-            ReadAll(
-                In("a.edf"),
-                new ReadOptions { Electrodes = name.StartsWith("a_", StringComparison.Ordinal) ? null : In(name) }
-            )
-        );
+        string text = name switch
+        {
+            "a_events.tsv" => "onset\tduration\ttrial_type\n1\t0\tgo\n",
+            "a_channels.tsv" => "name\ttype\tstatus\nCz\tEEG\tbad\n",
+            "a_electrodes.tsv" => ElectrodeTexts.Of("nose-along-x.tsv"),
+            _ => ElectrodeTexts.Of(name),
+        };
+        string path = Write(name, text);
+        bool isSidecar = name.StartsWith("a_", StringComparison.Ordinal);
+        var options = new ReadOptions { Electrodes = isSidecar ? null : path };
+        await Mutate(path, () => ReadAll(In("a.edf"), options));
     }
 
     [Fact]
-    public Task Hdf5() =>
-        Mutate(
-            Save(
-                new DipoleSimulation
-                {
-                    Dipoles = 1,
-                    ChannelCount = 8,
-                    SampleRate = 20,
-                }.Run() with
-                {
-                    Events = [new(0, "go")],
-                }
-            ),
-            () => ReadAll(In("recording.h5"))
-        );
+    public async Task Hdf5()
+    {
+        var recording = new DipoleSimulation
+        {
+            Dipoles = 1,
+            ChannelCount = 8,
+            SampleRate = 20,
+        }.Run();
+        string path = Save(recording with { Events = [new(0, "go")] });
+        await Mutate(path, () => ReadAll(path));
+    }
 
     [SkippableFact]
     public async Task Eeglab()
@@ -143,9 +139,11 @@ public class MutationTests : Scratch
     {
         Python("spacing, samples = 0.05, 100\n" + PeerFiles.Fif);
         foreach (string name in new[] { "a_raw.fif", "a_raw.fif.gz", "a-epo.fif", "a-ave.fif" })
-            await Mutate(In(name), () =>
-                ReadAll(In(name), new ReadOptions { Condition = name == "a-ave.fif" ? "1" : null })
-            );
+        {
+            var options = new ReadOptions { Condition = name == "a-ave.fif" ? "1" : null };
+            await Mutate(In(name), () => ReadAll(In(name), options));
+        }
+
         await Mutate(In("a-cov.fif"), () => RecordingFile.ReadNoise(In("a-cov.fif")));
         await Mutate(In("a-fwd.fif"), () => RecordingFile.ReadHead(In("a-fwd.fif")));
     }
@@ -153,8 +151,9 @@ public class MutationTests : Scratch
     [Fact]
     public void DecompressionAndNestingHaveLimits()
     {
-        byte[] start = [0, 0, 0, 100, 0, 0, 0, 31, .. new byte[8]],
-            block = [0, 0, 0, 104, 0, 0, 0, 3, 0, 0, 0, 4, .. new byte[8]];
+        // Two FIF tags: a file's first, and the start of a block.
+        byte[] start = [0, 0, 0, 100, 0, 0, 0, 31, .. new byte[8]];
+        byte[] block = [0, 0, 0, 104, 0, 0, 0, 3, 0, 0, 0, 4, .. new byte[8]];
         File.WriteAllBytes(In("deep.fif"), [.. start, .. Enumerable.Repeat(block, 100_000).SelectMany(bytes => bytes)]);
         AssertRefused(["info", In("deep.fif")], "nested more than 64");
         using (var bomb = new GZipStream(File.Create(In("bomb.fif.gz")), CompressionLevel.Optimal))
@@ -183,31 +182,46 @@ public class MutationTests : Scratch
         int refused = 0;
         for (int round = 0; round < Rounds; round++)
         {
-            var random = new HostRandom(round);
-            byte[] bytes = [.. round % 8 == 0 ? sound[..random.Next(sound.Length)] : sound];
-            for (int edits = round % 8 == 0 ? 0 : 1 + round % 3; edits > 0; edits--)
-            {
-                // Headers come first, and their fields are mostly aligned.
-                int at = (int)(bytes.Length * Math.Pow(random.NextDouble(), 2)) & (round % 2 == 0 ? ~3 : ~0);
-                byte[] patch = round % 5 == 0 ? [(byte)random.Next(256)] : Hostile[random.Next(Hostile.Length)];
-                patch.AsSpan(0, Math.Min(patch.Length, bytes.Length - at)).CopyTo(bytes.AsSpan(at));
-            }
+            await File.WriteAllBytesAsync(path, Damage(sound, round));
+            var (failure, allocated) = await Task.Run(() => Attempt(read)).WaitAsync(TimeSpan.FromMinutes(1));
 
-            await File.WriteAllBytesAsync(path, bytes);
-            var (failure, allocated) = await Task.Run(() =>
-                {
-                    long before = GC.GetAllocatedBytesForCurrentThread();
-                    return (Record.Exception(read), GC.GetAllocatedBytesForCurrentThread() - before);
-                })
-                .WaitAsync(TimeSpan.FromMinutes(1));
-            Assert.True(failure is null or InputException, $"{Path.GetFileName(path)}, round {round}: {failure}");
-            Assert.True(
-                allocated < 100 << 20,
-                $"{Path.GetFileName(path)}, round {round} allocated {allocated} bytes: {failure}"
-            );
-            refused += failure is null ? 0 : 1;
+            string where = $"{Path.GetFileName(path)}, round {round}";
+            Assert.True(failure is null or InputException, $"{where}: {failure}");
+            Assert.True(allocated < MostAllocatedBytes, $"{where} allocated {allocated} bytes: {failure}");
+            if (failure is not null)
+                refused++;
         }
 
         Assert.InRange(refused, 1, Rounds - 1);
+    }
+
+    /// <summary>Every eighth round cuts the file short. The others write over it in one to three places.</summary>
+    private static byte[] Damage(byte[] sound, int round)
+    {
+        var random = new HostRandom(round);
+        if (round % 8 == 0)
+            return sound[..random.Next(sound.Length)];
+
+        byte[] bytes = [.. sound];
+        int edits = 1 + round % 3;
+        for (int edit = 0; edit < edits; edit++)
+        {
+            // Headers come first, and their fields are mostly aligned.
+            int at = (int)(bytes.Length * Math.Pow(random.NextDouble(), 2));
+            if (round % 2 == 0)
+                at -= at % 4;
+            byte[] patch = round % 5 == 0 ? [(byte)random.Next(256)] : Hostile[random.Next(Hostile.Length)];
+            int length = Math.Min(patch.Length, bytes.Length - at);
+            patch.AsSpan(0, length).CopyTo(bytes.AsSpan(at));
+        }
+
+        return bytes;
+    }
+
+    private static (Exception? Failure, long AllocatedBytes) Attempt(Action read)
+    {
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        var failure = Record.Exception(read);
+        return (failure, GC.GetAllocatedBytesForCurrentThread() - before);
     }
 }

@@ -5,13 +5,32 @@ namespace EegGpu.Tests.Formats;
 /// <summary>Files that other tools wrote, held against what those tools read.</summary>
 public class PeerTests : Scratch
 {
+    private static readonly string[] PublicRecordings =
+    [
+        "edf/chtypes_edf.edf",
+        "edf/duplicate_channel_labels.edf",
+        "edf/test.bdf",
+        "edf/test.edf",
+        "edf/test_bdf_stim_channel.bdf",
+        "edf/test_uneven_samp.edf",
+        "edf/test_utf8_annotations.edf",
+        "brainvision/Analyzer_nV_Export.vhdr",
+        "brainvision/test.vhdr",
+        "brainvision/test_old_layout_latin1_software_filter.vhdr",
+        "brainvision/test_units.vhdr",
+        "eeglab/eeglab_data.set",
+        "eeglab/test_epochs_onefile.set",
+        "eeglab/test_raw_2021.set",
+        "egi/test_egi.raw",
+        "fif/test_bin_raw.fif",
+    ];
+
     [SkippableFact]
     public void EveryEeglabLayout()
     {
         Python(PeerFiles.Eeglab);
-        foreach (
-            string name in new[] { "old", "flat", "external", "renamed", "old73", "external73", "epoched", "epoched73" }
-        )
+        string[] names = ["old", "flat", "external", "renamed", "old73", "external73", "epoched", "epoched73"];
+        foreach (string name in names)
         {
             using var recording = RecordingFile.Open(In($"{name}.set"));
             int length = name.StartsWith("epoched", StringComparison.Ordinal) ? 5 : 10;
@@ -54,42 +73,9 @@ public class PeerTests : Scratch
                 """
         );
 
-        // The projector takes half of the source's pattern, so the source is found only if the lead field loses it too.
-        string[][] inputs =
-        [
-            ["a-ave.fif", "--condition", "tone/left"],
-            ["a-epo.fif.h5", "--event", "left"],
-            ["a_raw.fif", "--event", "5", "--to", "0.2"],
-        ];
-        foreach (string[] input in inputs)
-        {
-            var outcome = Run([
-                    "localize",
-                    In(input[0]),
-                    .. input[1..],
-                    "--head",
-                    In("a-fwd.fif"),
-                    "--noise",
-                    In("a-cov.fif"),
-                    "--particles",
-                    3000,
-                    "-o",
-                    In("out.h5"),
-                    "--overwrite",
-                ])
-                .Succeeded();
-            Assert.InRange(
-                Numbers(In("out.h5"), "sources/positions").ToPoints()[0].DistanceTo(new(0.03, 0.02, 0.09)),
-                0,
-                0.002
-            );
-            Assert.Equal(
-                ["head model: O1.", "noise covariance: F3."],
-                outcome
-                    .Error.Split('\n', StringSplitOptions.RemoveEmptyEntries)
-                    .Select(line => line.Split("bad in the ")[^1])
-            );
-        }
+        AssertFindsTheFifSource("a-ave.fif", "--condition", "tone/left");
+        AssertFindsTheFifSource("a-epo.fif.h5", "--event", "left");
+        AssertFindsTheFifSource("a_raw.fif", "--event", "5", "--to", "0.2");
 
         File.WriteAllBytes(In("cut_raw.fif"), File.ReadAllBytes(In("a_raw.fif"))[..100_000]);
         using var cut = RecordingFile.Open(In("cut_raw.fif"));
@@ -101,24 +87,12 @@ public class PeerTests : Scratch
     public void ThePublicRecordingsAgreeWithMne()
     {
         string folder = Needs.Recording("");
-        string[] files =
-        [
-            .. "edf/chtypes_edf.edf edf/duplicate_channel_labels.edf edf/test.bdf edf/test.edf edf/test_bdf_stim_channel.bdf edf/test_uneven_samp.edf edf/test_utf8_annotations.edf brainvision/Analyzer_nV_Export.vhdr brainvision/test.vhdr brainvision/test_old_layout_latin1_software_filter.vhdr brainvision/test_units.vhdr eeglab/eeglab_data.set eeglab/test_epochs_onefile.set eeglab/test_raw_2021.set egi/test_egi.raw fif/test_bin_raw.fif"
-                .Split(' ')
-                .Select(name => Path.Combine(folder, name)),
-        ];
+        string[] files = [.. PublicRecordings.Select(name => Path.Combine(folder, name))];
         foreach (string file in files)
             Run("convert", file, "-o", In($"{Path.GetFileName(file)}.h5")).Succeeded();
+        string averages = Path.Combine(folder, "fif/test-ave.fif.gz");
         for (int condition = 1; condition <= 4; condition++)
-            Run(
-                    "convert",
-                    Path.Combine(folder, "fif/test-ave.fif.gz"),
-                    "--condition",
-                    condition,
-                    "-o",
-                    In($"{condition}.h5")
-                )
-                .Succeeded();
+            Run("convert", averages, "--condition", condition, "-o", In($"{condition}.h5")).Succeeded();
         Python(
             PeerFiles.Comparison
                 + """
@@ -129,7 +103,9 @@ public class PeerTests : Scratch
                     elif name == 'test_egi.raw':  # MNE adds a channel that sums the others
                         raw = mne.io.read_raw_egi(path)
                         _, events = same(name + '.h5', raw, raw.ch_names[:-1])
-                        assert sorted((raw.event_id[label], round(onset * 250)) for label, onset in events) == sorted((c, s) for s, _, c in mne.find_events(raw))
+                        ours = [(raw.event_id[label], round(onset * 250)) for label, onset in events]
+                        theirs = [(code, sample) for sample, _, code in mne.find_events(raw)]
+                        assert sorted(ours) == sorted(theirs)
                     else:  # MNE would upsample the slower channel of the mixed-rate file
                         same(name + '.h5', mne.io.read_raw(path), ['3Hz +5/-5 V'] if 'uneven' in name else None)
                 for number, evoked in enumerate(mne.read_evokeds(args[0] + '/fif/test-ave.fif.gz', proj=False)):
@@ -145,42 +121,26 @@ public class PeerTests : Scratch
     public void MnesOwnFilesLocalizeAsTheirHdf5CopiesDo(string side)
     {
         object[] common = ["--from", 0.08, "--to", 0.11, "--particles", 20_000];
-        Run([
-                "localize",
-                Needs.Recording($"hdf5/{side}-visual.h5"),
-                "--head",
-                Needs.Recording("hdf5/sample-head.h5"),
-                "-o",
-                In("copy.h5"),
-                .. common,
-            ])
-            .Succeeded();
-        Run([
-                "localize",
-                Needs.Recording("fif/test-ave.fif.gz"),
-                "--condition",
-                $"{side} visual",
-                "--noise",
-                Needs.Recording("fif/test-cov.fif"),
-                "--head",
-                Needs.Recording("fif/sample-eeg-volume-fwd.fif"),
-                "--exclude",
-                "EEG 053",
-                "-o",
-                In("fif.h5"),
-                .. common,
-            ])
-            .Succeeded();
+        string copy = Needs.Recording($"hdf5/{side}-visual.h5");
+        string copiedHead = Needs.Recording("hdf5/sample-head.h5");
+        Run(["localize", copy, "--head", copiedHead, "-o", In("copy.h5"), .. common]).Succeeded();
+
+        string averages = Needs.Recording("fif/test-ave.fif.gz");
+        string noise = Needs.Recording("fif/test-cov.fif");
+        string head = Needs.Recording("fif/sample-eeg-volume-fwd.fif");
+        object[] options = ["--condition", $"{side} visual", "--noise", noise, "--head", head, "--exclude", "EEG 053"];
+        Run(["localize", averages, .. options, "-o", In("fif.h5"), .. common]).Succeeded();
+
         Close.Within(Numbers(In("copy.h5"), "sources/positions"), Numbers(In("fif.h5"), "sources/positions"), 0.001);
     }
 
     [SkippableFact]
-    public void EeglabsSampleNeedsOnlyItsEvent() =>
-        Assert.NotEmpty(
-            Run("localize", Needs.Recording("eeglab/eeglab_data.set"), "--event", "square", "--json").Succeeded().Json[
-                "sources"
-            ]!.AsArray()
-        );
+    public void EeglabsSampleNeedsOnlyItsEvent()
+    {
+        string sample = Needs.Recording("eeglab/eeglab_data.set");
+        var json = Run("localize", sample, "--event", "square", "--json").Succeeded().Json;
+        Assert.NotEmpty(json["sources"]!.AsArray());
+    }
 
     [SkippableFact]
     public void ThePublicElectrodeFilesPointTheSameWayAsMnes()
@@ -189,35 +149,50 @@ public class PeerTests : Scratch
         foreach (string file in files)
         {
             string[] labels = [.. EegGpu.Formats.Text.ElectrodeFile.Read(file).Select(electrode => electrode.Label)];
-            Run(
-                    "convert",
-                    Save(
-                        new Recording(new double[labels.Length, 1], [.. labels.Select(label => new Channel(label))], 1)
-                    ),
-                    "--electrodes",
-                    file,
-                    "-o",
-                    In($"{Path.GetFileName(file)}.h5")
-                )
-                .Succeeded();
+            Channel[] channels = [.. labels.Select(label => new Channel(label))];
+            string blank = Save(new Recording(new double[labels.Length, 1], [.. channels], 1));
+            Run("convert", blank, "--electrodes", file, "-o", In($"{Path.GetFileName(file)}.h5")).Succeeded();
         }
 
         Python(
             """
             import mne
+
+            def normalized(positions, labels):
+                points = np.array([positions[label] for label in labels])
+                centred = points - points.mean(0)
+                return centred / np.linalg.norm(centred, axis=1).mean()
+
             for path in args:
                 ours = h5py.File(path.split('/')[-1] + '.h5')['recording']
                 ours = dict(zip(ours['channels'].asstr(), ours['positions'][()]))
                 if path.endswith(('.ced', '.tsv')):  # which this MNE does not read
                     assert ours['C4'][0] > 0.05 and ours['F3'][1] > 0.04 and ours['Cz'][2] > 0.085, path
                     continue
-                theirs = mne.channels.montage.transform_to_head(mne.channels.read_custom_montage(path, head_size=None if path.endswith(('.sfp', '.elc')) else 0.09))
-                theirs = theirs.get_positions()['ch_pos']
-                a, b = (np.array([positions[label] for label in theirs]) for positions in (ours, theirs))
-                a, b = ((points - points.mean(0)) / np.linalg.norm(points - points.mean(0), axis=1).mean() for points in (a, b))
-                assert_allclose(a, b, atol=1e-2 if path.endswith('.txt') else 1e-3, err_msg=path)  # MNE cuts theta and phi to whole degrees
+                head_size = None if path.endswith(('.sfp', '.elc')) else 0.09
+                montage = mne.channels.read_custom_montage(path, head_size=head_size)
+                theirs = mne.channels.montage.transform_to_head(montage).get_positions()['ch_pos']
+                labels = list(theirs)
+                tolerance = 1e-2 if path.endswith('.txt') else 1e-3  # MNE cuts theta and phi to whole degrees
+                assert_allclose(normalized(ours, labels), normalized(theirs, labels), atol=tolerance, err_msg=path)
             """,
             files
         );
+    }
+
+    /// <summary>
+    /// The projector takes half of the source's pattern, so the source is found only if the lead field loses it too.
+    /// </summary>
+    private void AssertFindsTheFifSource(string input, params string[] selection)
+    {
+        object[] model = ["--head", In("a-fwd.fif"), "--noise", In("a-cov.fif"), "--particles", 3000];
+        var outcome = Run(["localize", In(input), .. selection, .. model, "-o", In("out.h5"), "--overwrite"]);
+        outcome.Succeeded();
+
+        var found = Numbers(In("out.h5"), "sources/positions").ToPoints()[0];
+        Assert.InRange(found.DistanceTo(new(0.03, 0.02, 0.09)), 0, 0.002);
+        string[] warnings = outcome.Error.Split('\n', StringSplitOptions.RemoveEmptyEntries);
+        var badChannels = warnings.Select(line => line.Split("bad in the ")[^1]);
+        Assert.Equal(["head model: O1.", "noise covariance: F3."], badChannels);
     }
 }

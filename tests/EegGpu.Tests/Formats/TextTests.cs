@@ -7,7 +7,12 @@ namespace EegGpu.Tests.Formats;
 
 public class TextTests : Scratch
 {
-    private static readonly string[] Labels = StandardPositions.Cap32;
+    private static readonly DipoleSimulation SilentCap = new()
+    {
+        Dipoles = 0,
+        ChannelCount = 32,
+        SampleRate = 20,
+    };
 
     [Theory]
     [InlineData("time,Cz,Pz\n0,1.5,-2\n0.004,2.5,-3\n0.008,3.5,-4\n", "utf-8")]
@@ -25,26 +30,31 @@ public class TextTests : Scratch
     )]
     [InlineData("%Sample Rate = 250 Hz\n% Cz  Pz\n 1.5  -2\n 2.5  -3\n 3.5  -4\n", "utf-16BE")]
     [InlineData(
-        "TimeStamp,Cz,Pz,\ns,uV,uV,\n2020-01-01 10:00:00.000,1.5,-2,\n2020-01-01 10:00:00.004,2.5,-3,\n2020-01-01 10:00:00.008,3.5,-4,\n",
+        "TimeStamp,Cz,Pz,\ns,uV,uV,\n2020-01-01 10:00:00.000,1.5,-2,\n"
+            + "2020-01-01 10:00:00.004,2.5,-3,\n2020-01-01 10:00:00.008,3.5,-4,\n",
         "utf-8"
     )]
     public void TablesAsPeopleSaveThem(string text, string encoding)
     {
         File.WriteAllText(In("a.csv"), text, Encoding.GetEncoding(encoding));
         using var recording = RecordingFile.Open(In("a.csv"), new ReadOptions { Unit = "uV" });
-        Assert.Equal((250, "Cz Pz"), (recording.SampleRate, string.Join(' ', recording.Labels)));
+        Assert.Equal(250, recording.SampleRate);
+        Assert.Equal("Cz Pz", string.Join(' ', recording.Labels));
         Close.Within([1.5e-6, 2.5e-6, 3.5e-6, -2e-6, -3e-6, -4e-6], recording.All(), 1e-15);
     }
 
     [Fact]
     public void ATableHasEventsOtherChannelsAndGaps()
     {
-        var lines = Enumerable
-            .Range(0, 20)
-            .Select(i => $"{-0.05 + i / 100.0 + (i < 10 ? 0 : 5)},{i},7,{i},{(i is 12 or 13 ? 4 : 0)}");
-        using var recording = RecordingFile.Open(
-            Write("a.tsv", string.Join('\n', lines.Prepend("t,Cz (mV),HEOG (uV),Accel_X,Marker")))
-        );
+        static string Line(int sample)
+        {
+            int gap = sample < 10 ? 0 : 5;
+            int marker = sample is 12 or 13 ? 4 : 0;
+            return $"{-0.05 + sample / 100.0 + gap},{sample},7,{sample},{marker}";
+        }
+
+        string[] lines = ["t,Cz (mV),HEOG (uV),Accel_X,Marker", .. Enumerable.Range(0, 20).Select(Line)];
+        using var recording = RecordingFile.Open(Write("a.tsv", string.Join('\n', lines)));
         Assert.Equal(["eeg", "eog", "misc"], recording.Channels.Select(channel => channel.Type));
         Close.Within(
             [100, -0.05, 10, 5.05, 5.07, 3e-3, 7e-6, 3],
@@ -78,12 +88,7 @@ public class TextTests : Scratch
     public void StandardPositionsHaveTheSystemsGeometry()
     {
         static double Degrees(string first, string second) =>
-            180
-            * double.AcosPi(
-                Sphere
-                    .Standard.Direction(StandardPositions.Find(first)!.Value)
-                    .Dot(Sphere.Standard.Direction(StandardPositions.Find(second)!.Value))
-            );
+            DegreesBetween(StandardDirection(first), StandardDirection(second));
         Close.Within(
             [45, 45, 45, 18, 36, 112.5, Degrees("F3", "F7"), Degrees("PPO3h", "PPO3")],
             [
@@ -104,26 +109,18 @@ public class TextTests : Scratch
     [SkippableFact]
     public void StandardPositionsLieNearThoseMeasuredOnAHead()
     {
-        string[] rows = Python(
-                """
-                import mne
-                for label, place in mne.channels.make_standard_montage('standard_1005').get_positions()['ch_pos'].items():
-                    print(label, *place)
-                """
-            )
-            .Split('\n', StringSplitOptions.RemoveEmptyEntries);
-        var measured = rows.Select(row => row.Split(' '))
-            .ToDictionary(row => row[0], row => row[1..].Select(double.Parse).ToArray().ToPoints()[0]);
+        string printed = Python(
+            """
+            import mne
+            for label, place in mne.channels.make_standard_montage('standard_1005').get_positions()['ch_pos'].items():
+                print(label, *place)
+            """
+        );
+        var rows = printed.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => line.Split(' '));
+        var measured = rows.ToDictionary(row => row[0], row => row[1..].Select(double.Parse).ToArray().ToPoints()[0]);
         var head = Sphere.Fit([.. measured.Values])!.Value;
-        double[] degrees =
-        [
-            .. measured.Select(pair =>
-                180
-                * double.AcosPi(
-                    head.Direction(pair.Value).Dot(Sphere.Standard.Direction(StandardPositions.Find(pair.Key)!.Value))
-                )
-            ),
-        ];
+        double Error(string label) => DegreesBetween(head.Direction(measured[label]), StandardDirection(label));
+        double[] degrees = [.. measured.Keys.Select(Error)];
         Assert.InRange(degrees.Median(), 0, 7);
         Assert.InRange(degrees.Max(), 0, 20);
     }
@@ -139,16 +136,8 @@ public class TextTests : Scratch
     [InlineData("angles.txt")]
     public void ElectrodeFilesGiveTheSameHead(string name)
     {
-        var recording = new DipoleSimulation
-        {
-            Dipoles = 0,
-            ChannelCount = 32,
-            SampleRate = 20,
-        }.Run();
-        using var placed = RecordingFile.Open(
-            Save(recording),
-            new ReadOptions { Electrodes = Write(name, ElectrodeText(name)) }
-        );
+        var options = new ReadOptions { Electrodes = Write(name, ElectrodeTexts.Of(name)) };
+        using var placed = RecordingFile.Open(Save(SilentCap.Run()), options);
         Assert.Null(placed.Channels[5].Position);
         Assert.Contains("no position for F3", Assert.Single(placed.Warnings), StringComparison.Ordinal);
         Assert.All(placed.Channels.Where(channel => channel.Label != "F3"), channel =>
@@ -159,102 +148,26 @@ public class TextTests : Scratch
     [Fact]
     public void ElectrodesThatFitNoChannelOrAreMirroredAreNoticed()
     {
-        string recording = Save(
-            new DipoleSimulation
-            {
-                Dipoles = 0,
-                ChannelCount = 32,
-                SampleRate = 20,
-            }.Run()
-        );
+        string recording = Save(SilentCap.Run());
         AssertRefused(["info", recording, "--electrodes", Write("a.sfp", "E1 1 2 3\n")], "joined by label");
         AssertRefused(
             ["info", recording, "--electrodes", Write("b.sfp", "Cz 1 2 3\nCz 3 2 1\n")],
             "two different positions"
         );
-        string mirrored = string.Join(
-            '\n',
-            Labels.Select(label => StandardPositions.Find(label) is var (x, y, z) ? $"{label} {-x} {y} {z}" : "")
-        );
-        Assert.Contains(
-            "Left and right",
-            Run("info", recording, "--electrodes", Write("c.sfp", mirrored)).Succeeded().Error,
-            StringComparison.Ordinal
-        );
+
+        static string MirroredLine(string label)
+        {
+            var (x, y, z) = StandardPositions.Find(label)!.Value;
+            return $"{label} {-x} {y} {z}";
+        }
+
+        string mirrored = Write("c.sfp", string.Join('\n', StandardPositions.Cap32.Select(MirroredLine)));
+        var outcome = Run("info", recording, "--electrodes", mirrored).Succeeded();
+        Assert.Contains("Left and right", outcome.Error, StringComparison.Ordinal);
     }
 
-    /// <summary>The standard cap in reverse order and without F3, in one of the formats.</summary>
-    internal static string ElectrodeText(string name)
-    {
-        var rows = Labels
-            .Reverse()
-            .Where(label => label != "F3")
-            .Select(label => (Label: label, P: StandardPositions.Find(label)!.Value))
-            .Select(row => (row.Label, row.P, D: Sphere.Standard.Direction(row.P)))
-            .Select(
-                (row, i) =>
-                    (
-                        N: i + 1,
-                        row.Label,
-                        row.P,
-                        row.D,
-                        Down: 180 * double.AcosPi(Math.Min(1, row.D.Z)),
-                        Around: 180 * double.Atan2Pi(row.D.X, row.D.Y)
-                    )
-            )
-            .ToArray();
-        return string.Join(
-            '\n',
-            name switch
-            {
-                "metres.sfp" => rows.Select(row => $"{row.Label} {row.P.X} {row.P.Y} {row.P.Z}").Append("F3 0 0 0"),
+    private static Point3 StandardDirection(string label) =>
+        Sphere.Standard.Direction(StandardPositions.Find(label)!.Value);
 
-                // In centimetres, with the axes turned and the origin moved, which only the fiducials show.
-                "fiducials.sfp" => rows.Select(row => (row.Label, row.P))
-                    .Concat([
-                        ("FidNz", new(0, 0.08, 0)),
-                        ("FidT9", new(-0.08, 0, 0)),
-                        ("FidT10", new(0.08, 0, 0)),
-                        ("headshape", new Point3(0, 0.2, -0.1)),
-                    ])
-                    .Select(row =>
-                        $"{row.Item1}\t{100 * row.Item2.Z + 3}\t{100 * row.Item2.X}\t{100 * row.Item2.Y - 1}"
-                    ),
-                "nose-along-x.tsv" => rows.Select(row =>
-                        $"{row.Label.ToUpperInvariant()}\t{1000 * row.P.Y}\t{-1000 * row.P.X}\t{1000 * row.P.Z}\tcup".Replace(
-                            '.',
-                            ','
-                        )
-                    )
-                    .Prepend("name\tx\ty\tz\ttype")
-                    .Append("F3\tn/a\tn/a\tn/a\tcup"),
-                "unit.locs" => rows.Select(row => $"{row.N}\t {row.Around}\t {row.Down / 180}\t   {row.Label}."),
-                "unit.ced" => rows.Select(row => $"{row.N}\t{row.Label}\t0\t0\t{row.D.Y}\t{-row.D.X}\t{row.D.Z}\t0\t")
-                    .Prepend("Number\tlabels\ttheta\tradius\tX\tY\tZ\tsph_theta\t")
-                    .Append("32\tF3\t\t\t\t\t\t\t"),
-                "mm.elc" =>
-                [
-                    "# ASA",
-                    "UnitPosition\tmm",
-                    "Positions",
-                    .. rows.Select(row => $"{1000 * row.P.X} {1000 * row.P.Y} {1000 * row.P.Z}"),
-                    "Labels",
-                    .. rows.Select(row => row.Label),
-                ],
-                "colons.elc" =>
-                [
-                    "Positions",
-                    .. rows.Select(row => $"{row.Label} :\t{100 * row.P.X} {100 * row.P.Y} {100 * row.P.Z}"),
-                    "Labels",
-                    string.Join('\t', rows.Select(row => row.Label)),
-                ],
-                _ => rows.Select(row =>
-                        row.Around < 0
-                            ? $"{row.Label} {-row.Down} {-90 - row.Around}"
-                            : $"{row.Label} {row.Down} {90 - row.Around}"
-                    )
-                    .Prepend("Site  Theta  Phi"),
-            }
-        );
-    }
+    private static double DegreesBetween(Point3 first, Point3 second) => 180 * double.AcosPi(first.Dot(second));
 }

@@ -23,15 +23,21 @@ public class Hdf5Tests : Scratch
                 given.visititems(described)
                 result.visititems(described)
                 assert given['recording/data'].shape == (64, 100) and given['recording'].attrs['sfreq'] == 250
-                assert given['recording/channels'].asstr()[0] == 'Fp1' and given['truth/moments'].shape == (count, 3, 100)
-                assert (result.attrs['format_version'], result.attrs['command'], bool(result.attrs['device'])) == (1, 'localize', True)
+                assert given['recording/channels'].asstr()[0] == 'Fp1'
+                assert given['truth/moments'].shape == (count, 3, 100)
+                assert result.attrs['format_version'] == 1
+                assert result.attrs['command'] == 'localize'
+                assert result.attrs['device']
                 assert result.attrs['input_sha256'] == hashlib.sha256(open(f'{name}.h5', 'rb').read()).hexdigest()
                 assert json.loads(result.attrs['options'])['moment_step'] > 0
-                assert result['sources/positions'].shape == (count, 3) and result['sources/moments'].shape == (count, 3, 100)
-                assert result['filter/tracks'].shape == (100, 5, 3) and result['sources/waveforms'].shape == (count, 100)
+                assert result['sources/positions'].shape == (count, 3)
+                assert result['sources/moments'].shape == (count, 3, 100)
+                assert result['filter/tracks'].shape == (100, 5, 3)
+                assert result['sources/waveforms'].shape == (count, 100)
                 assert_allclose(result['filter/count_probability'][()].sum(axis=1), 1)
                 assert_allclose(result['sources/times'], np.arange(-25, 75) / 250, atol=1e-12)
-                assert_allclose(result['sources/spatial_filters'][()] @ result['fit/data'][()], result['sources/waveforms'], atol=1e-13)
+                filtered = result['sources/spatial_filters'][()] @ result['fit/data'][()]
+                assert_allclose(filtered, result['sources/waveforms'], atol=1e-13)
             """
         );
     }
@@ -42,15 +48,24 @@ public class Hdf5Tests : Scratch
         Python(
             """
             data = np.arange(600).reshape(3, 200) % 100
-            types = ['<f2', '>f2', '<f4', '>f4', '<f8', '>f8', 'g', 'u1', 'i1', '>i2', '<u2', '<i4', '>u4', '<i8', '>i8']
-            layouts = [{}, dict(compression='gzip', shuffle=True, fletcher32=True), dict(compression='lzf'), dict(chunks=(2, 7), maxshape=(3, None))]
+            types = ['<f2', '>f2', '<f4', '>f4', '<f8', '>f8', 'g',
+                     'u1', 'i1', '>i2', '<u2', '<i4', '>u4', '<i8', '>i8']
+            layouts = [
+                {},
+                dict(compression='gzip', shuffle=True, fletcher32=True),
+                dict(compression='lzf'),
+                dict(chunks=(2, 7), maxshape=(3, None)),
+            ]
             labels = ['Cz', 'Fµ', 'E 3']
-            spellings = [labels, np.array([label.encode() for label in labels]), np.array([label.encode() for label in labels], h5py.string_dtype('utf-8', 9))]
+            encoded = [label.encode() for label in labels]
+            spellings = [labels, np.array(encoded), np.array(encoded, h5py.string_dtype('utf-8', 9))]
+            unusual_rates = {0: [100.0], 1: '100'}
             for i, kind in enumerate(types):
-                with h5py.File(f'{i}.h5', 'w', libver='latest' if i % 4 == 1 else 'earliest', track_order=i % 5 == 0) as file:
+                version = 'latest' if i % 4 == 1 else 'earliest'
+                with h5py.File(f'{i}.h5', 'w', libver=version, track_order=i % 5 == 0) as file:
                     file.create_dataset('recording/data', data=data.astype(kind), **layouts[i % 4])
                     file['recording/channels'] = spellings[i % 3]
-                    file['recording'].attrs['sfreq'] = [np.array(100, kind), [100.0], '100'][0 if i > 1 else i + 1]
+                    file['recording'].attrs['sfreq'] = unusual_rates.get(i, np.array(100, kind))
             """
         );
         Assert.All(Enumerable.Range(0, 15), i =>
@@ -92,20 +107,12 @@ public class Hdf5Tests : Scratch
             SampleRate = 100,
             Travel = 0.01,
         }.Run();
+        Channel[] channels = [.. simulated.Channels.Select(channel => channel with { IsBad = false, Type = "eeg" })];
+        channels[3] = channels[3] with { IsBad = true };
+        channels[4] = channels[4] with { Type = "eog", Position = null };
         var original = simulated with
         {
-            Channels =
-            [
-                .. simulated.Channels.Select(
-                    (channel, i) =>
-                        channel with
-                        {
-                            IsBad = i == 3,
-                            Type = i == 4 ? "eog" : "eeg",
-                            Position = i == 4 ? null : channel.Position,
-                        }
-                ),
-            ],
+            Channels = [.. channels],
             Events = [new(0.1, "=à <b>") { Duration = 0.5 }],
             Resumptions = [new(20, 7.5)],
             Projectors = [new(simulated.Labels, [.. Enumerable.Range(0, 12).Select(i => (double)i)])],

@@ -12,10 +12,12 @@ public sealed class SlurmTests : Scratch
         const string Name = "it's \"$(touch x)\" 100%";
         Save(new DipoleSimulation { Dipoles = 1, ChannelCount = 32 }.Run(), $"{Name}/raw/{Name}.h5");
         Write($"{Name}/raw/broken.h5", "");
-        string study = Write($"{Name}/study.toml", StudyTests.Chain + "[slurm]\ntime = '5'\ntasks-per-job = 2"),
-            result = In($"{Name}/results/{Name}/localize_seed-2.h5");
+        string study = Write($"{Name}/study.toml", StudyTests.Chain + "[slurm]\ntime = '5'\ntasks-per-job = 2");
+        string result = In($"{Name}/results/{Name}/localize_seed-2.h5");
         var outcome = Batch(study, "--slurm", "--wait", "--json");
-        Assert.Equal((1, 2, 2), (outcome.Exit, (int)outcome.Json["done"]!, (int)outcome.Json["failed"]!));
+        Assert.Equal(1, outcome.Exit);
+        Assert.Equal(2, (int)outcome.Json["done"]!);
+        Assert.Equal(2, (int)outcome.Json["failed"]!);
         Assert.True(File.Exists(In($"{Name}/results/report.html")));
         Assert.Empty(Directory.GetFiles(Folder, "x", SearchOption.AllDirectories));
         byte[] remote = File.ReadAllBytes(result);
@@ -28,30 +30,16 @@ public sealed class SlurmTests : Scratch
     public void ACancelledTaskResumes()
     {
         Save(new DipoleSimulation().Run(), "one.h5");
-        string study = Write("study.toml", "inputs = 'one.h5'\n[[steps]]\ncommand = 'localize'\nparticles = 400_000"),
-            log = In("results/one/localize.log");
+        string study = Write("study.toml", "inputs = 'one.h5'\n[[steps]]\ncommand = 'localize'\nparticles = 400_000");
+        string log = In("results/one/localize.log");
+        bool IsFiltering() => File.Exists(log) && Finish(Start("grep", ["Filtering", log])).Exit == 0;
+        bool IsStopped() => (int)Run("batch", study, "--status", "--json").Json["stopped"]! == 1;
+
         string array = (string)Batch(study, "--slurm", "--json").Succeeded().Json["jobs"]![0]!;
-        Assert.True(
-            SpinWait.SpinUntil(
-                () =>
-                {
-                    Thread.Sleep(50);
-                    return File.Exists(log) && Finish(Start("grep", ["Filtering", log])).Exit == 0;
-                },
-                120_000
-            )
-        );
+        AssertEventually(IsFiltering, pauseMilliseconds: 50, limitMilliseconds: 120_000);
         Finish(Start("scancel", [array])).Succeeded();
-        Assert.True(
-            SpinWait.SpinUntil(
-                () =>
-                {
-                    Thread.Sleep(200);
-                    return (int)Run("batch", study, "--status", "--json").Json["stopped"]! == 1;
-                },
-                60_000
-            )
-        );
+        AssertEventually(IsStopped, pauseMilliseconds: 200, limitMilliseconds: 60_000);
+
         Batch(study, "--slurm", "--wait").Succeeded();
         Assert.Contains("--resume", File.ReadAllText(log), StringComparison.Ordinal);
         Run("localize", In("one.h5"), "--particles", 400_000, "-o", In("whole.h5")).Succeeded();
@@ -63,10 +51,19 @@ public sealed class SlurmTests : Scratch
     {
         Save(new WaveSimulation { Duration = 0.02 }.Run(), "raw/a.h5");
         var outcome = Batch(Write("study.toml", StudyTests.Chain + "[slurm]\npartition = 'nowhere'"), "--slurm");
-        Assert.Equal(
-            (2, true),
-            (outcome.Exit, outcome.Error.Contains("invalid partition specified: nowhere", StringComparison.Ordinal))
-        );
+        Assert.Equal(2, outcome.Exit);
+        Assert.Contains("invalid partition specified: nowhere", outcome.Error, StringComparison.Ordinal);
+    }
+
+    private static void AssertEventually(Func<bool> condition, int pauseMilliseconds, int limitMilliseconds)
+    {
+        Assert.True(SpinWait.SpinUntil(PauseAndCheck, limitMilliseconds));
+
+        bool PauseAndCheck()
+        {
+            Thread.Sleep(pauseMilliseconds);
+            return condition();
+        }
     }
 
     private Outcome Batch(params object[] arguments)

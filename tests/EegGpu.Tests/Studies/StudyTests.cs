@@ -20,59 +20,49 @@ public sealed class StudyTests : Scratch
     [Fact]
     public void ASecondRunDoesOnlyWhatIsMissingOrOutOfDateAndOneBadInputFailsAlone()
     {
-        string[] Started() =>
-            [
-                .. Run("batch", In("study.toml"))
-                    .Error.Split('\n')
-                    .Where(line => line.StartsWith("Running", StringComparison.Ordinal))
-                    .Select(line => line[8..].Replace('\\', '/')),
-            ];
-        Save(new DipoleSimulation { Dipoles = 1, ChannelCount = 32 }.Run(), "raw/good.h5");
+        var scene = new DipoleSimulation { Dipoles = 1, ChannelCount = 32 };
+        Save(scene.Run(), "raw/good.h5");
         Write("raw/bad.h5", "");
         Assert.Equal(1, Run("batch", Write("study.toml", Chain)).Exit);
         var status = Run("batch", In("study.toml"), "--status", "--json").Succeeded().Json;
-        Assert.Equal((2, 2), ((int)status["done"]!, (int)status["failed"]!));
+        Assert.Equal(2, (int)status["done"]!);
+        Assert.Equal(2, (int)status["failed"]!);
         Assert.Contains("bad.h5", (string)status["unfinished"]![0]!["error"]!, StringComparison.Ordinal);
         Assert.Equal(7, File.ReadAllLines(In("results/summary.csv")).Length);
         Assert.True(File.Exists(In("results/report.html")));
 
         File.Delete(In("raw/bad.h5"));
-        Assert.Empty(Started());
+        Assert.Empty(RunAndListStarted());
         File.Delete(In("results/good/localize_seed-2.h5"));
-        Assert.Equal(["good/localize_seed-2.h5"], Started());
+        Assert.Equal(["good/localize_seed-2.h5"], RunAndListStarted());
         Write("study.toml", Chain.Replace("1_000", "1_200"));
-        Assert.Equal(2, Started().Length);
-        Save(
-            new DipoleSimulation
-            {
-                Dipoles = 1,
-                ChannelCount = 32,
-                Seed = 2,
-            }.Run(),
-            "raw/good.h5"
-        );
-        Assert.Equal(3, Started().Length);
+        Assert.Equal(2, RunAndListStarted().Length);
+        Save((scene with { Seed = 2 }).Run(), "raw/good.h5");
+        Assert.Equal(3, RunAndListStarted().Length);
     }
 
     [Fact]
     public void ASweepReachesOnlyTheStepsThatReadItsResults()
     {
         Save(new WaveSimulation { Duration = 0.04 }.Run(), "one.h5");
-        Run(
-                "batch",
-                Write(
-                    "study.toml",
-                    "inputs = 'one.h5'\n[[steps]]\ncommand = 'flow'\nsize = [32, 48]\n[[steps]]\ncommand = 'map'\nsize = 16\n[[steps]]\ncommand = 'report'"
-                )
-            )
-            .Succeeded();
+        const string Study = """
+            inputs = 'one.h5'
+            [[steps]]
+            command = 'flow'
+            size = [32, 48]
+            [[steps]]
+            command = 'map'
+            size = 16
+            [[steps]]
+            command = 'report'
+            """;
+        Run("batch", Write("study.toml", Study)).Succeeded();
+
+        var names = Directory.GetFiles(In("results/one")).Select(Path.GetFileName);
+        var results = names.Where(name => name![0] != '.' && Path.GetExtension(name) != ".log");
         Assert.Equal(
             ["flow_size-32.h5", "flow_size-48.h5", "map.h5", "report_size-32.html", "report_size-48.html"],
-            Directory
-                .GetFiles(In("results/one"))
-                .Select(Path.GetFileName)
-                .Where(name => name![0] != '.' && Path.GetExtension(name) != ".log")
-                .Order(StringComparer.Ordinal)
+            results.Order(StringComparer.Ordinal)
         );
     }
 
@@ -81,11 +71,8 @@ public sealed class StudyTests : Scratch
     {
         Save(new DipoleSimulation { Dipoles = 1, ChannelCount = 32 }.Run(), "raw/one.h5");
         Write("study.toml", Chain);
-        var runs = await Task.WhenAll(
-            Enumerable
-                .Range(0, 2)
-                .Select(_ => Task.Run(() => Finish(Spawn(["batch", "study.toml", "--threads", 1])).Succeeded()))
-        );
+        Outcome RunStudy() => Finish(Spawn(["batch", "study.toml", "--threads", 1])).Succeeded();
+        var runs = await Task.WhenAll(Task.Run(RunStudy), Task.Run(RunStudy));
         Assert.Equal(3, runs.Sum(run => run.Error.Split("Running").Length - 1));
     }
 
@@ -93,19 +80,23 @@ public sealed class StudyTests : Scratch
     public void TenThousandTasksOfABidsRootFitTheLargestArray()
     {
         for (int subject = 0; subject < 100; subject++)
-            File.WriteAllText(
-                Path.Combine(
-                    Directory.CreateDirectory(In($"bids/sub-{subject}/ses-1/eeg")).FullName,
-                    $"sub-{subject}_eeg.edf"
-                ),
-                ""
-            );
-        string study = Write(
-            "study.toml",
-            $"inputs = 'bids'\n[[steps]]\ncommand = 'localize'\nseed = [{string.Join(',', Enumerable.Range(1, 50))}]\n[steps.sweep]\nresampling = ['residual', 'systematic']"
-        );
-        var plan = Run("batch", study, "--slurm", "--dry-run", "--json").Succeeded().Json;
-        Assert.Equal((10_000, 1001), ((int)plan["tasks"]!, (int)plan["workers"]!));
+        {
+            string folder = $"bids/sub-{subject}/ses-1/eeg";
+            Directory.CreateDirectory(In(folder));
+            Write($"{folder}/sub-{subject}_eeg.edf", "");
+        }
+
+        string study = $"""
+            inputs = 'bids'
+            [[steps]]
+            command = 'localize'
+            seed = [{string.Join(',', Enumerable.Range(1, 50))}]
+            [steps.sweep]
+            resampling = ['residual', 'systematic']
+            """;
+        var plan = Run("batch", Write("study.toml", study), "--slurm", "--dry-run", "--json").Succeeded().Json;
+        Assert.Equal(10_000, (int)plan["tasks"]!);
+        Assert.Equal(1001, (int)plan["workers"]!);
         Assert.False(Directory.Exists(In("results")));
     }
 
@@ -120,7 +111,8 @@ public sealed class StudyTests : Scratch
     [InlineData("raw/*.h5", "**/*.h5", "line 1", "would share")]
     public void AMistakeIsNamedWithItsLine(string right, string wrong, string line, string words)
     {
-        Array.ForEach(["raw/a.h5", "other/a.h5"], name => Save(new WaveSimulation { Duration = 0.02 }.Run(), name));
+        foreach (string name in new[] { "raw/a.h5", "other/a.h5" })
+            Save(new WaveSimulation { Duration = 0.02 }.Run(), name);
         AssertRefused(["batch", Write("study.toml", Chain.Replace(right, wrong))], line, words);
     }
 
@@ -129,7 +121,16 @@ public sealed class StudyTests : Scratch
     {
         Save(new WaveSimulation { Duration = 0.02 }.Run(), "raw/a.h5");
         var outcome = Finish(Spawn(["batch", Write("study.toml", Chain), "--slurm"], ("PATH", Folder)));
-        Assert.Equal((2, true), (outcome.Exit, outcome.Error.Contains("needs sbatch", StringComparison.Ordinal)));
+        Assert.Equal(2, outcome.Exit);
+        Assert.Contains("needs sbatch", outcome.Error, StringComparison.Ordinal);
         Assert.Empty(Directory.GetFileSystemEntries(In("results")));
+    }
+
+    /// <summary>Runs study.toml, and returns the results that it set out to make.</summary>
+    private string[] RunAndListStarted()
+    {
+        string[] lines = Run("batch", In("study.toml")).Error.Split('\n');
+        var announcements = lines.Where(line => line.StartsWith("Running", StringComparison.Ordinal));
+        return [.. announcements.Select(line => line["Running ".Length..].Replace('\\', '/'))];
     }
 }
