@@ -55,8 +55,9 @@ internal sealed class Invocation(ParseResult parsed, Terminal terminal, Cancella
         if (result.Coverage is not { } coverage)
             return;
         Summary.Value("bad_seconds", coverage.BadSeconds);
+        string fate = result is RecordingResult ? "kept, but not learned from" : "left out";
         if (coverage.BadSeconds > 0)
-            Summary.Fact("Bad spans", $"{coverage.BadSeconds:0.###} s left out");
+            Summary.Fact("Bad spans", $"{coverage.BadSeconds:0.###} s {fate}");
     }
 
     public void NoteDevice(Device device) =>

@@ -12,14 +12,22 @@ public sealed record ClassificationOptions
     /// The events that are the classes; by default, all. One label sets the time after it against as long before it.
     /// </summary>
     [Setting("labels")]
-    public IReadOnlyList<string> Labels { get; init; } = [];
+    public IReadOnlyList<string> Labels
+    {
+        get;
+        init => field = [.. value];
+    } = [];
 
     /// <summary>
     /// Each is <c>broadband</c> or a <see cref="Selection.Band"/>; by default broadband, and the named bands from
     /// alpha up.
     /// </summary>
     [Setting("bands")]
-    public IReadOnlyList<string>? Bands { get; init; }
+    public IReadOnlyList<string>? Bands
+    {
+        get;
+        init => field = value is null ? null : [.. value];
+    }
 
     /// <summary>The start of a trial, in seconds from its event.</summary>
     [Setting("from")]
@@ -31,11 +39,19 @@ public sealed record ClassificationOptions
 
     /// <inheritdoc cref="Selection.Channels"/>
     [Setting("channels")]
-    public IReadOnlyList<string>? Channels { get; init; }
+    public IReadOnlyList<string>? Channels
+    {
+        get;
+        init => field = value is null ? null : [.. value];
+    }
 
     /// <inheritdoc cref="Selection.Exclude"/>
     [Setting("exclude")]
-    public IReadOnlyList<string> Exclude { get; init; } = [];
+    public IReadOnlyList<string> Exclude
+    {
+        get;
+        init => field = [.. value];
+    } = [];
 
     /// <summary>Shrinks the centroids, by an amount that cross-validation chooses.</summary>
     [Setting("shrink")]

@@ -93,7 +93,10 @@ public static class Cleaner
 
     private static Recording Filter(Recording raw, CleaningOptions options, HostThreads threads)
     {
-        var filtered = FilteredSamples.Apply(raw, options.LowEdge, options.HighEdge, options.Notch, threads);
+        // An artefact under a mark must not ring into the good data, and the output has no more gaps than the input.
+        var stages = FirDesign.Stages(raw, options.LowEdge, options.HighEdge, options.Notch);
+        var pieces = options.Selection.KeepBad ? raw : BadSpans.Isolate(raw);
+        var filtered = FilteredSamples.Apply(pieces, stages, threads) with { Resumptions = raw.Resumptions };
         return options.Resample is { } rate ? ResampledSamples.Apply(filtered, rate, threads) : filtered;
     }
 

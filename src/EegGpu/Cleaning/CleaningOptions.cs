@@ -31,7 +31,11 @@ public sealed record CleaningOptions
 
     /// <summary>Channels known to be bad, beside those that the file marks.</summary>
     [Setting("bad")]
-    public IReadOnlyList<string> Bad { get; init; } = [];
+    public IReadOnlyList<string> Bad
+    {
+        get;
+        init => field = [.. value];
+    } = [];
 
     /// <summary>Does not look for further bad channels.</summary>
     [Setting("no_detection")]
@@ -39,7 +43,11 @@ public sealed record CleaningOptions
 
     /// <summary><c>average</c>, or the channels whose mean is the new reference; by default it is unchanged.</summary>
     [Setting("reference")]
-    public IReadOnlyList<string>? Reference { get; init; }
+    public IReadOnlyList<string>? Reference
+    {
+        get;
+        init => field = value is null ? null : [.. value];
+    }
 
     /// <summary>Finds independent components, and removes those that are clearly artefacts.</summary>
     [Setting("ica")]
@@ -50,7 +58,11 @@ public sealed record CleaningOptions
     /// that was cleaned before reuses its decomposition.
     /// </summary>
     [Setting("remove")]
-    public IReadOnlyList<int>? Remove { get; init; }
+    public IReadOnlyList<int>? Remove
+    {
+        get;
+        init => field = value is null ? null : [.. value];
+    }
 
     /// <summary>The same seed gives the same components.</summary>
     [Setting("seed")]

@@ -121,9 +121,12 @@ internal sealed class ConnectivityAnalysis
         bool needsSegments = options.Wanted.Any(measure => measure is Measure.Coherence or Measure.ImaginaryCoherence);
         if (needsSegments && welch.Transforms(signals.Pieces, 0).Count < LeastSegments)
         {
+            string remedy =
+                signals.Trials.BadSamples > 0
+                    ? "The spans marked as bad leave too little between them: use another span, or add `KeepBad`."
+                    : "Use a longer span, or trials with `Event`.";
             throw new InputException(
-                "Coherence is an average over segments of about a second, and there are fewer than three. "
-                    + "Use a longer span, or trials with `Event`."
+                $"Coherence is an average over segments of about a second, and there are fewer than three. {remedy}"
             );
         }
     }

@@ -60,7 +60,11 @@ public sealed record ConnectivityOptions
     /// By default Granger causality and PDC; DTF with a Kalman filter; PDC and GOPDC with a dual one.
     /// </summary>
     [Setting("measures")]
-    public IReadOnlyList<Measure>? Measures { get; init; }
+    public IReadOnlyList<Measure>? Measures
+    {
+        get;
+        init => field = value is null ? null : [.. value];
+    }
 
     /// <summary>
     /// The lags of the autoregression: a number, <c>aic</c> or <c>bic</c>. AIC by default, since a model that is too

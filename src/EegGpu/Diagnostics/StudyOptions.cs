@@ -17,11 +17,19 @@ public abstract record StudyOptions
 
     /// <summary>The schemes to compare; by default, every built-in one.</summary>
     [Setting("schemes")]
-    public IReadOnlyList<ResamplingScheme>? Schemes { get; init; }
+    public IReadOnlyList<ResamplingScheme>? Schemes
+    {
+        get;
+        init => field = value is null ? null : [.. value];
+    }
 
     /// <summary>The sizes to compare them at; by default 10,000, 20,000, 50,000 and 100,000.</summary>
     [Setting("particles")]
-    public IReadOnlyList<int>? Particles { get; init; }
+    public IReadOnlyList<int>? Particles
+    {
+        get;
+        init => field = value is null ? null : [.. value];
+    }
 
     /// <summary>How often each is run, with seeds that the schemes share: 5 in the filter, and 20 on weights.</summary>
     [Setting("repeats")]
@@ -51,7 +59,11 @@ public sealed record WeightStudyOptions() : StudyOptions(repeats: 20)
 {
     /// <summary>Draws log-normal weights with each of these standard deviations of their logarithm.</summary>
     [Setting("spreads")]
-    public IReadOnlyList<double> Spreads { get; init; } = [];
+    public IReadOnlyList<double> Spreads
+    {
+        get;
+        init => field = [.. value];
+    } = [];
 
     /// <summary>Your own weights, which set the number of particles too.</summary>
     public GivenWeights? Weights { get; init; }

@@ -124,10 +124,13 @@ public static class RecordingFile
 
         var reading = Origin.Join(new JsonObject { ["input"] = Path.GetFullPath(named) }, Settings.ToJson(options));
         var timed = recording.Events.Where(marker => double.IsFinite(marker.Onset));
-        RecordingEvent[] events = [.. timed.OrderBy(marker => marker.Epoch).ThenBy(marker => marker.Onset)];
+        IReadOnlyList<RecordingEvent> events =
+        [
+            .. timed.OrderBy(marker => marker.Epoch).ThenBy(marker => marker.Onset),
+        ];
         return recording.Warn(warnings) with
         {
-            Channels = channels,
+            Channels = [.. channels],
             Events = events,
             Origin = new Origin([.. files], reading) { AsRead = (events, recording.StartTime) },
         };

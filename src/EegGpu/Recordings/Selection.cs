@@ -13,11 +13,19 @@ public sealed record Selection
 
     /// <summary>The channels to use; by default, the EEG channels that are not marked as bad.</summary>
     [Setting("channels")]
-    public IReadOnlyList<string>? Channels { get; init; }
+    public IReadOnlyList<string>? Channels
+    {
+        get;
+        init => field = value is null ? null : [.. value];
+    }
 
     /// <summary>Channels to leave out.</summary>
     [Setting("exclude")]
-    public IReadOnlyList<string> Exclude { get; init; } = [];
+    public IReadOnlyList<string> Exclude
+    {
+        get;
+        init => field = [.. value];
+    } = [];
 
     /// <summary>Cuts a trial around each event with this label. Times are then relative to it.</summary>
     [Setting("event")]

@@ -33,7 +33,7 @@ public sealed class Provenance
         Command = command;
         Device = device;
         Json = options;
-        Files = files;
+        Files = [.. files];
         this.inputSha256 = inputSha256;
     }
 

@@ -50,6 +50,21 @@ internal static class BadSpans
             (long)Math.Clamp(Math.Round((time - whole.StartTime) * sampleRate), 0, whole.Count);
     }
 
+    /// <summary>
+    /// The recording with a gap at each edge of a mark, so that nothing is filtered or fitted across one.
+    /// </summary>
+    public static Recording Isolate(Recording recording)
+    {
+        var marks = Marks(recording);
+        if (marks.Length == 0)
+            return recording;
+        var parts = recording.Stretches(epoch: 0).SelectMany(stretch => Split(stretch, marks, recording.SampleRate));
+        return recording with
+        {
+            Resumptions = [.. parts.Skip(1).Select(one => new Resumption(one.Part.First, one.Part.StartTime))],
+        };
+    }
+
     /// <summary>How much of the selected data the marks took away.</summary>
     public static string Describe(Trials trials)
     {

@@ -27,7 +27,7 @@ internal static class SpanCutter
         var windows = Clip(byQuality[false], span, rate);
         var trials = all with
         {
-            Recording = marks.Length == 0 ? recording : BrokenInto(recording, parts.Select(part => part.Part)),
+            Recording = selection.KeepBad ? recording : BadSpans.Isolate(recording),
             Windows = windows,
             Baselines = Clip(byQuality[false], baseline, rate),
             Kept = recording.IsEpoched ? [.. windows.Select(window => new Trial(window.Epoch, 0))] : [],
@@ -43,12 +43,6 @@ internal static class SpanCutter
 
     private static Stretch[] Clip(IEnumerable<Stretch> stretches, TimeRange span, double rate) =>
         [.. stretches.Select(stretch => stretch.Clip(span, rate)).Where(part => part.Count > 0)];
-
-    private static Recording BrokenInto(Recording recording, IEnumerable<Stretch> parts) =>
-        recording with
-        {
-            Resumptions = [.. parts.Skip(1).Select(part => new Resumption(part.First, part.StartTime))],
-        };
 
     private static void RequireGoodSamples(Trials trials, Selection selection, bool hasBadBaseline)
     {

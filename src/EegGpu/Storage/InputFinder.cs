@@ -13,7 +13,9 @@ internal sealed class InputFinder(Result result)
 
     public Recording Open()
     {
-        string path = Locate();
+        // Another file may have taken the old place of one that moved with its result.
+        string[] paths = Locate();
+        string path = paths.Length > 1 && !HasKnownHash(paths[0]) ? paths[1] : paths[0];
 
         // Positions are not what a later step takes from the recording, so their file need not be there any more.
         var options = RecordingFile.Guard(Name, () => Settings.FromJson<ReadOptions>(provenance.Json));
@@ -28,7 +30,14 @@ internal sealed class InputFinder(Result result)
         );
     }
 
-    private string Locate()
+    private bool HasKnownHash(string path)
+    {
+        string hash = new UsedFile(path, FileRole.Recording).Sha256;
+        return provenance.Files.Any(file => file.Sha256 == hash);
+    }
+
+    /// <summary>Where the recording was, and beside the result, as far as there are files there.</summary>
+    private string[] Locate()
     {
         if (
             provenance.Json[Provenance.EarlierStepsKey] is not null
@@ -36,13 +45,14 @@ internal sealed class InputFinder(Result result)
         )
         {
             throw new InputException(
-                $"{Name} was made from a recording that was only in memory, or was changed there. "
+                $"{Name} was made from data that was only in memory, or was changed there.  "
                     + "Save that recording, and name it with `Recording`."
             );
         }
 
         string beside = Path.Join(Path.GetDirectoryName(result.Notes.File?.Path), Path.GetFileName(named));
-        if (new[] { named, beside }.FirstOrDefault(File.Exists) is { } found)
+        string[] found = [.. new[] { named, Path.GetFullPath(beside) }.Distinct().Where(File.Exists)];
+        if (found.Length > 0)
             return found;
         throw new InputException(
             $"{Name} needs the recording that it was made from, and {named} is no longer there. "

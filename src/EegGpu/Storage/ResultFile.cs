@@ -53,7 +53,9 @@ public static class ResultFile
     /// </exception>
     public static void Write(string path, Result result, WriteOptions options)
     {
-        AtomicFile.RequireWritable(path, options.Overwrite);
+        var outputs = new Outputs(options.Overwrite);
+        outputs.Protect(result.Provenance.Files.Select(file => file.Path));
+        outputs.Add(path);
         var output = new Hdf5Output();
         Stores.First(store => store.Kind == result.GetType()).Write(output, result, options);
         NotesStore.Write(output, result.Notes, options);

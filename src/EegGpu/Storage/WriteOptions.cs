@@ -10,10 +10,18 @@ public sealed record WriteOptions
     public string? CommandLine { get; init; }
 
     /// <summary>The warnings to store in place of the result's own, as that user saw them.</summary>
-    public IReadOnlyList<string>? Warnings { get; init; }
+    public IReadOnlyList<string>? Warnings
+    {
+        get;
+        init => field = value is null ? null : [.. value];
+    }
 
     /// <summary>Keys that are stored as true among the options, to know the file by later.</summary>
-    public IReadOnlyList<string> Tags { get; init; } = [];
+    public IReadOnlyList<string> Tags
+    {
+        get;
+        init => field = [.. value];
+    } = [];
 
     /// <summary>Told how far the writing has come. For a recording or a map, that is most of the work.</summary>
     public IProgress<WorkProgress>? Progress { get; init; }

@@ -31,14 +31,20 @@ public static class SurfaceFitter
         WarnOfBandwidth(recording.SampleRate, options.Fit.Window, warnings);
 
         bool keepBad = options.Selection.KeepBad;
-        var fitted = new FittedSamples(RecordingCut.Of(trials), options.Fit, keepBad, device, warnings)
-        {
-            Cancellation = cancellation,
-        };
+        var chosen = RecordingCut.Of(trials);
+
+        // A window must not spread an artefact under a mark into the good data.
+        var pieces = keepBad ? chosen : BadSpans.Isolate(chosen);
+        var fitted = new FittedSamples(pieces, options.Fit, keepBad, device, warnings) { Cancellation = cancellation };
         var view = fitted.DisposeOnFailure(() => fitted.View(options.At));
         var origin = recording.Origin.Then("surface", Settings.ToJson(options));
         var notes = new RunNotes(Provenance.Of(origin, device.Info.Name), warnings, trials.Coverage);
-        var denoised = fitted.Recording with { Origin = origin, Warnings = warnings };
+        var denoised = fitted.Recording with
+        {
+            Origin = origin,
+            Warnings = [.. warnings],
+            Resumptions = chosen.Resumptions,
+        };
         return new SurfaceResult(notes, denoised, fitted.CountOutliers)
         {
             Options = options,

@@ -115,6 +115,34 @@ public sealed class ProvenanceTests : Scratch
         Assert.Contains("was changed there", error.Message, StringComparison.Ordinal);
     }
 
+    [Fact]
+    public void AResultNeitherReplacesItsInputNorSharesItsOptions()
+    {
+        string raw = Save(Session());
+        string before = Sha256(raw);
+        List<string> excluded = ["Cz"];
+        using var recording = RecordingFile.Open(raw);
+        var result = Cleaner.Clean(recording, new CleaningOptions { Selection = new() { Exclude = excluded } }, Cpu);
+        excluded.Add("Pz");
+
+        Assert.Equal(["Cz"], result.Options.Selection.Exclude);
+        Assert.Throws<InputException>(() => ResultFile.Write(raw, result, overwrite: true));
+        Assert.Equal(before, Sha256(raw));
+    }
+
+    [Fact]
+    public void AnInputThatMovedWithItsResultIsFoundThoughAnotherTookItsPlace()
+    {
+        Directory.CreateDirectory(In("moved"));
+        using (var recording = RecordingFile.Open(Save(Session())))
+            ResultFile.Write(In("moved/sources.h5"), Localizer.Localize(recording, Rejecting, Cpu), overwrite: false);
+        File.Move(In("recording.h5"), In("moved/recording.h5"));
+        Save(new DipoleSimulation().Run());
+
+        using var found = ResultFile.OpenInput(ResultFile.Read(In("moved/sources.h5")));
+        Assert.Equal(TrialCount, found.Events.Count);
+    }
+
     private static double Onset(int trial) => 0.5 * trial + 0.2;
 
     private static IEnumerable<double> GoodOnsets() => Enumerable.Range(0, TrialCount).Except(Spoiled).Select(Onset);

@@ -34,6 +34,7 @@ public sealed class BadSpanTests : Scratch
     [InlineData("localize --particles 200 --from 7 --to 11", "sources/positions")]
     [InlineData("localize --method sloreta --baseline 6 12 --from 12 --to 13", "fit/model")]
     [InlineData("clean --ica --no-detection", "ica/unmixing")]
+    [InlineData("clean --ica --highpass 1 --notch 50", "ica/unmixing")]
     [InlineData("map --size 16 --band alpha", "maps/values")]
     [InlineData("flow --size 32 --from 7 --to 11", "flow/vectors")]
     public void AnArtefactUnderAMarkChangesNothing(string command, string dataset)
@@ -51,6 +52,23 @@ public sealed class BadSpanTests : Scratch
         Assert.NotEmpty(expected);
         Assert.Equal(expected, Result(spoiled));
         Assert.NotEqual(expected, Result(spoiled, "--keep-bad"));
+    }
+
+    [Theory]
+    [InlineData("clean --highpass 1 --no-detection")]
+    [InlineData("surface --fast --window 7")]
+    public void ASavedRecordingKeepsAnArtefactUnderItsMark(string command)
+    {
+        double[] GoodSamples(Recording input)
+        {
+            Run([.. command.Split(' '), Save(input), "-o", In("out.h5"), "--overwrite"]).Succeeded();
+            using var output = RecordingFile.Open(In("out.h5"));
+            Assert.Equal((Network.SampleCount, 0), (output.SampleCount, output.Gaps.Count));
+            return output.Cut(new Selection()).Average(removeOffset: false).Data.AsColumnMajorArray();
+        }
+
+        // A millionth of a microvolt, where the artefact is hundreds of microvolts.
+        Close.Within(GoodSamples(Network with { Events = [Mark] }), GoodSamples(Spoil(Network)), 1e-12);
     }
 
     [Fact]
