@@ -11,6 +11,8 @@ internal enum RandomUse
     Fate,
     Simulation,
     Surrogates,
+    SetMoves,
+    SetResampling,
 }
 
 /// <summary>Names a sequence of random numbers. No generator has state, so work can run in any order.</summary>

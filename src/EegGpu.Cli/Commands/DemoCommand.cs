@@ -100,7 +100,7 @@ internal sealed class DemoCommand : CliCommand
         {
             string sources = In("network-sources");
             Step("simulate", "network", "--scalp", "-o", In("network"));
-            Step("localize", In("network"), "--particles", "5000", "-o", sources);
+            Step("localize", In("network"), "--particles", "5000", "--max-dipoles", "6", "-o", sources);
             var (found, score) = CompareWithTruth("network-sources");
             Step("connectivity", sources, "--surrogates", "499", "--fdr", "0.01", "-o", In("network-links"));
 

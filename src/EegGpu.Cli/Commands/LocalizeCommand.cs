@@ -18,6 +18,7 @@ internal sealed class LocalizeCommand : CliCommand
     private readonly Option<LocalizationMethod?> method;
     private readonly Option<double?> snr;
     private readonly Option<int?> particles;
+    private readonly Option<int?> samplerParticles;
     private readonly Option<string?> resampling;
     private readonly Option<bool> resume;
     private readonly Option<double?> interval;
@@ -31,7 +32,11 @@ internal sealed class LocalizeCommand : CliCommand
         string schemes = string.Join(", ", ResamplingScheme.Names);
         method = this.Choice<LocalizationMethod>("--method", "How sources are found.", Defaults.Method);
         snr = this.Number("--snr", "RATIO", "Regularizes the minimum norm and sLORETA.", Defaults.Snr);
-        particles = this.Count("--particles", "The size of the population.", Defaults.Particles);
+        particles = this.Count("--particles", "The size of the filter's population.", Defaults.Particles);
+        samplerParticles = this.Count(
+            "--sampler-particles",
+            "The particles that find the sources. [default: a hundredth of --particles, and at least 256]"
+        );
         resampling = this.Text("--resampling", "NAME", $"One of {schemes}. [default: {Defaults.Resampling}]");
         resume = this.Flag("--resume", "Go on from the checkpoint beside the output.");
         interval = this.Number("--checkpoint-interval", "S", "The time between checkpoints.", UsualCheckpointSeconds);
@@ -94,15 +99,32 @@ internal sealed class LocalizeCommand : CliCommand
 
         var options = result.Options;
         summary
-            .Fact("Filter", $"{options.Particles:N0} particles, {options.Resampling} resampling, {seconds:F1} s")
+            .Fact("Filter", $"{options.Particles:N0} particles, {options.Resampling} resampling")
             .Value("particles", options.Particles)
             .Value("log_evidence", filter.LogEvidence)
             .Value("filter_positions", filter.Positions);
+        if (result.Posterior is { } posterior)
+            DescribePosterior(summary, posterior, seconds);
+    }
+
+    private static void DescribePosterior(Summary summary, SourcePosterior posterior, double seconds)
+    {
+        // What would print as 0% is left out.
+        var likely = posterior.CountProbabilities.Index().Where(count => count.Item >= 0.005);
+        summary
+            .Fact("Posterior", $"{posterior.Particles:N0} particles, model error {posterior.ModelError * 100:0.0#}%")
+            .Fact("Count", string.Join(", ", likely.Select(count => $"{count.Index} ({count.Item * 100:F0}%)")))
+            .Fact("Time", $"{seconds:F1} s")
+            .Value("count_probability", posterior.CountProbabilities)
+            .Value("model_error", posterior.ModelError)
+            .Value("sampler_particles", posterior.Particles);
     }
 
     private static void DescribeSources(Summary summary, LocalizationResult result)
     {
+        var fit = result.Fit;
         summary.Value("variance_explained", result.VarianceExplained);
+        summary.Value("residual_variance", fit.ResidualVariance);
         summary.Value("sources", result.Sources.Select(source => ToJson(source, result.Times)));
         if (result.Sources.Count == 0)
         {
@@ -110,12 +132,24 @@ internal sealed class LocalizeCommand : CliCommand
             return;
         }
 
-        string[] headings = ["Source", "Position x, y, z (mm)", "± (mm)", "Peak (nA m)", "At (ms)", "Power"];
+        string[] headings =
+        [
+            "Source",
+            "Position x, y, z (mm)",
+            "± (mm)",
+            "Peak (nA m)",
+            "At (ms)",
+            "Power",
+            "Probability",
+        ];
         summary.Table(headings, result.Sources.Select((source, index) => Row(source, index, result.Times)));
+        summary.Line($"Variance explained: {result.VarianceExplained * 100:F1}% of the whitened data.");
         summary.Line(
-            $"Variance explained: {result.VarianceExplained * 100:F1}% of the whitened data. "
-                + "± covers noise, not errors of the head model."
+            $"Residual variance: {fit.ResidualVariance * 100:F1}% of the data itself, "
+                + $"which is {fit.ResidualRms * 1e6:G3} of its {fit.DataRms * 1e6:G3} µV RMS."
         );
+        if (result.Posterior is not null)
+            summary.Line("± covers the noise and the usual error of such a head model.");
     }
 
     private static (double Moment, double Time) Peak(Source source, IReadOnlyList<double> times) =>
@@ -133,6 +167,7 @@ internal sealed class LocalizeCommand : CliCommand
             $"{moment * 1e9:F1}",
             $"{time * 1e3:F0}",
             $"{source.Power * 100:F0}%",
+            double.IsNaN(source.Probability) ? "-" : $"{source.Probability * 100:F0}%",
         ];
     }
 
@@ -145,7 +180,8 @@ internal sealed class LocalizeCommand : CliCommand
             ("orientation", source.Orientation),
             ("peak_moment", moment),
             ("peak_time", time),
-            ("power", source.Power)
+            ("power", source.Power),
+            ("probability", source.Probability)
         );
     }
 
@@ -155,6 +191,7 @@ internal sealed class LocalizeCommand : CliCommand
             Method = call.Get(method) ?? Defaults.Method,
             Snr = call.Get(snr) ?? Defaults.Snr,
             Particles = call.Get(particles) ?? Defaults.Particles,
+            SamplerParticles = call.Get(samplerParticles),
             Resampling = call.Get(resampling) is { } name ? ResamplingScheme.Parse(name) : Defaults.Resampling,
             Seed = devices.Seed(call),
         };

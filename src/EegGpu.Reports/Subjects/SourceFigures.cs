@@ -39,7 +39,15 @@ internal static class SourceFigures
     {
         string count = Wording.Count(result.Sources.Count, "source");
         section.Notes.Add(Invariant($"{count}, explaining {100 * result.VarianceExplained:F1}% of the whitened data."));
-        section.Table.Add(["Source", "x (mm)", "y (mm)", "z (mm)", "± (mm)", "Peak (nA m)", "Power"]);
+        if (double.IsFinite(result.Fit.ResidualVariance))
+            section.Notes.Add(Invariant($"The fit leaves {100 * result.Fit.ResidualVariance:F1}% of the data itself."));
+        if (result.Posterior is { } posterior)
+        {
+            double chance = posterior.CountProbabilities.Max();
+            section.Notes.Add(Invariant($"That count has a probability of {100 * chance:F0}%."));
+        }
+
+        section.Table.Add(["Source", "x (mm)", "y (mm)", "z (mm)", "± (mm)", "Peak (nA m)", "Power", "Probability"]);
         section.Table.AddRange(result.Sources.Select(Row));
 
         var places = new SourcePlaces(result);
@@ -58,6 +66,7 @@ internal static class SourceFigures
             $"S{index + 1}",
             .. numbers.Select(number => Invariant($"{number:F1}")),
             Invariant($"{100 * source.Power:F0}%"),
+            double.IsNaN(source.Probability) ? "-" : Invariant($"{100 * source.Probability:F0}%"),
         ];
     }
 

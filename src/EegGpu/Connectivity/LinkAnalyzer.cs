@@ -47,7 +47,8 @@ public static class LinkAnalyzer
     )
     {
         options.Validate();
-        List<string> warnings = [.. recording?.Warnings ?? []];
+        var doubts = sources.Doubts.Select(doubt => $"From 'localize': {doubt}");
+        List<string> warnings = [.. recording?.Warnings ?? [], .. doubts];
         var cutter = new SourceTrials(sources, device.Threads, warnings);
         var (trials, selection) = recording is null
             ? cutter.FromWaveforms(options.Selection)

@@ -61,6 +61,9 @@ public static class DeviceCheck
         {
             Selection = new Selection { From = 0.02, To = 0.1 },
             Particles = 500,
+
+            // The sampler's chains part for good where rounding tips one acceptance, so they are kept few.
+            SamplerParticles = 4,
             MaxDipoles = 3,
             GridSpacing = 0.02,
             Births = BirthProposal.Guided,

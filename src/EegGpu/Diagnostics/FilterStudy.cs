@@ -12,8 +12,8 @@ using EegGpu.Simulation;
 namespace EegGpu.Diagnostics;
 
 /// <summary>
-/// Compares schemes inside the dipole filter. It scores the filter's own estimate, since refinement would hide the
-/// differences. Within a repeat every scheme has the same data and seed, so comparisons are paired.
+/// Compares schemes inside the dipole filter. It scores the filter's own estimate, since the final sources would hide
+/// the differences. Within a repeat every scheme has the same data and seed, so comparisons are paired.
 /// </summary>
 internal sealed class FilterStudy(
     Recording? recording,

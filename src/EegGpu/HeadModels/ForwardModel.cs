@@ -14,6 +14,13 @@ internal abstract class ForwardModel
     public abstract string Description { get; }
 
     /// <summary>
+    /// How far such a model usually moves a source from its true place, in metres on each axis. A fit cannot show this,
+    /// since the moved source fits as well. The values are those that bench/realistic.py measures on sources with no
+    /// noise, rounded up.
+    /// </summary>
+    public abstract double PlaceError { get; }
+
+    /// <summary>
     /// The grid's gains on a device, as [point, axis, channel] with the channels padded to the lanes.
     /// </summary>
     public abstract Buffer<float> GridGains(Workspace workspace);

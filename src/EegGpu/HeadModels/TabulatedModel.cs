@@ -46,6 +46,8 @@ internal sealed class TabulatedModel : ForwardModel
 
     public override int ChannelCount { get; }
 
+    public override double PlaceError => 0.004;
+
     public override string Description =>
         Invariant($"given lead field, {Points.Length:N0} points {spacing * 1e3:0.#} mm apart");
 

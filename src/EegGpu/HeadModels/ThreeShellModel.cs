@@ -54,6 +54,8 @@ internal sealed class ThreeShellModel : ForwardModel
 
     public override int ChannelCount { get; }
 
+    public override double PlaceError => 0.007;
+
     public override string Description =>
         Invariant(
             $"three-shell sphere of {scalp.Radius * 1e3:F0} mm, {Points.Length:N0} points {spacing * 1e3:0.#} mm apart"

@@ -26,11 +26,18 @@ internal sealed class Whitener
     private const double LeastCorrelation = 0.1;
     private const int LongestLag = 200;
 
-    private Whitener(Matrix transposed, string origin)
+    private Whitener(Matrix basis, Matrix transposed, string origin)
     {
+        Basis = basis;
         Transposed = transposed;
         Origin = origin;
     }
+
+    /// <summary>[channel, direction]: orthonormal, and all that the reference, projectors and rank leave.</summary>
+    public Matrix Basis { get; }
+
+    /// <summary>[direction, direction]; null if the noise was not given.</summary>
+    public Matrix? GivenCovariance { get; private init; }
 
     /// <summary>[channel, component].</summary>
     public Matrix Transposed { get; }
@@ -74,8 +81,12 @@ internal sealed class Whitener
         if (rank < LeastRank || !(variances[0] + floor > 0))
             throw TooLittleNoise(rank, isGiven: given is not null);
 
-        var scaled = directions.ColumnRange(0, rank).ScaleColumns(i => 1 / Math.Sqrt(Math.Max(variances[i], floor)));
-        var whitener = new Whitener(basis.Times(scaled), noise.Origin);
+        var kept = directions.ColumnRange(0, rank);
+        var scaled = kept.ScaleColumns(i => 1 / Math.Sqrt(Math.Max(variances[i], floor)));
+        var whitener = new Whitener(basis.Times(kept), basis.Times(scaled), noise.Origin)
+        {
+            GivenCovariance = given is null ? null : Matrix.Build.DenseDiagonal(rank, rank, i => variances[i]),
+        };
         if (baseline.ColumnCount >= NoiseEstimate.LeastBaselineSamples)
         {
             // The directions that were raised to the floor whiten to less than 1.
@@ -85,6 +96,9 @@ internal sealed class Whitener
 
         return whitener;
     }
+
+    /// <summary>The same directions, with another noise's whitening as [direction, component].</summary>
+    public Whitener Rescaled(Matrix whitening, string origin) => new(Basis, Basis.Times(whitening), origin);
 
     /// <summary>Turns [channel, column] into [component, column].</summary>
     public Matrix Apply(Matrix channelsByColumns) => Transposed.TransposeTimes(channelsByColumns);

@@ -13,8 +13,8 @@ public abstract class Checkpoint
     /// <summary>The time between saves.</summary>
     internal abstract TimeSpan Interval { get; }
 
-    /// <summary>Calls <paramref name="read"/> with the state to resume from, if there is one.</summary>
-    internal abstract void Load(Action<BinaryReader> read);
+    /// <summary>Calls <paramref name="read"/> with any state to resume from, and the position of its end.</summary>
+    internal abstract void Load(Action<BinaryReader, long> read);
 
     internal abstract void Save(Action<BinaryWriter> write);
 }

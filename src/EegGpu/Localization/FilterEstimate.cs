@@ -4,7 +4,7 @@ using EegGpu.Numerics;
 
 namespace EegGpu.Localization;
 
-/// <summary>What the particle filter itself found, before any refinement.</summary>
+/// <summary>What the particle filter found, sample by sample.</summary>
 public sealed class FilterEstimate
 {
     internal FilterEstimate() { }

@@ -31,6 +31,8 @@ internal sealed class InverseProblem
         Warnings = [.. recording.Warnings, .. noise?.Warnings ?? []];
         int[] usable = new UsableChannels(recording, Warnings).Choose(options, noise);
         var trials = Trials.Cut(recording, options.Selection, threads, Warnings, usable);
+        if (options is { Method: LocalizationMethod.Filter, Selection.KeepBad: false })
+            trials = GrossTrials.Without(trials, Warnings);
         (Trials, Average) = UsableChannels.WithoutFlat(trials, trials.Average(removeOffset: true), Warnings);
 
         var electrodes = Trials.Positions;
@@ -38,10 +40,22 @@ internal sealed class InverseProblem
             ? new TabulatedModel(given, Trials.Labels)
             : new ThreeShellModel(FitScalp(electrodes), electrodes, options.GridSpacing);
         Whitener = CreateWhitener(options, noise);
-        Whitened = Whitener.Apply(Average.Data);
+    }
+
+    private InverseProblem(InverseProblem original, Whitener whitener)
+    {
+        Warnings = original.Warnings;
+        Doubts = original.Doubts;
+        Trials = original.Trials;
+        Average = original.Average;
+        Head = original.Head;
+        Whitener = whitener;
     }
 
     public List<string> Warnings { get; }
+
+    /// <summary>The warnings that put the sources themselves in doubt, which whatever builds on them repeats.</summary>
+    public List<string> Doubts { get; } = [];
 
     public Trials Trials { get; }
 
@@ -52,13 +66,22 @@ internal sealed class InverseProblem
     public Whitener Whitener { get; }
 
     /// <summary>[component, time].</summary>
-    public Matrix Whitened { get; }
+    public Matrix Whitened => field ??= Whitener.Apply(Average.Data);
 
     /// <summary>The components, padded to the lanes.</summary>
     public int Stride => Layout.PadToLanes(Whitener.Rank);
 
     /// <summary>The device memory of <see cref="GridGains"/> at its peak, when it holds the gains twice.</summary>
     public long GainBytes => 3L * sizeof(float) * Head.Points.Length * (Stride + Layout.PadToLanes(Head.ChannelCount));
+
+    public void Doubt(string warning)
+    {
+        Warnings.Add(warning);
+        Doubts.Add(warning);
+    }
+
+    /// <summary>The same data and head under another noise. Both share their warnings.</summary>
+    public InverseProblem With(Whitener whitener) => new(this, whitener);
 
     /// <summary>[component, 3 point + axis], per nA m.</summary>
     public Matrix GainsAt(IReadOnlyList<Point3> places) => Whitener.Apply(Head.GainsAt(places)) * MomentUnit;

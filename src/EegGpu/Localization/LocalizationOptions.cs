@@ -7,7 +7,7 @@ namespace EegGpu.Localization;
 /// <summary>How sources are found.</summary>
 public enum LocalizationMethod
 {
-    /// <summary>The particle filter, refined by least squares.</summary>
+    /// <summary>The particle filter for the tracks, and a population sampler's posterior for the sources.</summary>
     Filter,
 
     /// <summary>A dipole for each independent component that one explains.</summary>
@@ -47,6 +47,13 @@ public enum Clustering
 /// </summary>
 public sealed record LocalizationOptions
 {
+    // Their draws are held on the host, at about a kilobyte a particle.
+    private const int MostSamplerParticles = 1_000_000;
+
+    // A sampler's particle costs about as much as a hundred of the filter's do. Fewer than the least can miss a source.
+    private const int FilterParticlesEach = 100;
+    private const int LeastSamplerParticles = 256;
+
     /// <summary>The channels, span and event to work on.</summary>
     [Setting]
     public Selection Selection { get; init; } = new();
@@ -65,9 +72,16 @@ public sealed record LocalizationOptions
     [Setting("snr")]
     public double Snr { get; init; } = 3;
 
-    /// <summary>The size of the population.</summary>
+    /// <summary>The size of the filter's population.</summary>
     [Setting("particles")]
     public int Particles { get; init; } = 100_000;
+
+    /// <summary>
+    /// The particles that compute the posterior of the sources; by default a hundredth of the filter's, and at least
+    /// 256. Four times as many are used if they disagree.
+    /// </summary>
+    [Setting("sampler_particles")]
+    public int? SamplerParticles { get; init; }
 
     /// <summary>The most dipoles at one time, and the most sources.</summary>
     [Setting("max_dipoles")]
@@ -128,11 +142,15 @@ public sealed record LocalizationOptions
     /// </summary>
     public Checkpoint? Checkpoint { get; init; }
 
+    internal int UsualSamplerParticles =>
+        Math.Clamp(Particles / FilterParticlesEach, LeastSamplerParticles, MostSamplerParticles);
+
     /// <inheritdoc cref="Selection.Validate"/>
     public void Validate()
     {
         Selection.Validate();
         Require.InRange(Particles, 1, ResamplingScheme.MostParticles);
+        Require.InRange(SamplerParticles, 2, MostSamplerParticles);
         Require.InRange(Snr, 0.01, 1000);
         Require.InRange(MaxDipoles, 1, 16);
         Require.InRange(EssThreshold, 0, 1);

@@ -19,6 +19,9 @@ public sealed class LocalizationResult : Result
     /// <summary>The share of the whitened data's variance, outside the baseline, that the sources explain.</summary>
     public double VarianceExplained { get; internal init; }
 
+    /// <summary>The count's probabilities and the model's error; null for the other methods.</summary>
+    public SourcePosterior? Posterior { get; internal init; }
+
     /// <summary>The particle filter's own estimate; null for the other methods.</summary>
     public FilterEstimate? Filter { get; internal init; }
 
@@ -36,6 +39,9 @@ public sealed class LocalizationResult : Result
 
     /// <summary>Of the waveforms, in hertz.</summary>
     internal double SampleRate { get; init; }
+
+    /// <summary>The warnings that put the sources themselves in doubt.</summary>
+    internal IReadOnlyList<string> Doubts { get; init; } = [];
 
     internal SourceMap? Map { get; init; }
 

@@ -3,6 +3,7 @@ using EegGpu.Cleaning;
 using EegGpu.Compute;
 using EegGpu.Localization.Alternatives;
 using EegGpu.Localization.Filter;
+using EegGpu.Localization.Sampler;
 using EegGpu.Localization.Sources;
 using EegGpu.Recordings;
 using EegGpu.Results;
@@ -13,8 +14,8 @@ namespace EegGpu.Localization;
 public static class Localizer
 {
     /// <summary>
-    /// Runs the particle filter over the selected samples and refines its sources by least squares, or another method
-    /// if the options name one.
+    /// Tracks dipoles through the selected samples with the particle filter, and samples the posterior of the fixed
+    /// sources; or runs another method, if the options name one.
     /// </summary>
     /// <exception cref="InputException">
     /// The recording or the options cannot be used. This is found before the long work starts.
@@ -46,7 +47,9 @@ public static class Localizer
             Times = [.. problem.Average.Times],
             SampleRate = recording.SampleRate,
             VarianceExplained = solution.VarianceExplained,
-            Fit = SensorFit.Of(problem, solution.Fitted),
+            Fit = SensorFit.Of(problem, solution),
+            Posterior = solution.Posterior,
+            Doubts = [.. problem.Doubts],
             Filter = solution.Filter,
             Map = solution.Map,
             Components = solution.Components,
@@ -93,19 +96,25 @@ public static class Localizer
         using var workspace = new Workspace(device);
         var setup = new FilterSetup(workspace, problem, options);
         var run = new FilterRun(workspace, setup, setup.Options);
-        new FilterState(device, setup, options, run).RunToEnd(progress, cancellation);
+        var state = new FilterState(device, setup, options, run);
+        state.RunToEnd(progress, cancellation);
         if (run.Filter.Resampler.Warning() is { } warning)
             problem.Warnings.Add(warning);
 
         var estimate = FilterEstimate.Of(run.Samples, setup.Options);
-        var refiner = new SourceRefiner(device, problem, setup.Model.Gains, SignalComponents.Of(problem));
-        var fit = refiner.Refine([.. estimate.Positions], options.MaxDipoles);
-        var description = new SourceDescription(problem, fit, refiner.Dispersion(fit));
-        problem.Warnings.AddRange(Plausibility.Doubts(problem.Average, description.Sources));
-        return new Solution(description.Sources, description.Fitted, description.VarianceExplained)
+        var grid = new SamplerGrid(workspace, problem.Head.Points, setup.Model.Grid);
+        var resolved = setup.Options with
         {
-            Resolved = setup.Options,
-            Filter = estimate,
+            SamplerParticles = options.SamplerParticles ?? options.UsualSamplerParticles,
         };
+        var watch = new SamplerWatch(state.Later, (stage, sampler) =>
+        {
+            progress?.Report(stage);
+            state.SaveIfDue(sampler, cancellation);
+        });
+        var solution = new WindowPosterior(device, problem, grid, resolved, watch).Solve();
+        foreach (string doubt in Plausibility.Doubts(problem.Average, solution.Sources))
+            problem.Doubt(doubt);
+        return solution with { Resolved = resolved, Filter = estimate };
     }
 }

@@ -29,17 +29,47 @@ public sealed class SensorFit
     /// <summary>What the sources give there, likewise.</summary>
     public NdArray<float> Model { get; internal init; } = NdArray<float>.Empty;
 
-    internal static SensorFit Of(InverseProblem problem, Matrix model) =>
-        new()
+    /// <summary>The root mean square of the data outside the baseline, in volts; NaN in a file that lacks it.</summary>
+    public double DataRms { get; internal init; } = double.NaN;
+
+    /// <summary>The same of the data less the model.</summary>
+    public double ResidualRms { get; internal init; } = double.NaN;
+
+    /// <summary>The share of the data's energy that the model leaves, with no whitening. Noise is part of it.</summary>
+    public double ResidualVariance => Math.Pow(ResidualRms / DataRms, 2);
+
+    internal static SensorFit Of(InverseProblem problem, Solution solution)
+    {
+        var data = AgainstAverage(problem.Average.Data);
+        var model = AgainstAverage(RecordedModel.Of(problem, solution.Fitted));
+        return new()
         {
             Channels = [.. problem.Trials.Channels.Select(row => problem.Trials.Recording.Channels[row])],
             Rank = problem.Whitener.Rank,
             Trials = problem.Average.TrialCount,
             Head = problem.Head.Description,
-            Noise = problem.Whitener.Origin,
-            Data = AgainstAverage(problem.Average.Data),
-            Model = AgainstAverage(model),
+            Noise = solution.Noise ?? problem.Whitener.Origin,
+            Data = data,
+            Model = model,
+            DataRms = Rms(data, less: null, problem.Average.Active),
+            ResidualRms = Rms(data, less: model, problem.Average.Active),
         };
+    }
+
+    private static double Rms(NdArray<float> volts, NdArray<float>? less, int[] times)
+    {
+        double squares = 0;
+        for (int row = 0; row < volts.Storage.Length; row += volts.Shape[1])
+        {
+            foreach (int time in times)
+            {
+                double value = (double)volts.Storage[row + time] - (less?.Storage[row + time] ?? 0);
+                squares += value * value;
+            }
+        }
+
+        return Math.Sqrt(squares / volts.Shape[0] / times.Length);
+    }
 
     private static NdArray<float> AgainstAverage(Matrix volts)
     {

@@ -13,6 +13,11 @@ internal sealed record Solution(IReadOnlyList<Source> Sources, Matrix Fitted, do
 
     public FilterEstimate? Filter { get; init; }
 
+    public SourcePosterior? Posterior { get; init; }
+
+    /// <summary>Where the noise came from; null if the method used the problem's own whitener.</summary>
+    public string? Noise { get; init; }
+
     public SourceMap? Map { get; init; }
 
     public IReadOnlyList<ComponentFit> Components { get; init; } = [];

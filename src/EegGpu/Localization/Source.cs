@@ -9,8 +9,8 @@ public sealed class Source
     public Point3 Position { get; internal init; }
 
     /// <summary>
-    /// The root-mean-square error of the position that noise explains, in metres. A wrong head model adds to it. NaN
-    /// for a map's peak.
+    /// The root-mean-square error of the position, in metres. From the posterior, it includes the usual error of the
+    /// head model. NaN for a map's peak.
     /// </summary>
     public double Uncertainty { get; internal init; }
 
@@ -28,8 +28,11 @@ public sealed class Source
     /// </summary>
     public double Power { get; internal init; }
 
-    /// <summary>[axis, axis] in square metres.</summary>
-    internal double[,] Covariance { get; init; } = new double[3, 3];
+    /// <summary>The posterior probability that there is a source near it; NaN for the other methods.</summary>
+    public double Probability { get; internal init; } = double.NaN;
+
+    /// <summary>Of the position, as [axis, axis] in square metres. Its trace is the uncertainty squared.</summary>
+    public NdArray<double> Covariance { get; internal init; } = new(new double[9], 3, 3);
 
     /// <summary>The weights of the channels that give the waveform, in ampere-metres per volt.</summary>
     internal double[] SpatialFilter { get; init; } = [];

@@ -34,6 +34,15 @@ internal static class Arrays
     public static Point3[] ToPoints(this double[] flat) => MemoryMarshal.Cast<double, Point3>(flat.AsSpan()).ToArray();
 
     /// <summary>The index of the largest value; the first of equals.</summary>
+    /// <summary>Probabilities in proportion to the exponentials of the values.</summary>
+    public static double[] Softmax(double[] logs)
+    {
+        double largest = logs.Max();
+        double[] weights = [.. logs.Select(log => Math.Exp(log - largest))];
+        double total = weights.Sum();
+        return [.. weights.Select(weight => weight / total)];
+    }
+
     public static int ArgMax(this IReadOnlyList<double> values)
     {
         int best = 0;

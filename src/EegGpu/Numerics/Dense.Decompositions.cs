@@ -24,6 +24,29 @@ internal static partial class Dense
         return (values, decomposition.EigenVectors.PickColumns(order));
     }
 
+    /// <summary>The largest squared singular value.</summary>
+    public static double LargestEnergy(this Matrix matrix)
+    {
+        var gram = matrix.RowCount < matrix.ColumnCount ? matrix.Scatter() : matrix.TransposeTimes(matrix);
+        return gram.Eigen().Values[0];
+    }
+
+    /// <summary>
+    /// The upper triangular W for which W' C W is the identity, so column k of it uses only the first k + 1 signals.
+    /// </summary>
+    /// <param name="covariance">C.</param>
+    /// <param name="ridge">A share of the mean variance to add. The default only covers rounding.</param>
+    public static Matrix Whitening(Matrix covariance, double ridge = 1e-10)
+    {
+        int size = covariance.RowCount;
+        var raised = covariance + Identity(size) * (ridge * covariance.Trace() / size + LeastNorm);
+        var factor = Cholesky.Of(raised) ?? throw new ArgumentException("It is not positive.", nameof(covariance));
+        var whitening = Identity(size);
+        for (int column = 0; column < size; column++)
+            factor.SolveUpper(whitening.ColumnSpan(column)[..(column + 1)]);
+        return whitening;
+    }
+
     /// <summary>An orthonormal basis of the columns, in their order, without those that add no new direction.</summary>
     public static Matrix Orthonormalize(this Matrix columns)
     {

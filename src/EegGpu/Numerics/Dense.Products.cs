@@ -8,6 +8,9 @@ internal static partial class Dense
     /// <summary>The sum of the squares of all the entries.</summary>
     public static double Energy(this Matrix matrix) => Dot(matrix.AsColumnMajorArray(), matrix.AsColumnMajorArray());
 
+    public static double ColumnEnergy(this Matrix matrix, int column) =>
+        Dot(matrix.ColumnSpan(column), matrix.ColumnSpan(column));
+
     /// <summary>Eight running sums whatever the processor, so that the result is the same everywhere.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static unsafe double Dot(ReadOnlySpan<double> left, ReadOnlySpan<double> right)

@@ -29,7 +29,7 @@ public sealed class CheckpointFile : Checkpoint
 
     private static ReadOnlySpan<byte> Signature => "EegGpu checkpoint 1\n"u8;
 
-    internal override void Load(Action<BinaryReader> read)
+    internal override void Load(Action<BinaryReader, long> read)
     {
         if (!resume || !File.Exists(path))
             return;
@@ -43,7 +43,7 @@ public sealed class CheckpointFile : Checkpoint
         }
 
         reader.BaseStream.Position = Signature.Length;
-        read(reader);
+        read(reader, reader.BaseStream.Length - HashBytes);
     }
 
     internal override void Save(Action<BinaryWriter> write)

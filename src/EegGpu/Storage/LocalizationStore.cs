@@ -36,6 +36,8 @@ internal sealed class LocalizationStore()
             VarianceExplained = input.Number("sources", "variance_explained") ?? double.NaN,
             Fit = input.Has("fit/channels") ? ReadFit(input, times.Count) : new SensorFit(),
             Filter = input.Has("filter/ess") ? ReadFilter(input, times.Count) : null,
+            Posterior = input.Has("sources/count_probability") ? ReadPosterior(input) : null,
+            Doubts = input.Has("sources/doubts") ? [.. input.Texts("sources/doubts")] : [],
             Map = input.Has("distributed") ? ReadMap(input) : null,
             Components = input.Has("components") ? ReadComponents(input) : [],
             Truth = TruthGroup.Read(input),
@@ -46,6 +48,8 @@ internal sealed class LocalizationStore()
     {
         WriteSources(output, result);
         WriteFit(output, result.Fit);
+        if (result.Posterior is { } posterior)
+            WritePosterior(output, posterior);
         if (result.Filter is { } filter)
             WriteFilter(output, filter);
         if (result.Map is { } map)
@@ -74,7 +78,7 @@ internal sealed class LocalizationStore()
         int times = result.Times.Count;
         NdArray<double> Stack(Func<Source, IEnumerable<double>> values, params int[] shape) =>
             new([.. sources.SelectMany(values)], [sources.Count, .. shape]);
-        var covariances = Stack(source => source.Covariance.Flatten(), 3, 3);
+        var covariances = Stack(source => source.Covariance.Storage, 3, 3);
         var moments = Stack(MomentsByAxis, 3, times);
         var filters = Stack(source => source.SpatialFilter, result.Fit.Channels.Count);
 
@@ -84,6 +88,8 @@ internal sealed class LocalizationStore()
         output.AddPoints("sources/positions", sources.Select(source => source.Position), "source");
         output.AddPoints("sources/orientations", sources.Select(source => source.Orientation), "source", unit: "1");
         output.Add("sources/uncertainty", sources.Select(source => source.Uncertainty), "m", "source");
+        output.Add("sources/probability", sources.Select(source => source.Probability), "1", "source");
+        output.AddText("sources/doubts", result.Doubts, "warning");
         output.Add("sources/power", sources.Select(source => source.Power), "1", "source");
         output.Add("sources/covariance", covariances, "m^2", "source, axis, axis");
         output.Add("sources/moments", moments, "A m", "source, axis, time");
@@ -101,6 +107,7 @@ internal sealed class LocalizationStore()
         var positions = input.Optional<double>("sources/positions", count, 3);
         var orientations = input.Optional<double>("sources/orientations", count, 3);
         var uncertainties = input.Optional<double>("sources/uncertainty", count);
+        var probabilities = input.Optional<double>("sources/probability", count);
         var powers = input.Optional<double>("sources/power", count);
         var covariances = input.Optional<double>("sources/covariance", count, 3, 3);
         var moments = input.Optional<double>("sources/moments", count, 3, times);
@@ -111,15 +118,15 @@ internal sealed class LocalizationStore()
         {
             Point3 MomentAt(int time) =>
                 moments is null ? Point3.Unknown : new(moments[i, 0, time], moments[i, 1, time], moments[i, 2, time]);
-            var covariance = new double[3, 3];
-            covariances?.Row(i).CopyTo(covariance.AsSpan<double>());
+
             return new Source
             {
                 Position = positions?.Row(i).ToPoints()[0] ?? Point3.Unknown,
                 Orientation = orientations?.Row(i).ToPoints()[0] ?? Point3.Unknown,
                 Uncertainty = uncertainties?[i] ?? double.NaN,
                 Power = powers?[i] ?? double.NaN,
-                Covariance = covariance,
+                Probability = probabilities?[i] ?? double.NaN,
+                Covariance = new NdArray<double>(covariances?.Row(i) ?? new double[9], 3, 3),
                 Moments = [.. Enumerable.Range(0, times).Select(MomentAt)],
                 Waveform = waveforms.Row(i).AsReadOnly(),
                 SpatialFilter = filters?.Row(i) ?? [],
@@ -127,12 +134,29 @@ internal sealed class LocalizationStore()
         }
     }
 
+    private static void WritePosterior(Hdf5Output output, SourcePosterior posterior)
+    {
+        output.Add("sources/count_probability", posterior.CountProbabilities, "1", "count");
+        output.Attribute("sources", "model_error", posterior.ModelError);
+        output.Attribute("sources", "sampler_particles", posterior.Particles);
+    }
+
+    private static SourcePosterior ReadPosterior(Hdf5Input input) =>
+        new()
+        {
+            CountProbabilities = input.List("sources/count_probability"),
+            ModelError = input.Number("sources", "model_error") ?? double.NaN,
+            Particles = input.Count("sources", "sampler_particles"),
+        };
+
     private static void WriteFit(Hdf5Output output, SensorFit fit)
     {
         output.Attribute("fit", "head", fit.Head);
         output.Attribute("fit", "noise", fit.Noise);
         output.Attribute("fit", "rank", fit.Rank);
         output.Attribute("fit", "trials", fit.Trials);
+        output.Attribute("fit", "data_rms", fit.DataRms);
+        output.Attribute("fit", "residual_rms", fit.ResidualRms);
         output.AddText("fit/channels", fit.Channels.Select(channel => channel.Label), "channel");
         output.AddPoints(
             "fit/positions",
@@ -153,6 +177,8 @@ internal sealed class LocalizationStore()
             Head = input.Text("fit", "head") ?? "",
             Noise = input.Text("fit", "noise") ?? "",
             Rank = input.Count("fit", "rank"),
+            DataRms = input.Number("fit", "data_rms") ?? double.NaN,
+            ResidualRms = input.Number("fit", "residual_rms") ?? double.NaN,
             Trials = Math.Max(1, input.Count("fit", "trials")),
             Channels = [.. labels.Select((label, row) => new Channel(label, Position: PositionOf(row)))],
             Data = input.Optional<float>("fit/data", labels.Length, times) ?? NdArray<float>.Empty,

@@ -120,7 +120,8 @@ public class PeerTests : Scratch
     [InlineData("right")]
     public void MnesOwnFilesLocalizeAsTheirHdf5CopiesDo(string side)
     {
-        object[] common = ["--from", 0.08, "--to", 0.11, "--particles", 20_000];
+        // Rounding parts the two runs' chains, so they need enough particles to agree to a millimetre.
+        object[] common = ["--from", 0.08, "--to", 0.11, "--particles", 20_000, "--sampler-particles", 8000];
         string copy = Needs.Recording($"hdf5/{side}-visual.h5");
         string copiedHead = Needs.Recording("hdf5/sample-head.h5");
         Run(["localize", copy, "--head", copiedHead, "-o", In("copy.h5"), .. common]).Succeeded();

@@ -43,7 +43,10 @@ public class LocalizerTests
             var result = Localize(recording, Quick with { Particles = 1000, GridSpacing = 0.01 });
             var source = Assert.Single(result.Sources);
             double error = source.Position.DistanceTo(recording.Truth!.Positions[0]);
-            squaredRatios.Add(Math.Pow(error / source.Uncertainty, 2));
+
+            // The simulation's head is exact, so the part that is stated for a real one is taken away.
+            double ofHead = 3 * Math.Pow(new SimulatedCap(32).Head.PlaceError, 2);
+            squaredRatios.Add(error * error / (source.Uncertainty * source.Uncertainty - ofHead));
         }
 
         Assert.InRange(Math.Sqrt(squaredRatios.Average()), 0.65, 1.4);

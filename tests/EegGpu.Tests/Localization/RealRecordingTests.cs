@@ -42,7 +42,9 @@ public class RealRecordingTests : Scratch
     {
         string file = Needs.Recording("hdf5/target-task.h5");
         var averaged = Run("localize", file, "--event", "square", "--particles", 5000, "--json").Succeeded();
-        Assert.InRange((double)averaged.Json["variance_explained"]!, 0.5, 1);
+
+        // In microvolts, since the whitened share depends on the model of the noise.
+        Assert.InRange((double)averaged.Json["residual_variance"]!, 0, 0.25);
 
         Run("localize", file, "--particles", 200, "--births", "uniform", "-o", In("out.h5")).Succeeded();
         Assert.Equal(30_504, Numbers(In("out.h5"), "filter/ess").Count(size => size >= 0.999));

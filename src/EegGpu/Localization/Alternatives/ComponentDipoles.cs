@@ -92,7 +92,7 @@ internal static class ComponentDipoles
         {
             Position = dipole.Position,
             Uncertainty = Math.Sqrt(covariance.Trace()),
-            Covariance = covariance.ToArray(),
+            Covariance = new NdArray<double>(covariance.ToRowMajorArray(), 3, 3),
             Orientation = dipole.Moment.AsColumnMajorArray().ToPoints()[0] / strength,
             Moments = dipole.Moment.Times(activation).AsColumnMajorArray().ToPoints(),
             Waveform = (activation * strength).AsColumnMajorArray(),

@@ -19,7 +19,10 @@ internal static class MapPeaks
         var fit = new DipoleFit(problem, SignalComponents.Of(problem).Patterns, [.. peaks]);
 
         // The positions were not fitted, so they have no uncertainty.
-        var description = new SourceDescription(problem, fit, dispersion: double.NaN);
+        var unknown = Matrix.Build.Dense(3, 3, double.NaN);
+        PlacedDipole Placed(Point3 peak, int i) =>
+            new(peak, SourceDescription.Axes(fit.Moments(i)), unknown, double.NaN);
+        var description = new SourceDescription(problem, [.. peaks.Select(Placed)]);
         Source[] highestFirst = [.. description.Sources.OrderBy(source => peaks.IndexOf(source.Position))];
         return new Solution(highestFirst, description.Fitted, description.VarianceExplained) { Map = map };
     }

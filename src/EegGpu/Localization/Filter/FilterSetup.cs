@@ -14,9 +14,9 @@ internal sealed class FilterSetup
     // A run may take this share of a device's memory.
     private const double UsableMemory = 0.9;
 
-    // Allowances for the neighbours and other tables of the grid, and for all the small buffers.
+    // Allowances for the neighbours and other tables of the grid, and for the sampler's and all the small buffers.
     private const long BytesPerGridPoint = 128;
-    private const long SpareBytes = 8 << 20;
+    private const long SpareBytes = 80 << 20;
 
     // The data's peak is this quantile of its samples' energies, so that a brief artefact does not set it.
     private const double PeakQuantile = 0.98;
@@ -56,7 +56,8 @@ internal sealed class FilterSetup
         long slots = options.Resampling.Capacity(options.Particles);
         long bytesPerSlot = DipoleFilter.BytesPerParticle(options);
         long sampleBytes = (long)sizeof(float) * problem.Stride * problem.Whitened.ColumnCount;
-        long otherBytes = problem.GainBytes + sampleBytes + BytesPerGridPoint * problem.Head.Points.Length + SpareBytes;
+        long gainBytes = 2 * problem.GainBytes;
+        long otherBytes = gainBytes + sampleBytes + BytesPerGridPoint * problem.Head.Points.Length + SpareBytes;
         long bytes = slots * bytesPerSlot + otherBytes;
 
         // Kernels index the dipoles of all particles, padded to tiles, with 32 bits.

@@ -23,27 +23,45 @@ internal sealed class FilterState(Device device, FilterSetup setup, Localization
 
     private const string Remedy = "Run it as before to resume, or start afresh with `Overwrite` in place of `Resume`.";
 
+    private readonly Stopwatch sinceSave = new();
+
+    /// <summary>The saved state of the work that follows the filter; empty if it had not begun.</summary>
+    public byte[] Later { get; private set; } = [];
+
     /// <summary>
     /// Goes on from the checkpoint, if there is one, and saves to it now and then and when cancelled.
     /// </summary>
     public void RunToEnd(IProgress<WorkProgress>? progress, CancellationToken cancellation)
     {
         var checkpoint = asked.Checkpoint;
-        checkpoint?.Load(reader => Read(reader, checkpoint.Name));
-        var sinceSave = Stopwatch.StartNew();
+        checkpoint?.Load((reader, end) => Read(reader, end, checkpoint.Name));
+        sinceSave.Restart();
         run.Run(AfterBatch, cancellation);
         if (cancellation.IsCancellationRequested)
-            checkpoint?.Save(Write);
-        cancellation.ThrowIfCancellationRequested();
+            SaveIfDue(() => Later, cancellation);
 
         void AfterBatch()
         {
             progress?.Report(new WorkProgress("Filtering", run.Samples.Count, setup.Problem.Whitened.ColumnCount));
-            if (checkpoint is null || sinceSave.Elapsed < checkpoint.Interval || cancellation.IsCancellationRequested)
-                return;
+            SaveIfDue(() => Later, cancellation);
+        }
+    }
+
+    /// <summary>Saves if the interval has passed. If the run is cancelled, it saves and then throws.</summary>
+    /// <param name="later">Gives the state of the work that follows the filter.</param>
+    /// <param name="cancellation">Stops the run.</param>
+    public void SaveIfDue(Func<byte[]> later, CancellationToken cancellation)
+    {
+        bool isCancelled = cancellation.IsCancellationRequested;
+        if (asked.Checkpoint is { } checkpoint && (isCancelled || sinceSave.Elapsed >= checkpoint.Interval))
+        {
+            Later = later();
             checkpoint.Save(Write);
             sinceSave.Restart();
         }
+
+        if (isCancelled)
+            throw new OperationCanceledException(cancellation);
     }
 
     private static T[] ReadArray<T>(BinaryReader reader, int length)
@@ -74,9 +92,11 @@ internal sealed class FilterState(Device device, FilterSetup setup, Localization
             device.Download(buffer, block.Span);
             writer.Write(MemoryMarshal.AsBytes(block.Span));
         }
+
+        writer.Write(Later);
     }
 
-    private void Read(BinaryReader reader, string name)
+    private void Read(BinaryReader reader, long end, string name)
     {
         RequireSameOptions(JsonNode.Parse(reader.ReadString())!.AsObject(), name);
         if (reader.ReadString() != Fingerprint())
@@ -102,6 +122,8 @@ internal sealed class FilterState(Device device, FilterSetup setup, Localization
             reader.BaseStream.ReadExactly(MemoryMarshal.AsBytes(block.Span));
             device.Upload<int>(block.Span, buffer);
         }
+
+        Later = reader.ReadBytes((int)(end - reader.BaseStream.Position));
     }
 
     /// <summary>An option that an earlier version did not have is not compared.</summary>

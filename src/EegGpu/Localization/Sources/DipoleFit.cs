@@ -64,6 +64,17 @@ internal sealed class DipoleFit
 
     public double Misfit { get; }
 
+    /// <summary>
+    /// The misfit that noise of variance 1 would leave: the data's entries, less the moments and places.
+    /// </summary>
+    public double Freedom =>
+        Math.Max(1, (data.RowCount - 3.0 * Positions.Length) * data.ColumnCount - 3 * Positions.Length);
+
+    /// <summary>
+    /// The variance of what the fit leaves. Above 1, the model is imperfect or the noise was understated.
+    /// </summary>
+    public double Dispersion => Math.Max(1, Misfit / Freedom);
+
     /// <summary>[3 dipole + axis, column of the data].</summary>
     private Matrix AllMoments =>
         field ??= gains.TransposeTimes(gains).SolveRidge(gains.TransposeTimes(data), MomentRidge);
@@ -82,8 +93,27 @@ internal sealed class DipoleFit
     /// <summary>One dipole's three fields, as [component, axis].</summary>
     public Matrix Gains(int dipole) => gains.ColumnRange(3 * dipole, 3);
 
-    /// <summary>The energy of each dipole's own part of the fit.</summary>
-    public double[] Energies() => [.. Positions.Select((_, i) => Gains(i).Times(Moments(i)).Energy())];
+    /// <summary>
+    /// The log of the share of a Gaussian prior on the moments that the fit fills. For each column, the prior expects a
+    /// dipole at a typical place to give that column's energy. Dipoles that cancel one another lie far out in it.
+    /// </summary>
+    public double LogMomentShare(double typicalGain)
+    {
+        double[] gainEnergies = gains.TransposeTimes(gains).Eigen().Values;
+        double share = 0;
+        for (int column = 0; column < data.ColumnCount; column++)
+        {
+            double variance = data.ColumnEnergy(column) / (3 * typicalGain);
+            share -= AllMoments.ColumnEnergy(column) / variance / 2;
+            share -= gainEnergies.Sum(energy => Math.Log(1 + variance * Math.Max(0, energy))) / 2;
+        }
+
+        return share;
+    }
+
+    /// <summary>The fit without the dipole that is missed least.</summary>
+    public DipoleFit WithoutWeakest() =>
+        Positions.Select((_, dropped) => At(Positions.Where((_, i) => i != dropped))).MinBy(fit => fit.Misfit)!;
 
     /// <summary>Moves the dipoles to a local minimum of the misfit.</summary>
     public DipoleFit Optimize()

@@ -1,0 +1,171 @@
+using EegGpu.Compute;
+using EegGpu.Localization.Sources;
+using EegGpu.Localization.Window;
+using EegGpu.Numerics;
+
+namespace EegGpu.Localization.Sampler;
+
+/// <summary>Finds the fixed sources of a window as a posterior over sets of dipoles.</summary>
+/// <param name="device">Runs the populations.</param>
+/// <param name="problem">The data and the head.</param>
+/// <param name="grid">The head's points.</param>
+/// <param name="options">With no default left open.</param>
+/// <param name="watch">Told of each stage.</param>
+internal sealed class WindowPosterior(
+    Device device,
+    InverseProblem problem,
+    SamplerGrid grid,
+    LocalizationOptions options,
+    SamplerWatch watch
+)
+{
+    // The pilot only has to find a good fit. It has a seed of its own, so that every seed samples the same posterior.
+    private const int MostPilotParticles = 48;
+    private const int PilotSeed = 0;
+
+    // Populations that disagree are joined by two more, this many times as large.
+    private const int Enlargement = 3;
+
+    // A source is moved off the grid if least squares alone places it to this share of the spacing.
+    private const double RefinedShare = 0.6;
+
+    private readonly int slots = DipoleFit.MostDipoles(problem.Whitener.Rank, options.MaxDipoles);
+
+    private int Population => Math.Max(1, options.SamplerParticles!.Value / 2);
+
+    public Solution Solve()
+    {
+        var components = WindowComponents.Of(problem);
+        double gridError = ModelError.OfGrid(grid.Spacing);
+        var (modelError, exact) = RunPilot(new WhitenedWindow(problem, components, gridError));
+        var window = new WhitenedWindow(problem, components, Math.Max(modelError, gridError));
+        var (estimate, particles) = exact is null ? Sample(window) : (exact, Math.Min(Population, MostPilotParticles));
+        return Describe(window, estimate, modelError) with
+        {
+            Posterior = new SourcePosterior
+            {
+                CountProbabilities = [.. estimate.CountProbabilities, .. new double[options.MaxDipoles - slots]],
+                ModelError = modelError,
+                Particles = particles,
+            },
+        };
+    }
+
+    /// <summary>
+    /// Learns the model's error from a small population. If that is under the grid's, it has the answer too.
+    /// </summary>
+    private (double ModelError, PosteriorEstimate? Exact) RunPilot(WhitenedWindow window)
+    {
+        if (window.ClearCount == 0)
+            return (ModelError.Usual, null);
+
+        using var workspace = new Workspace(device);
+        var setup = new SamplerSetup(workspace, grid, window, slots);
+        var steady = new LocalizationOptions { Seed = PilotSeed };
+        var pilot = new PopulationRuns(device, setup, window, steady, SamplerWatch.None);
+        var draws = pilot.Next(Math.Min(Population, MostPilotParticles));
+        Point3[] found = new PosteriorSummary(draws, grid.Points, slots).Estimate().Positions;
+
+        // Each clear time course takes one dipole, and a synchronous pair one more. Any others would hide the error.
+        var fit = new DipoleFit(window.Problem, window.ClearPatterns(window.ModelError), found);
+        while (fit.Positions.Length > window.ClearCount + 1)
+            fit = fit.WithoutWeakest();
+        Point3[] best = fit.Optimize().Positions;
+
+        double modelError = ModelError.Infer(window, best);
+        if (!ModelError.CanShow(window, window.ModelError))
+            return (modelError, null);
+
+        var offGrid = new OffGridPosterior(device, setup, window, best);
+        bool isExact = offGrid.Error < Math.Min(window.ModelError, ModelError.LeastOfRealHead);
+        return isExact ? (offGrid.Error, offGrid.Estimate()) : (modelError, null);
+    }
+
+    /// <summary>Runs two populations, and two larger ones beside them if they disagree.</summary>
+    private (PosteriorEstimate Estimate, int Particles) Sample(WhitenedWindow window)
+    {
+        using var workspace = new Workspace(device);
+        var setup = new SamplerSetup(workspace, grid, window, slots);
+        var runs = new PopulationRuns(device, setup, window, options, watch);
+        List<SetDraw> first = [];
+        List<SetDraw> second = [];
+        int particles = 0;
+
+        (PosteriorEstimate, Agreement) Add(int population)
+        {
+            first.AddRange(runs.Next(population));
+            second.AddRange(runs.Next(population));
+            particles += 2 * population;
+            var both = Summarize([.. first, .. second]).Estimate();
+            return (both, new Agreement(Summarize(first), Summarize(second), both, particles));
+        }
+
+        var (estimate, agreement) = Add(Population);
+        if (!agreement.IsSteady)
+            (estimate, agreement) = Add(Enlargement * Population);
+        if (agreement.Contradict)
+            problem.Doubt(PosteriorDoubts.OfPopulations(particles));
+        return (Refine(window, estimate), particles);
+    }
+
+    private PosteriorSummary Summarize(List<SetDraw> draws) => new(draws, grid.Points, slots);
+
+    /// <summary>The mean of the draws lies between grid points only if they spread over several.</summary>
+    private PosteriorEstimate Refine(WhitenedWindow window, PosteriorEstimate estimate)
+    {
+        // A grid point stands for its whole cube.
+        var withinCube = Dense.Identity(3) * (grid.Spacing * grid.Spacing / 12);
+        PosteriorSource OnGrid(PosteriorSource source) => source with { Covariance = source.Covariance + withinCube };
+        bool anyIsSharp = estimate.Sources.Any(source => source.Spread < 2 * grid.Spacing);
+        if (!anyIsSharp || !ModelError.CanShow(window, ModelError.Usual))
+            return estimate with { Sources = [.. estimate.Sources.Select(OnGrid)] };
+
+        var fit = new DipoleFit(window.Problem, window.ClearPatterns(modelError: 0), estimate.Positions).Optimize();
+        var covariance = fit.PositionCovariance() * fit.Dispersion;
+
+        PosteriorSource Refined(PosteriorSource source, int i)
+        {
+            var refined = source with
+            {
+                Position = fit.Positions[i],
+                Covariance = covariance.SubMatrix(3 * i, 3, 3 * i, 3),
+            };
+            bool isSharp = refined.Spread < RefinedShare * grid.Spacing;
+            bool isSame = refined.Position.DistanceTo(source.Position) < 2 * source.Spread + grid.Spacing;
+            return isSharp && isSame ? refined : OnGrid(source);
+        }
+
+        return estimate with
+        {
+            Sources = [.. estimate.Sources.Select(Refined)],
+        };
+    }
+
+    private Solution Describe(WhitenedWindow window, PosteriorEstimate estimate, double modelError)
+    {
+        var fit = new DipoleFit(window.Problem, window.ClearPatterns(window.ModelError), estimate.Positions);
+        var headError = Dense.Identity(3) * Math.Pow(problem.Head.PlaceError, 2);
+        PosteriorSource Completed(PosteriorSource source, int i) =>
+            source with
+            {
+                Axes = source.Axes ?? SourceDescription.Axes(fit.Moments(i)),
+                Covariance = source.Covariance + headError,
+            };
+        PlacedDipole[] placed = [.. estimate.Sources.Select(Completed).Select(Placed)];
+
+        var description = new SourceDescription(window.Problem, placed);
+
+        // Whoever asks for one dipole wants the single best, however many there are.
+        if (estimate.IsAtCap && options.MaxDipoles > 1)
+            problem.Doubt(PosteriorDoubts.OfCap(slots, options.MaxDipoles));
+        foreach (string doubt in PosteriorDoubts.Of(window, description.Dipoles, modelError))
+            problem.Doubt(doubt);
+        return new Solution(description.Sources, description.Fitted, description.VarianceExplained)
+        {
+            Noise = window.Problem.Whitener.Origin,
+        };
+    }
+
+    private static PlacedDipole Placed(PosteriorSource source) =>
+        new(source.Position, source.Axes!, source.Covariance, source.Probability);
+}
