@@ -1,7 +1,7 @@
 """The accuracy of localize: on simulated families, on a moving dipole, and on visual responses against their MEG.
 
-Each case is localized with the default options, and again with one particle. A single particle finds nothing of use, so
-that run shows what the refinement reaches without the filter. The seeds are those of the data.
+Each case is localized with the default options. The seeds are those of the data. These cases are ideal, since the head
+is exact; realistic.py has real background and a real head.
 """
 from collections import defaultdict
 from pathlib import Path
@@ -22,13 +22,12 @@ MEG_POSITIONS = {"left": (15, -59, 67), "right": (-18, -57, 66)}
 VISUAL_WINDOW = ("--from", 0.08, "--to", 0.11)
 
 FINAL = "Final sources"
-FILTER_ALONE = "The filter alone, before refinement"
-ONE_PARTICLE = "Final sources with --particles 1"
+FILTER_ALONE = "The filter alone"
 
 
 def localize(bench: Bench, recording: Path, *options: object) -> Path:
     result = bench.folder / "sources.h5"
-    if bench.quick and "--particles" not in options:
+    if bench.quick:
         options += ("--particles", QUICK_PARTICLES)
     bench.eeggpu("localize", recording, *options, "-o", result)
     return result
@@ -39,9 +38,7 @@ def estimates(bench: Bench, case: dipole_cases.Case) -> dict[str, np.ndarray]:
     recording = bench.folder / "case.h5"
     case.save(recording)
     result = localize(bench, recording)
-    found = {FINAL: read(result, "sources/positions"), FILTER_ALONE: read(result, "filter/positions")}
-    found[ONE_PARTICLE] = read(localize(bench, recording, "--particles", 1), "sources/positions")
-    return found
+    return {FINAL: read(result, "sources/positions"), FILTER_ALONE: read(result, "filter/positions")}
 
 
 def print_row(name: str, scores: list[Score]) -> None:
