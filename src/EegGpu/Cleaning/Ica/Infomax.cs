@@ -52,7 +52,7 @@ internal static class Infomax
 
         // As columns of length 1, so that each activation has a variance of 1.
         var filters = rotation.Transpose();
-        filters = filters.ScaleColumns(i => 1 / Math.Sqrt(ColumnEnergy(filters, i)));
+        filters = filters.ScaleColumns(i => 1 / Math.Sqrt(filters.ColumnEnergy(i)));
         var mixing = kept.ScaleColumns(i => Math.Sqrt(variances[i])).Times(filters.Transpose().Inverse());
         return StrongestFirst(labels, mixing, whitener.Times(filters)) with
         {
@@ -112,13 +112,10 @@ internal static class Infomax
     /// <summary>Orders maps and filters, both [channel, component], and makes each map's peak positive.</summary>
     private static Decomposition StrongestFirst(string[] labels, Matrix maps, Matrix filters)
     {
-        int[] order = [.. Enumerable.Range(0, maps.ColumnCount).OrderByDescending(i => ColumnEnergy(maps, i))];
+        int[] order = [.. Enumerable.Range(0, maps.ColumnCount).OrderByDescending(maps.ColumnEnergy)];
         double Sign(int place) => maps.Column(order[place]).MaxBy(Math.Abs) < 0 ? -1 : 1;
         var mixing = maps.PickColumns(order).ScaleColumns(Sign);
         var unmixing = filters.PickColumns(order).ScaleColumns(Sign).Transpose();
         return new Decomposition(labels, mixing, unmixing);
     }
-
-    private static double ColumnEnergy(Matrix matrix, int column) =>
-        Dense.Dot(matrix.ColumnSpan(column), matrix.ColumnSpan(column));
 }

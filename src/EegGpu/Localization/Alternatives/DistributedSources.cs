@@ -100,12 +100,7 @@ internal sealed class DistributedSources
     }
 
     /// <summary>Each point's energy in a table, averaged over its three axes.</summary>
-    private double[] MeanSquares(GainTable table)
-    {
-        var squares = workspace.Allocate<float>(table.Points);
-        workspace.Device.Launch(table.Points, new MeanSquareGains(table, squares));
-        return PerPoint(squares);
-    }
+    private double[] MeanSquares(GainTable table) => [.. GainEnergies.Of(workspace.Device, table)];
 
     /// <summary>
     /// The energy of M y that each point's three fields span, which is its standardized squared current.

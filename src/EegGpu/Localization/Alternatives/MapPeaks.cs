@@ -16,7 +16,7 @@ internal static class MapPeaks
     public static Solution Describe(InverseProblem problem, SourceMap map, LocalizationOptions options)
     {
         var peaks = Find(map, DipoleFit.MostDipoles(problem.Whitener.Rank, options.MaxDipoles));
-        var fit = new DipoleFit(problem, SignalComponents.Of(problem).Patterns, [.. peaks]);
+        var fit = new DipoleFit(problem, SignalComponents.Of(problem), [.. peaks]);
 
         // The positions were not fitted, so they have no uncertainty.
         var unknown = Matrix.Build.Dense(3, 3, double.NaN);

@@ -1,5 +1,4 @@
 using EegGpu.Compute;
-using EegGpu.Kernels.LeadFields;
 using EegGpu.Kernels.Particles;
 using EegGpu.Numerics;
 
@@ -28,10 +27,7 @@ internal sealed class FilterSetup
     {
         Problem = problem;
         var gains = problem.GridGains(workspace);
-        using var scratch = new Workspace(workspace.Device);
-        var squares = scratch.Allocate<float>(gains.Points);
-        workspace.Device.Launch(gains.Points, new MeanSquareGains(gains, squares));
-        GainSquares = scratch.Download(squares, gains.Points);
+        GainSquares = GainEnergies.Of(workspace.Device, gains);
         Options = Resolve(options);
         Model = new DipoleModel(gains, Neighbours(workspace, problem.Head.Points), DynamicsOf(Options));
         Samples = workspace.Upload<float>((-problem.Whitened).ToPaddedColumns(problem.Stride));
@@ -140,14 +136,11 @@ internal sealed class FilterSetup
     private double PeakMoment()
     {
         var data = Problem.Whitened;
-        var energies = Enumerable
-            .Range(0, data.ColumnCount)
-            .Select(i => Dense.Dot(data.ColumnSpan(i), data.ColumnSpan(i)));
+        var energies = Enumerable.Range(0, data.ColumnCount).Select(data.ColumnEnergy);
         double noiseEnergy = data.RowCount;
         double signalEnergy = Math.Max(energies.Quantile(PeakQuantile) - noiseEnergy, noiseEnergy);
 
-        var liveGains = GainSquares.Where(square => square > 0).Select(square => (double)square);
-        double typicalGain = liveGains.DefaultIfEmpty(1).Median();
+        double typicalGain = GainEnergies.Typical(GainSquares);
         return InverseProblem.MomentUnit * Math.Sqrt(signalEnergy / typicalGain);
     }
 }

@@ -64,14 +64,6 @@ internal sealed class FilterState(Device device, FilterSetup setup, Localization
             throw new OperationCanceledException(cancellation);
     }
 
-    private static T[] ReadArray<T>(BinaryReader reader, int length)
-        where T : unmanaged
-    {
-        var values = new T[length];
-        reader.BaseStream.ReadExactly(MemoryMarshal.AsBytes(values.AsSpan()));
-        return values;
-    }
-
     private static string Show(JsonNode? value) => value?.Text() ?? "the default";
 
     private void Write(BinaryWriter writer)
@@ -83,8 +75,7 @@ internal sealed class FilterState(Device device, FilterSetup setup, Localization
         {
             double[] numbers = [sample.EffectiveSize, sample.LogEvidence, .. sample.CountProbabilities];
             writer.Write(MemoryMarshal.AsBytes<double>(numbers));
-            writer.Write(sample.Peaks.Length);
-            writer.Write(MemoryMarshal.AsBytes<Peak>(sample.Peaks));
+            writer.WriteCounted(sample.Peaks);
         }
 
         foreach (var (buffer, block) in Blocks())
@@ -112,8 +103,8 @@ internal sealed class FilterState(Device device, FilterSetup setup, Localization
         {
             double effectiveSize = reader.ReadDouble();
             double logEvidence = reader.ReadDouble();
-            double[] countProbabilities = ReadArray<double>(reader, asked.MaxDipoles + 1);
-            var peaks = ReadArray<Peak>(reader, reader.ReadInt32());
+            double[] countProbabilities = reader.ReadArray<double>(asked.MaxDipoles + 1);
+            var peaks = reader.ReadCounted<Peak>();
             run.Samples.Add(new FilterSample(countProbabilities, effectiveSize, logEvidence, peaks));
         }
 

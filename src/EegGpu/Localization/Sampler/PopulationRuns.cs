@@ -78,21 +78,6 @@ internal sealed class PopulationRuns
         return draws[run];
     }
 
-    private static void Write<T>(BinaryWriter writer, T[] values)
-        where T : unmanaged
-    {
-        writer.Write(values.Length);
-        writer.Write(MemoryMarshal.AsBytes<T>(values));
-    }
-
-    private static T[] Read<T>(BinaryReader reader)
-        where T : unmanaged
-    {
-        var values = new T[reader.ReadInt32()];
-        reader.BaseStream.ReadExactly(MemoryMarshal.AsBytes(values.AsSpan()));
-        return values;
-    }
-
     private static List<T> ReadList<T>(BinaryReader reader, Func<T> item) =>
         [.. Enumerable.Range(0, reader.ReadInt32()).Select(_ => item())];
 
@@ -105,7 +90,7 @@ internal sealed class PopulationRuns
         int[][] state = sampler.Snapshot();
         writer.Write(state.Length);
         foreach (int[] words in state)
-            Write(writer, words);
+            writer.WriteCounted(words);
 
         writer.Write(draws.Count);
         foreach (var run in draws)
@@ -113,7 +98,7 @@ internal sealed class PopulationRuns
             writer.Write(run.Count);
             foreach (var draw in run)
             {
-                Write(writer, draw.Dipoles);
+                writer.WriteCounted(draw.Dipoles);
                 writer.Write(draw.Weight);
             }
         }
@@ -124,9 +109,9 @@ internal sealed class PopulationRuns
     private void Restore(byte[] saved)
     {
         using var reader = new BinaryReader(new MemoryStream(saved));
-        SetDraw ReadDraw() => new(Read<DrawnDipole>(reader), reader.ReadDouble());
+        SetDraw ReadDraw() => new(reader.ReadCounted<DrawnDipole>(), reader.ReadDouble());
         savedStages = reader.ReadInt32();
-        savedState = [.. ReadList(reader, () => Read<int>(reader))];
+        savedState = [.. ReadList(reader, reader.ReadCounted<int>)];
         draws.AddRange(ReadList(reader, () => ReadList(reader, ReadDraw)));
     }
 }

@@ -30,7 +30,7 @@ internal sealed class SamplerSetup
         Grid = grid;
         var gains = window.Problem.GridGains(workspace);
         int components = Layout.PadToLanes(window.Damped.ColumnCount);
-        TypicalGain = MedianGain(workspace.Device, gains);
+        TypicalGain = GainEnergies.Typical(GainEnergies.Of(workspace.Device, gains));
         Traits = new TraitPrior(window.Spectra, window.DampedEnergy, TypicalGain);
 
         // A count's prior is shared among all the ways to fill so many slots.
@@ -64,15 +64,6 @@ internal sealed class SamplerSetup
 
     /// <summary>Over that of no source.</summary>
     public static double CountPrior(int count) => count == 0 ? 1 : FirstOdds * Math.Pow(FurtherOdds, count - 1);
-
-    private static double MedianGain(Device device, GainTable gains)
-    {
-        using var scratch = new Workspace(device);
-        var squares = scratch.Allocate<float>(gains.Points);
-        device.Launch(gains.Points, new MeanSquareGains(gains, squares));
-        var live = scratch.Download(squares, gains.Points).Where(square => square > 0);
-        return live.Select(square => (double)square).DefaultIfEmpty(1).Median();
-    }
 
     private static Buffer<float> Matches(Workspace workspace, GainTable gains, Matrix data)
     {

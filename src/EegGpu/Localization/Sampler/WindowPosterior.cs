@@ -145,15 +145,13 @@ internal sealed class WindowPosterior(
     {
         var fit = new DipoleFit(window.Problem, window.ClearPatterns(window.ModelError), estimate.Positions);
         var headError = Dense.Identity(3) * Math.Pow(problem.Head.PlaceError, 2);
-        PosteriorSource Completed(PosteriorSource source, int i) =>
-            source with
-            {
-                Axes = source.Axes ?? SourceDescription.Axes(fit.Moments(i)),
-                Covariance = source.Covariance + headError,
-            };
-        PlacedDipole[] placed = [.. estimate.Sources.Select(Completed).Select(Placed)];
+        PlacedDipole Placed(PosteriorSource source, int i)
+        {
+            var axes = source.Axes ?? SourceDescription.Axes(fit.Moments(i));
+            return new PlacedDipole(source.Position, axes, source.Covariance + headError, source.Probability);
+        }
 
-        var description = new SourceDescription(window.Problem, placed);
+        var description = new SourceDescription(window.Problem, [.. estimate.Sources.Select(Placed)]);
 
         // Whoever asks for one dipole wants the single best, however many there are.
         if (estimate.IsAtCap && options.MaxDipoles > 1)
@@ -165,7 +163,4 @@ internal sealed class WindowPosterior(
             Noise = window.Problem.Whitener.Origin,
         };
     }
-
-    private static PlacedDipole Placed(PosteriorSource source) =>
-        new(source.Position, source.Axes!, source.Covariance, source.Probability);
 }

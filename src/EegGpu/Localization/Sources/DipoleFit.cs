@@ -90,9 +90,6 @@ internal sealed class DipoleFit
     /// <summary>One dipole's moment as [axis, column of the data], in nA m.</summary>
     public Matrix Moments(int dipole) => AllMoments.SubMatrix(3 * dipole, 3, 0, data.ColumnCount);
 
-    /// <summary>One dipole's three fields, as [component, axis].</summary>
-    public Matrix Gains(int dipole) => gains.ColumnRange(3 * dipole, 3);
-
     /// <summary>
     /// The log of the share of a Gaussian prior on the moments that the fit fills. For each column, the prior expects a
     /// dipole at a typical place to give that column's energy. Dipoles that cancel one another lie far out in it.

@@ -4,21 +4,12 @@ namespace EegGpu.Localization.Sources;
 
 /// <summary>
 /// Reduces the window to the few temporal components that stand above the noise. Fitting only those keeps the
-/// noise of hundreds of samples out of the positions, and makes the cost of a fit independent of the window's length.
+/// noise of hundreds of samples out of the orientations at a map's peaks.
 /// </summary>
-/// <param name="Patterns">
-/// [whitened component, temporal component], scaled so that the noise in each entry has variance 1.
-/// </param>
-/// <param name="Selection">
-/// The degrees of freedom spent on choosing a component that may be mere noise; zero if none may be.
-/// </param>
-internal sealed record SignalComponents(Matrix Patterns, double Selection)
+internal static class SignalComponents
 {
     // Whitening from a finite baseline is imperfect, so noise reaches a little past its theoretical edge.
     private const double EdgeMargin = 1.2;
-
-    // A component this many times above the edge is surely not noise.
-    private const double ClearOfEdge = 1.5;
 
     // Averaging leaves at least this many columns.
     private const int FewestColumns = 12;
@@ -26,7 +17,8 @@ internal sealed record SignalComponents(Matrix Patterns, double Selection)
     // With no more independent samples than this, every component is kept.
     private const int TooFewToChoose = 3;
 
-    public static SignalComponents Of(InverseProblem problem)
+    /// <summary>[whitened component, temporal component], with noise of variance 1 in each entry.</summary>
+    public static Matrix Of(InverseProblem problem)
     {
         var data = problem.Whitened.PickColumns(problem.Average.Active);
         if (problem.Average.Baselines is [var baseline, ..])
@@ -72,18 +64,17 @@ internal sealed record SignalComponents(Matrix Patterns, double Selection)
         return (kept, data.ColumnCount);
     }
 
-    private static SignalComponents AboveNoise(Matrix scatter, double independentSamples)
+    private static Matrix AboveNoise(Matrix scatter, double independentSamples)
     {
         var (energies, patterns) = scatter.Eigen();
         if (independentSamples <= TooFewToChoose)
-            return new SignalComponents(Strongest((int)Math.Ceiling(independentSamples)), Selection: 0);
+            return Strongest((int)Math.Ceiling(independentSamples));
 
         // A dipole's pattern can be told from noise well below the edge, so the strongest component always gets its
         // chance.
         double edge = Edge(scatter.RowCount, independentSamples);
         int count = Math.Max(1, energies.Count(energy => energy > edge));
-        bool areAllClear = energies[count - 1] > ClearOfEdge * edge;
-        return new SignalComponents(Strongest(count), Selection: areAllClear ? 0 : independentSamples - count);
+        return Strongest(count);
 
         Matrix Strongest(int columns) =>
             patterns.ColumnRange(0, columns).ScaleColumns(i => Math.Sqrt(Math.Max(0, energies[i])));
