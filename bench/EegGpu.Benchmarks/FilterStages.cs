@@ -9,8 +9,9 @@ using EegGpu.Simulation;
 namespace EegGpu.Benchmarks;
 
 /// <summary>
-/// Each stage of a filter step, for each particle, at 100 ms into the four-dipole scene. EEGGPU_DEVICE names the
-/// device; the CPU runs on one core, so that the times can be set beside that core's limits.
+/// Each stage of a bootstrap filter's step, and the adapted one's proposal, for each particle, at 100 ms into the
+/// four-dipole scene. EEGGPU_DEVICE names the device; the CPU runs on one core, so that the times can be set beside
+/// that core's limits.
 /// </summary>
 public class FilterStages
 {
@@ -20,6 +21,8 @@ public class FilterStages
 
     private Device device = null!;
     private DipoleFilter filter = null!;
+    private AdaptedProposal adapted = null!;
+    private Observation sample;
     private MoveParticles move;
     private WeighParticles weigh;
 
@@ -30,17 +33,25 @@ public class FilterStages
         var workspace = new Workspace(device);
         var options = new LocalizationOptions
         {
+            Filter = FilterKind.Bootstrap,
             Particles = Particles,
             Selection = new() { From = 0, To = Sample / SampleRate },
         };
         var problem = new InverseProblem(new DipoleSimulation().Run(), options, device.Threads);
-        var setup = new FilterSetup(workspace, problem, options);
+        var setup = new FilterSetup(
+            workspace,
+            Observations.Plain(problem),
+            new SourceGrid(problem.Head.Points),
+            options
+        );
         var run = new FilterRun(workspace, setup, setup.Options);
         run.Run(null, default);
         filter = run.Filter;
         var key = new RandomKey(seed: 1, step: Sample + 1, RandomUse.Motion);
-        var sample = setup.Samples.Skip(Sample * problem.Stride);
-        (move, weigh) = filter.Propagation(key, sample);
+        sample = setup[Sample];
+        move = filter.Move(key, sample);
+        weigh = new WeighParticles(move.Children, setup.Model.Gains, sample.MinusValues, move.LogWeights);
+        adapted = new AdaptedProposal(workspace, setup.Model, Particles);
         device.Launch(Particles, move, weigh);
         double meanDipoles = workspace.Download(weigh.Particles.Counts, Particles).Average();
         Console.WriteLine($"// Dipoles a particle: {meanDipoles:F2}");
@@ -57,6 +68,9 @@ public class FilterStages
 
     [Benchmark(OperationsPerInvoke = Particles)]
     public void MoveAndWeigh() => Finish(() => device.Launch(Particles, move, weigh));
+
+    [Benchmark(OperationsPerInvoke = Particles)]
+    public void MoveAndAdapt() => Finish(() => adapted.Propagate(Particles, move, sample));
 
     [Benchmark(OperationsPerInvoke = Particles)]
     public void Normalize() => Finish(filter.Weights.Normalize);

@@ -7,6 +7,8 @@ namespace EegGpu.Kernels.Lanes;
 [SkipLocalsInit]
 internal readonly unsafe struct Avx512Memory : IMemory<Avx512Floats, Avx512Ints>
 {
+    public int Replica => 0;
+
     [MethodImpl(AggressiveInlining)]
     public static ulong MultiplyHigh(ulong left, ulong right) => Host.MultiplyHigh(left, right);
 

@@ -5,6 +5,11 @@ namespace EegGpu.Kernels.Lanes;
 /// </summary>
 internal interface IMemory<TFloat, TInt>
 {
+    /// <summary>
+    /// Which replica of a computation this memory belongs to, for its random numbers; 0 if it runs alone.
+    /// </summary>
+    int Replica { get; }
+
     /// <summary>The upper half of a 128-bit product, which CPUs have an instruction for.</summary>
     static abstract ulong MultiplyHigh(ulong left, ulong right);
 

@@ -14,6 +14,8 @@ internal readonly unsafe struct VectorMemory : IMemory<VectorFloats, VectorInts>
 
     private static bool IsAvx => Avx.IsSupported && Vector<int>.Count == 8;
 
+    public int Replica => 0;
+
     [MethodImpl(AggressiveInlining)]
     public static ulong MultiplyHigh(ulong left, ulong right) => Host.MultiplyHigh(left, right);
 

@@ -15,7 +15,12 @@ internal readonly record struct FillRandomWords(RandomKey Key, Buffer<int> Words
         const int Quarter = Layout.Tile / 4;
         for (int lane = 0; lane < Quarter; lane += TFloat.Count)
         {
-            Philox.Draw(key, TInt.LaneIndex + (tile * Quarter + lane), 0, out RandomWords<TInt> words);
+            Philox.Draw(
+                key.In(memory.Replica),
+                TInt.LaneIndex + (tile * Quarter + lane),
+                0,
+                out RandomWords<TInt> words
+            );
             Buffer<int> target = buffer.Skip(tile * Layout.Tile + lane);
             memory.Store(target, 0, words.A);
             memory.Store(target, Quarter, words.B);

@@ -13,6 +13,7 @@ internal enum RandomUse
     Surrogates,
     SetMoves,
     SetResampling,
+    Moments,
 }
 
 /// <summary>Names a sequence of random numbers. No generator has state, so work can run in any order.</summary>
@@ -22,6 +23,10 @@ internal readonly record struct RandomKey(long Seed, int Step, int Use)
         : this(seed, step, (int)use) { }
 
     public RandomKey For(RandomUse use) => new(Seed, Step, (int)use);
+
+    /// <summary>The same purpose's sequence in a replica. The purposes take the lowest eight bits.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public RandomKey In(int replica) => new(Seed, Step, Use + (replica << 8));
 }
 
 /// <summary>128 random bits a lane.</summary>

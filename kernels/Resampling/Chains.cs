@@ -73,7 +73,7 @@ internal readonly record struct WalkMetropolis(
         // A draw's four words serve two steps: an offer and its chance for each.
         for (int step = 0; step < length; step += 2)
         {
-            Philox.Draw(Key, child, step, out RandomWords<TInt> words);
+            Philox.Draw(Key.In(memory.Replica), child, step, out RandomWords<TInt> words);
             TInt first = TInt.MultiplyHigh(words.A, Count);
             TInt second = TInt.MultiplyHigh(words.C, Count);
             chain.Offer(first, memory.Gather(Weights, first), words.B);
@@ -112,7 +112,7 @@ internal readonly record struct WalkMegopolis(
         {
             // A draw's four words serve four steps.
             if ((step & 3) == 0)
-                Philox.Draw(Key, child, step, out words);
+                Philox.Draw(Key.In(memory.Replica), child, step, out words);
             TInt word;
             if ((step & 2) == 0)
                 word = (step & 1) == 0 ? words.A : words.B;

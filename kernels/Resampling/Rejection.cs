@@ -5,11 +5,15 @@ namespace EegGpu.Kernels.Resampling;
 
 /// <summary>
 /// Rejection resampling (Murray, Lee and Jacob 2016): a child tries its own index, then random ones, accepting each
-/// with the chance of its weight over the largest. After <see cref="MostTries"/> it leaves a negative random word
-/// instead.
+/// with the chance of its weight over the largest. After its tries it leaves a negative random word instead.
 /// </summary>
-internal readonly record struct TryRejection(Buffer<int> Weights, int Count, RandomKey Key, Buffer<int> Ancestors)
-    : IKernel
+internal readonly record struct TryRejection(
+    Buffer<int> Weights,
+    int Count,
+    int Tries,
+    RandomKey Key,
+    Buffer<int> Ancestors
+) : IKernel
 {
     public const int MostTries = 64;
 
@@ -23,20 +27,22 @@ internal readonly record struct TryRejection(Buffer<int> Weights, int Count, Ran
         TInt ancestor = -1;
 
         // A draw's four words serve two tries: a particle and its chance for each.
-        for (int tried = 0; tried < MostTries; tried += 2)
+        for (int tried = 0; tried < Tries; tried += 2)
         {
             if (TInt.CountTrue(ancestor < 0) == 0)
                 break;
-            Philox.Draw(Key, child, tried, out RandomWords<TInt> words);
+            Philox.Draw(Key.In(memory.Replica), child, tried, out RandomWords<TInt> words);
             TInt first = tried == 0 ? TInt.Min(child, Count - 1) : TInt.MultiplyHigh(words.A, Count);
             TInt second = TInt.MultiplyHigh(words.C, Count);
             TInt acceptsFirst = (words.B >>> FixedPoint.SpareBits) < memory.Gather(Weights, first);
             ancestor = TInt.Select((ancestor < 0) & acceptsFirst, first, ancestor);
+            if (tried + 1 == Tries)
+                break;
             TInt acceptsSecond = (words.D >>> FixedPoint.SpareBits) < memory.Gather(Weights, second);
             ancestor = TInt.Select((ancestor < 0) & acceptsSecond, second, ancestor);
         }
 
-        Philox.Draw(Key, child, MostTries, out RandomWords<TInt> last);
+        Philox.Draw(Key.In(memory.Replica), child, MostTries, out RandomWords<TInt> last);
         memory.Store(Ancestors, item, TInt.Select(ancestor < 0, last.A | int.MinValue, ancestor));
     }
 }

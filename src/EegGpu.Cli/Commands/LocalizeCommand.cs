@@ -18,6 +18,7 @@ internal sealed class LocalizeCommand : CliCommand
     private readonly Option<LocalizationMethod?> method;
     private readonly Option<double?> snr;
     private readonly Option<int?> particles;
+    private readonly Option<double?> lag;
     private readonly Option<int?> samplerParticles;
     private readonly Option<string?> resampling;
     private readonly Option<bool> resume;
@@ -32,10 +33,14 @@ internal sealed class LocalizeCommand : CliCommand
         string schemes = string.Join(", ", ResamplingScheme.Names);
         method = this.Choice<LocalizationMethod>("--method", "How sources are found.", Defaults.Method);
         snr = this.Number("--snr", "RATIO", "Regularizes the minimum norm and sLORETA.", Defaults.Snr);
-        particles = this.Count("--particles", "The size of the filter's population.", Defaults.Particles);
+        particles = this.Count(
+            "--particles",
+            $"The size of the filter's population. {LocalizationArguments.DefaultOf(options => options.Particles)}"
+        );
+        lag = this.Number("--lag", "S", "How far ahead the data corrects a track. [default: 0.1; bootstrap 0]");
         samplerParticles = this.Count(
             "--sampler-particles",
-            "The particles that find the sources. [default: a hundredth of --particles, and at least 256]"
+            "The particles that find the sources. [default: a hundredth of --particles, and at least 1000]"
         );
         resampling = this.Text("--resampling", "NAME", $"One of {schemes}. [default: {Defaults.Resampling}]");
         resume = this.Flag("--resume", "Go on from the checkpoint beside the output.");
@@ -98,8 +103,16 @@ internal sealed class LocalizeCommand : CliCommand
             return;
 
         var options = result.Options;
+        string kind = Wording.Name(options.Filter!.Value);
+        double effective = filter.EffectiveSampleSize.Order().ElementAt(times.Count / 2);
         summary
-            .Fact("Filter", $"{options.Particles:N0} particles, {options.Resampling} resampling")
+            .Fact("Filter", $"{kind}, {options.Particles:N0} particles, {options.Resampling} resampling")
+            .Fact(
+                "Effective",
+                $"{effective:N0} particles at the median sample, and {filter.EffectiveSampleSize.Min():N0} at the worst"
+            )
+            .Value("filter", options.Filter)
+            .Value("median_ess", effective)
             .Value("particles", options.Particles)
             .Value("log_evidence", filter.LogEvidence)
             .Value("filter_positions", filter.Positions);
@@ -185,16 +198,19 @@ internal sealed class LocalizeCommand : CliCommand
         );
     }
 
-    private LocalizationOptions ReadOptions(Invocation call) =>
-        model.Read(call) with
+    private LocalizationOptions ReadOptions(Invocation call)
+    {
+        var options = model.Read(call) with
         {
             Method = call.Get(method) ?? Defaults.Method,
             Snr = call.Get(snr) ?? Defaults.Snr,
-            Particles = call.Get(particles) ?? Defaults.Particles,
+            Lag = call.Get(lag),
             SamplerParticles = call.Get(samplerParticles),
             Resampling = call.Get(resampling) is { } name ? ResamplingScheme.Parse(name) : Defaults.Resampling,
             Seed = devices.Seed(call),
         };
+        return call.Get(particles) is { } count ? options with { Particles = count } : options;
+    }
 
     private CheckpointFile? PrepareCheckpoint(Invocation call, string? path)
     {

@@ -11,6 +11,7 @@ internal sealed class LocalizationArguments
     private readonly SelectionArguments selection;
     private readonly Option<string?> head;
     private readonly Option<string?> noise;
+    private readonly Option<FilterKind?> filter;
     private readonly Option<int?> maxDipoles;
     private readonly Option<double?> essThreshold;
     private readonly Option<BirthProposal?> births;
@@ -36,6 +37,11 @@ internal sealed class LocalizationArguments
             "FILE",
             "A noise covariance, or a recording of noise. [default: the recording's covariance, else its baseline]"
         );
+        filter = command.Choice<FilterKind>(
+            "--filter",
+            "The particle filter. Bootstrap is Veeramalla's, and wastes most of its particles.",
+            FilterKind.Adapted
+        );
         maxDipoles = command.Count(
             "--max-dipoles",
             "The most dipoles at one time, and the most sources.",
@@ -51,19 +57,17 @@ internal sealed class LocalizationArguments
         birthProbability = command.Number(
             "--birth-probability",
             "P",
-            "The chance of a birth at each sample.",
-            Defaults.BirthProbability
+            $"The chance of a birth at each sample. {DefaultOf(options => options.BirthProbability)}"
         );
         deathProbability = command.Number(
             "--death-probability",
             "P",
-            "The chance of a death at each sample.",
-            Defaults.DeathProbability
+            $"The chance of a death at each sample. {DefaultOf(options => options.DeathProbability)}"
         );
         moveProbability = command.Number(
             "--move-probability",
             "P",
-            "The chance that a dipole steps to a neighbouring point. [default: from the rate]"
+            "The chance that a dipole steps to a neighbouring point. [default: 0.3; bootstrap from the rate]"
         );
         birthMoment = command.Number(
             "--birth-moment",
@@ -88,21 +92,25 @@ internal sealed class LocalizationArguments
         );
     }
 
+    /// <summary>For the help of an option whose default depends on the filter.</summary>
+    public static string DefaultOf(Func<LocalizationOptions, double> option) =>
+        $"[default: {option(Defaults)}; bootstrap {option(Defaults with { Filter = FilterKind.Bootstrap })}]";
+
     public LocalizationOptions Read(Invocation call)
     {
         string? headFile = call.Get(head);
         string? noiseFile = call.Get(noise);
         call.Outputs.Protect(new[] { headFile, noiseFile }.OfType<string>());
-        return new LocalizationOptions
+        var options = new LocalizationOptions
         {
+            Filter = call.Get(filter),
             Selection = selection.Read(call),
             Head = headFile is null ? null : RecordingFile.ReadHead(headFile),
             Noise = noiseFile is null ? null : RecordingFile.ReadNoise(noiseFile),
             MaxDipoles = call.Get(maxDipoles) ?? Defaults.MaxDipoles,
             EssThreshold = call.Get(essThreshold) ?? Defaults.EssThreshold,
             Births = call.Get(births) ?? Defaults.Births,
-            BirthProbability = call.Get(birthProbability) ?? Defaults.BirthProbability,
-            DeathProbability = call.Get(deathProbability) ?? Defaults.DeathProbability,
+
             MoveProbability = call.Get(moveProbability),
             BirthMoment = call.Get(birthMoment),
             MomentStep = call.Get(momentStep),
@@ -110,5 +118,9 @@ internal sealed class LocalizationArguments
             GridSpacing = call.Get(gridSpacing) ?? Defaults.GridSpacing,
             Clustering = call.Get(clustering) ?? Defaults.Clustering,
         };
+
+        // What is not given must stay unset, since a checkpoint may yet decide the filter.
+        options = call.Get(birthProbability) is { } birth ? options with { BirthProbability = birth } : options;
+        return call.Get(deathProbability) is { } death ? options with { DeathProbability = death } : options;
     }
 }

@@ -18,8 +18,12 @@ internal static class StudyTable
         ["rmse"] = new("RMSE (mm)", "F1", Scale: 1e3),
         ["mse"] = new("MSE (cm²)", "F3", Scale: 1e4),
         ["relative_accuracy"] = new("Accuracy (%)", "F1", Scale: 100),
-        ["log_evidence"] = new("Log evidence", "F0"),
+        ["log_evidence"] = new("Log evidence", "F1"),
         ["ess"] = new("Median ESS", "F0"),
+        ["evidence_bias"] = new("Evidence bias (%)", "F1", Scale: 100),
+        ["evidence_variance"] = new("Log-evidence variance", "F4"),
+        ["mean_bias"] = new("Mean's bias (1e-3)", "F2", Scale: 1e3),
+        ["mean_variance"] = new("Mean's variance (1e-3)", "F3", Scale: 1e3),
         ["time"] = new("Time (s)", "F2"),
     };
 
@@ -43,6 +47,7 @@ internal static class StudyTable
         summary
             .Value("mode", study.Mode)
             .Value("rows", study.Rows.Select(row => ToJson(row, study.Metrics)))
+            .Value("biased", study.Biased)
             .Value("rankings", study.Rankings.Select(ToJson));
     }
 
@@ -70,7 +75,9 @@ internal static class StudyTable
             ("particles", ranking.Particles),
             ("best", ranking.Best),
             ("indistinguishable", ranking.Indistinguishable),
-            ("worse", ranking.Worse)
+            ("worse", ranking.Worse),
+            ("p_values", ranking.PValues.Select(test => Json.Object(("scheme", test.Key), ("p", test.Value)))),
+            ("detectable_difference", ranking.DetectableDifference)
         );
 
     private sealed record Column(string Heading, string Format, double Scale = 1)

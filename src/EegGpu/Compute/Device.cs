@@ -21,6 +21,12 @@ public abstract class Device : IDisposable
     /// <summary>How many consecutive outputs one work item should make, where a kernel offers the choice.</summary>
     internal abstract int Span { get; }
 
+    /// <summary>
+    /// How many small items a launch needs to keep the device busy. Work that has scratch memory for each item goes in
+    /// batches of this size.
+    /// </summary>
+    internal virtual int Breadth => 1 << 16;
+
     /// <summary>The threads for the work that stays on the host, whichever device runs the kernels.</summary>
     internal HostThreads Threads { get; private set; } = HostThreads.All;
 
@@ -90,6 +96,12 @@ public abstract class Device : IDisposable
         Launch(items, first);
         Launch(items, second);
     }
+
+    /// <summary>
+    /// Calls the work with the number of each replica of the computation, of which a plain device has one. Meanwhile,
+    /// uploads and downloads concern that replica alone.
+    /// </summary>
+    internal virtual void ForEachReplica(Action<int> work) => work(0);
 
     /// <summary>Waits for earlier launches.</summary>
     internal virtual void Synchronize() { }

@@ -69,7 +69,8 @@ internal sealed class ComparingDevice(Device reference, Device candidate) : Devi
     private protected override void Close() { }
 
     private KernelComparison ResultOf(Type kernel) =>
-        results.GetValueOrDefault(kernel) ?? new(kernel.Name, launches: 0, wrongIntegers: 0, floatError: 0);
+        results.GetValueOrDefault(kernel)
+        ?? new(kernel.Name.Split('`')[0], launches: 0, wrongIntegers: 0, floatError: 0);
 
     private static byte[] Read(Device device, long offset, long size)
     {

@@ -1,6 +1,7 @@
 using EegGpu.Cleaning.Ica;
 using EegGpu.Compute;
 using EegGpu.Connectivity;
+using EegGpu.Diagnostics.Exact;
 using EegGpu.Flow;
 using EegGpu.Localization;
 using EegGpu.Maps;
@@ -69,7 +70,8 @@ public static class DeviceCheck
             Births = BirthProposal.Guided,
             EssThreshold = 0.02,
         };
-        Localizer.Localize(recording, options, device);
+        foreach (var filter in Enum.GetValues<FilterKind>())
+            Localizer.Localize(recording, options with { Filter = filter }, device);
     }
 
     private static void Resample(Device device)
@@ -81,6 +83,19 @@ public static class DeviceCheck
             string withShortChain = name is "metropolis" or "megopolis" ? $"{name}:10" : name;
             ResamplingScheme.Parse(withShortChain).Resample(logWeights, device);
         }
+
+        using var workspace = new Workspace(device);
+        var filter = new LinearFilter(
+            workspace,
+            new LinearModel(steps: 2, observationNoise: 1, seed: 1),
+            ResamplingScheme.Parse("branching"),
+            particles: 150
+        );
+        filter.Step(time: 0, seed: 1);
+        filter.Step(time: 1, seed: 1);
+
+        using var replicas = new ReplicaDevice(device, firstNumber: 5, count: 3);
+        ResamplingScheme.Parse("stratified").Resample(logWeights.AsSpan(0, 150), replicas);
     }
 
     private static void Decompose(Device device)

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using EegGpu.Compute;
 using EegGpu.Localization;
 using EegGpu.Localization.Filter;
+using EegGpu.Localization.Sampler;
 using EegGpu.Numerics;
 using EegGpu.Recordings;
 using EegGpu.Resampling;
@@ -69,7 +70,12 @@ internal sealed class FilterStudy(
         var selection = options.Filter.Selection;
         if (isSimulated)
             selection = selection with { From = selection.From ?? 0, To = selection.To ?? SimulatedSeconds };
-        return options.Filter with { Selection = selection, Seed = options.Seed, Method = LocalizationMethod.Filter };
+        return options.Filter.Resolved with
+        {
+            Selection = selection,
+            Seed = options.Seed,
+            Method = LocalizationMethod.Filter,
+        };
     }
 
     private static Case[] CasesOf(FilterStudyOptions options)
@@ -80,6 +86,10 @@ internal sealed class FilterStudy(
             cases = cases.Concat(StudyOptions.Thresholds.Select(scheme => new Case(scheme, SweepParticles)));
         return [.. cases];
     }
+
+    /// <summary>Every size of population is looked at within each stretch, though not all at its end.</summary>
+    private static int EndOfStretch(int sample, int samples) =>
+        Math.Min((sample / SamplesPerLook + 1) * SamplesPerLook, samples) - 1;
 
     private static double SamplingVariance(Workspace workspace, DipoleFilter filter, int population)
     {
@@ -96,7 +106,8 @@ internal sealed class FilterStudy(
             FilterSetup.Reserve(device, problem, one.Apply(model));
 
         using var workspace = new Workspace(device);
-        var setup = new FilterSetup(workspace, problem, model);
+        var grid = new SourceGrid(problem.Head.Points);
+        var setup = new FilterSetup(workspace, Observe(workspace, problem, grid), grid, model);
         long total = cases.Sum(one => (long)one.Particles) * options.Repeats;
         foreach (var one in cases)
         {
@@ -107,17 +118,24 @@ internal sealed class FilterStudy(
         }
     }
 
+    private Observations Observe(Workspace workspace, InverseProblem problem, SourceGrid grid)
+    {
+        if (model.IsBootstrap)
+            return Observations.Plain(problem);
+        return Observations.Of(WindowModel.Learn(device, problem, new SamplerGrid(workspace, grid), model).ForTracks());
+    }
+
     private void Measure(Case one, FilterSetup setup, LocalizationOptions settings, bool compileFirst)
     {
         using var workspace = new Workspace(device);
         var run = new FilterRun(workspace, setup, settings);
         if (compileFirst)
         {
-            run.Filter.Step(0, setup.Samples);
+            run.Filter.Step(0, setup[0]);
             run.Filter.Recorder.Collect();
         }
 
-        List<double> variances = [];
+        List<(int Sample, double Variance)> variances = [];
         var clock = Stopwatch.StartNew();
         run.Run(LookOffTheClock, cancellation, SamplesPerLook);
         one.Add(Metric.Time, clock.Elapsed.TotalSeconds);
@@ -125,10 +143,12 @@ internal sealed class FilterStudy(
         if (run.Filter.Resampler.Warning() is { } warning)
             warnings[one.Scheme.Name] = warning;
 
-        var estimate = FilterEstimate.Of(run.Samples, settings);
+        var estimate = FilterEstimate.Of(run.Samples, setup);
         one.Add(Metric.LogEvidence, estimate.LogEvidence);
         one.Add(Metric.EffectiveSize, estimate.EffectiveSampleSize.Median());
-        one.Add(Metric.SamplingVariance, variances.Average());
+        one.Add(Metric.SamplingVariance, variances.Average(look => look.Variance));
+        double[] times = setup.Problem.Average.Times;
+        one.Looks.AddRange(variances.Select(look => (times[EndOfStretch(look.Sample, times.Length)], look.Variance)));
         if (setup.Problem.Trials.Recording.Truth is { Positions.Count: > 0 } truth)
         {
             var score = new PositionScore(estimate.Positions, truth.Positions);
@@ -141,7 +161,7 @@ internal sealed class FilterStudy(
         void LookOffTheClock()
         {
             clock.Stop();
-            variances.Add(SamplingVariance(workspace, run.Filter, one.Particles));
+            variances.Add((run.Samples.Count - 1, SamplingVariance(workspace, run.Filter, one.Particles)));
             clock.Start();
         }
     }
@@ -150,6 +170,9 @@ internal sealed class FilterStudy(
     private sealed record Case(ResamplingScheme Scheme, int Particles)
     {
         private readonly Dictionary<Metric, List<double>> repeats = [];
+
+        /// <summary>The sampling variances of all the repeats.</summary>
+        public List<(double Time, double Variance)> Looks { get; } = [];
 
         public LocalizationOptions Apply(LocalizationOptions model) =>
             model with
@@ -168,7 +191,15 @@ internal sealed class FilterStudy(
         {
             const double NoSpread = double.NaN;
             var values = repeats.ToDictionary(pair => pair.Key, pair => pair.Value.ToArray());
-            return new StudyRow(Scheme.Name, Particles, NoSpread, values);
+            var byTime = Looks.ToLookup(look => look.Time, look => look.Variance);
+            return new StudyRow(Scheme.Name, Particles, NoSpread, values)
+            {
+                Times = [.. byTime.Select(looks => looks.Key)],
+                Curves = new Dictionary<Metric, double[]>
+                {
+                    [Metric.SamplingVariance] = [.. byTime.Select(looks => looks.Average())],
+                },
+            };
         }
     }
 }

@@ -1,4 +1,5 @@
 using EegGpu.Compute;
+using EegGpu.Diagnostics.Exact;
 using EegGpu.Recordings;
 using EegGpu.Resampling.Studies;
 
@@ -18,6 +19,22 @@ public static class Laboratory
     {
         options.Validate();
         return new WeightStudy(options, device, progress, cancellation).Run();
+    }
+
+    /// <summary>
+    /// Measures each scheme's bias and variance of the evidence and of the mean, in a filter whose exact answer
+    /// Kalman's filter gives.
+    /// </summary>
+    /// <exception cref="InputException">The options cannot be used.</exception>
+    public static ResamplingStudy CompareOnExactModel(
+        ExactStudyOptions options,
+        Device device,
+        IProgress<WorkProgress>? progress = null,
+        CancellationToken cancellation = default
+    )
+    {
+        options.Validate();
+        return new ExactStudy(options, device, progress, cancellation).Run();
     }
 
     /// <summary>Runs the dipole filter with each scheme, and scores its own estimate.</summary>

@@ -23,7 +23,10 @@ public abstract record StudyOptions
         init => field = value is null ? null : [.. value];
     }
 
-    /// <summary>The sizes to compare them at; by default 10,000, 20,000, 50,000 and 100,000.</summary>
+    /// <summary>
+    /// The sizes to compare them at; by default 10,000, 20,000, 50,000 and 100,000, and on the exact model 100, 300 and
+    /// 1,000.
+    /// </summary>
     [Setting("particles")]
     public IReadOnlyList<int>? Particles
     {
@@ -31,7 +34,10 @@ public abstract record StudyOptions
         init => field = value is null ? null : [.. value];
     }
 
-    /// <summary>How often each is run, with seeds that the schemes share: 5 in the filter, and 20 on weights.</summary>
+    /// <summary>
+    /// How often each is run, with seeds that the schemes share: 5 in the filter, 20 on weights, and 1,000 on the exact
+    /// model.
+    /// </summary>
     [Setting("repeats")]
     public int Repeats { get; init; }
 
@@ -42,7 +48,9 @@ public abstract record StudyOptions
     internal ResamplingScheme[] ChosenSchemes =>
         [.. (Schemes ?? ResamplingScheme.Names.Select(ResamplingScheme.Parse)).DistinctBy(scheme => scheme.Name)];
 
-    internal int[] ChosenSizes => [.. (Particles ?? PaperParticles).Distinct()];
+    internal int[] ChosenSizes => [.. (Particles ?? UsualSizes).Distinct()];
+
+    private protected virtual int[] UsualSizes => PaperParticles;
 
     private protected void ValidateStudy(int mostRepeats)
     {
@@ -97,5 +105,35 @@ public sealed record FilterStudyOptions() : StudyOptions(repeats: 5)
     {
         ValidateStudy(mostRepeats: 100_000);
         Filter.Validate();
+    }
+}
+
+/// <summary>
+/// The settings of <see cref="Laboratory.CompareOnExactModel"/>. The model is a scalar autoregression of variance 1, of
+/// which 0.95 carries over at each step, observed in Gaussian noise.
+/// </summary>
+public sealed record ExactStudyOptions() : StudyOptions(repeats: 1000)
+{
+    // Each repeat's answer at each step is kept, in about 50 bytes.
+    private const int MostAnswers = 20_000_000;
+
+    /// <summary>The number of observations.</summary>
+    [Setting("steps")]
+    public int Steps { get; init; } = 50;
+
+    /// <summary>The standard deviation of their noise. The less it is, the more uneven are the weights.</summary>
+    [Setting("observation_noise")]
+    public double ObservationNoise { get; init; } = 1;
+
+    private protected override int[] UsualSizes => [100, 300, 1000];
+
+    /// <inheritdoc cref="Recordings.Selection.Validate"/>
+    public void Validate()
+    {
+        Require.InRange(Steps, 1, 100_000);
+        Require.InRange(ObservationNoise, 0.01, 100);
+        int mostRepeats = Math.Min(1_000_000, MostAnswers / Steps);
+        Require.InRange(Repeats, 2, mostRepeats);
+        ValidateStudy(mostRepeats);
     }
 }

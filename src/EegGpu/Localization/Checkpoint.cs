@@ -13,6 +13,9 @@ public abstract class Checkpoint
     /// <summary>The time between saves.</summary>
     internal abstract TimeSpan Interval { get; }
 
+    /// <summary>Whether there is a state to resume from, saved before the adapted filter existed.</summary>
+    internal abstract bool IsOfFirstFormat { get; }
+
     /// <summary>Calls <paramref name="read"/> with any state to resume from, and the position of its end.</summary>
     internal abstract void Load(Action<BinaryReader, long> read);
 

@@ -20,6 +20,18 @@ public enum LocalizationMethod
     Sloreta,
 }
 
+/// <summary>Which particle filter follows the dipoles.</summary>
+public enum FilterKind
+{
+    /// <summary>
+    /// Draws the moments from their posterior, and allows for noise that is coloured in time and for the head's error.
+    /// </summary>
+    Adapted,
+
+    /// <summary>Veeramalla's: draws the moments blindly, in noise that is white in time and an exact head.</summary>
+    Bootstrap,
+}
+
 /// <summary>Where the filter proposes new dipoles. The posterior is the same either way.</summary>
 public enum BirthProposal
 {
@@ -52,7 +64,14 @@ public sealed record LocalizationOptions
 
     // A sampler's particle costs about as much as a hundred of the filter's do. Fewer than the least can miss a source.
     private const int FilterParticlesEach = 100;
-    private const int LeastSamplerParticles = 256;
+    private const int LeastSamplerParticles = 1000;
+
+    // In seconds. Later samples than this say next to nothing about a dipole that moves as the default model does.
+    private const double UsualLag = 0.1;
+
+    private readonly int? particles;
+    private readonly double? birthProbability;
+    private readonly double? deathProbability;
 
     /// <summary>The channels, span and event to work on.</summary>
     [Setting]
@@ -72,13 +91,30 @@ public sealed record LocalizationOptions
     [Setting("snr")]
     public double Snr { get; init; } = 3;
 
-    /// <summary>The size of the filter's population.</summary>
+    /// <summary>
+    /// By default the adapted one. A checkpoint from before there was a choice goes on with the bootstrap filter.
+    /// </summary>
+    [Setting("filter")]
+    public FilterKind? Filter { get; init; }
+
+    /// <summary>The size of the filter's population: by default 75,000, and 100,000 for the bootstrap filter.</summary>
     [Setting("particles")]
-    public int Particles { get; init; } = 100_000;
+    public int Particles
+    {
+        get => particles ?? (IsBootstrap ? 100_000 : 75_000);
+        init => particles = value;
+    }
+
+    /// <summary>
+    /// The seconds of later data that each place of a track takes into account: by default 0.1, and none for the
+    /// bootstrap filter.
+    /// </summary>
+    [Setting("lag")]
+    public double? Lag { get; init; }
 
     /// <summary>
     /// The particles that compute the posterior of the sources; by default a hundredth of the filter's, and at least
-    /// 256. Four times as many are used if they disagree.
+    /// 1,000. Four times as many are used if they disagree.
     /// </summary>
     [Setting("sampler_particles")]
     public int? SamplerParticles { get; init; }
@@ -101,13 +137,21 @@ public sealed record LocalizationOptions
     [Setting("births")]
     public BirthProposal Births { get; init; } = BirthProposal.Guided;
 
-    /// <summary>The chance of a birth at each sample.</summary>
+    /// <summary>The chance of a birth at each sample: by default 0.06, and 0.15 for the bootstrap filter.</summary>
     [Setting("birth_probability")]
-    public double BirthProbability { get; init; } = 0.15;
+    public double BirthProbability
+    {
+        get => birthProbability ?? (IsBootstrap ? 0.15 : 0.06);
+        init => birthProbability = value;
+    }
 
-    /// <summary>The chance of a death at each sample.</summary>
+    /// <summary>The chance of a death at each sample: by default 0.1, and 0.15 for the bootstrap filter.</summary>
     [Setting("death_probability")]
-    public double DeathProbability { get; init; } = 0.15;
+    public double DeathProbability
+    {
+        get => deathProbability ?? (IsBootstrap ? 0.15 : 0.1);
+        init => deathProbability = value;
+    }
 
     /// <summary>The chance at each sample that a dipole steps to one of its 18 nearest grid points.</summary>
     [Setting("move_probability")]
@@ -142,7 +186,21 @@ public sealed record LocalizationOptions
     /// </summary>
     public Checkpoint? Checkpoint { get; init; }
 
-    internal int UsualSamplerParticles =>
+    internal bool IsBootstrap => Filter == FilterKind.Bootstrap;
+
+    /// <summary>With the defaults that do not depend on the data filled in.</summary>
+    internal LocalizationOptions Resolved =>
+        this with
+        {
+            Filter = Filter ?? FilterKind.Adapted,
+            Lag = Lag ?? (IsBootstrap ? 0 : UsualLag),
+            SamplerParticles = SamplerParticles ?? UsualSamplerParticles,
+        };
+
+    /// <summary>The sampler runs two populations.</summary>
+    internal int SamplerPopulation => Math.Max(1, (SamplerParticles ?? UsualSamplerParticles) / 2);
+
+    private int UsualSamplerParticles =>
         Math.Clamp(Particles / FilterParticlesEach, LeastSamplerParticles, MostSamplerParticles);
 
     /// <inheritdoc cref="Selection.Validate"/>
@@ -151,6 +209,7 @@ public sealed record LocalizationOptions
         Selection.Validate();
         Require.InRange(Particles, 1, ResamplingScheme.MostParticles);
         Require.InRange(SamplerParticles, 2, MostSamplerParticles);
+        Require.InRange(Lag, 0, 10, "seconds");
         Require.InRange(Snr, 0.01, 1000);
         Require.InRange(MaxDipoles, 1, 16);
         Require.InRange(EssThreshold, 0, 1);

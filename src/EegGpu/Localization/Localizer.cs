@@ -92,27 +92,30 @@ public static class Localizer
         CancellationToken cancellation
     )
     {
+        options = FilterState.WithFilterChosen(options, problem.Warnings);
         FilterSetup.Reserve(device, problem, options);
         using var workspace = new Workspace(device);
-        var setup = new FilterSetup(workspace, problem, options);
+        var grid = new SourceGrid(problem.Head.Points);
+        var samplerGrid = new SamplerGrid(workspace, grid);
+        var model = WindowModel.Learn(device, problem, samplerGrid, options);
+        var data = options.IsBootstrap ? Observations.Plain(problem) : Observations.Of(model.ForTracks());
+        var setup = new FilterSetup(workspace, data, grid, options);
         var run = new FilterRun(workspace, setup, setup.Options);
         var state = new FilterState(device, setup, options, run);
         state.RunToEnd(progress, cancellation);
         if (run.Filter.Resampler.Warning() is { } warning)
             problem.Warnings.Add(warning);
+        if (Collapse.Warning(run.Samples, options) is { } collapse)
+            problem.Warnings.Add(collapse);
 
-        var estimate = FilterEstimate.Of(run.Samples, setup.Options);
-        var grid = new SamplerGrid(workspace, problem.Head.Points, setup.Model.Grid);
-        var resolved = setup.Options with
-        {
-            SamplerParticles = options.SamplerParticles ?? options.UsualSamplerParticles,
-        };
+        var estimate = FilterEstimate.Of(run.Samples, setup);
+        var resolved = setup.Options;
         var watch = new SamplerWatch(state.Later, (stage, sampler) =>
         {
             progress?.Report(stage);
             state.SaveIfDue(sampler, cancellation);
         });
-        var solution = new WindowPosterior(device, problem, grid, resolved, watch).Solve();
+        var solution = new WindowPosterior(device, problem, samplerGrid, resolved, watch).Solve(model);
         foreach (string doubt in Plausibility.Doubts(problem.Average, solution.Sources))
             problem.Doubt(doubt);
         return solution with { Resolved = resolved, Filter = estimate };

@@ -19,15 +19,23 @@ internal readonly record struct Estimate(double Mean, double Margin)
         return new Estimate(mean, error * critical);
     }
 
-    /// <summary>The two-sided p-value of Student's test that paired differences have a mean of zero.</summary>
-    public static double PairedTest(IEnumerable<double> first, IEnumerable<double> second)
+    /// <summary>The two-sided p-value of Student's test that the values have a mean of zero.</summary>
+    public static double TestOfZero(IEnumerable<double> values)
     {
-        var (mean, error, count) = Describe(first.Zip(second, (a, b) => a - b));
+        var (mean, error, count) = Describe(values);
         if (count < 2 || mean == 0)
             return 1;
         if (error == 0)
             return 0;
         return 2 * StudentT.CDF(location: 0, scale: 1, freedom: count - 1, -Math.Abs(mean / error));
+    }
+
+    /// <summary>The mean that that test would find with some chance, in values that vary as these do.</summary>
+    public static double Detectable(IEnumerable<double> values, double significance, double power)
+    {
+        var (_, error, count) = Describe(values);
+        double Quantile(double share) => StudentT.InvCDF(location: 0, scale: 1, freedom: count - 1, share);
+        return count < 2 ? double.NaN : error * (Quantile(1 - significance / 2) + Quantile(power));
     }
 
     /// <summary>The mean of the finite values, its standard error, and how many they are.</summary>

@@ -32,6 +32,9 @@ internal abstract class Resampler(Workspace workspace, ParticleWeights weights, 
     /// <summary>What the user should know about the runs so far. It may wait for the device.</summary>
     public virtual string? Warning() => null;
 
+    /// <summary>Refuses the runs so far if a user's scheme broke the contract. It may wait for the device.</summary>
+    public virtual void ThrowIfFaulty() { }
+
     protected void ListAncestors(Buffer<int> cumulativeOffspring)
     {
         var kernel = new ListAncestors(

@@ -36,8 +36,11 @@ internal sealed class ResamplingBench : IDisposable
         return Stopwatch.GetElapsedTime(start);
     }
 
-    public Children Children() =>
-        Resampling.Children.Download(workspace, Resampler.Ancestors, weights, Resampler.CarriesWeights);
+    public Children Children()
+    {
+        Resampler.ThrowIfFaulty();
+        return Resampling.Children.Download(workspace, Resampler.Ancestors, weights, Resampler.CarriesWeights);
+    }
 
     public void Dispose() => workspace.Dispose();
 

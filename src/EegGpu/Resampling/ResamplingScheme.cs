@@ -1,5 +1,6 @@
 using System.Globalization;
 using EegGpu.Compute;
+using EegGpu.Kernels.Resampling;
 using EegGpu.Resampling.Schemes;
 
 namespace EegGpu.Resampling;
@@ -52,6 +53,8 @@ public sealed class ResamplingScheme
         "minimum-variance",
         "rejection",
         "megopolis",
+        "ssp",
+        "killing",
     ];
 
     /// <summary>What <see cref="Parse"/> takes, with any settings.</summary>
@@ -92,8 +95,12 @@ public sealed class ResamplingScheme
                 new MinimumVarianceResampler(space, weights, size)
             ),
             ["rejection"] => new(name, arrays: 0, (space, weights, size) =>
-                new RejectionResampler(space, weights, size)
+                new RejectionResampler(space, weights, size, TryRejection.MostTries)
             ),
+            ["killing"] => new(name, arrays: 0, (space, weights, size) =>
+                new RejectionResampler(space, weights, size, tries: 1)
+            ),
+            ["ssp"] => new(name, arrays: 3, (space, weights, size) => new PivotalResampler(space, weights, size)),
             ["metropolis" or "megopolis", .. var settings] => Chain(name, settings),
             ["partial-stratified", .. var settings] => Partial(name, settings),
             _ => throw new InputException(
@@ -105,6 +112,13 @@ public sealed class ResamplingScheme
     /// <summary>Wraps a scheme of your own, for use wherever a built-in one goes. It runs on the host.</summary>
     public static ResamplingScheme Custom(string name, ChooseAncestors choose) =>
         new(name, arrays: 3, (space, weights, size) => new CustomResampler(space, weights, size, name, choose));
+
+    /// <summary>Wraps a scheme of your own that runs on the device, so that a GPU never waits for the host.</summary>
+    public static ResamplingScheme Kernel<TScheme>(string name, TScheme scheme)
+        where TScheme : unmanaged, IResamplingKernel =>
+        new(name, arrays: 0, (space, weights, size) =>
+            new KernelResampler<TScheme>(space, weights, size, name, scheme)
+        );
 
     /// <summary>Resamples once.</summary>
     /// <param name="logWeights">On any scale; negative infinity is a weight of zero.</param>

@@ -27,7 +27,20 @@ public sealed class CheckpointFile : Checkpoint
 
     internal override TimeSpan Interval { get; }
 
-    private static ReadOnlySpan<byte> Signature => "EegGpu checkpoint 1\n"u8;
+    internal override bool IsOfFirstFormat
+    {
+        get
+        {
+            if (!resume || !File.Exists(path))
+                return false;
+            using var reader = new BinaryReader(File.OpenRead(path));
+            return FirstSignature.SequenceEqual(reader.ReadBytes(FirstSignature.Length));
+        }
+    }
+
+    private static ReadOnlySpan<byte> Signature => "EegGpu checkpoint 2\n"u8;
+
+    private static ReadOnlySpan<byte> FirstSignature => "EegGpu checkpoint 1\n"u8;
 
     internal override void Load(Action<BinaryReader, long> read)
     {
@@ -65,7 +78,9 @@ public sealed class CheckpointFile : Checkpoint
     private static bool IsWhole(BinaryReader reader)
     {
         long hashed = reader.BaseStream.Length - HashBytes;
-        if (hashed <= Signature.Length || !Signature.SequenceEqual(reader.ReadBytes(Signature.Length)))
+        byte[] start = reader.ReadBytes(Signature.Length);
+        bool isKnown = Signature.SequenceEqual(start) || FirstSignature.SequenceEqual(start);
+        if (hashed <= Signature.Length || !isKnown)
             return false;
         return Hash(reader.BaseStream, hashed).SequenceEqual(reader.ReadBytes(HashBytes));
     }

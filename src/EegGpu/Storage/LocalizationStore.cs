@@ -29,7 +29,7 @@ internal sealed class LocalizationStore()
         double rateOfTimes = Math.Round((times.Count - 1) / (times[^1] - times[0]), RateDecimals);
         return new LocalizationResult(notes)
         {
-            Options = Settings.FromJson<LocalizationOptions>(notes.Provenance.Json, SchemeNamed),
+            Options = ReadOptions(notes.Provenance),
             Sources = [.. ReadSources(input, waveforms)],
             Times = times,
             SampleRate = input.Number("sources", "sfreq") ?? rateOfTimes,
@@ -57,6 +57,13 @@ internal sealed class LocalizationStore()
         if (result.Components.Count > 0)
             WriteComponents(output, result.Components);
         TruthGroup.Write(output, result.Truth);
+    }
+
+    /// <summary>A result that names no filter is from when the bootstrap filter was the only one.</summary>
+    private static LocalizationOptions ReadOptions(Provenance provenance)
+    {
+        var options = Settings.FromJson<LocalizationOptions>(provenance.Json, SchemeNamed);
+        return provenance.Json.ContainsKey("filter") ? options : options with { Filter = FilterKind.Bootstrap };
     }
 
     /// <summary>Of a user's own scheme only the name is stored, so it cannot be run again from here.</summary>
@@ -192,6 +199,12 @@ internal sealed class LocalizationStore()
         output.AddPoints("filter/positions", filter.Positions, "source");
         output.AddRectangular("filter/tracks", filter.Tracks, "m", "time, dipole, axis");
         output.AddRectangular("filter/moments", filter.TrackMoments, "A m", "time, dipole, axis");
+        if (filter.TrackUncertainty.Length > 0)
+        {
+            output.AddRectangular("filter/uncertainty", filter.TrackUncertainty, "m", "time, dipole");
+            output.AddRectangular("filter/probability", filter.TrackProbability, "1", "time, dipole");
+        }
+
         output.AddRectangular("filter/count_probability", filter.CountProbability, "1", "time, count");
         output.Add("filter/ess", filter.EffectiveSampleSize, "1", "time");
     }
@@ -203,9 +216,14 @@ internal sealed class LocalizationStore()
             Positions = [.. input.Points("filter/positions")],
             Tracks = input.Cube("filter/tracks"),
             TrackMoments = input.Cube("filter/moments"),
+            TrackUncertainty = ByTrack(input, "filter/uncertainty", times),
+            TrackProbability = ByTrack(input, "filter/probability", times),
             CountProbability = input.Matrix("filter/count_probability", rows: times).ToArray(),
             EffectiveSampleSize = input.List("filter/ess", times),
         };
+
+    private static double[,] ByTrack(Hdf5Input input, string path, int times) =>
+        input.Has(path) ? input.Matrix(path, rows: times).ToArray() : new double[0, 0];
 
     private static void WriteMap(Hdf5Output output, SourceMap map)
     {

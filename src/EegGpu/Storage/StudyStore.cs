@@ -39,10 +39,25 @@ internal sealed class StudyStore() : ResultStore<ResamplingStudy>("resampling", 
                 output.Add($"{group}/{metric.Name}", cases.StackRows(cases[0].Length), metric.Unit, "case, repeat");
             }
 
+            WriteCurves(output, group, [.. scheme], timeUnit: result.Mode == StudyMode.Exact ? "1" : "s");
             if (scheme.First().MeanOffspring is { } offspring)
                 output.Add($"{group}/mean_offspring", offspring, "1", "particle");
         }
     }
+
+    private static void WriteCurves(Hdf5Output output, string group, StudyRow[] rows, string timeUnit)
+    {
+        var times = rows[0].Times;
+        if (times.Count > 0)
+            output.Add($"{group}/times", times, timeUnit, "time");
+        foreach (var metric in rows[0].Curves.Keys)
+        {
+            double[][] cases = [.. rows.Select(row => row.Curves[metric])];
+            output.Add(CurvePath(group, metric), cases.StackRows(times.Count), metric.Unit, "case, time");
+        }
+    }
+
+    private static string CurvePath(string group, Metric metric) => $"{group}/{metric.Name}_over_time";
 
     private static IEnumerable<StudyRow> ReadScheme(Hdf5Input input, string scheme)
     {
@@ -55,12 +70,21 @@ internal sealed class StudyStore() : ResultStore<ResamplingStudy>("resampling", 
             metric => metric,
             metric => input.Array<double>($"{group}/{metric.Name}", sizes.Length, Hdf5Input.Any)
         );
+        var times = input.Has($"{group}/times") ? input.List($"{group}/times") : [];
+        var curves = Metric
+            .All.Where(metric => input.Has(CurvePath(group, metric)))
+            .ToDictionary(
+                metric => metric,
+                metric => input.Array<double>(CurvePath(group, metric), sizes.Length, times.Count)
+            );
         foreach (var (index, size) in sizes.Index())
         {
             var repeats = tables.ToDictionary(table => table.Key, table => table.Value.Row(index));
             yield return new StudyRow(scheme, size, spreads?[index] ?? double.NaN, repeats)
             {
                 MeanOffspring = offspring,
+                Times = times,
+                Curves = curves.ToDictionary(curve => curve.Key, curve => curve.Value.Row(index)),
             };
         }
     }

@@ -8,6 +8,7 @@ public class ReproducibilityTests : Scratch
     private static readonly string[] Datasets =
     [
         "filter/tracks",
+        "filter/uncertainty",
         "filter/ess",
         "filter/count_probability",
         "filter/positions",
@@ -51,19 +52,23 @@ public class ReproducibilityTests : Scratch
     }
 
     [SkippableTheory]
-    [InlineData("TERM", "systematic", 1)]
-    [InlineData("KILL", "branching", 0.01)]
-    public void AStoppedRunResumesToTheSameBits(string signal, string scheme, double threshold)
+    [InlineData("TERM", "adapted", "systematic", 1)]
+    [InlineData("KILL", "adapted", "branching", 0.3)]
+    [InlineData("TERM", "bootstrap", "systematic", 1)]
+    [InlineData("KILL", "bootstrap", "branching", 0.01)]
+    public void AStoppedRunResumesToTheSameBits(string signal, string filter, string scheme, double threshold)
     {
         string kill = Needs.Program("kill");
         object[] options =
         [
+            "--filter",
+            filter,
             "--resampling",
             scheme,
             "--ess-threshold",
             threshold,
             "--particles",
-            200_000,
+            filter == "adapted" ? 60_000 : 200_000,
             "--threads",
             1,
         ];
@@ -102,6 +107,32 @@ public class ReproducibilityTests : Scratch
         AssertRefused(Localize("out.h5", "--resume"), "damaged");
         File.WriteAllBytes(In("out.h5.checkpoint"), bytes[..100]);
         AssertRefused(Localize("out.h5", "--resume"), "damaged");
+    }
+
+    [Fact]
+    public void AReleasedCheckpointGoesOnWhereItsModelHolds()
+    {
+        // The release wrote it a part of the way through this command.
+        string stored = Path.Combine(AppContext.BaseDirectory, "checkpoint-1", "localize.h5.checkpoint");
+        string input = Path.Combine(AppContext.BaseDirectory, "format-1", "simulate.h5");
+        object[] command = ["localize", input, "--particles", 300, "--device", "cpu"];
+        Outcome Resume(string output, params object[] options)
+        {
+            File.Copy(stored, In($"{output}.checkpoint"));
+            return Run([.. command, .. options, "--resume", "-o", In(output)]).Succeeded();
+        }
+
+        Run([.. command, "--filter", "bootstrap", "-o", In("bootstrap.h5")]).Succeeded();
+        string told = Resume("kept.h5").Error;
+        Assert.Contains("keeps its bootstrap filter", told, StringComparison.Ordinal);
+        Assert.DoesNotContain("started again", told, StringComparison.Ordinal);
+        Assert.All(Datasets.Except(["filter/uncertainty"]), dataset =>
+            Assert.Equal(Numbers(In("bootstrap.h5"), dataset), Numbers(In("kept.h5"), dataset))
+        );
+
+        Run([.. command, "-o", In("adapted.h5")]).Succeeded();
+        Assert.Contains("started again", Resume("anew.h5", "--filter", "adapted").Error, StringComparison.Ordinal);
+        AssertSameBits("adapted.h5", "anew.h5");
     }
 
     private object[] Localize(string output, params object[] options)

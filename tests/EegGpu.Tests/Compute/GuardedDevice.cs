@@ -94,6 +94,8 @@ internal sealed class GuardedDevice(int span) : Device(new DeviceInfo("guarded",
     {
         private static VectorMemory Real => default;
 
+        public int Replica => 0;
+
         public static ulong MultiplyHigh(ulong left, ulong right) => VectorMemory.MultiplyHigh(left, right);
 
         public T Read<T>(Buffer<T> buffer, int index)

@@ -34,7 +34,15 @@ internal static class ColouredTrials
     /// <param name="trials">How many.</param>
     /// <param name="seed">Of the background.</param>
     /// <param name="moment">Of a dipole at <see cref="Place"/>, given the trial and the seconds from its event.</param>
-    public static Recording Make(int trials, int seed, Func<int, double, Point3> moment)
+    public static Recording Make(int trials, int seed, Func<int, double, Point3> moment) =>
+        WithDipoles(trials, seed, (trial, time) => [(Place, moment(trial, time))]);
+
+    /// <summary>The same with any dipoles, which may move.</summary>
+    public static Recording WithDipoles(
+        int trials,
+        int seed,
+        Func<int, double, (Point3 Place, Point3 Moment)[]> dipoles
+    )
     {
         var random = new HostRandom(seed);
         int samples = trials * Period;
@@ -45,14 +53,23 @@ internal static class ColouredTrials
                 activity[row, time] = 3e-9 * random.Normal() + Memory * (time > 0 ? activity[row, time - 1] : 0);
         }
 
-        var moments = Matrix.Build.Dense(3, samples, (axis, time) =>
-            moment(time / Period, (double)(time % Period - Lead) / Rate)[axis]
-        );
         Point3[] places =
         [
             .. Enumerable.Range(0, BackgroundDipoles).Select(_ => Cap.Head.Points[random.Next(Cap.Head.Points.Length)]),
         ];
-        var volts = Cap.Head.GainsAt(places).Times(activity) + Cap.Head.GainsAt([Place]).Times(moments);
+        var volts = Cap.Head.GainsAt(places).Times(activity);
+        Dictionary<Point3, Matrix> gains = [];
+        for (int time = 0; time < samples; time++)
+        {
+            foreach (var (place, moment) in dipoles(time / Period, (double)(time % Period - Lead) / Rate))
+            {
+                if (!gains.TryGetValue(place, out var fields))
+                    gains[place] = fields = Cap.Head.GainsAt([place]);
+                for (int axis = 0; axis < 3; axis++)
+                    Dense.AddScaled(volts.ColumnSpan(time), fields.ColumnSpan(axis), moment[axis]);
+            }
+        }
+
         var events = Enumerable
             .Range(0, trials)
             .Select(trial => new RecordingEvent((double)(trial * Period + Lead) / Rate, "go"));

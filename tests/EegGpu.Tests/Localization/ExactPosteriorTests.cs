@@ -38,23 +38,40 @@ public class ExactPosteriorTests
     );
     private static readonly Lazy<List<History>> Exact = new(EnumerateHistories);
 
+    public static TheoryData<FilterKind, string, BirthProposal, double> Variants
+    {
+        get
+        {
+            TheoryData<FilterKind, string, BirthProposal, double> variants = [];
+            foreach (var kind in Enum.GetValues<FilterKind>())
+            {
+                variants.Add(kind, "systematic", BirthProposal.Uniform, 1);
+                variants.Add(kind, "systematic", BirthProposal.Guided, 1);
+                variants.Add(kind, "stratified", BirthProposal.Guided, 0.5);
+                variants.Add(kind, "multinomial", BirthProposal.Uniform, 0);
+                variants.Add(kind, "residual", BirthProposal.Guided, 1);
+                variants.Add(kind, "partial-stratified:t1", BirthProposal.Guided, 1);
+                variants.Add(kind, "branching", BirthProposal.Guided, 1);
+                variants.Add(kind, "branching", BirthProposal.Uniform, 0.5);
+                variants.Add(kind, "rejection", BirthProposal.Uniform, 1);
+            }
+
+            variants.Add(FilterKind.Adapted, "ssp", BirthProposal.Guided, 1);
+            variants.Add(FilterKind.Adapted, "killing", BirthProposal.Guided, 1);
+            return variants;
+        }
+    }
+
     [Theory]
-    [InlineData("systematic", BirthProposal.Uniform, 1)]
-    [InlineData("systematic", BirthProposal.Guided, 1)]
-    [InlineData("stratified", BirthProposal.Guided, 0.5)]
-    [InlineData("multinomial", BirthProposal.Uniform, 0)]
-    [InlineData("residual", BirthProposal.Guided, 1)]
-    [InlineData("partial-stratified:t1", BirthProposal.Guided, 1)]
-    [InlineData("branching", BirthProposal.Guided, 1)]
-    [InlineData("branching", BirthProposal.Uniform, 0.5)]
-    [InlineData("rejection", BirthProposal.Uniform, 1)]
-    public void TheFilterMatchesTheEnumeration(string scheme, BirthProposal births, double threshold)
+    [MemberData(nameof(Variants))]
+    public void TheFilterMatchesTheEnumeration(FilterKind kind, string scheme, BirthProposal births, double threshold)
     {
         using var device = Device.Open("cpu");
         using var workspace = new Workspace(device);
         var options = new LocalizationOptions
         {
-            Particles = 3_000_003,
+            Filter = kind,
+            Particles = kind == FilterKind.Bootstrap ? 3_000_003 : 1_000_003,
             Resampling = ResamplingScheme.Parse(scheme),
             Births = births,
             EssThreshold = threshold,
@@ -68,7 +85,10 @@ public class ExactPosteriorTests
         var samples = workspace.Upload<float>((-Data).ToPaddedColumns(Stride));
         filter.Restart();
         for (int time = 0; time < Steps; time++)
-            filter.Step(time, samples.Skip(time * Stride));
+            filter.Step(
+                time,
+                new Observation(samples.Skip(time * Stride), (float)Data.ColumnEnergy(time), Precision: 1)
+            );
         var posteriors = filter.Recorder.Collect();
 
         // The tolerances below are several Monte Carlo errors at this effective size.

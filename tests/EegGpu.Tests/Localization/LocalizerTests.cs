@@ -7,16 +7,20 @@ namespace EegGpu.Tests.Localization;
 
 public class LocalizerTests
 {
-    private static readonly LocalizationOptions Quick = new() { Particles = 10_000 };
+    private static readonly LocalizationOptions Quick = new() { Particles = 10_000, SamplerParticles = 256 };
 
-    [Fact]
-    public void FourDipolesAreFoundWithTheirWaveforms()
+    [Theory]
+    [InlineData(FilterKind.Adapted, 0.003, 0.1)]
+    [InlineData(FilterKind.Bootstrap, 0.0044, 0)]
+    public void FourDipolesAreFoundWithTheirWaveforms(FilterKind kind, double filterError, double effectiveShare)
     {
         var recording = new DipoleSimulation().Run();
-        var result = Localize(recording, new LocalizationOptions());
+        var result = Localize(recording, new LocalizationOptions { Filter = kind });
         var truth = recording.Truth!;
         Assert.InRange(Score(result, recording).Ospa, 0, 0.0015);
-        Assert.InRange(new PositionScore(result.Filter!.Positions, truth.Positions).Rmse, 0, 0.0044);
+        Assert.InRange(new PositionScore(result.Filter!.Positions, truth.Positions).Rmse, 0, filterError);
+        double effective = result.Filter.EffectiveSampleSize.Take(130..280).Median();
+        Assert.InRange(effective / result.Options.Particles, effectiveShare, 1);
         Assert.Equal(result.Sources.OrderByDescending(source => source.Power), result.Sources);
         for (int i = 0; i < 4; i++)
         {
@@ -85,7 +89,9 @@ public class LocalizerTests
         var recording = white.Change(
             (channel, time, _) => Enumerable.Range(0, smoothing).Average(lag => volts[channel, (time + lag) % 400])
         );
-        Assert.Empty(Localize(recording, Quick).Sources);
+        var result = Localize(recording, Quick);
+        Assert.Empty(result.Sources);
+        Assert.Empty(result.Filter!.Positions);
     }
 
     [Theory]
@@ -137,21 +143,28 @@ public class LocalizerTests
     }
 
     [Theory]
-    [InlineData("systematic")]
-    [InlineData("residual")]
-    [InlineData("partial-stratified")]
-    public void AStepAllocatesNothing(string scheme)
+    [InlineData("systematic", FilterKind.Adapted)]
+    [InlineData("systematic", FilterKind.Bootstrap)]
+    [InlineData("residual", FilterKind.Adapted)]
+    [InlineData("partial-stratified", FilterKind.Adapted)]
+    public void AStepAllocatesNothing(string scheme, FilterKind kind)
     {
         using var device = Device.Open("cpu", threads: 2);
         using var workspace = new Workspace(device);
         var options = Quick with
         {
             Resampling = ResamplingScheme.Parse(scheme),
+            Filter = kind,
             EssThreshold = 0.5,
             GridSpacing = 0.01,
         };
         var problem = new InverseProblem(new DipoleSimulation().Run(), options, HostThreads.One);
-        var setup = new FilterSetup(workspace, problem, options);
+        var setup = new FilterSetup(
+            workspace,
+            Observations.Plain(problem),
+            new SourceGrid(problem.Head.Points),
+            options
+        );
         var filter = new DipoleFilter(workspace, setup.Model, setup.Options);
         filter.Restart();
 
@@ -162,7 +175,7 @@ public class LocalizerTests
         {
             long before = GC.GetAllocatedBytesForCurrentThread();
             for (int step = 0; step < 8; step++)
-                filter.Step(8 * round + step, setup.Samples);
+                filter.Step(8 * round + step, setup[0]);
             return GC.GetAllocatedBytesForCurrentThread() - before;
         }
     }
@@ -176,6 +189,7 @@ public class LocalizerTests
         var noise = new NoiseCovariance(recording.Labels, (Dense.Identity(64) * 2.5e-13).ToArray());
         var options = Quick with
         {
+            Filter = FilterKind.Bootstrap,
             Noise = noise,
             Selection = new Selection { Baseline = new TimeRange(0.2, 0.29) },
         };

@@ -10,7 +10,7 @@ public sealed class PosteriorTests : Scratch
     // The filter takes no part in the sources.
     private static readonly LocalizationOptions Sampler = new()
     {
-        Particles = 1,
+        Particles = 2000,
         GridSpacing = 0.007,
         Selection = Window,
     };

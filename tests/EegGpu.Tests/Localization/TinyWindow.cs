@@ -1,6 +1,5 @@
 using EegGpu.HeadModels;
 using EegGpu.Localization;
-using EegGpu.Localization.Filter;
 using EegGpu.Localization.Sampler;
 using EegGpu.Localization.Window;
 
@@ -44,12 +43,7 @@ internal sealed class TinyWindow : IDisposable
 
         Workspace = new Workspace(device);
         Window = new WhitenedWindow(problem, components, ModelError.Usual);
-        Setup = new SamplerSetup(
-            Workspace,
-            new SamplerGrid(Workspace, grid, FilterSetup.Neighbours(Workspace, grid)),
-            Window,
-            slots
-        );
+        Setup = new SamplerSetup(Workspace, new SamplerGrid(Workspace, new SourceGrid(grid)), Window, slots);
         Gains = Window.Problem.Whitener.Apply(raw) * InverseProblem.MomentUnit;
     }
 

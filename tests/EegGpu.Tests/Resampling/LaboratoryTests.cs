@@ -67,6 +67,25 @@ public class LaboratoryTests : Scratch
         Assert.Equal("far", Assert.Single(ranking.Worse));
     }
 
+    [Fact]
+    public void TheDetectableDifferenceIsFoundFourTimesInFive()
+    {
+        var random = new HostRandom(1);
+        Ranking Rank(double difference)
+        {
+            StudyRow Row(string name, double mean)
+            {
+                double[] ospa = [.. Enumerable.Range(0, 12).Select(_ => mean + random.Normal())];
+                return new(name, 10, double.NaN, new Dictionary<Metric, double[]> { [Metric.Ospa] = ospa });
+            }
+
+            return new Ranking([Row("one", 0), Row("other", difference)], Metric.Ospa);
+        }
+
+        double detectable = Enumerable.Range(0, 300).Average(_ => Rank(0).DetectableDifference);
+        Assert.InRange(Enumerable.Range(0, 1000).Average(_ => Rank(detectable).Worse.Count), 0.74, 0.85);
+    }
+
     [SkippableFact]
     public void IntervalsAndTestsMatchSciPy()
     {
@@ -83,7 +102,7 @@ public class LaboratoryTests : Scratch
             assert_allclose(np.array(args, float), expected, rtol=1e-6)
             """,
             Estimate.Of(first).Margin,
-            Estimate.PairedTest(first, second),
+            Estimate.TestOfZero(first.Zip(second, (a, b) => a - b)),
             EegGpu.Localization.Sources.KMeansClusters.RankSumTest(first, [2, 8.2, 7])
         );
     }

@@ -29,6 +29,8 @@ public sealed class SchemeTests : IDisposable
             "partial-stratified:t1",
             "branching",
             "rejection",
+            "ssp",
+            "killing",
         ];
 
     public void Dispose() => device.Dispose();
@@ -84,6 +86,8 @@ public sealed class SchemeTests : IDisposable
     [InlineData("systematic")]
     [InlineData("branching")]
     [InlineData("residual")]
+    [InlineData("ssp")]
+    [InlineData("killing")]
     public void VarianceHasItsClosedForm(string name)
     {
         double[] logs = LogNormal(500, spread: 1);
@@ -93,6 +97,8 @@ public sealed class SchemeTests : IDisposable
         {
             "multinomial" => expected.Average(share => share * (1 - share / 500)),
             "residual" => fractions.Average(fraction => fraction * (1 - fraction / fractions.Sum())),
+
+            "killing" => KillingVariance(expected),
 
             // The others round each share up or down.
             _ => fractions.Average(fraction => fraction * (1 - fraction)),
@@ -143,6 +149,8 @@ public sealed class SchemeTests : IDisposable
     [InlineData("branching")]
     [InlineData("minimum-variance")]
     [InlineData("rejection")]
+    [InlineData("ssp")]
+    [InlineData("killing")]
     public void EqualWeightsKeepEveryParticle(string name) =>
         Assert.All(new[] { 1, 3, 63, 65, 20_011 }, count =>
             Assert.Equal(
@@ -215,6 +223,91 @@ public sealed class SchemeTests : IDisposable
         var lazy = ResamplingScheme.Custom("lazy", (_, ancestors, _) => ancestors[0] = 0);
         var refusal = Assert.Throws<InputException>(() => lazy.Resample([0, 0], device));
         Assert.Contains("child 1", refusal.Message, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void SspHasTheJointLawOfTheSequentialProcess()
+    {
+        // Most weights are zero, so that carriers pass over whole tiles.
+        const int Repeats = 20_000;
+        int[] live = [0, 1, 63, 64, 200, 201];
+        double[] shares = [30.3, 0.4, 50.8, 0.25, 100.6, 19.65];
+        double[] logs =
+        [
+            .. Enumerable.Range(0, 202).Select(i => live.Contains(i) ? Math.Log(shares[live.IndexOf(i)]) : Zero),
+        ];
+        Dictionary<int, double> exact = [];
+        Meet(carrier: 0, shares[0] % 1, next: 1, roundedUp: 0, chance: 1);
+
+        using var bench = new ResamplingBench(device, ResamplingScheme.Parse("ssp"), logs);
+        var seen = Enumerable.Range(0, Repeats).CountBy(RoundedUp).ToDictionary();
+        Assert.Empty(seen.Keys.Except(exact.Keys));
+        Assert.All(exact, outcome =>
+            Assert.Equal(
+                outcome.Value * Repeats,
+                seen.GetValueOrDefault(outcome.Key),
+                5 * Math.Sqrt(outcome.Value * Repeats) + 1
+            )
+        );
+
+        int RoundedUp(int repeat)
+        {
+            bench.Run(seed: 1, repeat);
+            var ancestors = bench.Children().Ancestors;
+            return live.Select((particle, i) => (ancestors.Count(one => one == particle) - (int)shares[i]) << i).Sum();
+        }
+
+        // Every course of the process, with a bit for each particle that is rounded up.
+        void Meet(int carrier, double carried, int next, int roundedUp, double chance)
+        {
+            if (next == shares.Length)
+            {
+                int outcome = roundedUp | (carried > 0.5 ? 1 << carrier : 0);
+                exact[outcome] = exact.GetValueOrDefault(outcome) + chance;
+                return;
+            }
+
+            double own = shares[next] % 1;
+            double both = carried + own;
+            double takesOver = both < 1 ? own / both : (1 - own) / (2 - both);
+            int child = both < 1 ? 0 : 1;
+            Meet(next, both - child, next + 1, roundedUp | (child << carrier), chance * takesOver);
+            Meet(carrier, both - child, next + 1, roundedUp | (child << next), chance * (1 - takesOver));
+        }
+    }
+
+    [Fact]
+    public void AKernelOfYourOwnIsAScheme()
+    {
+        var systematic = ResamplingScheme.Kernel("systematic", new OwnSystematic());
+        Assert.InRange(WorstDeviation(systematic, count: 203, pool: 1, repeats: 3000), 0, 5);
+        AnyWeights.Sample(
+            logs =>
+            {
+                var tally = Tally(systematic, logs, repeats: 1);
+                Close.Within(OffspringTally.Expected(logs), tally.MeanOffspring, 1.001);
+            },
+            seed: "0000000000a1",
+            threads: 1
+        );
+
+        double[] uneven = LogNormal(500, spread: 1);
+        double variance = Tally(ResamplingScheme.Kernel("killing", new OwnKilling(1)), uneven, repeats: 1000).Variance;
+        Assert.InRange(variance / KillingVariance(OffspringTally.Expected(uneven)), 0.98, 1.02);
+
+        var wrong = ResamplingScheme.Kernel("wrong", new OffTheEnd());
+        var refusal = Assert.Throws<InputException>(() => wrong.Resample([0, 0], device));
+        Assert.Contains("from 0 to 1", refusal.Message, StringComparison.Ordinal);
+    }
+
+    /// <summary>Slots choose independently, so a particle's offspring is a sum of Bernoulli draws.</summary>
+    private static double KillingVariance(double[] expected)
+    {
+        double[] survivals = [.. expected.Select(share => share / expected.Max())];
+        double Chance(int slot, int particle) =>
+            (slot == particle ? survivals[slot] : 0) + (1 - survivals[slot]) * expected[particle] / expected.Length;
+        var all = Enumerable.Range(0, expected.Length);
+        return all.Average(particle => all.Select(slot => Chance(slot, particle)).Sum(chance => chance * (1 - chance)));
     }
 
     private static bool IsChain(string name) => name is "metropolis" or "megopolis";

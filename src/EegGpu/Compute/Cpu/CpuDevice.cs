@@ -11,10 +11,15 @@ internal sealed unsafe class CpuDevice(int? threads) : Device(Describe(threads))
     // Long enough to hide the cost of claiming a chunk, short enough for its data to stay in a core's own cache.
     private const int ChunkNanoseconds = 15_000;
 
+    // Enough to hide the cost of a launch, and few enough for their scratch memory to stay in a core's own cache.
+    private const int ItemsPerThread = 1024;
+
     private readonly WorkerTeam team = new(threads ?? Environment.ProcessorCount);
     private readonly HostHeap heap = new();
 
     internal override int Span => 8192;
+
+    internal override int Breadth => ItemsPerThread * (threads ?? Environment.ProcessorCount);
 
     // Avx512F, and not Vector512.IsHardwareAccelerated: dense kernels gain even where the processor slows its clock for
     // them.

@@ -7,6 +7,8 @@ namespace EegGpu.Compute.Gpu;
 /// <summary>A GPU thread's view of the device's heap.</summary>
 internal readonly struct ThreadMemory(ArrayView<byte> heap) : IMemory<ThreadFloat, ThreadInt>
 {
+    public int Replica => 0;
+
     public static ulong MultiplyHigh(ulong left, ulong right)
     {
         ulong leftLow = left & uint.MaxValue;

@@ -26,6 +26,7 @@ internal sealed class DipoleFilter
     private readonly Device device;
     private readonly DipoleModel model;
     private readonly LocalizationOptions options;
+    private readonly IProposal proposal;
     private readonly Resampler resampler;
     private readonly BirthplaceGuide? guide;
     private readonly Birthplaces birthplaces;
@@ -41,6 +42,9 @@ internal sealed class DipoleFilter
         Particles = NewPopulation();
         spare = NewPopulation();
         Weights = new ParticleWeights(workspace, slots);
+        proposal = options.IsBootstrap
+            ? new BlindProposal(device, model)
+            : new AdaptedProposal(workspace, model, slots);
         resampler = options.Resampling.Create(workspace, Weights, options.Particles);
         Recorder = new PosteriorRecorder(workspace, Weights, model.Dynamics.MostDipoles);
         int[] order = [.. Enumerable.Range(0, model.Gains.Points)];
@@ -99,12 +103,11 @@ internal sealed class DipoleFilter
         );
 
     /// <param name="step">Keys the random numbers, so it must not repeat.</param>
-    /// <param name="sample">Minus the whitened data, padded like a row of the gains.</param>
-    public void Step(int step, Buffer<float> sample)
+    /// <param name="sample">The data.</param>
+    public void Step(int step, Observation sample)
     {
         var key = new RandomKey(options.Seed, step, RandomUse.Motion);
-        var (move, weigh) = Propagation(key, sample);
-        device.Launch(Weights.Count, move, weigh);
+        proposal.Propagate(Weights.Count, Move(key, sample), sample);
         (Particles, spare) = (spare, Particles);
         Weights.Normalize();
         Recorder.Record(Particles, key);
@@ -113,12 +116,12 @@ internal sealed class DipoleFilter
             KeepParticlesIfEnoughAreEffective();
     }
 
-    /// <summary>The two kernels that make and weigh the next population.</summary>
-    public (MoveParticles Move, WeighParticles Weigh) Propagation(RandomKey key, Buffer<float> sample)
+    /// <summary>The kernel that draws the next population from this one.</summary>
+    public MoveParticles Move(RandomKey key, Observation sample)
     {
-        var births = guide?.Update(Particles, Recorder.Typical, sample, key) ?? default;
+        var births = guide?.Update(Particles, Recorder.Typical, sample.MinusValues, key) ?? default;
         var fate = HostRandom.Words(key.For(RandomUse.Fate));
-        var move = new MoveParticles(
+        return new MoveParticles(
             Parents: Particles,
             resampler.Ancestors,
             Children: spare,
@@ -131,7 +134,6 @@ internal sealed class DipoleFilter
             Carries: CarriesWeights ? 1 : 0,
             Weights.Logs
         );
-        return (move, new WeighParticles(spare, model.Gains, sample, Weights.Logs));
     }
 
     /// <summary>Undoes the resampling where it was not needed. The device decides, so the host need not wait.</summary>

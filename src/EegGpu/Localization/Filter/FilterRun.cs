@@ -24,13 +24,15 @@ internal sealed class FilterRun(Workspace workspace, FilterSetup setup, Localiza
     private const int ParticleStepsPerBatch = 16_000_000;
 
     private readonly InverseProblem problem = setup.Problem;
-    private readonly IntensityPeaks peaks = new(setup.Problem.Head.Points, setup.GainSquares);
+    private readonly IPeakFinder peaks = options.IsBootstrap
+        ? new IntensityPeaks(setup.Grid.Points, setup.GainSquares)
+        : new SetPeaks(setup.Grid, setup.GainSquares);
 
     public DipoleFilter Filter { get; } = new(workspace, setup.Model, options);
 
     public List<FilterSample> Samples { get; } = [];
 
-    private int Length => problem.Whitened.ColumnCount;
+    private int Length => setup.Data.Length;
 
     /// <summary>Runs to the end, or to the next sample after cancellation. The samples so far are then whole.</summary>
     /// <param name="afterBatch">Called whenever the host has caught up with the device.</param>
@@ -51,14 +53,13 @@ internal sealed class FilterRun(Workspace workspace, FilterSetup setup, Localiza
 
             int end = Math.Min(first + batch, NextRestart(first));
             for (int sample = first; sample < end && !cancellation.IsCancellationRequested; sample++)
-                Filter.Step(sample, Data(sample));
+                Filter.Step(sample, setup[sample]);
+            Filter.Resampler.ThrowIfFaulty();
             foreach (var posterior in Filter.Recorder.Collect())
                 Samples.Add(Summarize(posterior));
             afterBatch?.Invoke();
         }
     }
-
-    private Buffer<float> Data(int sample) => setup.Samples.Skip(sample * problem.Stride);
 
     /// <summary>The first sample after the next gap, or the end of the data.</summary>
     private int NextRestart(int sample) =>
@@ -71,7 +72,7 @@ internal sealed class FilterRun(Workspace workspace, FilterSetup setup, Localiza
         {
             // These steps take negative numbers, so that their random draws are no sample's.
             for (int step = 0; step < SettlingSteps && !cancellation.IsCancellationRequested; step++)
-                Filter.Step(~(sample * SettlingSteps + step), Data(sample));
+                Filter.Step(~(sample * SettlingSteps + step), setup[sample]);
         }
 
         _ = Filter.Recorder.Collect();
@@ -80,14 +81,9 @@ internal sealed class FilterRun(Workspace workspace, FilterSetup setup, Localiza
     /// <summary>The energy of whitened noise is a chi-square, with a degree of freedom for each component.</summary>
     private bool HoldsActivity(int sample)
     {
-        int freedom = problem.Whitened.RowCount;
-        return Energy(sample) > freedom + ActivityDeviations * Math.Sqrt(2 * freedom);
-    }
-
-    private double Energy(int sample)
-    {
-        var data = problem.Whitened.ColumnSpan(sample);
-        return Dense.Dot(data, data);
+        int freedom = problem.Whitener.Rank;
+        return setup.Data.Values.ColumnEnergy(sample) / setup.Data.NoiseVariance
+            > freedom + ActivityDeviations * Math.Sqrt(2 * freedom);
     }
 
     private FilterSample Summarize(Posterior posterior)
@@ -97,16 +93,15 @@ internal sealed class FilterRun(Workspace workspace, FilterSetup setup, Localiza
 
         // The weights leave out the Gaussian's constant.
         double logMeanWeight = posterior.LogTotalWeight - Math.Log(options.Particles);
-        double logEvidence = logMeanWeight - problem.Whitener.Rank * Math.Log(2 * Math.PI) / 2;
-        int likeliestCount = posterior.CountProbabilities.ArgMax();
-        Peak[] found = peaks.Find(posterior, likeliestCount);
+        double logEvidence = logMeanWeight + setup.Data.LogPeakDensity(Samples.Count);
+        Peak[] found = peaks.Find(posterior);
         return new FilterSample(posterior.CountProbabilities, posterior.EffectiveSize, logEvidence, found);
     }
 
     private InputException LikelihoodVanished(int sample)
     {
         double seconds = problem.Average.Times[sample];
-        double amplitude = Math.Sqrt(Energy(sample) / problem.Whitened.RowCount);
+        double amplitude = Math.Sqrt(setup.Data.Energy(sample) / problem.Whitener.Rank);
         return new InputException(
             Invariant($"Every particle's likelihood vanished at sample {sample + 1} ({seconds:0.####} s), ")
                 + Invariant($"where the data is {amplitude:G3} times the noise. ")

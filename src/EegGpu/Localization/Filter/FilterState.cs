@@ -29,12 +29,28 @@ internal sealed class FilterState(Device device, FilterSetup setup, Localization
     public byte[] Later { get; private set; } = [];
 
     /// <summary>
+    /// Names the filter. A checkpoint of the first format is the bootstrap filter's, and a stopped command that is
+    /// repeated should not lose it.
+    /// </summary>
+    public static LocalizationOptions WithFilterChosen(LocalizationOptions options, ICollection<string> warnings)
+    {
+        if (options is not { Filter: null, Checkpoint: { IsOfFirstFormat: true } earlier })
+            return options with { Filter = options.Filter ?? FilterKind.Adapted };
+
+        warnings.Add(
+            $"The checkpoint {earlier.Name} is of an earlier version, so the run keeps its bootstrap filter. "
+                + "For the adapted one, start afresh with `Overwrite` in place of `Resume`."
+        );
+        return options with { Filter = FilterKind.Bootstrap };
+    }
+
+    /// <summary>
     /// Goes on from the checkpoint, if there is one, and saves to it now and then and when cancelled.
     /// </summary>
     public void RunToEnd(IProgress<WorkProgress>? progress, CancellationToken cancellation)
     {
         var checkpoint = asked.Checkpoint;
-        checkpoint?.Load((reader, end) => Read(reader, end, checkpoint.Name));
+        checkpoint?.Load((reader, end) => Read(reader, end, checkpoint));
         sinceSave.Restart();
         run.Run(AfterBatch, cancellation);
         if (cancellation.IsCancellationRequested)
@@ -42,7 +58,7 @@ internal sealed class FilterState(Device device, FilterSetup setup, Localization
 
         void AfterBatch()
         {
-            progress?.Report(new WorkProgress("Filtering", run.Samples.Count, setup.Problem.Whitened.ColumnCount));
+            progress?.Report(new WorkProgress("Filtering", run.Samples.Count, setup.Data.Length));
             SaveIfDue(() => Later, cancellation);
         }
     }
@@ -87,14 +103,26 @@ internal sealed class FilterState(Device device, FilterSetup setup, Localization
         writer.Write(Later);
     }
 
-    private void Read(BinaryReader reader, long end, string name)
+    private void Read(BinaryReader reader, long end, Checkpoint checkpoint)
     {
-        RequireSameOptions(JsonNode.Parse(reader.ReadString())!.AsObject(), name);
-        if (reader.ReadString() != Fingerprint())
+        var saved = JsonNode.Parse(reader.ReadString())!.AsObject();
+        bool isSameInput = reader.ReadString() == Fingerprint();
+        bool isFirstFormat = checkpoint.IsOfFirstFormat;
+        if (isFirstFormat && !(asked.IsBootstrap && isSameInput))
+        {
+            string cause = asked.IsBootstrap ? "saw other data, or prepared it otherwise" : "had another filter";
+            setup.Problem.Warnings.Add(
+                $"The checkpoint {checkpoint.Name} is of an earlier version, which {cause}. The run started again."
+            );
+            return;
+        }
+
+        RequireSameOptions(saved, checkpoint.Name);
+        if (!isSameInput)
         {
             throw new InputException(
-                $"The checkpoint {name} is of other input: the recording, head, noise or kind of device differs. "
-                    + Remedy
+                $"The checkpoint {checkpoint.Name} is of other input: "
+                    + $"the recording, head, noise or kind of device differs. {Remedy}"
             );
         }
 
@@ -104,7 +132,9 @@ internal sealed class FilterState(Device device, FilterSetup setup, Localization
             double effectiveSize = reader.ReadDouble();
             double logEvidence = reader.ReadDouble();
             double[] countProbabilities = reader.ReadArray<double>(asked.MaxDipoles + 1);
-            var peaks = reader.ReadCounted<Peak>();
+            Peak[] peaks = isFirstFormat
+                ? [.. reader.ReadCounted<FirstFormatPeak>().Select(peak => peak.WithoutSpread)]
+                : reader.ReadCounted<Peak>();
             run.Samples.Add(new FilterSample(countProbabilities, effectiveSize, logEvidence, peaks));
         }
 
@@ -152,7 +182,12 @@ internal sealed class FilterState(Device device, FilterSetup setup, Localization
     /// </summary>
     private string Fingerprint()
     {
-        float[] seen = [.. setup.Problem.Whitened.ToPaddedColumns(setup.Problem.Stride), .. setup.GainSquares];
+        float[] seen = [.. setup.Data.Values.ToPaddedColumns(setup.Problem.Stride), .. setup.GainSquares];
         return Convert.ToHexString(SHA256.HashData(MemoryMarshal.AsBytes<float>(seen)));
+    }
+
+    private readonly record struct FirstFormatPeak(Point3 Position, Point3 Moment, double Mass, double Power)
+    {
+        public Peak WithoutSpread => new(Position, Moment, Mass, Power, Covariance: default);
     }
 }

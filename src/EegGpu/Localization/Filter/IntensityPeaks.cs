@@ -1,18 +1,12 @@
 using System.Runtime.CompilerServices;
+using EegGpu.Numerics;
 
 namespace EegGpu.Localization.Filter;
-
-/// <summary>A dipole that the posterior holds at one sample.</summary>
-/// <param name="Position">The mode of the intensity.</param>
-/// <param name="Moment">The mean moment there, in nA m.</param>
-/// <param name="Mass">The expected number of dipoles around it.</param>
-/// <param name="Power">The whitened energy that it gives, times the chance that it exists.</param>
-internal readonly record struct Peak(Point3 Position, Point3 Moment, double Mass, double Power);
 
 /// <summary>Finds the peaks of the dipoles' intensity (the probability hypothesis density) by mean shift.</summary>
 /// <param name="points">The grid.</param>
 /// <param name="gainSquares">Each point's mean squared whitened gain.</param>
-internal sealed class IntensityPeaks(Point3[] points, float[] gainSquares)
+internal sealed class IntensityPeaks(Point3[] points, float[] gainSquares) : IPeakFinder
 {
     // A peak holds the dipoles within this many metres, and must be expected to hold half of one.
     private const double Radius = 0.015;
@@ -25,10 +19,10 @@ internal sealed class IntensityPeaks(Point3[] points, float[] gainSquares)
     private readonly int[] cellOfPoint = new int[points.Length];
     private Cell[] cells = [];
 
-    /// <returns>The peaks, strongest first.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public Peak[] Find(Posterior posterior, int most)
+    public Peak[] Find(Posterior posterior)
     {
+        int most = posterior.CountProbabilities.ArgMax();
         var left = Gather(posterior.Draws.Span);
         var peaks = new List<Peak>();
         for (int attempt = 0; attempt < most + SpareAttempts; attempt++)
@@ -37,11 +31,24 @@ internal sealed class IntensityPeaks(Point3[] points, float[] gainSquares)
                 break;
             Cell top = Climb(left, Heaviest(left));
             if (top.Mass >= LeastMass)
-                peaks.Add(new Peak(top.Position, top.Moment / top.Mass, top.Mass, top.Power / Math.Max(1, top.Mass)));
+                peaks.Add(Describe(left, top));
             left = RemoveNear(left, top.Position);
         }
 
         return [.. peaks.OrderByDescending(peak => peak.Power)];
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static Peak Describe(ReadOnlySpan<Cell> cells, Cell top)
+    {
+        Matrix3 covariance = default;
+        foreach (ref readonly var cell in cells)
+        {
+            if (IsNear(cell.Position, top.Position))
+                covariance += Matrix3.Outer(cell.Position - top.Position) * (cell.Mass / top.Mass);
+        }
+
+        return new Peak(top.Position, top.Moment / top.Mass, top.Mass, top.Power / Math.Max(1, top.Mass), covariance);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -1,7 +1,6 @@
 using EegGpu.Compute;
 using EegGpu.Kernels.DipoleSets;
 using EegGpu.Kernels.LeadFields;
-using EegGpu.Kernels.Particles;
 using EegGpu.Numerics;
 
 namespace EegGpu.Localization.Sampler;
@@ -17,32 +16,20 @@ internal sealed class SamplerGrid
     // Keeps a point with a weak direction from scoring on rounding errors.
     private const float ScanRidge = 1e-3f;
 
-    // The distances to neighbours are measured at about this many points.
-    private const int SpacingSamples = 500;
-
     private readonly Buffer<int> neighbours;
     private readonly int neighbourCount;
     private readonly Buffer<int> mirrors;
 
-    /// <param name="workspace">Holds the tables.</param>
-    /// <param name="points">The grid.</param>
-    /// <param name="nearest">Each point's nearest others, nearest first.</param>
-    public SamplerGrid(Workspace workspace, Point3[] points, Neighbourhood nearest)
+    public SamplerGrid(Workspace workspace, SourceGrid grid)
     {
-        Points = points;
-        neighbourCount = nearest.Count;
-        int[] table = workspace.Download(nearest.Neighbours, points.Length * neighbourCount);
-        var sampled = Enumerable
-            .Range(0, points.Length)
-            .Where(i => i % Layout.Pieces(points.Length, SpacingSamples) == 0);
-        Spacing = sampled.Select(i => points[i].DistanceTo(points[table[i * neighbourCount]])).Median();
-        neighbours = workspace.Upload<int>(Mutual(table, neighbourCount));
+        Points = grid.Points;
+        Spacing = grid.Spacing;
+        neighbourCount = grid.NeighbourCount;
+        neighbours = workspace.Upload<int>(Mutual(grid.Neighbours, neighbourCount));
 
-        double midline = points.Average(point => point.X);
-        var index = new PointIndex(points);
-        mirrors = workspace.Upload<int>([
-            .. points.Select(point => index.Nearest(point with { X = 2 * midline - point.X })),
-        ]);
+        double midline = Points.Average(point => point.X);
+        int Mirror(Point3 point) => grid.Index.Nearest(point with { X = 2 * midline - point.X });
+        mirrors = workspace.Upload<int>([.. Points.Select(Mirror)]);
     }
 
     public Point3[] Points { get; }

@@ -19,10 +19,6 @@ internal sealed class WindowPosterior(
     SamplerWatch watch
 )
 {
-    // The pilot only has to find a good fit. It has a seed of its own, so that every seed samples the same posterior.
-    private const int MostPilotParticles = 48;
-    private const int PilotSeed = 0;
-
     // Populations that disagree are joined by two more, this many times as large.
     private const int Enlargement = 3;
 
@@ -31,54 +27,19 @@ internal sealed class WindowPosterior(
 
     private readonly int slots = DipoleFit.MostDipoles(problem.Whitener.Rank, options.MaxDipoles);
 
-    private int Population => Math.Max(1, options.SamplerParticles!.Value / 2);
-
-    public Solution Solve()
+    public Solution Solve(WindowModel model)
     {
-        var components = WindowComponents.Of(problem);
-        double gridError = ModelError.OfGrid(grid.Spacing);
-        var (modelError, exact) = RunPilot(new WhitenedWindow(problem, components, gridError));
-        var window = new WhitenedWindow(problem, components, Math.Max(modelError, gridError));
-        var (estimate, particles) = exact is null ? Sample(window) : (exact, Math.Min(Population, MostPilotParticles));
-        return Describe(window, estimate, modelError) with
+        var window = model.ForSources();
+        var (estimate, particles) = model.Exact is { } exact ? (exact, model.PilotParticles) : Sample(window);
+        return Describe(window, estimate, model.InferredError) with
         {
             Posterior = new SourcePosterior
             {
                 CountProbabilities = [.. estimate.CountProbabilities, .. new double[options.MaxDipoles - slots]],
-                ModelError = modelError,
+                ModelError = model.InferredError,
                 Particles = particles,
             },
         };
-    }
-
-    /// <summary>
-    /// Learns the model's error from a small population. If that is under the grid's, it has the answer too.
-    /// </summary>
-    private (double ModelError, PosteriorEstimate? Exact) RunPilot(WhitenedWindow window)
-    {
-        if (window.ClearCount == 0)
-            return (ModelError.Usual, null);
-
-        using var workspace = new Workspace(device);
-        var setup = new SamplerSetup(workspace, grid, window, slots);
-        var steady = new LocalizationOptions { Seed = PilotSeed };
-        var pilot = new PopulationRuns(device, setup, window, steady, SamplerWatch.None);
-        var draws = pilot.Next(Math.Min(Population, MostPilotParticles));
-        Point3[] found = new PosteriorSummary(draws, grid.Points, slots).Estimate().Positions;
-
-        // Each clear time course takes one dipole, and a synchronous pair one more. Any others would hide the error.
-        var fit = new DipoleFit(window.Problem, window.ClearPatterns(window.ModelError), found);
-        while (fit.Positions.Length > window.ClearCount + 1)
-            fit = fit.WithoutWeakest();
-        Point3[] best = fit.Optimize().Positions;
-
-        double modelError = ModelError.Infer(window, best);
-        if (!ModelError.CanShow(window, window.ModelError))
-            return (modelError, null);
-
-        var offGrid = new OffGridPosterior(device, setup, window, best);
-        bool isExact = offGrid.Error < Math.Min(window.ModelError, ModelError.LeastOfRealHead);
-        return isExact ? (offGrid.Error, offGrid.Estimate()) : (modelError, null);
     }
 
     /// <summary>Runs two populations, and two larger ones beside them if they disagree.</summary>
@@ -100,9 +61,9 @@ internal sealed class WindowPosterior(
             return (both, new Agreement(Summarize(first), Summarize(second), both, particles));
         }
 
-        var (estimate, agreement) = Add(Population);
+        var (estimate, agreement) = Add(options.SamplerPopulation);
         if (!agreement.IsSteady)
-            (estimate, agreement) = Add(Enlargement * Population);
+            (estimate, agreement) = Add(Enlargement * options.SamplerPopulation);
         if (agreement.Contradict)
             problem.Doubt(PosteriorDoubts.OfPopulations(particles));
         return (Refine(window, estimate), particles);

@@ -9,10 +9,6 @@ namespace EegGpu.Localization.Window;
 /// </summary>
 internal static class BaselineNoise
 {
-    // A long baseline is taken in pieces, of which these are enough.
-    private const int LongestPiece = 512;
-    private const int MostSamples = 8192;
-
     // A cosine with less than this share of the slow ones' power has been filtered out, and says nothing about space.
     private const double LeastPowerShare = 0.05;
 
@@ -31,7 +27,8 @@ internal static class BaselineNoise
     /// <summary>Null if there is no usable baseline.</summary>
     public static WindowComponents? Estimate(InverseProblem problem, CosineWindow window)
     {
-        Matrix[] pieces = TransformedPieces(problem);
+        var transformed = NoiseSpectrum.Transform(IndependentBaselines(problem));
+        Matrix[] pieces = [.. transformed.Select(problem.Whitener.Basis.TransposeTimes)];
         if (pieces.Length == 0 || !(pieces.Sum(Dense.Energy) > 0))
             return null;
 
@@ -39,20 +36,22 @@ internal static class BaselineNoise
         var given = problem.Whitener.GivenCovariance;
         var background = given is null ? new Background(problem) : null;
         var plain = given ?? background!.WithLikeSensors(Dense.JoinColumns(problem.Whitener.Rank, pieces));
-        double[] spectrum = Spectrum([.. pieces.Select(Dense.Whitening(plain).TransposeTimes)]);
+        var spectrum = NoiseSpectrum.Of([.. pieces.Select(Dense.Whitening(plain).TransposeTimes)]);
 
         // A given covariance sets the level, unless the baseline is louder.
-        double level = given is null ? 1 : Math.Min(1, spectrum.Average());
-        spectrum = [.. spectrum.Select(power => power / level)];
+        spectrum = spectrum.Over(given is null ? 1 : Math.Min(1, spectrum.Powers.Average()));
         var (spatial, origin) = given is null
-            ? SpatialCovariance(problem, background!, IndependentSamples(pieces, spectrum))
+            ? SpatialCovariance(problem, background!, IndependentSamples(pieces, spectrum.Powers))
             : (given, "given covariance in space, and the baseline in time");
 
         int averaged = problem.Average.Baselines.Sum(baseline => baseline.ColumnCount) / problem.Average.TrialCount;
-        var temporal = TemporalCovariance(window, spectrum, Math.Max(averaged, spectrum.Length));
+        var temporal = TemporalCovariance(window, spectrum, Math.Max(averaged, spectrum.Powers.Length));
         var values = window.Average.Times(CosineWindow.Decorrelator(temporal));
         int kept = window.Worthwhile(Dense.Whitening(spatial).TransposeTimes(values));
-        return new WindowComponents(values.ColumnRange(0, kept), spatial, CosineWindow.Spectra(kept), origin);
+        return new WindowComponents(values.ColumnRange(0, kept), spatial, CosineWindow.Spectra(kept), origin)
+        {
+            NoiseSpectrum = spectrum,
+        };
     }
 
     /// <summary>Each is scaled to the noise of the average, which copies of one trial do not lower.</summary>
@@ -69,50 +68,11 @@ internal static class BaselineNoise
     }
 
     /// <summary>
-    /// Pieces of one length, each as [direction, cosine] without the constant cosine, which is its mean.
-    /// </summary>
-    private static Matrix[] TransformedPieces(InverseProblem problem)
-    {
-        var baselines = IndependentBaselines(problem);
-        int length = Math.Min(LongestPiece, baselines.Select(baseline => baseline.ColumnCount).DefaultIfEmpty().Max());
-        if (length < NoiseEstimate.LeastBaselineSamples)
-            return [];
-
-        var cosines = Cosines.Of(length, Enumerable.Range(1, length - 1));
-        var pieces =
-            from baseline in baselines
-            from piece in Enumerable.Range(0, baseline.ColumnCount / length)
-            select baseline.ColumnRange(piece * length, length);
-        return
-        [
-            .. pieces
-                .Take(MostSamples / length)
-                .Select(piece => problem.Whitener.Basis.TransposeTimes(piece.Times(cosines))),
-        ];
-    }
-
-    /// <summary>
-    /// The power at each cosine from the constant on, smoothed over three. The constant takes the next one's.
-    /// </summary>
-    private static double[] Spectrum(Matrix[] pieces)
-    {
-        int count = pieces[0].ColumnCount;
-        double Power(int k) => pieces.Average(piece => piece.ColumnEnergy(k)) / pieces[0].RowCount;
-        double[] raw = [.. Enumerable.Range(0, count).Select(Power)];
-        double At(int k) => raw[Math.Clamp(k, 0, count - 1)];
-        double[] smoothed = [.. Enumerable.Range(0, count).Select(k => (At(k - 1) + 2 * At(k) + At(k + 1)) / 4)];
-
-        // EEG grows toward the frequencies that a short baseline cannot show, so the trend goes on for one more step.
-        double slowest = smoothed[0] * Math.Max(1, smoothed[0] / smoothed[Math.Min(2, count - 1)]);
-        return [slowest, .. smoothed];
-    }
-
-    /// <summary>
     /// [cosine, cosine] of the window, for stationary noise with that spectrum, less a baseline's mean.
     /// </summary>
-    private static Matrix TemporalCovariance(CosineWindow window, double[] spectrum, int baselineSamples)
+    private static Matrix TemporalCovariance(CosineWindow window, NoiseSpectrum spectrum, int baselineSamples)
     {
-        double[] lagged = Autocovariance(spectrum);
+        double[] lagged = spectrum.Autocovariance();
         int reach = lagged.Length - 1;
         double[] symmetric = [.. lagged.Skip(1).Reverse(), .. lagged];
         var smeared = Dense.Zeros(window.Samples, window.Count);
@@ -129,30 +89,9 @@ internal static class BaselineNoise
 
         // The error of the baseline's mean is in every sample, and so only in the constant cosine.
         var covariance = window.Basis.TransposeTimes(smeared);
-        covariance[0, 0] += spectrum[0] * window.Samples / baselineSamples;
+        covariance[0, 0] += spectrum.Powers[0] * window.Samples / baselineSamples;
         return covariance;
     }
-
-    /// <summary>
-    /// Of the spectrum joined by straight lines. Its tail is tapered off, which keeps a covariance positive.
-    /// </summary>
-    private static double[] Autocovariance(double[] spectrum)
-    {
-        int count = spectrum.Length;
-        var lagged = new double[2 * count];
-        for (int lag = 0; lag < lagged.Length; lag++)
-        {
-            double sum = spectrum[0] / 2 + spectrum[^1] * double.CosPi(lag) / 2;
-            for (int k = 1; k < count; k++)
-                sum += spectrum[k] * double.CosPi((double)k * lag / count);
-            lagged[lag] = sum / count * Parzen((double)lag / lagged.Length);
-        }
-
-        return lagged;
-    }
-
-    private static double Parzen(double share) =>
-        share < 0.5 ? 1 - 6 * share * share * (1 - share) : 2 * Math.Pow(1 - share, 3);
 
     /// <summary>The cosines that no filter has emptied, scaled to one variance.</summary>
     private static Matrix IndependentSamples(Matrix[] pieces, double[] spectrum)

@@ -34,6 +34,11 @@ internal static class PrincipalComponents
             colouring.Times(colouring),
             [even, asSeen],
             whitener.Origin
-        );
+        )
+        {
+            NoiseSpectrum = NoiseSpectrum.Of([
+                .. NoiseSpectrum.Transform(problem.Average.Baselines).Select(whitener.Apply),
+            ]),
+        };
     }
 }

@@ -17,6 +17,9 @@ internal static class TrialNoise
     // More no longer improve the covariances.
     private const int MostTrials = 240;
 
+    // A spectrum pools all channels, so it needs fewer still.
+    private const int WaveformTrials = 20;
+
     // Trials that differ by less than this share of the average's energy are copies, to rounding.
     private const double LeastDifference = 1e-10;
 
@@ -35,7 +38,7 @@ internal static class TrialNoise
         if (count < LeastTrials || (count - 1L) * problem.Whitener.Rank < WaveformsPerCosine * window.Count)
             return null;
 
-        var (deviations, halves) = Read(problem.Trials, window);
+        var (deviations, halves, waveforms) = Read(problem.Trials, window);
         if (!(deviations.Sum(Dense.Energy) > LeastDifference * window.Average.Energy()))
             return null;
 
@@ -56,27 +59,38 @@ internal static class TrialNoise
             caution = Caution(samples, spatial);
         }
 
-        inTime = Decorrelator(deviations, Dense.Whitening(spatial)).ColumnRange(0, kept) * caution;
+        inSpace = Dense.Whitening(spatial);
+        var whitening = problem.Whitener.Basis.Times(inSpace) / caution;
+        var spectrum = NoiseSpectrum.Of([.. NoiseSpectrum.Transform(waveforms).Select(whitening.TransposeTimes)]);
+        inTime = Decorrelator(deviations, inSpace).ColumnRange(0, kept) * caution;
         var excess = new BandExcess([.. deviations.Select(one => one.Times(inTime))], spatial);
         Matrix ComponentsOf(Matrix cosines) => excess.Damp(cosines.Times(inTime));
         return new WindowComponents(ComponentsOf(window.Average), spatial, CosineWindow.Spectra(kept), origin)
         {
             Halves = [.. halves.Select(ComponentsOf)],
+            NoiseSpectrum = spectrum,
         };
     }
 
-    /// <summary>Trials less their mean, scaled to the noise of the average; and the means of the two halves.</summary>
-    private static (Matrix[] Deviations, Matrix[] Halves) Read(Trials trials, CosineWindow window)
+    /// <summary>
+    /// Trials less their mean, scaled to the noise of the average; the means of the two halves; and a few such
+    /// deviations as they were recorded, in [channel, time].
+    /// </summary>
+    private static (Matrix[] Deviations, Matrix[] Halves, Matrix[] Waveforms) Read(Trials trials, CosineWindow window)
     {
         int count = trials.Kept.Count;
         int every = Layout.Pieces(count, MostTrials);
+        int everyWaveform = Layout.Pieces(count, WaveformTrials);
         List<Matrix> sampled = [];
+        List<Matrix> waveforms = [];
 
         Matrix ReadAndSample(int trial)
         {
             var volts = trials.ReadLessBaseline(trial, trials.Windows[trial]);
             if (trial % every == 0)
                 sampled.Add(window.Transform(volts));
+            if (trial % everyWaveform == 0)
+                waveforms.Add(volts);
             return volts;
         }
 
@@ -87,9 +101,14 @@ internal static class TrialNoise
 
         // The average may have lost an offset that the trials still have.
         var offset = (halves[0] * earlier + halves[1] * (count - earlier)) / count - window.Average;
-        var mean = Trials.Mean(sampled, sampled.Count);
-        double scale = Math.Sqrt(sampled.Count / (sampled.Count - 1.0) / count);
-        return ([.. sampled.Select(one => (one - mean) * scale)], [.. halves.Select(half => half - offset)]);
+        return (Deviations(sampled, count), [.. halves.Select(half => half - offset)], Deviations(waveforms, count));
+    }
+
+    private static Matrix[] Deviations(List<Matrix> some, int averaged)
+    {
+        var mean = Trials.Mean(some, some.Count);
+        double scale = Math.Sqrt(some.Count / (some.Count - 1.0) / averaged);
+        return [.. some.Select(one => (one - mean) * scale)];
     }
 
     /// <summary>

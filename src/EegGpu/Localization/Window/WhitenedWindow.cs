@@ -28,6 +28,7 @@ internal sealed class WhitenedWindow
     {
         ModelError = modelError;
         Spectra = components.Spectra;
+        NoiseSpectrum = components.NoiseSpectrum;
         double roughVariance = RoughShare * modelError * SignalPower(components);
         var whitening = Dense.Whitening(components.Covariance + Dense.Identity(problem.Whitener.Rank) * roughVariance);
         Problem = problem.With(problem.Whitener.Rescaled(whitening, components.Origin));
@@ -43,6 +44,9 @@ internal sealed class WhitenedWindow
 
     /// <inheritdoc cref="WindowComponents.Spectra"/>
     public double[][] Spectra { get; }
+
+    /// <inheritdoc cref="WindowComponents.NoiseSpectrum"/>
+    public NoiseSpectrum NoiseSpectrum { get; }
 
     /// <summary>With the whitener of this noise.</summary>
     public InverseProblem Problem { get; }
@@ -78,6 +82,9 @@ internal sealed class WhitenedWindow
             Damping(i, modelError) * Math.Sqrt(Math.Min(1, Spikes[i].PatternEnergy / Spikes[i].Energy));
         return Principal.ColumnRange(0, Math.Max(1, ClearCount)).ScaleColumns(Scale);
     }
+
+    /// <summary>What the model's error adds to the noise in each direction, beside a signal of this energy.</summary>
+    public double ErrorVariance(double signalEnergy) => signalEnergy * ModelError / ErrorDirections;
 
     private static (Spike[] Spikes, Matrix Courses) Decompose(Matrix whitened)
     {

@@ -18,6 +18,9 @@ internal sealed record WindowComponents(Matrix Values, Matrix Covariance, double
     /// </summary>
     public Matrix[] Halves { get; init; } = [];
 
+    /// <summary>Of the noise of the samples themselves, once that covariance has whitened them.</summary>
+    public NoiseSpectrum NoiseSpectrum { get; init; } = NoiseSpectrum.White;
+
     /// <summary>
     /// Takes the noise from the single trials if it can, else from the baseline, else as the whitener has it.
     /// </summary>

@@ -49,13 +49,16 @@ internal sealed class ChainResampler(
     }
 }
 
-/// <summary>Rejection resampling (Murray, Lee and Jacob 2016), with a bound on the tries.</summary>
-internal sealed class RejectionResampler(Workspace workspace, ParticleWeights weights, int population)
+/// <summary>
+/// Rejection resampling (Murray, Lee and Jacob 2016), with a bound on the tries. With one try it is killing: a particle
+/// stays with the chance of its weight over the largest, and else is replaced by a multinomial draw.
+/// </summary>
+internal sealed class RejectionResampler(Workspace workspace, ParticleWeights weights, int population, int tries)
     : Resampler(workspace, weights, population)
 {
     public override void Run(RandomKey key)
     {
-        Device.Launch(Weights.Count, new TryRejection(Weights.Integers.Values, Weights.Count, key, Ancestors));
+        Device.Launch(Weights.Count, new TryRejection(Weights.Integers.Values, Weights.Count, tries, key, Ancestors));
         Device.Launch(Layout.PadToLanes(Weights.Count), new FinishRejection(Weights.Integers, Ancestors));
     }
 }

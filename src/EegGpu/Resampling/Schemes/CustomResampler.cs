@@ -16,7 +16,9 @@ internal sealed class CustomResampler(
     private readonly int[] integers = new int[weights.Count];
     private readonly double[] shares = new double[weights.Count];
 
-    public override void Run(RandomKey key)
+    public override void Run(RandomKey key) => Device.ForEachReplica(replica => Choose(key.In(replica)));
+
+    private void Choose(RandomKey key)
     {
         Device.Download<int>(Weights.Integers.Values, integers);
         double total = integers.Sum(weight => (long)weight);

@@ -37,6 +37,14 @@ public sealed class Metric
 
     internal static Metric EffectiveSize { get; } = new("ess", "1");
 
+    internal static Metric EvidenceBias { get; } = new("evidence_bias", "1");
+
+    internal static Metric EvidenceVariance { get; } = new("evidence_variance", "1");
+
+    internal static Metric MeanBias { get; } = new("mean_bias", "1");
+
+    internal static Metric MeanVariance { get; } = new("mean_variance", "1");
+
     internal static Metric Time { get; } = new("time", "s");
 
     /// <summary>In the order of a table's columns.</summary>
@@ -48,6 +56,10 @@ public sealed class Metric
         RelativeAccuracy,
         LogEvidence,
         EffectiveSize,
+        EvidenceBias,
+        EvidenceVariance,
+        MeanBias,
+        MeanVariance,
         TimePerParticle,
         SquaredBias,
         Variance,

@@ -7,6 +7,9 @@ public sealed class Ranking
 {
     private const double Significance = 0.05;
 
+    // The chance with which the detectable difference would be found.
+    private const double Power = 0.8;
+
     private readonly Metric criterion;
 
     /// <summary>
@@ -18,21 +21,35 @@ public sealed class Ranking
         this.criterion = criterion;
         int sign = criterion == Metric.LogEvidence ? -1 : 1;
         var best = rows.MinBy(row => sign * row.Mean(criterion))!;
-        double PValue(StudyRow row) => Estimate.PairedTest(row.Repeats(criterion), best.Repeats(criterion));
+        double[] Excess(StudyRow row) => [.. row.Repeats(criterion).Zip(best.Repeats(criterion), (a, b) => a - b)];
 
-        StudyRow[] others = [.. rows.Where(row => row != best).OrderBy(PValue)];
+        StudyRow[] others = [.. rows.Where(row => row != best).OrderBy(row => Estimate.TestOfZero(Excess(row)))];
         int pairs = rows.Count * (rows.Count - 1) / 2;
-        int worse = others.TakeWhile((row, rank) => PValue(row) < Significance / (pairs - rank)).Count();
+        Dictionary<string, double> corrected = [];
+        double soFar = 0;
+        foreach (var (rank, row) in others.Index())
+        {
+            soFar = Math.Clamp(Estimate.TestOfZero(Excess(row)) * (pairs - rank), soFar, 1);
+            corrected[row.Scheme] = soFar;
+        }
+
         Particles = best.Particles;
         Best = best.Scheme;
-        Worse = [.. others.Take(worse).Select(row => row.Scheme)];
-        Indistinguishable = [.. others.Skip(worse).Select(row => row.Scheme)];
+        PValues = corrected.AsReadOnly();
+        Worse = [.. others.Select(row => row.Scheme).Where(scheme => corrected[scheme] < Significance)];
+        Indistinguishable = [.. others.Select(row => row.Scheme).Except(Worse)];
+        DetectableDifference = others
+            .Select(row => Estimate.Detectable(Excess(row), Significance / pairs, Power))
+            .Median();
     }
 
     /// <summary>The size of the population.</summary>
     public int Particles { get; }
 
-    /// <summary>The scheme with the least OSPA where the truth is known, and else with the most evidence.</summary>
+    /// <summary>
+    /// On dipoles, the scheme with the least OSPA where the truth is known, and else with the most evidence. On the
+    /// exact model, that with the least variance of the log-evidence among those that show no bias.
+    /// </summary>
     public string Best { get; }
 
     /// <summary>The schemes that the repeats cannot tell from it.</summary>
@@ -41,19 +58,57 @@ public sealed class Ranking
     /// <summary>The schemes that are significantly worse.</summary>
     public IReadOnlyList<string> Worse { get; }
 
-    /// <summary>The same in a sentence or two.</summary>
-    internal string Verdict
+    /// <summary>Of each other scheme against the best, corrected for the number of pairs.</summary>
+    public IReadOnlyDictionary<string, double> PValues { get; }
+
+    /// <summary>
+    /// The difference from the best that these repeats would show four times in five, for the median rival, in the
+    /// score's own unit. It is NaN with one repeat.
+    /// </summary>
+    public double DetectableDifference { get; }
+
+    /// <summary>The same in a few sentences.</summary>
+    internal string Verdict => $"{Winner} {Rivals}{Sensitivity}";
+
+    private string Winner
     {
         get
         {
-            string score = criterion == Metric.Ospa ? "OSPA" : "evidence";
-            string best = Invariant($"At {Particles:N0} particles {Best} has the best {score}.");
-            if (Worse.Count == 0)
-                return $"{best} No other scheme can be told apart from it.";
-            if (Indistinguishable.Count == 0)
-                return $"{best} Every other scheme is worse.";
-            string rest = $"The other {Indistinguishable.Count} cannot be told apart from it.";
-            return $"{best} Worse: {string.Join(", ", Worse)}. {rest}";
+            string merit =
+                criterion == Metric.Ospa ? "the best OSPA"
+                : criterion == Metric.LogEvidence ? "the best evidence"
+                : "the steadiest evidence";
+            return Invariant($"At {Particles:N0} particles {Best} has {merit}.");
         }
     }
+
+    private string Rivals
+    {
+        get
+        {
+            if (Worse.Count == 0)
+                return "No other scheme can be told apart from it.";
+            string worse =
+                $"Worse: {string.Join(", ", Worse.Select(scheme => $"{scheme} ({Show(PValues[scheme])})"))}.";
+            return Indistinguishable.Count == 0
+                ? worse
+                : $"{worse} Not told apart from it: {string.Join(", ", Indistinguishable)}.";
+        }
+    }
+
+    private string Sensitivity
+    {
+        get
+        {
+            if (!double.IsFinite(DetectableDifference))
+                return " One repeat can show no difference.";
+            string size =
+                criterion == Metric.Ospa
+                    ? Invariant($"{DetectableDifference * 1e3:0.0#} mm")
+                    : Invariant($"{DetectableDifference:0.0###}");
+            return $" These repeats could have shown a difference of about {size}.";
+        }
+    }
+
+    private static string Show(double pValue) => pValue < 0.001 ? "p < 0.001" : Invariant($"p = {pValue:0.000}");
 }

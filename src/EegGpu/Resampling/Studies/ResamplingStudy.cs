@@ -10,6 +10,9 @@ public enum StudyMode
 
     /// <summary>Inside the dipole filter.</summary>
     Filter,
+
+    /// <summary>Inside the filter of a linear Gaussian model, whose exact answer is known.</summary>
+    Exact,
 }
 
 /// <summary>A comparison of resampling schemes.</summary>
@@ -21,8 +24,10 @@ public sealed class ResamplingStudy : Result
         Mode = mode;
         Rows = [.. rows];
         Metrics = [.. rows[0].Metrics];
+        var biases = mode == StudyMode.Exact ? new BiasTest(rows) : null;
+        Biased = [.. biases?.Biased ?? []];
         Rankings = [.. Rank()];
-        Verdicts = [.. Rankings.Select(ranking => ranking.Verdict)];
+        Verdicts = [.. biases is null ? [] : new[] { biases.Verdict }, .. Rankings.Select(ranking => ranking.Verdict)];
     }
 
     /// <summary>Where they were compared.</summary>
@@ -34,18 +39,23 @@ public sealed class ResamplingStudy : Result
     /// <summary>The measurements.</summary>
     public IReadOnlyList<StudyRow> Rows { get; }
 
-    /// <summary>One for each size at which several schemes ran in the filter.</summary>
+    /// <summary>The schemes that the exact model shows to be biased. The rankings leave them out.</summary>
+    public IReadOnlyList<string> Biased { get; }
+
+    /// <summary>One for each size at which several schemes ran in a filter.</summary>
     public IReadOnlyList<Ranking> Rankings { get; }
 
-    /// <summary>The rankings, for people to read.</summary>
+    /// <summary>The findings, for people to read.</summary>
     public IReadOnlyList<string> Verdicts { get; internal init; }
 
     private IEnumerable<Ranking> Rank()
     {
-        var criterion = Metrics.FirstOrDefault(metric => metric == Metric.Ospa || metric == Metric.LogEvidence);
+        var criterion = Metrics.Intersect([Metric.Ospa, Metric.LogEvidence, Metric.EvidenceVariance]).FirstOrDefault();
         if (criterion is null)
             return [];
-        var contests = Rows.GroupBy(row => row.Particles).Where(rivals => rivals.Count() > 1);
+        var contests = Rows.Where(row => !Biased.Contains(row.Scheme))
+            .GroupBy(row => row.Particles)
+            .Where(rivals => rivals.Count() > 1);
         return contests.Select(rivals => new Ranking([.. rivals], criterion));
     }
 }

@@ -1,4 +1,4 @@
-namespace EegGpu.Kernels.Surfaces;
+namespace EegGpu.Kernels;
 
 /// <summary>A vector in space for each lane.</summary>
 [method: MethodImpl(AggressiveInlining)]

@@ -1,4 +1,4 @@
-namespace EegGpu.Kernels.Autoregression;
+namespace EegGpu.Kernels;
 
 /// <summary>
 /// One array for each of many independent problems, with a problem a lane. Sixteen problems are interleaved element by
