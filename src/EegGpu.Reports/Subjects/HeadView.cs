@@ -6,7 +6,7 @@ namespace EegGpu.Reports.Subjects;
 /// <param name="Up">The axis that runs up.</param>
 internal sealed record HeadView(string From, int Across, int Up)
 {
-    private static readonly string[] Directions = ["left to right", "back to front", "down to up"];
+    public static IReadOnlyList<string> Directions { get; } = ["left to right", "back to front", "down to up"];
 
     public static HeadView Above { get; } = new("above", Across: 0, Up: 1);
 

@@ -25,8 +25,9 @@ internal static class SourceFigures
         if (result.Filter is not { } filter)
             return;
 
+        TrackFigures.Add(filter, result.Times, section);
         const string CountCaption = "The filter's probability of each number of dipoles.";
-        const string SizeCaption = "The effective sample size. Where it nears 1, use more particles.";
+        const string SizeCaption = "The effective sample size. Where it stays near 1, the filter has collapsed.";
         section.Figures.Add(
             new Figure("count", CountCaption, plot => DrawCounts(plot, filter, result.Times), Height: StripHeight)
         );
