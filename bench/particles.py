@@ -1,7 +1,7 @@
-"""The filter and the resamplers against Numba, and the filter's time and memory as its population grows.
+"""The filter and the resamplers against Numba, and each filter's time and memory as its population grows.
 
-The filter: both sides take the same samples of a four-dipole case through the same number of particles. EegGpu's time
-is the whole process, with its lead field, guided births, clustering and refinement. The peer's is its steps alone.
+The bootstrap filter: both sides take the same samples of a four-dipole case through the same number of particles.
+EegGpu's time is the whole process, with its lead field, guided births and sampler. The peer's is its steps alone.
 
 Resampling: both timings run from float32 log-weights to ancestors, so both include the maximum, the exponentials and
 the normalization. Neither includes compiling or allocating, and each is the mean of its repeats. The weights are
@@ -42,9 +42,9 @@ SHARE_ROUNDING = 0.01
 MOST_VARIANCE_DIFFERENCE = 0.15
 
 
-def localize(bench: Bench, recording: Path, particles: int) -> Run:
-    window = ("--from", 0, "--to", (STEPS - 1) / SAMPLE_RATE)
-    return bench.eeggpu("localize", recording, "--particles", particles, *window, "-o", bench.folder / "sources.h5")
+def localize(bench: Bench, recording: Path, kind: str, particles: int) -> Run:
+    options = ("--filter", kind, "--particles", particles, "--from", 0, "--to", (STEPS - 1) / SAMPLE_RATE)
+    return bench.eeggpu("localize", recording, *options, "-o", bench.folder / "sources.h5")
 
 
 def check_filter(case: Case, estimates: list[np.ndarray]) -> list[Error]:
@@ -64,18 +64,19 @@ def race_filter(bench: Bench, case: Case, recording: Path) -> None:
     team = Team(bench.threads)
     numba_filter.run(model, samples[:2], particles, team)  # compiles it
     bench.compare(
-        f"filter, {particles:,} particles by {STEPS} samples",
-        ours=lambda: localize(bench, recording, particles).seconds,
+        f"bootstrap filter, {particles:,} particles by {STEPS} samples",
+        ours=lambda: localize(bench, recording, "bootstrap", particles).seconds,
         peers={"parallel": lambda: timed(lambda: numba_filter.run(model, samples, particles, team))},
         check=partial(check_filter, case),
     )
 
 
 def measure_growth(bench: Bench, recording: Path) -> None:
-    for particles in bench.size(full=[250_000, 1_000_000, 4_000_000, 10_000_000], quick=[40_000]):
-        run = localize(bench, recording, particles)
-        step = NANOSECONDS * run.seconds / (particles * STEPS)
-        print(f"{particles:,} particles: {run.seconds:.1f} s, {step:.1f} ns a particle a step, {run.megabytes:.0f} MB")
+    for kind in ("bootstrap", "adapted"):
+        for particles in bench.size(full=[1_000_000, 10_000_000], quick=[40_000]):
+            run = localize(bench, recording, kind, particles)
+            step = NANOSECONDS * run.seconds / (particles * STEPS)
+            print(f"{kind}, {particles:,} particles: {step:.1f} ns a particle a step, {run.megabytes:.0f} MB")
 
 
 def repeats_for(bench: Bench, particles: int) -> int:

@@ -34,6 +34,7 @@ class Tally:
     """The scores of many cases, in metres, and the seconds that they took."""
 
     scores: list[dipole_cases.Score] = field(default_factory=list)
+    filter_scores: list[tuple[bool, dipole_cases.Score]] = field(default_factory=list)
     alarms: list[bool] = field(default_factory=list)
     inside: list[bool] = field(default_factory=list)
     stated: list[float] = field(default_factory=list)
@@ -42,6 +43,7 @@ class Tally:
     def add(self, result: Path, truth: np.ndarray, seconds: float) -> None:
         self.seconds += seconds
         found = read(result, "sources/positions")
+        self.filter_scores.append((len(truth) > 0, dipole_cases.score(read(result, "filter/positions"), truth)))
         if len(truth) == 0:
             self.alarms.append(len(found) > 0)
             return
@@ -52,10 +54,13 @@ class Tally:
     def __str__(self) -> str:
         ospa = MILLIMETRES * np.mean([score.ospa for score in self.scores])
         right = sum(score.has_right_count for score in self.scores)
+        filter_ospa = MILLIMETRES * np.mean([score.ospa for has_sources, score in self.filter_scores if has_sources])
+        filter_alarms = sum(not score.has_right_count for has_sources, score in self.filter_scores if not has_sources)
         return (
             f"OSPA {ospa:.1f} mm; right count {right} of {len(self.scores)}; "
             f"false alarms {sum(self.alarms)} of {len(self.alarms)}; 95% regions hold {np.mean(self.inside):.0%} "
-            f"at a median stated error of {MILLIMETRES * np.median(self.stated):.1f} mm; {self.seconds:.1f} s"
+            f"at a median stated error of {MILLIMETRES * np.median(self.stated):.1f} mm; {self.seconds:.1f} s; "
+            f"the filter alone: OSPA {filter_ospa:.1f} mm, false alarms {filter_alarms}"
         )
 
 

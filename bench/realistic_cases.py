@@ -131,14 +131,24 @@ def draw_waveform(random: np.random.Generator, times: np.ndarray) -> np.ndarray:
     return peak - random.uniform(*REBOUNDS) * rebound
 
 
-def simulate(random: np.random.Generator, head: Head, family: Family, background: Background) -> Case:
+def draw_trials(random: np.random.Generator, background: Background) -> tuple[np.ndarray, np.ndarray]:
+    """A stretch of the background as [channel, time], and the samples of its events."""
     rate = background.rate
     length = int((TRIALS * INTERVAL + 2 * MARGIN) * rate)
     start = random.integers(background.samples.shape[1] - length)
     data = background.samples[:, start:start + length].copy()
     seconds = MARGIN + INTERVAL * np.arange(TRIALS) + random.uniform(-JITTER, JITTER, TRIALS)
-    onsets = (seconds * rate).astype(int)
+    return data, (seconds * rate).astype(int)
 
+
+def add_response(random: np.random.Generator, data: np.ndarray, onsets: np.ndarray, response: np.ndarray) -> None:
+    for onset in onsets:
+        data[:, onset:onset + response.shape[1]] += random.gamma(GAMMA_SHAPE, 1 / GAMMA_SHAPE) * response
+
+
+def simulate(random: np.random.Generator, head: Head, family: Family, background: Background) -> Case:
+    data, onsets = draw_trials(random, background)
+    rate = background.rate
     times = np.arange(int(RESPONSE * rate)) / rate
     shared = draw_waveform(random, times)
     sources = []
@@ -146,9 +156,7 @@ def simulate(random: np.random.Generator, head: Head, family: Family, background
         position, field = head.patch(centre, unit(random.normal(size=3)))
         strength = random.uniform(*MOMENTS)
         waveform = shared if family.is_bilateral else draw_waveform(random, times)
-        response = np.outer(field[background.rows], strength * waveform)
-        for onset in onsets:
-            data[:, onset:onset + len(times)] += random.gamma(GAMMA_SHAPE, 1 / GAMMA_SHAPE) * response
+        add_response(random, data, onsets, np.outer(field[background.rows], strength * waveform))
         sources.append(position)
     referenced = data - data.mean(axis=0)
     return Case(family.name, background.rows, referenced, rate, onsets / rate, np.reshape(sources, (-1, 3)))
