@@ -29,7 +29,7 @@ internal static class DataDefaults
         double moveProbability = isBootstrap ? 1 - Math.Pow(StayProbability, milliseconds) : AdaptedMoveProbability;
         return options with
         {
-            BirthMoment = options.BirthMoment ?? ShareOfPeak(inOneMillisecond: 0.06, atMost: 0.3),
+            BirthMoment = options.BirthMoment ?? ShareOfPeak(inOneMillisecond: isBootstrap ? 0.06 : 0.03, atMost: 0.3),
             MomentStep = options.MomentStep ?? momentStep,
             StrengthStep = options.StrengthStep ?? ShareOfPeak(inOneMillisecond: 0.05, atMost: 0.3),
             MoveProbability = options.MoveProbability ?? moveProbability,
