@@ -61,7 +61,10 @@ def time_other(bench: Bench, program: str, case: Path) -> float:
 
 def measure_steadiness(bench: Bench, kind: str, data_seed: int, other: str | None) -> None:
     result = bench.folder / "sources.h5"
-    shares, deviations, ranges, ratios = [], [], [], []
+    shares: list[float] = []
+    deviations: list[float] = []
+    ranges: list[float] = []
+    ratios: list[float] = []
     distances: list[float] = []
     for case in four_dipole_cases(bench, data_seed):
         evidences = []
@@ -72,7 +75,7 @@ def measure_steadiness(bench: Bench, kind: str, data_seed: int, other: str | Non
             shares.append(np.median(sizes) / run.summary["particles"])
             evidences.append(run.summary["log_evidence"])
             distances.extend(dipole_cases.score(read(result, "filter/positions"), dipole_cases.FOUR_DIPOLES).distances)
-        deviations.append(np.std(evidences, ddof=1))
+        deviations.append(float(np.std(evidences, ddof=1)))
         ranges.append(np.ptp(evidences))
         if other:
             ratios.append(run.seconds / time_other(bench, other, case))

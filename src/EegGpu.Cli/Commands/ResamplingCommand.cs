@@ -151,6 +151,12 @@ internal sealed class ResamplingCommand : CliCommand
 
     private ExactStudyOptions ReadExactOptions(Invocation call)
     {
+        if (model.Read(call) is { Filter: not null } or { EssThreshold: < 1 })
+            throw new InputException(
+                "The exact model has its own filter, which resamples at every step. "
+                    + "Leave --filter and --ess-threshold out."
+            );
+
         var own = new ExactStudyOptions
         {
             Steps = call.Get(steps) ?? ExactDefaults.Steps,

@@ -117,6 +117,9 @@ public sealed record ExactStudyOptions() : StudyOptions(repeats: 1000)
     // Each repeat's answer at each step is kept, in about 50 bytes.
     private const int MostAnswers = 20_000_000;
 
+    // Variances are compared by their squared deviations, which with fewer are too skewed and too dependent to test.
+    private const int LeastRepeats = 50;
+
     /// <summary>The number of observations.</summary>
     [Setting("steps")]
     public int Steps { get; init; } = 50;
@@ -133,7 +136,7 @@ public sealed record ExactStudyOptions() : StudyOptions(repeats: 1000)
         Require.InRange(Steps, 1, 100_000);
         Require.InRange(ObservationNoise, 0.01, 100);
         int mostRepeats = Math.Min(1_000_000, MostAnswers / Steps);
-        Require.InRange(Repeats, 2, mostRepeats);
+        Require.InRange(Repeats, LeastRepeats, mostRepeats);
         ValidateStudy(mostRepeats);
     }
 }

@@ -103,10 +103,13 @@ public static class Localizer
         var run = new FilterRun(workspace, setup, setup.Options);
         var state = new FilterState(device, setup, options, run);
         state.RunToEnd(progress, cancellation);
-        if (run.Filter.Resampler.Warning() is { } warning)
-            problem.Warnings.Add(warning);
-        if (Collapse.Warning(run.Samples, options) is { } collapse)
-            problem.Warnings.Add(collapse);
+        string?[] warnings =
+        [
+            run.Filter.Resampler.Warning(),
+            Collapse.Warning(run.Samples, options),
+            options.IsBootstrap ? null : Observations.WarningOfOutlier(problem),
+        ];
+        problem.Warnings.AddRange(warnings.OfType<string>());
 
         var estimate = FilterEstimate.Of(run.Samples, setup);
         var resolved = setup.Options;

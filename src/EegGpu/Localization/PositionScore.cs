@@ -12,10 +12,9 @@ public sealed class PositionScore
     private const double UnpairedCost = 1;
     private const double TieBreak = 1e-9;
 
-    /// <summary>Scores up to 16 found positions against any number of true ones, all in metres.</summary>
+    /// <summary>Scores found positions against true ones, all in metres.</summary>
     public PositionScore(IReadOnlyList<Point3> found, IReadOnlyList<Point3> truth)
     {
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(found.Count, Assignment.MostColumns);
         Matches = Pair(found, truth);
 
         List<double> distances = [];

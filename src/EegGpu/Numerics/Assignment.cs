@@ -1,61 +1,87 @@
 namespace EegGpu.Numerics;
 
-/// <summary>The cheapest way to pair two small sets, by dynamic programming over the subsets of one of them.</summary>
-internal static class Assignment
+/// <summary>
+/// The cheapest way to pair two sets, by the Hungarian method. Rows join one at a time, each along the cheapest path
+/// that ends at a free column and moves the rows on the way.
+/// </summary>
+internal sealed class Assignment
 {
-    /// <summary>The subsets are visited, so there cannot be many more.</summary>
-    public const int MostColumns = 16;
-
     public const int Unpaired = -1;
+
+    private readonly double[,] costs;
+    private readonly int[] rowOf;
+
+    // With these taken off, no cost is negative, and that of each pair is zero.
+    private readonly double[] rowPrices;
+    private readonly double[] columnPrices;
+
+    private Assignment(double[,] costs)
+    {
+        this.costs = costs;
+        rowPrices = new double[costs.GetLength(0)];
+        columnPrices = new double[costs.GetLength(1)];
+        rowOf = [.. columnPrices.Select(_ => Unpaired)];
+    }
 
     /// <param name="rows">The size of one set.</param>
     /// <param name="columns">The size of the other.</param>
-    /// <param name="cost">Of a row with a column; infinite if they may not pair.</param>
+    /// <param name="cost">Of a row with a column. It is not negative, and not finite if they may not pair.</param>
     /// <param name="unpairedCost">Of a row that is left alone.</param>
     /// <returns>Each row's column, or <see cref="Unpaired"/>.</returns>
     public static int[] Cheapest(int rows, int columns, Func<int, int, double> cost, double unpairedCost)
     {
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(columns, MostColumns);
-
-        // The cheapest pairing of the rows so far for each set of columns that it uses, with a bit for each.
-        var cheapest = new Dictionary<int, Pairing> { [0] = new(Cost: 0, Columns: []) };
+        // Further columns stand for being left alone.
+        var costs = new double[rows, columns + rows];
         for (int row = 0; row < rows; row++)
         {
-            double[] costs = [.. Enumerable.Range(0, columns).Select(column => cost(row, column))];
-            cheapest = Extend(cheapest, costs, unpairedCost);
+            for (int column = 0; column < columns + rows; column++)
+                costs[row, column] = column < columns ? cost(row, column) : unpairedCost;
         }
 
-        return cheapest.Values.MinBy(pairing => pairing.Cost)!.Columns;
+        var assignment = new Assignment(costs);
+        for (int row = 0; row < rows; row++)
+            assignment.Add(row);
+        return [.. Enumerable.Range(0, rows).Select(row => assignment.rowOf.AsSpan(0, columns).IndexOf(row))];
     }
 
-    /// <summary>Gives one more row each column that is free, or none.</summary>
-    private static Dictionary<int, Pairing> Extend(Dictionary<int, Pairing> cheapest, double[] costs, double unpaired)
+    private void Add(int newRow)
     {
-        Dictionary<int, Pairing> extended = [];
-        foreach (var (used, pairing) in cheapest)
+        var distances = new double[rowOf.Length];
+        Array.Fill(distances, double.PositiveInfinity);
+        var cameFrom = new int[rowOf.Length];
+        var isSettled = new bool[rowOf.Length];
+
+        // Dijkstra's search. A column that is taken leads on to its row.
+        int column = Unpaired;
+        double distance = 0;
+        for (int row = newRow; row != Unpaired; row = rowOf[column])
         {
-            for (int column = 0; column < costs.Length; column++)
+            int nearest = Unpaired;
+            for (int next = 0; next < rowOf.Length; next++)
             {
-                int bit = 1 << column;
-                if ((used & bit) == 0 && double.IsFinite(costs[column]))
-                    Offer(used | bit, pairing.With(column, costs[column]));
+                if (isSettled[next])
+                    continue;
+                double through = distance + costs[row, next] - rowPrices[row] - columnPrices[next];
+                if (through < distances[next])
+                    (distances[next], cameFrom[next]) = (through, column);
+                if (nearest == Unpaired || distances[next] < distances[nearest])
+                    nearest = next;
             }
 
-            Offer(used, pairing.With(Unpaired, unpaired));
+            (column, distance) = (nearest, distances[nearest]);
+            isSettled[column] = true;
         }
 
-        return extended;
-
-        void Offer(int used, Pairing pairing)
+        rowPrices[newRow] += distance;
+        for (int taken = 0; taken < rowOf.Length; taken++)
         {
-            if (!extended.TryGetValue(used, out var rival) || pairing.Cost < rival.Cost)
-                extended[used] = pairing;
+            if (!isSettled[taken] || rowOf[taken] == Unpaired)
+                continue;
+            rowPrices[rowOf[taken]] += distance - distances[taken];
+            columnPrices[taken] -= distance - distances[taken];
         }
-    }
 
-    /// <summary>The columns of the first rows, and their total cost.</summary>
-    private sealed record Pairing(double Cost, int[] Columns)
-    {
-        public Pairing With(int column, double cost) => new(Cost + cost, [.. Columns, column]);
+        for (; column != Unpaired; column = cameFrom[column])
+            rowOf[column] = cameFrom[column] == Unpaired ? newRow : rowOf[cameFrom[column]];
     }
 }

@@ -1,4 +1,5 @@
 using MathNet.Numerics.Distributions;
+using MathNet.Numerics.RootFinding;
 
 namespace EegGpu.Numerics;
 
@@ -34,7 +35,16 @@ internal readonly record struct Estimate(double Mean, double Margin)
     public static double Detectable(IEnumerable<double> values, double significance, double power)
     {
         var (_, error, count) = Describe(values);
-        double Quantile(double share) => StudentT.InvCDF(location: 0, scale: 1, freedom: count - 1, share);
+
+        // MathNet's own inverse does not converge this far out in the tail of one degree of freedom.
+        double Quantile(double share) =>
+            Bisection.FindRoot(
+                t => StudentT.CDF(location: 0, scale: 1, freedom: count - 1, t) - share,
+                0,
+                1e12,
+                accuracy: 1e-6,
+                maxIterations: 200
+            );
         return count < 2 ? double.NaN : error * (Quantile(1 - significance / 2) + Quantile(power));
     }
 

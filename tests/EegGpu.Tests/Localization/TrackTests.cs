@@ -1,3 +1,4 @@
+using CsCheck;
 using EegGpu.Localization;
 using EegGpu.Localization.Filter;
 using EegGpu.Localization.Tracks;
@@ -158,6 +159,40 @@ public class TrackTests
             Warnings(options with { Filter = FilterKind.Bootstrap }).Replace("`", "")
         );
         Assert.Matches("collapsed.*more Particles", Warnings(options with { Particles = 40 }).Replace("`", ""));
+    }
+
+    [Fact]
+    public void OneHugeSampleIsNamed()
+    {
+        var plain = new DipoleSimulation { Dipoles = 1, SampleRate = 500 }.Run();
+        var recording = plain.Change((_, time, value) => time == 175 ? 1000 * value : value);
+        var warnings = Localize(recording, new LocalizationOptions { Particles = 500, SamplerParticles = 16 }).Warnings;
+        Assert.Contains(warnings, warning => warning.StartsWith("The data at 0.25 s", StringComparison.Ordinal));
+    }
+
+    [Fact]
+    public void AnAssignmentIsTheCheapestOfAll()
+    {
+        var costs = Gen.Frequency((3, Gen.Double[0, 2]), (1, Gen.Const(double.PositiveInfinity)));
+        costs.Array2D[Gen.Int[0, 5], Gen.Int[0, 5]].Sample(Check, seed: "0000000000a1", iter: 500, threads: 1);
+
+        static void Check(double[,] table)
+        {
+            var (rows, columns) = (table.GetLength(0), table.GetLength(1));
+            double Least(int row, int used) =>
+                row == rows
+                    ? 0
+                    : Enumerable
+                        .Range(0, columns)
+                        .Where(column => (used >> column & 1) == 0)
+                        .Select(column => table[row, column] + Least(row + 1, used | 1 << column))
+                        .Append(1 + Least(row + 1, used))
+                        .Min();
+
+            int[] chosen = Assignment.Cheapest(rows, columns, (row, column) => table[row, column], unpairedCost: 1);
+            Assert.Distinct(chosen.Where(column => column >= 0));
+            Assert.Equal(Least(0, 0), chosen.Select((column, row) => column < 0 ? 1 : table[row, column]).Sum(), 1e-9);
+        }
     }
 
     private static Point3 Rightward(double time) => new(0.08 * (Math.Clamp(time / Duration, 0, 1) - 0.5), -0.01, 0.09);

@@ -141,7 +141,8 @@ public class ExactModelTests : Scratch
     public void BadOptionsAreRefused()
     {
         AssertRefused(["resampling", "--steps", 10], "--exact");
-        AssertRefused(["resampling", "--exact", "--repeats", 1], "--repeats");
+        AssertRefused(["resampling", "--exact", "--repeats", 3], "--repeats");
+        AssertRefused(["resampling", "--exact", "--ess-threshold", 0.5], "every step");
         AssertRefused(["resampling", "--exact", "--spreads", 1], "only one");
     }
 

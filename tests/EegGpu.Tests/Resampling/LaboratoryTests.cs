@@ -68,6 +68,18 @@ public class LaboratoryTests : Scratch
     }
 
     [Fact]
+    public void TwoRepeatsOfManySchemesAreRankedToo()
+    {
+        StudyRow Row(int i) =>
+            new($"{i}", 10, double.NaN, new Dictionary<Metric, double[]> { [Metric.Ospa] = [i, 2 * i] });
+        var ranking = new Ranking([.. Enumerable.Range(0, 21).Select(Row)], Metric.Ospa);
+
+        // With one degree of freedom Student's quantiles are Cauchy's. The median rival's standard error is 10.5 / 2.
+        double quantiles = double.TanPi(0.5 - 0.05 / 210 / 2) + double.TanPi(0.3);
+        Assert.Equal(1, ranking.DetectableDifference / (quantiles * 10.5 / 2), 1e-4);
+    }
+
+    [Fact]
     public void TheDetectableDifferenceIsFoundFourTimesInFive()
     {
         var random = new HostRandom(1);

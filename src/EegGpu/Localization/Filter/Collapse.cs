@@ -28,7 +28,8 @@ internal static class Collapse
                 $"The filter collapsed at {collapsed.Length:N0} of the {sizes.Length:N0} samples with dipoles: "
             )
             + Invariant($"typically {collapsed.Median():N0} of its {options.Particles:N0} particles ")
-            + "carried the weight. Its tracks, count and evidence depend on the seed; the sources do not use it. "
+            + "carried the weight. Its tracks, count and evidence depend on the seed, "
+            + "but the table of sources does not. "
             + remedy;
     }
 }

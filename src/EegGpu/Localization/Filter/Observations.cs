@@ -19,6 +19,10 @@ internal sealed record Observations(InverseProblem Problem, Matrix Values, doubl
     // The head's error adds up over the samples that place a dipole together, which span about this long.
     private const double ErrorSeconds = 0.01;
 
+    // An outlier is this many times as large as the samples that are larger than this share of all.
+    private const double OutlierRatio = 10;
+    private const double UsualShare = 0.98;
+
     public int Length => Values.ColumnCount;
 
     /// <summary>The variance of the noise alone, at most, without the model's error.</summary>
@@ -59,6 +63,24 @@ internal sealed record Observations(InverseProblem Problem, Matrix Values, doubl
         };
     }
 
+    /// <summary>
+    /// Null unless one sample dwarfs the rest. Its energy would pass for signal, and so for model error.
+    /// </summary>
+    public static string? WarningOfOutlier(InverseProblem problem)
+    {
+        double[] energies =
+        [
+            .. Enumerable.Range(0, problem.Whitened.ColumnCount).Select(problem.Whitened.ColumnEnergy),
+        ];
+        int largest = energies.ArgMax();
+        double ratio = Math.Sqrt(energies[largest] / energies.Quantile(UsualShare));
+        if (!(ratio > OutlierRatio))
+            return null;
+        double seconds = problem.Average.Times[largest];
+        return Invariant($"The data at {seconds:0.###} s is {ratio:N0} times as large as at nearly all other times. ")
+            + "If that is an artefact, it hides weaker dipoles. Clean it, or leave it out with `From` and `To`.";
+    }
+
     /// <summary>The squared length of a sample, in units of its noise.</summary>
     public double Energy(int sample) => Values.ColumnEnergy(sample) * Precisions[sample];
 
@@ -85,7 +107,8 @@ internal sealed record Observations(InverseProblem Problem, Matrix Values, doubl
         {
             for (int lag = 1 - taps.Length; lag < taps.Length; lag++)
             {
-                int folded = (time + lag + 2 * length * taps.Length) % (2 * length);
+                // The mirrored piece is even about -1/2, and repeats after twice its length.
+                int folded = Math.Max(time + lag, -1 - time - lag) % (2 * length);
                 int from = Math.Min(folded, 2 * length - 1 - folded);
                 Dense.AddScaled(filtered.ColumnSpan(time), piece.ColumnSpan(from), taps[Math.Abs(lag)]);
             }

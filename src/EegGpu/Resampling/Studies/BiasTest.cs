@@ -26,22 +26,33 @@ internal sealed class BiasTest
     {
         get
         {
-            string found = Biased.Length == 0 ? "No scheme shows a bias." : $"Biased: {string.Join(", ", Biased)}.";
             StudyRow[] clear = [.. rows.Where(row => !Biased.Contains(row.Scheme) && IsTestable(row))];
-            if (clear.Length == 0)
-                return Biased.Length > 0
-                    ? found
-                    : "The evidence varies too much to test for bias. Use more particles or repeats.";
-
-            int particles = clear.Max(row => row.Particles);
-            double bound = clear
-                .Where(row => row.Particles == particles)
-                .Max(row => Math.Abs(row.Mean(Metric.EvidenceBias)) + row.Margin(Metric.EvidenceBias));
-            string which = Biased.Length == 0 ? "Any" : "In the others, any";
-            return Invariant(
-                $"{found} {which} bias of the evidence is within {100 * bound:0.0}% at {particles:N0} particles."
-            );
+            string[] untested =
+            [
+                .. rows.Select(row => row.Scheme).Except(Biased).Except(clear.Select(row => row.Scheme)),
+            ];
+            List<string> sentences = [];
+            if (Biased.Length > 0)
+                sentences.Add($"Biased: {string.Join(", ", Biased)}.");
+            if (untested.Length > 0)
+                sentences.Add(
+                    $"The evidence varies too much to test {string.Join(", ", untested)} for bias. "
+                        + "Use more particles or repeats."
+                );
+            if (clear.Length > 0)
+                sentences.Add(BoundOf(clear, which: sentences.Count == 0 ? "No scheme" : "No other scheme"));
+            return string.Join(' ', sentences);
         }
+    }
+
+    /// <summary>The widest of the schemes' 95% bounds.</summary>
+    private static string BoundOf(StudyRow[] clear, string which)
+    {
+        static double Reach(StudyRow row) => Math.Abs(row.Mean(Metric.EvidenceBias)) + row.Margin(Metric.EvidenceBias);
+        double bound = clear.GroupBy(row => row.Scheme).Max(sizes => Reach(sizes.MaxBy(row => row.Particles)!));
+        return Invariant(
+            $"{which} shows a bias: with its most particles, each one's evidence is right within {100 * bound:0.0}%."
+        );
     }
 
     /// <summary>

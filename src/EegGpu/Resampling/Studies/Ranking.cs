@@ -1,3 +1,4 @@
+using System.Globalization;
 using EegGpu.Numerics;
 
 namespace EegGpu.Resampling.Studies;
@@ -48,7 +49,7 @@ public sealed class Ranking
 
     /// <summary>
     /// On dipoles, the scheme with the least OSPA where the truth is known, and else with the most evidence. On the
-    /// exact model, that with the least variance of the log-evidence among those that show no bias.
+    /// exact model, that with the least variance of the log-evidence among those not found biased.
     /// </summary>
     public string Best { get; }
 
@@ -104,11 +105,14 @@ public sealed class Ranking
                 return " One repeat can show no difference.";
             string size =
                 criterion == Metric.Ospa
-                    ? Invariant($"{DetectableDifference * 1e3:0.0#} mm")
-                    : Invariant($"{DetectableDifference:0.0###}");
+                    ? Invariant($"{TwoDigits(DetectableDifference * 1e3)} mm")
+                    : Invariant($"{TwoDigits(DetectableDifference)}");
             return $" These repeats could have shown a difference of about {size}.";
         }
     }
+
+    private static double TwoDigits(double value) =>
+        double.Parse(Invariant($"{value:G2}"), CultureInfo.InvariantCulture);
 
     private static string Show(double pValue) => pValue < 0.001 ? "p < 0.001" : Invariant($"p = {pValue:0.000}");
 }
