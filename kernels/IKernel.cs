@@ -13,7 +13,14 @@ internal interface IKernel
     static abstract bool ItemPerLane { get; }
 
     /// <summary>
-    /// Roughly the nanoseconds that an item takes on one core. It only sizes the CPU's chunks of work.
+    /// True where the lanes run along a row. On CUDA sixteen threads then act as one vector, and read that row side by
+    /// side. Otherwise each thread has items of its own.
+    /// </summary>
+    static virtual bool WantsTeam => false;
+
+    /// <summary>
+    /// Roughly the nanoseconds that an item takes on one core. It sizes the CPU's chunks and a GPU's launches, and
+    /// tells whether a job is worth a GPU.
     /// </summary>
     int Cost { get; }
 

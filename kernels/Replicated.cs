@@ -11,6 +11,7 @@ internal readonly record struct Replicated<TKernel>(TKernel Kernel, Replicas Rep
     where TKernel : unmanaged, IKernel
 {
     public static bool ItemPerLane => TKernel.ItemPerLane;
+    public static bool WantsTeam => TKernel.WantsTeam;
     public int Cost => Kernel.Cost;
 
     [MethodImpl(AggressiveInlining)]

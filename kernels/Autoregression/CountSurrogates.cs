@@ -24,6 +24,7 @@ internal readonly record struct CountSurrogates(
 ) : IKernel
 {
     public static bool ItemPerLane => false;
+    public static bool WantsTeam => true;
     public int Cost => Frequencies * Models / 8;
 
     [MethodImpl(AggressiveInlining)]

@@ -25,7 +25,7 @@ internal readonly record struct AdaptiveModel(
 internal readonly record struct HiddenState(LaneTable States, float SensorNoise);
 
 /// <summary>
-/// Kalman filtering of coefficients that follow a random walk, from one sample up to another. With sensor noise it is
+/// Kalman filtering of coefficients that follow a random walk, from one update up to another. With sensor noise it is
 /// the dual extended Kalman filter (Wan and Nelson 2001): a second filter estimates the clean signals, and those are
 /// the regressors.
 /// </summary>
@@ -34,7 +34,7 @@ internal readonly record struct HiddenState(LaneTable States, float SensorNoise)
 /// </param>
 /// <param name="Trials">All are observations of the same coefficients at each time.</param>
 /// <param name="Samples">Of each trial.</param>
-/// <param name="From">The first sample; at least the order.</param>
+/// <param name="From">The first update. There is one for each trial of each sample, from at least the order on.</param>
 /// <param name="To">One past the last.</param>
 /// <param name="Drift">The variance that each coefficient gains in a sample.</param>
 /// <param name="Model">Updated in place.</param>
@@ -52,8 +52,23 @@ internal readonly record struct TrackCoefficients(
 {
     private const int Step = LaneTable.Step;
 
+    // A loop over the regressors has a few loads around it. A core serves all its lanes with about two a nanosecond.
+    private const int LoopOverhead = 4;
+    private const int LoadsPerNanosecond = 2 * Layout.WidestLanes;
+
     public static bool ItemPerLane => true;
-    public int Cost => 1 << 20;
+    public int Cost => (int)Math.Min((To - From) * LoadsPerUpdate / LoadsPerNanosecond, int.MaxValue / 2);
+
+    /// <summary>At most, one after another.</summary>
+    public long LoadsPerUpdate
+    {
+        get
+        {
+            long size = Model.Size + LoopOverhead;
+            long ofCoefficients = (3 * size * size / 2 + 3 * Model.Signals * size);
+            return IsDual ? ofCoefficients + (2 * Model.Signals + 1) * size * size : ofCoefficients;
+        }
+    }
 
     private bool IsDual => Hidden.SensorNoise > 0;
 
@@ -61,24 +76,23 @@ internal readonly record struct TrackCoefficients(
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
         Buffer<float> covariance = Model.Covariance.Of(item);
-        for (int time = From; time < To; time++)
+        for (int update = From; update < To; update++)
         {
-            for (int i = 0; i < Model.Size; i++)
+            int time = update / Trials;
+            int trial = update - time * Trials;
+            for (int i = 0; i < Model.Size && trial == 0; i++)
             {
                 int diagonal = i * (i + 3) / 2 * Step;
                 memory.Store(covariance, diagonal, memory.Load(covariance, diagonal) + Drift);
             }
 
-            for (int trial = 0; trial < Trials; trial++)
-            {
-                int place = (trial + 1) * Samples - 1 - time;
-                Buffer<float> sample = Data.Of(item).Skip(place * Model.Signals * Step);
-                Buffer<float> state = Hidden.States.Of(item).Skip(trial * Model.Size * (Model.Size + 1) * Step);
-                Buffer<float> past = IsDual ? state : sample.Skip(Model.Signals * Step);
-                Update<TFloat, TInt, TMemory>(memory, item, sample, past);
-                if (IsDual)
-                    StateFilter<TFloat, TInt, TMemory>.Advance(memory, Model, item, state, sample, Hidden.SensorNoise);
-            }
+            int place = (trial + 1) * Samples - 1 - time;
+            Buffer<float> sample = Data.Of(item).Skip(place * Model.Signals * Step);
+            Buffer<float> state = Hidden.States.Of(item).Skip(trial * Model.Size * (Model.Size + 1) * Step);
+            Buffer<float> past = IsDual ? state : sample.Skip(Model.Signals * Step);
+            Update<TFloat, TInt, TMemory>(memory, item, sample, past);
+            if (IsDual)
+                StateFilter<TFloat, TInt, TMemory>.Advance(memory, Model, item, state, sample, Hidden.SensorNoise);
         }
     }
 

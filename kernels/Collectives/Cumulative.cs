@@ -14,6 +14,17 @@ internal static class Cumulative<TFloat, TInt, TMemory>
     [MethodImpl(AggressiveInlining)]
     public static long Total(TMemory memory, Cumulative list) => memory.Read(list.Offsets, list.Tiles);
 
+    /// <summary>The sum of the elements before one.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static long Before(TMemory memory, Cumulative list, int index)
+    {
+        int tile = index / Layout.Tile;
+        long total = memory.Read(list.Offsets, tile);
+        for (int i = tile * Layout.Tile; i < index; i++)
+            total += memory.Read(list.Values, i);
+        return total;
+    }
+
     /// <summary>Leaves a freshly written tile's total where the scan expects it.</summary>
     [MethodImpl(AggressiveInlining)]
     public static void Close(TMemory memory, Cumulative list, int tile)

@@ -7,6 +7,7 @@ internal readonly record struct Rows(Buffer<float> Values, int Length, int Strid
 internal readonly record struct SumTiles(Rows Input, Rows Output) : IKernel
 {
     public static bool ItemPerLane => false;
+    public static bool WantsTeam => true;
     public int Cost => 6;
 
     [MethodImpl(AggressiveInlining)]
@@ -28,17 +29,22 @@ internal readonly record struct SumTiles(Rows Input, Rows Output) : IKernel
     }
 }
 
-/// <summary>One level of the search for the largest value, passing over NaN. An item is a tile.</summary>
+/// <summary>One level of the search for the largest value, passing over NaN. An item is a run of values.</summary>
 internal readonly record struct MaxTiles(Buffer<float> Values, int Length, Buffer<float> Largest) : IKernel
 {
+    /// <summary>The order does not matter here, so the tree is wide and takes few launches.</summary>
+    public const int RunLength = 1024;
+
     public static bool ItemPerLane => false;
-    public int Cost => 4;
+    public static bool WantsTeam => true;
+    public int Cost => 40;
 
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
         TFloat largest = float.MinValue;
-        for (int i = item * Layout.Tile; i < (item + 1) * Layout.Tile; i += TFloat.Count)
+        int end = Math.Min((item + 1) * RunLength, Length);
+        for (int i = item * RunLength; i < end; i += TFloat.Count)
         {
             TFloat value = TFloat.Select(TInt.LaneIndex + i < Length, memory.Load(Values, i), largest);
             largest = TFloat.Max(value, largest);

@@ -41,6 +41,7 @@ internal readonly record struct MoveSets(
     private const float WidestTurn = 0.7f;
 
     public static bool ItemPerLane => false;
+    public static bool WantsTeam => true;
     public int Cost => TryDice.Tries * Model.Slots * (Model.Gains.Stride + Model.Components) / 4;
 
     [MethodImpl(AggressiveInlining)]

@@ -23,6 +23,7 @@ internal readonly record struct WeighSets(
     private const int NoSlot = -1;
 
     public static bool ItemPerLane => false;
+    public static bool WantsTeam => true;
     public int Cost => 4 * (Model.Gains.Stride + Model.Components);
 
     [MethodImpl(AggressiveInlining)]

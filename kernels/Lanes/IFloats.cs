@@ -9,7 +9,7 @@ internal interface IFloats<TFloat, TInt>
 
     /// <summary>
     /// How many running sums a row is dealt into: element i goes to sum i mod Stripe. It is 16 at every
-    /// vector width, which makes sums the same bits on every CPU, and 1 for a GPU thread, which reads in order.
+    /// vector width, which makes sums the same bits on every CPU, and 1 for a lone GPU thread.
     /// </summary>
     static abstract int Stripe { get; }
 

@@ -8,6 +8,7 @@ namespace EegGpu.Kernels.LeadFields;
 internal readonly record struct MeanSquareGains(GainTable Gains, Buffer<float> Squares) : IKernel
 {
     public static bool ItemPerLane => false;
+    public static bool WantsTeam => true;
     public int Cost => 5 + Gains.Stride / 4;
 
     [MethodImpl(AggressiveInlining)]

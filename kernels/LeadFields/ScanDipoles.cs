@@ -34,6 +34,7 @@ internal readonly record struct ScanDipoles(
     private const float Tiny = 1e-20f;
 
     public static bool ItemPerLane => false;
+    public static bool WantsTeam => true;
     public int Cost => (6 + 3 * (Fitted + Components)) * (2 + Gains.Stride / 64);
 
     [MethodImpl(AggressiveInlining)]

@@ -71,6 +71,7 @@ internal readonly record struct ScoreBirthplaces(GainTable Gains, Buffer<float> 
     private const float LeastEnergy = 1e-20f;
 
     public static bool ItemPerLane => false;
+    public static bool WantsTeam => true;
     public int Cost => 20 + Gains.Stride / 4;
 
     [MethodImpl(AggressiveInlining)]

@@ -57,6 +57,7 @@ internal readonly record struct MoveStates(
 internal readonly record struct TallyStates(Buffer<int> Weights, Buffer<float> States, Rows Tallies) : IKernel
 {
     public static bool ItemPerLane => false;
+    public static bool WantsTeam => true;
     public int Cost => 12;
 
     [MethodImpl(AggressiveInlining)]

@@ -38,6 +38,7 @@ internal readonly record struct MeasureOwnOverlaps(GainTable Gains, Buffer<float
     public const int PerPoint = 9;
 
     public static bool ItemPerLane => false;
+    public static bool WantsTeam => true;
     public int Cost => 10 + Gains.Stride / 4;
 
     [MethodImpl(AggressiveInlining)]
@@ -63,6 +64,7 @@ internal readonly record struct MeasureOverlaps(
 ) : IKernel
 {
     public static bool ItemPerLane => false;
+    public static bool WantsTeam => true;
     public int Cost => 20 + Gains.Stride / 2;
 
     [MethodImpl(AggressiveInlining)]

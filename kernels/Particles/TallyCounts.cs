@@ -14,6 +14,7 @@ internal readonly record struct TallyCounts(Buffer<int> Weights, Buffer<int> Cou
     private const int Squares = -1;
 
     public static bool ItemPerLane => false;
+    public static bool WantsTeam => true;
     public int Cost => 8 * (MostDipoles + 2);
 
     [MethodImpl(AggressiveInlining)]

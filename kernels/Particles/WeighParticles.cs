@@ -14,6 +14,7 @@ internal readonly record struct WeighParticles(
 ) : IKernel
 {
     public static bool ItemPerLane => true;
+    public static bool WantsTeam => true;
     public int Cost => 5 + Gains.Stride / 8;
 
     [MethodImpl(AggressiveInlining)]

@@ -4,6 +4,7 @@ namespace EegGpu.Kernels.Random;
 internal readonly record struct FillRandomWords(RandomKey Key, Buffer<int> Words) : IKernel
 {
     public static bool ItemPerLane => false;
+    public static bool WantsTeam => true;
     public int Cost => 30;
 
     [MethodImpl(AggressiveInlining)]

@@ -4,27 +4,30 @@ namespace EegGpu.Kernels.Resampling;
 
 /// <summary>
 /// Cumulative offspring when each unit stratum holds one point. Stratum k's point is set by Offsets[k &amp; Mask]:
-/// a mask of 0 is systematic resampling and -1 is stratified. An item is a tile of particles.
+/// a mask of 0 is systematic resampling and -1 is stratified. An item is a span of particles within a
+/// tile. With a span of one, as on a GPU, neighbouring threads read the same weights and write side by side.
 /// </summary>
 internal readonly record struct CountStrata(
     Cumulative Weights,
     Buffer<ShareScale> Scale,
     Buffer<int> Offsets,
     int Mask,
-    Buffer<int> Offspring
+    Buffer<int> Offspring,
+    int Span
 ) : IKernel
 {
     public static bool ItemPerLane => false;
-    public int Cost => 50;
+    public int Cost => Span;
 
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
         ShareScale scale = memory.Read(Scale, 0);
-        Buffer<int> weights = Weights.Values.Skip(item * Layout.Tile);
-        Buffer<int> offspring = Offspring.Skip(item * Layout.Tile);
-        long total = memory.Read(Weights.Offsets, item);
-        for (int i = 0; i < Layout.Tile; i++)
+        int first = item * Span;
+        Buffer<int> weights = Weights.Values.Skip(first);
+        Buffer<int> offspring = Offspring.Skip(first);
+        long total = Cumulative<TFloat, TInt, TMemory>.Before(memory, Weights, first);
+        for (int i = 0; i < Span; i++)
         {
             total += memory.Read(weights, i);
             long reach = scale.Share<TFloat, TInt, TMemory>(total);

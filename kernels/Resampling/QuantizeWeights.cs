@@ -13,6 +13,7 @@ internal readonly record struct QuantizeWeights(
 ) : IKernel
 {
     public static bool ItemPerLane => false;
+    public static bool WantsTeam => true;
     public int Cost => 25;
 
     [MethodImpl(AggressiveInlining)]

@@ -11,6 +11,7 @@ namespace EegGpu.Kernels.Resampling;
 internal readonly record struct DrawSpacings(RandomKey Key, Buffer<ShareScale> Scale, Cumulative Spacings) : IKernel
 {
     public static bool ItemPerLane => false;
+    public static bool WantsTeam => true;
     public int Cost => 60;
 
     [MethodImpl(AggressiveInlining)]

@@ -74,6 +74,7 @@ internal readonly record struct BranchOrDie(RandomKey Key, Buffer<int> Fractions
     : IKernel
 {
     public static bool ItemPerLane => false;
+    public static bool WantsTeam => true;
     public int Cost => 45;
 
     [MethodImpl(AggressiveInlining)]

@@ -2,6 +2,7 @@ using System.CommandLine.Help;
 using System.CommandLine.Invocation;
 using EegGpu.Cli.Commands;
 using EegGpu.Cli.Output;
+using EegGpu.Compute;
 
 namespace EegGpu.Cli;
 
@@ -79,6 +80,8 @@ internal static class CommandLine
             InputException or IOException or UnauthorizedAccessException or StoppedException => Flags.Respell(
                 failure.Message
             ),
+            DeviceException =>
+                $"{failure.Message} Close other programs that use the GPU, check its driver, or use --device cpu.",
             OperationCanceledException => "Stopped before the end, so no result was written.",
             OutOfMemoryException => "The machine ran out of memory. "
                 + "Close other programs, or ask for less: a shorter span, or fewer channels or particles.",

@@ -23,6 +23,9 @@ internal sealed class Invocation(ParseResult parsed, Terminal terminal, Cancella
     /// <summary>Stored among the result's options.</summary>
     public IReadOnlyList<string> Tags { get; init; } = [];
 
+    /// <summary>Chooses the device where none is named; null while options are only checked.</summary>
+    public AutomaticDevice? Automatic { get; init; }
+
     public Summary Summary { get; } = new();
 
     public Outputs Outputs => field ??= new Outputs(Overwrite);

@@ -1,5 +1,6 @@
 using EegGpu.Cli.Options;
 using EegGpu.Cli.Output;
+using EegGpu.Compute;
 
 namespace EegGpu.Cli.Commands;
 
@@ -58,7 +59,16 @@ internal abstract class CliCommand : Command
     }
 
     /// <summary>Runs the command without printing. The tags join the options in its result.</summary>
-    public Summary Summarize(ParseResult parsed, Terminal terminal, string[] tags, CancellationToken cancellation)
+    public Summary Summarize(ParseResult parsed, Terminal terminal, string[] tags, CancellationToken cancellation) =>
+        AutomaticDevice.Run(automatic => Attempt(parsed, terminal, tags, automatic, cancellation));
+
+    private Summary Attempt(
+        ParseResult parsed,
+        Terminal terminal,
+        string[] tags,
+        AutomaticDevice automatic,
+        CancellationToken cancellation
+    )
     {
         var call = new Invocation(parsed, terminal, cancellation)
         {
@@ -66,11 +76,13 @@ internal abstract class CliCommand : Command
             Overwrite = overwrite is not null && parsed.GetValue(overwrite),
             IsQuiet = parsed.GetValue(quiet),
             Tags = tags,
+            Automatic = automatic,
         };
         if (call.Output is { } path)
             call.Outputs.Add(path);
         call.Summary.Value("command", FullName);
         Run(call);
+        call.Summary.Warn(automatic.Warnings);
         return call.Summary;
     }
 

@@ -231,7 +231,9 @@ internal sealed class LocalizeCommand : CliCommand
 
         if (path is null)
             return null;
-        if (File.Exists(path) && !resumes && !call.Overwrite)
+
+        // A run that moves to another device may find the checkpoint of its own first try.
+        if (File.Exists(path) && !resumes && !call.Overwrite && !call.Automatic!.IsRepeat)
             throw new InputException(
                 $"{path} holds an unfinished run. Add --resume to go on with it, or --overwrite to start afresh."
             );

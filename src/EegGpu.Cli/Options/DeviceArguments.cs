@@ -30,5 +30,11 @@ internal sealed class DeviceArguments(Command command)
         return call.Get(threads) is { } count ? [.. always, "--threads", $"{count}"] : always;
     }
 
-    public Device Open(Invocation call, string? name = null) => Device.Open(name ?? Name(call), call.Get(threads));
+    public Device Open(Invocation call)
+    {
+        bool isNamed = !Name(call).Equals("auto", StringComparison.OrdinalIgnoreCase);
+        return isNamed ? Open(call, Name(call)) : call.Automatic!.Open(call.Get(threads));
+    }
+
+    public Device Open(Invocation call, string name) => Device.Open(name, call.Get(threads));
 }

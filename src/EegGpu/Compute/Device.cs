@@ -18,6 +18,17 @@ public abstract class Device : IDisposable
     /// <summary>Which device this is.</summary>
     public DeviceInfo Info { get; }
 
+    /// <summary>Why <c>auto</c> passed over a GPU, in the words of its driver.</summary>
+    public IReadOnlyList<string> Warnings { get; private set; } = [];
+
+    internal virtual bool IsGpu => false;
+
+    /// <summary>
+    /// The most loads that one item should make one after another. A kernel that loops over time is launched in parts
+    /// of this length.
+    /// </summary>
+    internal virtual int LongestChain => 100_000_000;
+
     /// <summary>How many consecutive outputs one work item should make, where a kernel offers the choice.</summary>
     internal abstract int Span { get; }
 
@@ -36,28 +47,30 @@ public abstract class Device : IDisposable
 
     /// <summary>Opens a device.</summary>
     /// <param name="name">
-    /// <c>auto</c> (a GPU if there is one, else the CPU), <c>cpu</c>, <c>cuda[:N]</c>, <c>opencl[:N]</c> or
+    /// <c>auto</c> (the best GPU that opens, else the CPU; see also <see cref="AutomaticDevice"/>), <c>cpu</c>,
+    /// <c>cuda[:N]</c>, <c>opencl[:N]</c> or
     /// <c>simulator</c>.
     /// </param>
     /// <param name="threads">
     /// The threads for all work on the CPU; by default, the cores that this process may use.
     /// </param>
     /// <exception cref="InputException">The name is unknown, or no such device is present.</exception>
+    /// <exception cref="DeviceException">The driver refuses a GPU that was named.</exception>
     public static Device Open(string name = "auto", int? threads = null)
     {
         if (threads is < 1 or > 4096)
             throw new InputException(
                 $"`Threads` is {threads}. Give a number from 1 to 4096, or leave it out to use every core."
             );
+        List<string> problems = [];
         var device = name.ToLowerInvariant() switch
         {
             "cpu" => new CpuDevice(threads),
-            "auto" => GpuCatalog.OpenBest() ?? new CpuDevice(threads),
+            "auto" => GpuCatalog.OpenBest(problems) ?? new CpuDevice(threads),
             var other => GpuCatalog.Open(other),
         };
-        if (threads is { } count)
-            device.Threads = new HostThreads(count);
-        return device;
+        device.Warnings = [.. problems.Select(PassedOver)];
+        return device.WithThreads(threads);
     }
 
     /// <summary>Releases the device's memory and threads.</summary>
@@ -65,6 +78,26 @@ public abstract class Device : IDisposable
     {
         Close();
         GC.SuppressFinalize(this);
+    }
+
+    internal static string PassedOver(string problem) => $"{problem} That GPU was not used.";
+
+    internal Device WithThreads(int? threads)
+    {
+        if (threads is { } count)
+            Threads = new HostThreads(count);
+        return this;
+    }
+
+    /// <summary>
+    /// The refusal of work that does not fit. From a GPU it says so, since the CPU may have the room.
+    /// </summary>
+    internal InputException TooSmall(string message, long neededBytes)
+    {
+        string cause =
+            $"{Info.Name} has {Wording.Bytes(Info.MemoryBytes)}, "
+            + $"too little for work that takes {Wording.Bytes(neededBytes)}.";
+        return new InputException(message, IsGpu ? new DeviceException(cause) : null);
     }
 
     private protected abstract void Close();

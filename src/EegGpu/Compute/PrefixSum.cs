@@ -14,12 +14,13 @@ internal sealed class PrefixSum
     public PrefixSum(Workspace workspace, int length)
     {
         device = workspace.Device;
-        int size = length;
-        do
+        int size = Layout.Tiles(length);
+        levels.Add((workspace.Allocate<long>(size + 1), size));
+        while (size > ScanTiles.RunLength)
         {
-            size = Layout.Tiles(size);
+            size = Layout.Pieces(size, ScanTiles.RunLength);
             levels.Add((workspace.Allocate<long>(size + 1), size));
-        } while (size > Layout.Tile);
+        }
 
         List = new Cumulative(workspace.Allocate<int>(length), levels[0].Values, levels[0].Length);
     }
@@ -44,10 +45,10 @@ internal sealed class PrefixSum
 
         for (int level = top; level >= 0; level--)
         {
-            // The top level is one tile, which reads no offset.
+            // The top level is one run, which reads no offset.
             var (values, length) = levels[level];
             Buffer<long> offsets = levels[Math.Min(level + 1, top)].Values;
-            device.Launch(Layout.Tiles(length), new ScanTiles(values, length, offsets));
+            device.Launch(Layout.Pieces(length, ScanTiles.RunLength), new ScanTiles(values, length, offsets));
         }
     }
 }

@@ -39,12 +39,14 @@ internal sealed class Reduction
     /// <summary>Finds the largest value of a single row.</summary>
     public void Max(Buffer<float> values, int length, Buffer<float> largest)
     {
-        for (int level = 0; level <= levels.Count; level++)
+        // A level of this tree is shorter than that of the sums, whose buffers so have room.
+        for (int level = 0; length > MaxTiles.RunLength; level++)
         {
-            var output = level < levels.Count ? levels[level].Values : largest;
-            device.Launch(Layout.Tiles(length), new MaxTiles(values, length, output));
-            values = output;
-            length = Layout.Tiles(length);
+            int runs = Layout.Pieces(length, MaxTiles.RunLength);
+            device.Launch(runs, new MaxTiles(values, length, levels[level].Values));
+            (values, length) = (levels[level].Values, runs);
         }
+
+        device.Launch(1, new MaxTiles(values, length, largest));
     }
 }

@@ -9,12 +9,12 @@ namespace EegGpu.Connectivity;
 /// </summary>
 internal sealed class AdaptiveMeasures
 {
-    private const long BatchBytes = 256 << 20;
+    private const long CpuBatchBytes = 256 << 20;
     private const long MostBytes = 8L << 30;
 
-    // Whole warps, and no more lanes than keep progress and Ctrl-C prompt.
+    // Whole warps. On a CPU, no more lanes than keep progress and Ctrl-C prompt.
     private const int LaneMultiple = 32;
-    private const int MostLanes = 256;
+    private const int MostCpuLanes = 256;
 
     private readonly AdaptiveShape shape;
     private readonly ConnectivityOptions options;
@@ -87,14 +87,20 @@ internal sealed class AdaptiveMeasures
     private int LanesPerBatch()
     {
         long bytesPerLane = sizeof(float) * (shape.FloatsPerLane + 3L * Cells);
-        long wholeWarps = BatchBytes / bytesPerLane / LaneMultiple;
-        long affordable = Math.Clamp(wholeWarps * LaneMultiple, LaneTable.Step, MostLanes);
+        long batchBytes = device.IsGpu ? Math.Min(device.Info.MemoryBytes / 4, MostBytes) : CpuBatchBytes;
+        long wholeWarps = batchBytes / bytesPerLane / LaneMultiple;
+        long affordable = Math.Clamp(
+            wholeWarps * LaneMultiple,
+            LaneTable.Step,
+            device.IsGpu ? device.Breadth : MostCpuLanes
+        );
         int lanes = (int)Math.Min(affordable, Layout.PadToLanes(Draws));
         if (bytesPerLane * lanes <= Math.Min(device.Info.MemoryBytes / 2, MostBytes))
             return lanes;
-        throw new InputException(
+        throw device.TooSmall(
             $"The adaptive model needs {Wording.Bytes(bytesPerLane * lanes)} of working memory. "
-                + "Use a shorter span, fewer `Channels` or `Frequencies`, or a lower `Order`."
+                + "Use a shorter span, fewer `Channels` or `Frequencies`, or a lower `Order`.",
+            bytesPerLane * lanes
         );
     }
 

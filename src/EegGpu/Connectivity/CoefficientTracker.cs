@@ -73,7 +73,7 @@ internal sealed class CoefficientTracker
     public void WarmUp()
     {
         int first = runs[0].From;
-        Device.Launch(lanes, track with { From = first, To = first + 1, Drift = startVariance });
+        Learn(track with { Drift = startVariance }, first, first + 1);
         Advance(first + 1, first + WarmUpSamples);
     }
 
@@ -86,8 +86,16 @@ internal sealed class CoefficientTracker
         {
             if (run.From >= from && run != runs[0] && shape.SensorNoise > 0)
                 RestartHiddenState(run.From);
-            Device.Launch(lanes, track with { From = Math.Max(from, run.From), To = Math.Min(to, run.To) });
+            Learn(track, Math.Max(from, run.From), Math.Min(to, run.To));
         }
+    }
+
+    private void Learn(TrackCoefficients kernel, int fromSample, int toSample)
+    {
+        int atOnce = (int)Math.Max(1, Device.LongestChain / kernel.LoadsPerUpdate);
+        int end = toSample * shape.Trials;
+        for (int first = fromSample * shape.Trials; first < end; first += atOnce)
+            Device.Launch(lanes, kernel with { From = first, To = Math.Min(first + atOnce, end) });
     }
 
     private IReadOnlyList<Matrix> AsTrials(IReadOnlyList<Matrix> pieces) =>

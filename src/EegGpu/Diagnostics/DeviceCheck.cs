@@ -84,6 +84,9 @@ public static class DeviceCheck
             ResamplingScheme.Parse(withShortChain).Resample(logWeights, device);
         }
 
+        // Only this many weights give the scan a second level.
+        ResamplingScheme.Systematic.Resample([.. Enumerable.Repeat(logWeights, 4).SelectMany(part => part)], device);
+
         using var workspace = new Workspace(device);
         var filter = new LinearFilter(
             workspace,

@@ -34,8 +34,9 @@ internal sealed class MotionPipeline
     private readonly Buffer<int> centres;
     private readonly Stopwatch estimating = new();
 
-    // The runs of cells and then the sums of errors, in one buffer so that a pair takes one download.
+    // For each pair of a batch, the runs of cells and then the sums of errors. The batch takes one download.
     private readonly Buffer<float> results;
+    private readonly float[] collected;
     private readonly int runLength;
     private readonly int errorSums;
 
@@ -56,7 +57,8 @@ internal sealed class MotionPipeline
         centres = workspace.Upload<int>([.. Enumerable.Range(0, cells.Count).Select(cells.Place)]);
         runLength = Layout.PadToLanes(cells.Count);
         errorSums = Layout.Pieces(layout.Size, CompensationError.Band) * layout.Stride;
-        results = workspace.Allocate<float>(FirstErrorSum + errorSums);
+        results = workspace.Allocate<float>(MapRenderer.Batch * PairLength);
+        collected = new float[MapRenderer.Batch * PairLength];
     }
 
     /// <summary>The time in the estimator alone. On a GPU it is only the time to queue the work.</summary>
@@ -67,17 +69,29 @@ internal sealed class MotionPipeline
 
     private int FirstErrorSum => CellRuns * runLength;
 
+    private int PairLength => FirstErrorSum + errorSums;
+
     /// <summary>A sample for each frame and the next.</summary>
     public IEnumerable<MotionSample> Pairs(IEnumerable<Buffer<float>> frames)
     {
         Buffer<float>? before = null;
+        int queued = 0;
         foreach (var frame in frames)
         {
             var flow = Estimate(frame);
             if (before is { } first)
-                yield return Measure(first, frame, flow);
+                Measure(first, frame, flow, results.Skip(queued++ * PairLength));
             before = frame;
+            if (queued < MapRenderer.Batch)
+                continue;
+
+            foreach (var sample in Collect(queued))
+                yield return sample;
+            queued = 0;
         }
+
+        foreach (var sample in Collect(queued))
+            yield return sample;
     }
 
     private MotionField Estimate(Buffer<float> frame)
@@ -90,18 +104,25 @@ internal sealed class MotionPipeline
         return flow;
     }
 
-    private MotionSample Measure(Buffer<float> first, Buffer<float> second, MotionField flow)
+    private void Measure(Buffer<float> first, Buffer<float> second, MotionField flow, Buffer<float> target)
     {
         var layout = cells.Frame;
-        var sums = results.Skip(FirstErrorSum);
+        var sums = target.Skip(FirstErrorSum);
         var compensate = new CompensationError(first, second, flow, scalp, layout.Size, layout.Stride, sums);
-        workspace.Device.Launch(runLength, new SampleMotion(first, flow, centres, runLength, results));
+        workspace.Device.Launch(runLength, new SampleMotion(first, flow, centres, runLength, target));
         workspace.Device.Launch(errorSums, compensate);
+    }
 
-        float[] found = workspace.Download(results, FirstErrorSum + errorSums);
-        return new MotionSample(Levels: Run(0), Right: Run(1), Down: Run(2), Psnr(found.AsSpan(FirstErrorSum)));
-
-        float[] Run(int index) => found.AsSpan(index * runLength, cells.Count).ToArray();
+    private IEnumerable<MotionSample> Collect(int pairs)
+    {
+        workspace.Device.Download(results, collected.AsSpan(0, pairs * PairLength));
+        for (int pair = 0; pair < pairs; pair++)
+        {
+            int start = pair * PairLength;
+            float[] Run(int index) => collected.AsSpan(start + index * runLength, cells.Count).ToArray();
+            double psnr = Psnr(collected.AsSpan(start + FirstErrorSum, errorSums));
+            yield return new MotionSample(Levels: Run(0), Right: Run(1), Down: Run(2), psnr);
+        }
     }
 
     private double Psnr(ReadOnlySpan<float> sums)

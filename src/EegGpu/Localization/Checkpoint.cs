@@ -16,6 +16,11 @@ public abstract class Checkpoint
     /// <summary>Whether there is a state to resume from, saved before the adapted filter existed.</summary>
     internal abstract bool IsOfFirstFormat { get; }
 
+    /// <summary>
+    /// The text that a state to resume from begins with, without checking the rest; null if there is none.
+    /// </summary>
+    internal abstract string? PeekText();
+
     /// <summary>Calls <paramref name="read"/> with any state to resume from, and the position of its end.</summary>
     internal abstract void Load(Action<BinaryReader, long> read);
 

@@ -92,7 +92,7 @@ public sealed record LocalizationOptions
     public double Snr { get; init; } = 3;
 
     /// <summary>
-    /// By default the adapted one. A checkpoint from before there was a choice goes on with the bootstrap filter.
+    /// By default the adapted one. A run that resumes keeps that of its checkpoint.
     /// </summary>
     [Setting("filter")]
     public FilterKind? Filter { get; init; }

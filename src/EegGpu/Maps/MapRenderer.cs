@@ -66,9 +66,10 @@ internal sealed class MapRenderer
         long bytes = (long)sizeof(float) * layout.Length * (electrodes + 2 * Batch);
         if (bytes > Math.Min(device.Info.MemoryBytes / 2, MostBytes))
         {
-            throw new InputException(
+            throw device.TooSmall(
                 $"Maps of {layout.Size} pixels from {electrodes} electrodes need {Wording.Bytes(bytes)} "
-                    + "of working memory. Choose a smaller `Size`."
+                    + "of working memory. Choose a smaller `Size`.",
+                bytes
             );
         }
     }

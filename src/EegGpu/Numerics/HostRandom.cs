@@ -17,7 +17,7 @@ internal sealed class HostRandom(RandomKey key) : Random
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static RandomWords<int> Words(RandomKey key, long place = 0)
     {
-        Philox.Draw<ThreadInt>(key, (int)place, (int)(place >> 32), out var words);
+        Philox.Draw<ThreadInt<Solo>>(key, (int)place, (int)(place >> 32), out var words);
         return new RandomWords<int>
         {
             A = words.A.Value,

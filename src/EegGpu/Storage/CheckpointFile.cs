@@ -42,6 +42,23 @@ public sealed class CheckpointFile : Checkpoint
 
     private static ReadOnlySpan<byte> FirstSignature => "EegGpu checkpoint 1\n"u8;
 
+    internal override string? PeekText()
+    {
+        if (!resume || !File.Exists(path))
+            return null;
+        using var reader = new BinaryReader(File.OpenRead(path));
+        reader.BaseStream.Position = Signature.Length;
+        try
+        {
+            return reader.ReadString();
+        }
+        catch (Exception failure) when (failure is IOException or FormatException)
+        {
+            // Loading it will say that it is damaged.
+            return null;
+        }
+    }
+
     internal override void Load(Action<BinaryReader, long> read)
     {
         if (!resume || !File.Exists(path))

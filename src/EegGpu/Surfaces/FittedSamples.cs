@@ -13,7 +13,7 @@ namespace EegGpu.Surfaces;
 internal sealed class FittedSamples : SampleSource
 {
     private const int LeastElectrodes = 8;
-    private const int BlockSamples = 8192;
+    private const int BlockSamples = 16_384;
     private const int ChannelsListed = 8;
 
     // The cubic at a sample reaches two windows to either side, and a block may begin and end within a window.
@@ -61,9 +61,11 @@ internal sealed class FittedSamples : SampleSource
             warnings.Add($"Left {BadSpans.Describe(good)}, which is marked as bad, out of each channel's scale.");
 
         window = options.Window;
+        int longest = BlockSamples + SpareWindows * window;
+        int mostWindows = (int)(Math.Min(longest, recording.SampleCount + SpareWindows * window) / window);
         workspace = new Workspace(device);
         fit = workspace.DisposeOnFailure(() =>
-            new RadialFit(workspace, PlacedChannels.Plane(recording, rows), options)
+            new RadialFit(workspace, PlacedChannels.Plane(recording, rows), options, mostWindows)
         );
         scorer = workspace.DisposeOnFailure(() => new MadScores(good, fit.Patch.Neighbours, options, device.Threads));
         if (ZeroMad.Length > 0)
@@ -72,7 +74,6 @@ internal sealed class FittedSamples : SampleSource
             warnings.Add($"These channels have a MAD of zero, and were scaled like the others: {labels}.");
         }
 
-        int longest = BlockSamples + SpareWindows * window;
         volts = new double[rows.Length * longest];
         scores = [.. rows.Select(_ => new float[longest])];
         countedUpTo = [.. all.Windows.Select(stretch => stretch.First)];

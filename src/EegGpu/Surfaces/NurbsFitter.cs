@@ -12,7 +12,8 @@ namespace EegGpu.Surfaces;
 internal sealed class NurbsFitter
 {
     private readonly Workspace workspace;
-    private readonly SolveNets solve;
+    private readonly NetEquations equations;
+    private readonly BuildEquations build;
 
     // [surface, control point].
     private readonly Quad[] startingNets;
@@ -39,33 +40,32 @@ internal sealed class NurbsFitter
         float[] squaredWeights = [.. weights.Select(weight => (float)(weight * weight))];
 
         Points = new PointSet(workspace, parameters, batch);
-        solve = new SolveNets(
-            Shape: shape,
+        equations = new NetEquations(
+            shape,
             Start: workspace.Upload<Quad>(startingNet),
-            Roughness: workspace.Upload<float>(Roughness(shape, options)),
-            Points: Points.Tied,
-            Weights: workspace.Upload<float>(squaredWeights),
             Bands: workspace.Allocate<float>((long)batch * shape.BandLength),
             Sides: workspace.Allocate<float>((long)batch * shape.SidesLength),
             Nets: workspace.Upload<Quad>(startingNets)
         );
+        var roughness = workspace.Upload<float>(Roughness(shape, options));
+        build = new BuildEquations(equations, roughness, Points.Tied, workspace.Upload<float>(squaredWeights));
     }
 
     /// <summary>What the surfaces are fitted to. Set its targets before <see cref="Fit"/>.</summary>
     public PointSet Points { get; }
 
     /// <summary>[u, v]: the first surface's control points and weights.</summary>
-    public Quad[] Net => workspace.Download(solve.Nets, solve.Shape.Unknowns);
+    public Quad[] Net => workspace.Download(equations.Nets, equations.Shape.Unknowns);
 
     /// <summary>The first iteration keeps the starting parameters.</summary>
     public void Fit(int surfaces, int iterations)
     {
-        workspace.Device.Upload<Quad>(startingNets, solve.Nets);
+        workspace.Device.Upload<Quad>(startingNets, equations.Nets);
         Points.Restart();
         for (int iteration = 0; iteration < iterations; iteration++)
         {
-            Points.Project(solve, surfaces, steps: iteration == 0 ? 0 : 1);
-            workspace.Device.Launch(surfaces, solve);
+            Points.Project(equations, surfaces, steps: iteration == 0 ? 0 : 1);
+            workspace.Device.Launch(surfaces, build, new SolveNets(equations));
         }
     }
 
@@ -73,7 +73,7 @@ internal sealed class NurbsFitter
     public Point3[] Probe(PointSet probes, int surfaces, int steps)
     {
         probes.Restart();
-        probes.Project(solve, surfaces, steps);
+        probes.Project(equations, surfaces, steps);
         return probes.Gaps();
     }
 

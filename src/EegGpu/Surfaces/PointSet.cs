@@ -75,7 +75,7 @@ internal sealed class PointSet
     }
 
     /// <summary>Takes so many Newton steps toward each point's closest place, or to where its ray meets.</summary>
-    public void Project(SolveNets nets, int surfaces, int steps)
+    public void Project(NetEquations nets, int surfaces, int steps)
     {
         var project = new ProjectPoints(nets.Nets, nets.Shape.Side, Tied, rays, steps);
         workspace.Device.Launch(surfaces * Tied.Count, project);

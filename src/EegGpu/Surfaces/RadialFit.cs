@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using EegGpu.Compute;
 using EegGpu.Kernels.Linear;
+using EegGpu.Kernels.Surfaces;
 using EegGpu.Maps;
 
 namespace EegGpu.Surfaces;
@@ -20,7 +21,11 @@ internal sealed class RadialFit
     // A surface is one work item, so a batch holds some for every core. The numbers are choices.
     private const int SurfacesPerCore = 2;
     private const int SmallestBatch = 16;
-    private const int LargestBatch = 256;
+    private const int LargestCpuBatch = 256;
+
+    // A card takes as many surfaces as fit in a quarter of its memory, up to this.
+    private const long MostGpuBytes = 2L << 30;
+    private const int FloatsPerPoint = 20;
 
     private readonly Workspace workspace;
     private readonly FitOptions options;
@@ -32,15 +37,15 @@ internal sealed class RadialFit
     // For the fast fit alone: [electrode of the signal, electrode of the fit].
     private readonly Buffer<float> linearMap;
 
-    public RadialFit(Workspace workspace, ScalpPlane plane, FitOptions options)
+    public RadialFit(Workspace workspace, ScalpPlane plane, FitOptions options, int mostWindows)
     {
         this.workspace = workspace;
         this.options = options;
         electrodes = plane.Directions.Length;
         offset = options.Offset ?? UsualOffset;
-        batch = Math.Clamp(SurfacesPerCore * Environment.ProcessorCount, SmallestBatch, LargestBatch);
 
         Patch = new CapPatch(plane.Directions, options.Refinement, radius: offset);
+        batch = BatchOn(workspace.Device, mostWindows: options.Fast ? electrodes : mostWindows);
         var weights = Patch.IsOnBoundary.Select(isOnBoundary => isOnBoundary ? options.EdgeWeight : options.Weight);
         Fitter = new NurbsFitter(workspace, Patch.Net, PerSample(Patch.Parameters), PerSample(weights), options, batch);
         rays = new PointSet(workspace, Patch.Parameters, batch, Patch.Directions);
@@ -83,6 +88,18 @@ internal sealed class RadialFit
         }
 
         return fitted;
+    }
+
+    private int BatchOn(Device device, int mostWindows)
+    {
+        if (!device.IsGpu)
+            return Math.Clamp(SurfacesPerCore * device.Threads.Count, SmallestBatch, LargestCpuBatch);
+
+        var shape = new BandShape(Patch.Net.Side);
+        long bytesEach =
+            sizeof(float) * (shape.BandLength + shape.SidesLength + (long)FloatsPerPoint * electrodes * options.Window);
+        long bytes = Math.Min(device.Info.MemoryBytes / 4, MostGpuBytes);
+        return (int)Math.Clamp(bytes / bytesEach, 1, mostWindows);
     }
 
     /// <summary>

@@ -124,11 +124,19 @@ public class ReproducibilityTests : Scratch
 
         Run([.. command, "--filter", "bootstrap", "-o", In("bootstrap.h5")]).Succeeded();
         string told = Resume("kept.h5").Error;
-        Assert.Contains("keeps its bootstrap filter", told, StringComparison.Ordinal);
+        Assert.Contains("keeps the bootstrap filter", told, StringComparison.Ordinal);
         Assert.DoesNotContain("started again", told, StringComparison.Ordinal);
         Assert.All(Datasets.Except(["filter/uncertainty"]), dataset =>
             Assert.Equal(Numbers(In("bootstrap.h5"), dataset), Numbers(In("kept.h5"), dataset))
         );
+
+        // Stopped once more, it is saved in today's format, and the same command still goes on.
+        File.Copy(stored, In("twice.h5.checkpoint"));
+        string[] again = [.. command.Concat(["--resume", "-o", In("twice.h5")]).Select(argument => $"{argument}")];
+        Assert.Equal(1, EegGpu.Cli.CommandLine.Run(again, new(TextWriter.Null, TextWriter.Null), new(canceled: true)));
+        Assert.NotEqual(File.ReadAllBytes(stored), File.ReadAllBytes(In("twice.h5.checkpoint")));
+        Run(again).Succeeded();
+        AssertSameBits("kept.h5", "twice.h5");
 
         Run([.. command, "-o", In("adapted.h5")]).Succeeded();
         Assert.Contains("started again", Resume("anew.h5", "--filter", "adapted").Error, StringComparison.Ordinal);

@@ -1,4 +1,3 @@
-using System.Reflection;
 using System.Text.RegularExpressions;
 using EegGpu.Compute.Gpu;
 using EegGpu.Diagnostics;
@@ -25,12 +24,14 @@ public partial class GpuPathTests
         using var context = GpuCatalog.Configure().ToContext();
         using var backend = new PTXBackend(context, CudaArchitecture.SM_86, CudaInstructionSet.ISA_80, null!);
         Assert.NotEmpty(KernelCatalog.All);
-        var entry = typeof(GpuDevice).GetMethod(nameof(GpuDevice.Entry), BindingFlags.Static | BindingFlags.NonPublic)!;
         Assert.All(KernelCatalog.All, kernel =>
         {
-            var description = EntryPointDescription.FromImplicitlyGroupedKernel(entry.MakeGenericMethod(kernel));
+            var description = EntryPointDescription.FromImplicitlyGroupedKernel(
+                EntryPoints.Named(kernel, typeof(Solo))
+            );
             var compiled = (PTXCompiledKernel)backend.Compile(description, KernelSpecialization.Empty);
             string ptx = compiled.PTXAssembly;
+            Assert.Contains($".entry Kernel_{kernel.Name.Split('`')[0]}", ptx, StringComparison.Ordinal);
             Assert.Contains("st.", ptx, StringComparison.Ordinal);
             Assert.DoesNotMatch(DoubleInstruction(), ptx);
         });

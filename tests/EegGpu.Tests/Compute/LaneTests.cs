@@ -43,7 +43,7 @@ public class LaneTests
     {
         var key = new RandomKey((long)high << 32 | low, (int)step, (int)use);
         Philox.Draw<VectorInts>(key, (int)item, (int)draw, out var wide);
-        Philox.Draw<ThreadInt>(key, (int)item, (int)draw, out var one);
+        Philox.Draw<ThreadInt<Solo>>(key, (int)item, (int)draw, out var one);
         int[] expected = [(int)a, (int)b, (int)c, (int)d];
         Assert.Equal(expected, new[] { wide.A.Value[1], wide.B.Value[1], wide.C.Value[2], wide.D.Value[3] });
         Assert.Equal(expected, new[] { one.A.Value, one.B.Value, one.C.Value, one.D.Value });
@@ -107,7 +107,7 @@ public class LaneTests
     public void AThreadsWideProductMatchesTheProcessors() =>
         Gen.Select(Gen.ULong, Gen.ULong)
             .Sample(
-                (a, b) => ThreadMemory.MultiplyHigh(a, b) == Math.BigMul(a, b, out _),
+                (a, b) => ThreadMemory<Solo>.MultiplyHigh(a, b) == Math.BigMul(a, b, out _),
                 seed: "0000000000a1",
                 iter: 10_000,
                 threads: 1

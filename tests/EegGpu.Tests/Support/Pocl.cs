@@ -11,12 +11,19 @@ namespace EegGpu.Tests.Support;
 /// </summary>
 internal static partial class Pocl
 {
+    private static readonly Lazy<Card> Shared = new(Find);
+
     public static Device Open()
     {
         Needs.That(
             OperatingSystem.IsLinux() && File.Exists("/etc/OpenCL/vendors/pocl.icd"),
             "needs PoCL: install pocl-opencl-icd and ocl-icd-opencl-dev"
         );
+        return Shared.Value.Open();
+    }
+
+    private static Card Find()
+    {
         Assert.Equal(0, SetVariable("POCL_EXTRA_BUILD_FLAGS", "-D__generic=__global", 1));
         var context = GpuCatalog
             .Configure()
@@ -29,7 +36,9 @@ internal static partial class Pocl
                 BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic
             )!
             .SetValue(device.Capabilities, true);
-        return new GpuDevice(new DeviceInfo("opencl:0", "PoCL", 1L << 30), context, device.CreateAccelerator(context));
+        return new Card(new DeviceInfo("opencl:0", "PoCL", 1L << 30), CardKind.Processor, () =>
+            device.CreateAccelerator(context)
+        );
     }
 
     // .NET keeps its own copy of the environment, which native libraries do not see.

@@ -17,6 +17,9 @@ internal sealed unsafe class CpuDevice(int? threads) : Device(Describe(threads))
     private readonly WorkerTeam team = new(threads ?? Environment.ProcessorCount);
     private readonly HostHeap heap = new();
 
+    /// <summary>Told how many lanes each launch has, and the nanoseconds that it would take on one core.</summary>
+    public Action<long, long>? BeforeLaunch { get; set; }
+
     internal override int Span => 8192;
 
     internal override int Breadth => ItemsPerThread * (threads ?? Environment.ProcessorCount);
@@ -44,6 +47,7 @@ internal sealed unsafe class CpuDevice(int? threads) : Device(Describe(threads))
 
     internal override void Launch<TKernel>(int items, in TKernel kernel)
     {
+        Announce(items, kernel);
         fixed (TKernel* argument = &kernel)
             team.Run(&RunOne<TKernel>, argument, items, Chunk(kernel.Cost, TKernel.ItemPerLane));
     }
@@ -51,6 +55,8 @@ internal sealed unsafe class CpuDevice(int? threads) : Device(Describe(threads))
     // Both kernels take a chunk in turn, so the second finds the first's output still in cache.
     internal override void Launch<TFirst, TSecond>(int items, in TFirst first, in TSecond second)
     {
+        Announce(items, first);
+        Announce(items, second);
         var pair = (first, second);
         int chunk = Chunk(first.Cost + second.Cost, TFirst.ItemPerLane || TSecond.ItemPerLane);
         team.Run(&RunBoth<TFirst, TSecond>, &pair, items, chunk);
@@ -61,6 +67,11 @@ internal sealed unsafe class CpuDevice(int? threads) : Device(Describe(threads))
         team.Dispose();
         heap.Dispose();
     }
+
+    // A card has larger batches than ours of a kernel that takes an item at a time, so only lanes can be too few.
+    private void Announce<TKernel>(int items, in TKernel kernel)
+        where TKernel : unmanaged, IKernel =>
+        BeforeLaunch?.Invoke(TKernel.ItemPerLane ? items : long.MaxValue, (long)items * kernel.Cost);
 
     private static string NameOfLanes()
     {

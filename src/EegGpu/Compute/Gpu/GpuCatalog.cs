@@ -1,132 +1,144 @@
 using System.Globalization;
-using System.Runtime.InteropServices;
 using EegGpu.Compute.Cpu;
 using ILGPU;
+using ILGPU.Backends.PTX;
 using ILGPU.Runtime.CPU;
 using ILGPU.Runtime.Cuda;
 using ILGPU.Runtime.OpenCL;
 
 namespace EegGpu.Compute.Gpu;
 
-/// <summary>Finds and opens the devices that ILGPU drives.</summary>
+/// <summary>
+/// Finds the devices that ILGPU drives, once for the process: under WSL, ILGPU cannot make a second context for CUDA.
+/// </summary>
 internal static class GpuCatalog
 {
     private const int DeviceMostAllocatable = 0x1010; // CL_DEVICE_MAX_MEM_ALLOC_SIZE
+    private const int DeviceSharesHostMemory = 0x1035; // CL_DEVICE_HOST_UNIFIED_MEMORY
+
+    private static readonly Lazy<(Card[] Cards, string[] Problems)> Found = new(Discover);
+    private static readonly Lazy<Card> SimulatedCard = new(Simulate);
 
     public static DeviceInfo Simulator =>
         new("simulator", "ILGPU's CPU accelerator: slow, for small tests", HostHeap.Capacity);
+
+    /// <summary>False only if there is surely none. It does not start ILGPU.</summary>
+    public static bool MayHaveGpu => Drivers.HasCuda || Drivers.HasOpenCL;
 
     /// <summary>The compiler settings of every ILGPU device.</summary>
     public static Context.Builder Configure() =>
         Context.Create().Inlining(InliningMode.Aggressive).Optimize(OptimizationLevel.O1);
 
-    public static IReadOnlyList<DeviceInfo> ListGpus() => HasDriver() ? Describe() : [];
+    public static IReadOnlyList<DeviceInfo> ListGpus() => [.. Found.Value.Cards.Select(card => card.Info)];
 
-    public static Device? OpenBest() => HasDriver() ? OpenFirst(IsGpu) : null;
+    /// <summary>Null if no GPU opens.</summary>
+    /// <param name="problems">Receives why each better one was passed over.</param>
+    public static Device? OpenBest(List<string> problems)
+    {
+        problems.AddRange(Found.Value.Problems);
+        foreach (
+            var card in Found.Value.Cards.Where(card => card.Kind != CardKind.Processor).OrderBy(card => card.Kind)
+        )
+        {
+            try
+            {
+                return card.Open();
+            }
+            catch (DeviceException failure)
+            {
+                problems.Add(failure.Message);
+            }
+        }
+
+        return null;
+    }
 
     public static Device Open(string name)
     {
         if (name == "simulator")
-            return OpenSimulator();
+            return SimulatedCard.Value.Open();
 
         string fullName = FullName(name);
-        if (OpenFirst(found => found.Info.Name == fullName) is { } device)
-            return device;
+        if (Found.Value.Cards.FirstOrDefault(card => card.Info.Name == fullName) is { } found)
+            return found.Open();
         string present = string.Join(", ", Device.List().Select(info => info.Name));
+        string[] problems = Found.Value.Problems;
+        string cause = problems.Length > 0 ? string.Join(' ', problems) + " " : "";
         throw new InputException(
-            $"The device '{name}' is not present. Check its driver (OpenCL must be 2.0 or later), "
+            $"The device '{name}' is not present. {cause}Check its driver (OpenCL must be 2.0 or later), "
                 + $"or use one of: {present}."
         );
     }
 
-    private static GpuDevice OpenSimulator()
+    private static Card Simulate()
     {
         var processor = new CPUDevice(numThreadsPerWarp: 2, numWarpsPerMultiprocessor: 1, numMultiprocessors: 2);
         var context = Configure().CPU(processor).ToContext();
-        return new GpuDevice(Simulator, context, context.CreateCPUAccelerator(0, CPUAcceleratorMode.Parallel));
-    }
-
-    /// <summary>A GPU's name with its number, which is 0 if it was left out.</summary>
-    private static string FullName(string name)
-    {
-        string[] parts = name.Split(':');
-        if (parts[0] is "cuda" or "opencl")
-        {
-            if (parts.Length == 1)
-                return $"{parts[0]}:0";
-            if (
-                parts.Length == 2
-                && int.TryParse(parts[1], NumberStyles.None, CultureInfo.InvariantCulture, out int number)
-            )
-                return $"{parts[0]}:{number}";
-        }
-
-        throw new InputException(
-            $"There is no kind of device called '{name}'. Use auto, cpu, cuda[:N], opencl[:N] or simulator."
+        return new Card(Simulator, CardKind.Processor, () =>
+            context.CreateCPUAccelerator(0, CPUAcceleratorMode.Parallel)
         );
     }
 
-    // OpenCL also lists processors.
-    private static bool IsGpu(Found found) =>
-        found.Device is not CLDevice openCL || openCL.DeviceType == CLDeviceType.CL_DEVICE_TYPE_GPU;
+    /// <summary>A GPU's name with its number, which is 0 if it was left out.</summary>
+    private static string FullName(string name) =>
+        name.Split(':') switch
+        {
+            ["cuda" or "opencl"] => $"{name}:0",
+            [var kind and ("cuda" or "opencl"), var digits]
+                when int.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out int number) =>
+                $"{kind}:{number}",
+            _ => throw new InputException(
+                $"There is no kind of device called '{name}'. Use auto, cpu, cuda[:N], opencl[:N] or simulator."
+            ),
+        };
 
-    // Starting ILGPU takes a good part of a second, which a machine with no driver should not pay.
-    private static bool HasDriver()
+    private static (Card[] Cards, string[] Problems) Discover()
     {
-        string[] libraries = OperatingSystem.IsWindows()
-            ? ["nvcuda.dll", "OpenCL.dll"]
-            : ["libcuda.so.1", "libcuda.so"];
-        return libraries.Any(library => NativeLibrary.TryLoad(library, out _))
-            || (OperatingSystem.IsLinux() && HasOpenCLGpuVendor());
+        List<string> problems = Drivers.CudaProblem is { } problem ? [problem] : [];
+        if (!MayHaveGpu)
+            return ([], [.. problems]);
+
+        var builder = Configure();
+        if (Drivers.HasCuda)
+            builder.Cuda(device => CanCompileFor(device, problems));
+        if (Drivers.HasOpenCL)
+            builder.OpenCL();
+
+        var context = builder.ToContext();
+        Card CardOf(ILGPU.Runtime.Device device, string name, long bytes, CardKind kind) =>
+            new(new DeviceInfo(name, device.Name, bytes), kind, () => device.CreateAccelerator(context));
+        var cuda = context
+            .Devices.OfType<CudaDevice>()
+            .Select((device, number) => CardOf(device, $"cuda:{number}", device.MemorySize, CardKind.Cuda));
+
+        // All buffers lie in one allocation, and OpenCL allows that only a part of the memory.
+        var openCL = context
+            .Devices.OfType<CLDevice>()
+            .Select(
+                (device, number) =>
+                    CardOf(device, $"opencl:{number}", Ask<long>(device, DeviceMostAllocatable), KindOf(device))
+            );
+        return ([.. cuda, .. openCL], [.. problems]);
     }
 
-    private static bool HasOpenCLGpuVendor()
+    private static bool CanCompileFor(CudaDevice device, List<string> problems)
     {
-        const string Vendors = "/etc/OpenCL/vendors";
-
-        // With the loader pointed elsewhere, any driver may be there.
-        if (Environment.GetEnvironmentVariable("OCL_ICD_VENDORS") is not null)
+        if (
+            device is { Architecture: not null, InstructionSet: { } set }
+            && PTXCodeGenerator.SupportedInstructionSets.Contains(set)
+        )
             return true;
-        if (Environment.GetEnvironmentVariable("OCL_ICD_FILENAMES") is not null)
-            return true;
-        if (!Directory.Exists(Vendors))
-            return false;
-
-        // PoCL and Oclgrind run on the processor.
-        return Directory
-            .EnumerateFiles(Vendors)
-            .Any(file => Path.GetFileName(file) is not ("pocl.icd" or "oclgrind.icd"));
+        problems.Add($"ILGPU cannot compile for the {device.Name} with CUDA driver {device.DriverVersion}.");
+        return false;
     }
 
-    private static DeviceInfo[] Describe()
+    private static CardKind KindOf(CLDevice device)
     {
-        using var context = CreateContext();
-        return [.. Find(context).Select(found => found.Info)];
+        if (!device.DeviceType.HasFlag(CLDeviceType.CL_DEVICE_TYPE_GPU))
+            return CardKind.Processor;
+        return Ask<int>(device, DeviceSharesHostMemory) == 0 ? CardKind.Discrete : CardKind.Integrated;
     }
 
-    private static GpuDevice? OpenFirst(Func<Found, bool> wanted)
-    {
-        var context = CreateContext();
-        if (Find(context).FirstOrDefault(wanted) is { } found)
-            return new GpuDevice(found.Info, context, found.Device.CreateAccelerator(context));
-        context.Dispose();
-        return null;
-    }
-
-    private static Context CreateContext() => Configure().Cuda().OpenCL().ToContext();
-
-    private static List<Found> Find(Context context)
-    {
-        var found = new List<Found>();
-        foreach (var (number, device) in context.Devices.OfType<CudaDevice>().Index())
-            found.Add(new(new DeviceInfo($"cuda:{number}", device.Name, device.MemorySize), device));
-        foreach (var (number, device) in context.Devices.OfType<CLDevice>().Index())
-            found.Add(new(new DeviceInfo($"opencl:{number}", device.Name, MostAllocatable(device)), device));
-        return found;
-    }
-
-    private static long MostAllocatable(CLDevice device) =>
-        CLAPI.CurrentAPI.GetDeviceInfo<long>(device.DeviceId, (CLDeviceInfoType)DeviceMostAllocatable);
-
-    private sealed record Found(DeviceInfo Info, ILGPU.Runtime.Device Device);
+    private static T Ask<T>(CLDevice device, int question)
+        where T : unmanaged => CLAPI.CurrentAPI.GetDeviceInfo<T>(device.DeviceId, (CLDeviceInfoType)question);
 }

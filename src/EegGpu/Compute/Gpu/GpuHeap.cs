@@ -29,7 +29,7 @@ internal sealed class GpuHeap(Accelerator accelerator, DeviceInfo info) : IDispo
         {
             // Half as large again, as far as that fits beside the old heap.
             long roomy = Math.Min(memory.Length * 3 / 2, info.MemoryBytes - memory.Length);
-            Grow(Math.Max(offset + size, roomy));
+            Grow(needed: offset + size, wanted: roomy);
         }
 
         blocks.Add(offset, size);
@@ -45,7 +45,7 @@ internal sealed class GpuHeap(Accelerator accelerator, DeviceInfo info) : IDispo
     public void Reserve(long bytes)
     {
         if (End + bytes > memory.Length)
-            Grow(End + bytes);
+            Grow(needed: End + bytes, wanted: 0);
     }
 
     public void Dispose() => memory.Dispose();
@@ -66,22 +66,32 @@ internal sealed class GpuHeap(Accelerator accelerator, DeviceInfo info) : IDispo
         return offset;
     }
 
-    private void Grow(long bytes)
+    private MemoryBuffer1D<byte, Stride1D.Dense> Take(long needed, long wanted)
     {
-        MemoryBuffer1D<byte, Stride1D.Dense> larger;
         try
         {
-            larger = accelerator.Allocate1D<byte>(Align(bytes));
+            return accelerator.Allocate1D<byte>(Align(Math.Max(needed, wanted)));
+        }
+        catch (AcceleratorException) when (wanted > needed)
+        {
+            return Take(needed, wanted: 0);
         }
         catch (AcceleratorException failure)
         {
+            // If an earlier launch is what failed, waiting says so.
+            accelerator.Synchronize();
+            string cause = $"{info.Name} could not give {Wording.Bytes(needed)}: {Drivers.Reason(failure)}.";
             throw new InputException(
-                Invariant($"{info.Name} could not give {bytes / 1e9:F1} GB. Close other programs that use it, ")
+                $"{cause} Close other programs that use it, "
                     + "ask for less (such as fewer `Particles`), or use `Device` cpu.",
-                failure
+                new DeviceException(cause, failure)
             );
         }
+    }
 
+    private void Grow(long needed, long wanted)
+    {
+        var larger = Take(needed, wanted);
         if (End > 0)
             View.SubView(0, End).CopyTo(accelerator.DefaultStream, larger.View.BaseView.SubView(0, End));
         accelerator.Synchronize();

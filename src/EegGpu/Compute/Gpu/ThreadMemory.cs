@@ -5,7 +5,8 @@ using ILGPU;
 namespace EegGpu.Compute.Gpu;
 
 /// <summary>A GPU thread's view of the device's heap.</summary>
-internal readonly struct ThreadMemory(ArrayView<byte> heap) : IMemory<ThreadFloat, ThreadInt>
+internal readonly struct ThreadMemory<TTeam>(ArrayView<byte> heap) : IMemory<ThreadFloat<TTeam>, ThreadInt<TTeam>>
+    where TTeam : struct, ITeam
 {
     public int Replica => 0;
 
@@ -23,23 +24,35 @@ internal readonly struct ThreadMemory(ArrayView<byte> heap) : IMemory<ThreadFloa
     public T Read<T>(Buffer<T> buffer, int index)
         where T : unmanaged => heap.Cast<T>()[buffer.Start + index];
 
+    // A kernel is written for lanes that move in step: none may still need the old value, and all may need the new.
     public void Write<T>(Buffer<T> buffer, int index, T value)
-        where T : unmanaged => heap.Cast<T>()[buffer.Start + index] = value;
+        where T : unmanaged
+    {
+        TTeam.Meet();
+        heap.Cast<T>()[buffer.Start + index] = value;
+        TTeam.Meet();
+    }
 
-    public ThreadFloat Load(Buffer<float> buffer, int first) => Read(buffer, first);
+    public ThreadFloat<TTeam> Load(Buffer<float> buffer, int first) => Read(buffer, first + TTeam.Lane);
 
-    public ThreadInt Load(Buffer<int> buffer, int first) => Read(buffer, first);
+    public ThreadInt<TTeam> Load(Buffer<int> buffer, int first) => Read(buffer, first + TTeam.Lane);
 
-    public void Store(Buffer<float> buffer, int first, ThreadFloat values) => Write(buffer, first, values.Value);
+    public void Store(Buffer<float> buffer, int first, ThreadFloat<TTeam> values) =>
+        Write(buffer, first + TTeam.Lane, values.Value);
 
-    public void Store(Buffer<int> buffer, int first, ThreadInt values) => Write(buffer, first, values.Value);
+    public void Store(Buffer<int> buffer, int first, ThreadInt<TTeam> values) =>
+        Write(buffer, first + TTeam.Lane, values.Value);
 
-    public ThreadInt Gather(Buffer<int> buffer, ThreadInt indices) => Read(buffer, indices.Value);
+    public ThreadInt<TTeam> Gather(Buffer<int> buffer, ThreadInt<TTeam> indices) => Read(buffer, indices.Value);
 
-    public void Store(Buffer<Quad> buffer, int first, Quads<ThreadFloat, ThreadInt> values) =>
-        Write(buffer, first, new Quad(values.Index.Value, values.X.Value, values.Y.Value, values.Z.Value));
+    public void Store(Buffer<Quad> buffer, int first, Quads<ThreadFloat<TTeam>, ThreadInt<TTeam>> values) =>
+        Write(buffer, first + TTeam.Lane, new Quad(values.Index.Value, values.X.Value, values.Y.Value, values.Z.Value));
 
-    public void Gather(Buffer<Quad> buffer, ThreadInt indices, out Quads<ThreadFloat, ThreadInt> values)
+    public void Gather(
+        Buffer<Quad> buffer,
+        ThreadInt<TTeam> indices,
+        out Quads<ThreadFloat<TTeam>, ThreadInt<TTeam>> values
+    )
     {
         var quad = Read(buffer, indices.Value);
         values.Index = quad.Index;

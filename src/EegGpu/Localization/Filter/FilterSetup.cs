@@ -74,23 +74,19 @@ internal sealed class FilterSetup
         long mostIndexed = (int.MaxValue - 2L * Layout.Tile) / options.MaxDipoles - Layout.Tile;
         long most = Math.Min(mostInMemory, mostIndexed);
         if (slots > most)
-            throw TooManyParticles(device.Info, options, bytes, most);
+            throw TooManyParticles(device, options, bytes, most);
         device.Reserve(bytes);
     }
 
-    private static InputException TooManyParticles(
-        DeviceInfo device,
-        LocalizationOptions options,
-        long bytes,
-        long most
-    )
+    private static InputException TooManyParticles(Device device, LocalizationOptions options, long bytes, long most)
     {
         // Whole thousands less a hundredth, which leaves room for a scheme that has more slots than particles.
         long advised = Math.Max(0, most) / 1000 * 990;
-        return new InputException(
+        return device.TooSmall(
             Invariant($"{options.Particles:N0} particles of {options.MaxDipoles} dipoles need {Wording.Bytes(bytes)}, ")
-                + $"and {device.Name} has {Wording.Bytes(device.MemoryBytes)}. "
-                + Invariant($"Use at most about {advised:N0} `Particles`, or lower `MaxDipoles`.")
+                + $"and {device.Info.Name} has {Wording.Bytes(device.Info.MemoryBytes)}. "
+                + Invariant($"Use at most about {advised:N0} `Particles`, or lower `MaxDipoles`."),
+            bytes
         );
     }
 

@@ -23,22 +23,26 @@ internal sealed class FilterState(Device device, FilterSetup setup, Localization
 
     private const string Remedy = "Run it as before to resume, or start afresh with `Overwrite` in place of `Resume`.";
 
+    // In the saved options. They are searched and not parsed, since they may yet prove to be damaged.
+    private const string SavedByAdapted = "\"filter\":\"adapted\"";
+
     private readonly Stopwatch sinceSave = new();
 
     /// <summary>The saved state of the work that follows the filter; empty if it had not begun.</summary>
     public byte[] Later { get; private set; } = [];
 
     /// <summary>
-    /// Names the filter. A checkpoint of the first format is the bootstrap filter's, and a stopped command that is
-    /// repeated should not lose it.
+    /// Names the filter. Where none was asked for, a checkpoint keeps its own, so that a stopped command can be
+    /// repeated as it was. One that names none is from when the bootstrap filter was the only one.
     /// </summary>
     public static LocalizationOptions WithFilterChosen(LocalizationOptions options, ICollection<string> warnings)
     {
-        if (options is not { Filter: null, Checkpoint: { IsOfFirstFormat: true } earlier })
+        string? saved = options.Filter is null ? options.Checkpoint?.PeekText() : null;
+        if (saved is null || saved.Contains(SavedByAdapted, StringComparison.Ordinal))
             return options with { Filter = options.Filter ?? FilterKind.Adapted };
 
         warnings.Add(
-            $"The checkpoint {earlier.Name} is of an earlier version, so the run keeps its bootstrap filter. "
+            $"The run keeps the bootstrap filter of the checkpoint {options.Checkpoint!.Name}. "
                 + "For the adapted one, start afresh with `Overwrite` in place of `Resume`."
         );
         return options with { Filter = FilterKind.Bootstrap };
@@ -122,7 +126,8 @@ internal sealed class FilterState(Device device, FilterSetup setup, Localization
         {
             throw new InputException(
                 $"The checkpoint {checkpoint.Name} is of other input: "
-                    + $"the recording, head, noise or kind of device differs. {Remedy}"
+                    + $"the recording, head, noise or kind of device differs. {Remedy}",
+                new DeviceException($"The checkpoint {checkpoint.Name} was not written on {device.Info.Name}.")
             );
         }
 

@@ -106,7 +106,7 @@ internal readonly struct KernelWeights<TFloat, TInt, TMemory>(TMemory memory, Cu
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public float Uniform(int stream, int draw)
     {
-        Philox.Draw<ThreadInt>(key, stream, draw, out var words);
+        Philox.Draw<ThreadInt<Solo>>(key, stream, draw, out var words);
         return TFloat.MaxAcross(Distributions<TFloat, TInt>.Uniform(words.A.Value));
     }
 

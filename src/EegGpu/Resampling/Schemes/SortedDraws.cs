@@ -42,7 +42,9 @@ internal sealed class StratifiedDraws(Workspace workspace, int population, bool 
         int offsetTiles = shareOffset ? 1 : Layout.Tiles(Population + 1);
         int stratumMask = shareOffset ? 0 : -1;
         Device.Launch(offsetTiles, new FillRandomWords(key, offsets));
-        Device.Launch(weights.Tiles, new CountStrata(weights, Scale, offsets, stratumMask, cumulativeOffspring));
+        int span = Math.Min(Device.Span, Layout.Tile);
+        var count = new CountStrata(weights, Scale, offsets, stratumMask, cumulativeOffspring, span);
+        Device.Launch(weights.Tiles * (Layout.Tile / span), count);
     }
 }
 

@@ -75,17 +75,21 @@ internal sealed class MinimumVarianceResampler(Workspace workspace, ParticleWeig
 {
     private readonly PrefixSum ties = new(workspace, weights.Count);
     private readonly Buffer<int> threshold = workspace.Allocate<int>(1);
+    private readonly Buffer<int> counts = workspace.Allocate<int>(
+        Layout.PadToLanes(RunsOf(weights)) << ThresholdDigit.Bits
+    );
+
+    private static int RunsOf(ParticleWeights weights) => Layout.Pieces(weights.Count, ThresholdDigit.RunLength);
 
     protected override bool SettleFractions(RandomKey key)
     {
         Kept.Scan();
 
-        // The threshold is settled a bit at a time. Until there are ties to flag, their list holds the counts.
-        for (int bit = FixedPoint.One / 2; bit > 0; bit /= 2)
+        for (int shift = ThresholdDigit.FirstShift; shift >= 0; shift -= ThresholdDigit.Bits)
         {
-            Device.Launch(ties.Tiles, new CountFractions(Fractions.List.Values, threshold, bit, ties.List.Offsets));
-            ties.Scan();
-            Device.Launch(1, new SettleBit(ties.Total, Kept.Total, Population, bit, threshold));
+            var digit = new ThresholdDigit(threshold, shift, counts, RunsOf(Weights));
+            Device.Launch(digit.Runs, new CountFractions(Fractions.List, digit));
+            Device.Launch(1, new SettleDigit(digit, Kept.Total, Population));
         }
 
         Device.Launch(Kept.Tiles, new KeepLargest(Fractions.List.Values, threshold, Kept.List, ties.List));
