@@ -97,11 +97,11 @@ public sealed record LocalizationOptions
     [Setting("filter")]
     public FilterKind? Filter { get; init; }
 
-    /// <summary>The size of the filter's population: by default 75,000, and 100,000 for the bootstrap filter.</summary>
+    /// <summary>The size of the filter's population: by default 60,000, and 100,000 for the bootstrap filter.</summary>
     [Setting("particles")]
     public int Particles
     {
-        get => particles ?? (IsBootstrap ? 100_000 : 75_000);
+        get => particles ?? (IsBootstrap ? 100_000 : 60_000);
         init => particles = value;
     }
 

@@ -93,7 +93,7 @@ public sealed class AdaptedProposalTests : IDisposable
             workspace.Allocate<float>(count)
         );
         var minusSample = workspace.Upload<float>((-scene.Sample).ToPaddedColumns(Stride));
-        var sample = new Observation(minusSample, (float)scene.Sample.Energy(), Precision);
+        var sample = new Observation(minusSample, (float)scene.Sample.Energy(), Precision, Ahead: minusSample);
         new AdaptedProposal(workspace, model, count).Propagate(count, move, sample);
 
         var moved = workspace.Download(move.Children.Dipoles, quads.Length);

@@ -87,7 +87,12 @@ public class ExactPosteriorTests
         for (int time = 0; time < Steps; time++)
             filter.Step(
                 time,
-                new Observation(samples.Skip(time * Stride), (float)Data.ColumnEnergy(time), Precision: 1)
+                new Observation(
+                    samples.Skip(time * Stride),
+                    (float)Data.ColumnEnergy(time),
+                    Precision: 1,
+                    Ahead: samples.Skip(Math.Min(time + 1, Steps - 1) * Stride)
+                )
             );
         var posteriors = filter.Recorder.Collect();
 
@@ -127,17 +132,20 @@ public class ExactPosteriorTests
 
     private static Intensity ParticleIntensity(Workspace workspace, DipoleFilter filter)
     {
-        int[] weights = workspace.Download(filter.Weights.Integers.Values, filter.Weights.Count);
-        int[] counts = workspace.Download(filter.Particles.Counts, weights.Length);
+        // After resampling, which must leave the posterior as it was.
+        int slots = filter.Weights.Count;
+        float[] logs = filter.StartsWeighted ? workspace.Download(filter.Carried, slots) : new float[slots];
+        int[] ancestors = workspace.Download(filter.Resampler.Ancestors, slots);
+        int[] counts = workspace.Download(filter.Particles.Counts, slots);
         var dipoles = workspace.Download(filter.Particles.Dipoles, MostDipoles * filter.Particles.Stride);
-        double total = weights.Sum(weight => (long)weight);
+        double total = logs.Sum(log => Math.Exp(log));
         var intensity = new Intensity();
-        for (int particle = 0; particle < weights.Length; particle++)
+        foreach (var (particle, log) in ancestors.Zip(logs))
         {
             for (int slot = 0; slot < counts[particle]; slot++)
             {
                 var dipole = dipoles[slot * filter.Particles.Stride + particle];
-                intensity.Add(dipole.Index, dipole.X, weights[particle] / total);
+                intensity.Add(dipole.Index, dipole.X, Math.Exp(log) / total);
             }
         }
 

@@ -20,8 +20,8 @@ internal sealed class DipoleFilter
     // A dipole is its grid point and three components of its moment.
     private const int WordsPerDipole = 4;
 
-    // A particle's log-weight, integer weight and ancestor, and a byte toward what is kept for each tile.
-    private const int WeightBytes = 13;
+    // A particle's log-weight, integer weight, ancestor, favour and carried weight, and a byte for its tile.
+    private const int WeightBytes = 21;
 
     private readonly Device device;
     private readonly DipoleModel model;
@@ -29,6 +29,7 @@ internal sealed class DipoleFilter
     private readonly IProposal proposal;
     private readonly Resampler resampler;
     private readonly BirthplaceGuide? guide;
+    private readonly LookAhead? lookAhead;
     private readonly Birthplaces birthplaces;
     private Population spare;
 
@@ -50,7 +51,11 @@ internal sealed class DipoleFilter
         int[] order = [.. Enumerable.Range(0, model.Gains.Points)];
         new HostRandom(options.Seed).Permute<int>(order);
         birthplaces = Birthplaces.For(workspace.Upload<int>(order), order.Length, slots);
-        guide = options.Births == BirthProposal.Guided ? new BirthplaceGuide(workspace, model.Gains) : null;
+        guide =
+            options.Births == BirthProposal.Guided
+                ? new BirthplaceGuide(workspace, model, looksAhead: !options.IsBootstrap)
+                : null;
+        lookAhead = guide is { LooksAhead: true } ? new LookAhead(workspace, Weights, model.Gains.Points) : null;
 
         Population NewPopulation() =>
             new(
@@ -69,6 +74,12 @@ internal sealed class DipoleFilter
     public Resampler Resampler => resampler;
 
     public bool CarriesWeights => resampler.CarriesWeights || options.EssThreshold < 1;
+
+        /// <summary>Whether the next step starts with <see cref="Carried"/>, and not with equal weights.</summary>
+    public bool StartsWeighted => CarriesWeights || lookAhead is not null;
+
+    /// <summary>The children's log-weights.</summary>
+    public Buffer<float> Carried => lookAhead?.Carried ?? Weights.Logs;
 
     /// <summary>
     /// An upper bound on the device memory for each particle: two populations, weights, and the hungriest scheme.
@@ -89,7 +100,7 @@ internal sealed class DipoleFilter
             (Particles.Counts, Particles.Stride),
             (dipoles, dipoleWords),
             (resampler.Ancestors, Particles.Stride),
-            (new Buffer<int>(Weights.Logs.Start), Particles.Stride),
+            (new Buffer<int>(Carried.Start), Particles.Stride),
             (Recorder.Typical, 1),
             .. resampler.State,
         ];
@@ -99,7 +110,7 @@ internal sealed class DipoleFilter
     public void Restart() =>
         device.Launch(
             Weights.Count,
-            new ResetParticles(Particles.Counts, resampler.Ancestors, Weights.Logs, options.Particles)
+            new ResetParticles(Particles.Counts, resampler.Ancestors, Carried, options.Particles)
         );
 
     /// <param name="step">Keys the random numbers, so it must not repeat.</param>
@@ -107,19 +118,23 @@ internal sealed class DipoleFilter
     public void Step(int step, Observation sample)
     {
         var key = new RandomKey(options.Seed, step, RandomUse.Motion);
-        proposal.Propagate(Weights.Count, Move(key, sample), sample);
+        var move = Move(key, sample);
+        lookAhead?.StartStep();
+        proposal.Propagate(Weights.Count, move, sample);
         (Particles, spare) = (spare, Particles);
         Weights.Normalize();
         Recorder.Record(Particles, key);
+        lookAhead?.Favour(Particles, move.Guide);
         resampler.Run(key.For(RandomUse.Resampling));
         if (options.EssThreshold < 1)
             KeepParticlesIfEnoughAreEffective();
+        lookAhead?.Repay(resampler.Ancestors, CarriesWeights);
     }
 
     /// <summary>The kernel that draws the next population from this one.</summary>
     public MoveParticles Move(RandomKey key, Observation sample)
     {
-        var births = guide?.Update(Particles, Recorder.Typical, sample.MinusValues, key) ?? default;
+        var births = guide?.Update(Particles, Recorder.Typical, sample, key) ?? default;
         var fate = HostRandom.Words(key.For(RandomUse.Fate));
         return new MoveParticles(
             Parents: Particles,
@@ -131,7 +146,7 @@ internal sealed class DipoleFilter
             births,
             key,
             fate,
-            Carries: CarriesWeights ? 1 : 0,
+            Carries: StartsWeighted ? 1 : 0,
             Weights.Logs
         );
     }

@@ -20,6 +20,7 @@ internal sealed class FilterSetup
     private const double AdaptedMerges = 0.25;
 
     private readonly Buffer<float> samples;
+    private readonly Buffer<float> ahead;
 
     public FilterSetup(Workspace workspace, Observations data, SourceGrid grid, LocalizationOptions options)
     {
@@ -31,6 +32,7 @@ internal sealed class FilterSetup
         var neighbours = new Neighbourhood(workspace.Upload<int>(grid.Neighbours), grid.NeighbourCount);
         Model = new DipoleModel(gains, neighbours, DynamicsOf(Options));
         samples = workspace.Upload<float>((-data.Values).ToPaddedColumns(Problem.Stride));
+        ahead = options.IsBootstrap ? samples : workspace.Upload<float>(data.Ahead().ToPaddedColumns(Problem.Stride));
     }
 
     public Observations Data { get; }
@@ -51,7 +53,8 @@ internal sealed class FilterSetup
         new(
             samples.Skip(sample * Problem.Stride),
             (float)Data.Values.ColumnEnergy(sample),
-            (float)Data.Precisions[sample]
+            (float)Data.Precisions[sample],
+            ahead.Skip(sample * Problem.Stride)
         );
 
     /// <summary>Refuses a run that cannot fit, before any of its memory is taken.</summary>
@@ -59,7 +62,7 @@ internal sealed class FilterSetup
     {
         long slots = options.Resampling.Capacity(options.Particles);
         long bytesPerSlot = DipoleFilter.BytesPerParticle(options);
-        long sampleBytes = (long)sizeof(float) * problem.Stride * problem.Whitened.ColumnCount;
+        long sampleBytes = 2L * (long)sizeof(float) * problem.Stride * problem.Whitened.ColumnCount;
         long gainBytes = 2 * problem.GainBytes;
         long otherBytes =
             gainBytes

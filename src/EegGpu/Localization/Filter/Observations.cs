@@ -19,6 +19,11 @@ internal sealed record Observations(InverseProblem Problem, Matrix Values, doubl
     // The head's error adds up over the samples that place a dipole together, which span about this long.
     private const double ErrorSeconds = 0.01;
 
+    // A source takes about this long from when its dipole should be born until it is clear. The samples from then on
+    // are summed over the second time, which is short enough to keep a response's sign.
+    private const double LeadSeconds = 0.014;
+    private const double AheadSeconds = 0.012;
+
     // An outlier is this many times as large as the samples that are larger than this share of all.
     private const double OutlierRatio = 10;
     private const double UsualShare = 0.98;
@@ -79,6 +84,21 @@ internal sealed record Observations(InverseProblem Problem, Matrix Values, doubl
         double seconds = problem.Average.Times[largest];
         return Invariant($"The data at {seconds:0.###} s is {ratio:N0} times as large as at nearly all other times. ")
             + "If that is an artefact, it hides weaker dipoles. Clean it, or leave it out with `From` and `To`.";
+    }
+
+    /// <summary>[component, time]: for each sample, the sum of a few that come soon after.</summary>
+    public Matrix Ahead()
+    {
+        int span = (int)Math.Ceiling(AheadSeconds * Problem.Trials.SampleRate);
+        int skip = (int)(LeadSeconds * Problem.Trials.SampleRate);
+        var sums = Dense.Zeros(Values.RowCount, Length);
+        for (int time = 0; time < Length; time++)
+        {
+            for (int later = Math.Min(time + skip, Length - 1); later < Math.Min(time + skip + span, Length); later++)
+                Dense.AddScaled(sums.ColumnSpan(time), Values.ColumnSpan(later), 1);
+        }
+
+        return sums;
     }
 
     /// <summary>The squared length of a sample, in units of its noise.</summary>

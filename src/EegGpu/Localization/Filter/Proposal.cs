@@ -8,7 +8,13 @@ namespace EegGpu.Localization.Filter;
 /// <param name="MinusValues">Minus the data, padded like a row of the gains: adding fields gives a residual.</param>
 /// <param name="Energy">Its squared length.</param>
 /// <param name="Precision">One over the variance of its noise.</param>
-internal readonly record struct Observation(Buffer<float> MinusValues, float Energy, float Precision);
+/// <param name="Ahead">The pattern of the samples that come soon after, on any scale.</param>
+internal readonly record struct Observation(
+    Buffer<float> MinusValues,
+    float Energy,
+    float Precision,
+    Buffer<float> Ahead
+);
 
 /// <summary>How a filter makes its children and weighs them. Both ways have the same posterior.</summary>
 internal interface IProposal
