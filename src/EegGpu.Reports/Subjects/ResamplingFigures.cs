@@ -133,13 +133,14 @@ internal static class ResamplingFigures
             DrawScheme(plot, index, rows[0].Scheme, microseconds, variances, marker: 5);
         }
 
+        plot.Axes.Margins(horizontal: 0.1, vertical: 0.1);
         plot.Axes.Bottom.PowerTicks();
         plot.Axes.Left.PowerTicks();
         plot.Labels("Time for a step of one filter (µs)", Title(variance));
         plot.AddLegend();
     }
 
-    /// <summary>There are more schemes than colours, so the later ones are dashed.</summary>
+    /// <summary>There are more schemes than colours, so the later ones are thick. Skia cannot dash an SVG.</summary>
     private static void DrawScheme(
         Plot plot,
         int index,
@@ -151,7 +152,7 @@ internal static class ResamplingFigures
     {
         var curve = plot.Curve(xs, ys, Draws.Palette.GetColor(index), name);
         curve.MarkerSize = marker;
-        curve.LinePattern = index < Draws.Palette.Colors.Length ? LinePattern.Solid : LinePattern.DenselyDashed;
+        curve.LineWidth = index < Draws.Palette.Colors.Length ? 1.2f : 3;
     }
 
     /// <summary>Labels an axis of logarithms with the numbers themselves.</summary>
