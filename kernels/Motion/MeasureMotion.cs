@@ -60,18 +60,18 @@ internal readonly record struct CompensationError(
                 continue;
 
             // Where the vector leads, kept within the frame.
-            TInt vector = memory.Load(Flow.Places, pixel);
-            TFloat x = columns + Pixels.Gather<TFloat, TInt, TMemory>(memory, Flow.Right, vector);
+            var vector = new Places<TFloat, TInt, TMemory>(memory.Load(Flow.Places, pixel));
+            TFloat x = columns + vector.Read(memory, Flow.Right);
             x = TFloat.Min(TFloat.Max(x, 0f), Size - 1);
-            TFloat y = Pixels.Gather<TFloat, TInt, TMemory>(memory, Flow.Down, vector) + row;
+            TFloat y = vector.Read(memory, Flow.Down) + row;
             y = TFloat.Min(TFloat.Max(y, 0f), Size - 1);
 
             TInt left = TFloat.Truncate(x);
             TInt above = TFloat.Truncate(y);
-            TInt at = above * Stride + left;
+            var at = new Places<TFloat, TInt, TMemory>(above * Stride + left);
             TFloat across = x - TFloat.Convert(left);
-            TFloat upper = Between<TFloat, TInt, TMemory>(memory, at, across);
-            TFloat lower = Between<TFloat, TInt, TMemory>(memory, at + Stride, across);
+            TFloat upper = Between(memory, Second, at, across);
+            TFloat lower = Between(memory, Second.Skip(Stride), at, across);
             TFloat predicted = TFloat.MultiplyAdd(lower - upper, y - TFloat.Convert(above), upper);
             TFloat error = (predicted - memory.Load(First, pixel)) * scalp;
             sum = TFloat.MultiplyAdd(error, error, sum);
@@ -80,15 +80,20 @@ internal readonly record struct CompensationError(
         memory.Store(Sums, item, sum);
     }
 
-    /// <summary>The second frame, a share of the way from a pixel to the next in its row.</summary>
+    /// <summary>A frame, a share of the way from a pixel to the next in its row.</summary>
     [MethodImpl(AggressiveInlining)]
-    private TFloat Between<TFloat, TInt, TMemory>(TMemory memory, TInt at, TFloat share)
+    private static TFloat Between<TFloat, TInt, TMemory>(
+        TMemory memory,
+        Buffer<float> frame,
+        in Places<TFloat, TInt, TMemory> at,
+        TFloat share
+    )
         where TFloat : struct, IFloats<TFloat, TInt>
         where TInt : struct, IInts<TInt>
         where TMemory : struct, IMemory<TFloat, TInt>
     {
-        TFloat left = Pixels.Gather<TFloat, TInt, TMemory>(memory, Second, at);
-        TFloat right = Pixels.Gather<TFloat, TInt, TMemory>(memory, Second.Skip(1), at);
+        TFloat left = at.Read(memory, frame);
+        TFloat right = at.Read(memory, frame.Skip(1));
         return TFloat.MultiplyAdd(right - left, share, left);
     }
 }

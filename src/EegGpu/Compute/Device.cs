@@ -130,6 +130,19 @@ public abstract class Device : IDisposable
         Launch(items, second);
     }
 
+    /// <summary>Queues the sweeps of a stencil, by two kernels in turn that each read what the other wrote.</summary>
+    /// <param name="items">Of each sweep.</param>
+    /// <param name="sweeps">How many.</param>
+    /// <param name="reach">An item reads only what items this near to it wrote.</param>
+    /// <param name="even">The first sweep's kernel.</param>
+    /// <param name="odd">The second's.</param>
+    internal virtual void LaunchSweeps<TKernel>(int items, int sweeps, int reach, in TKernel even, in TKernel odd)
+        where TKernel : unmanaged, IKernel
+    {
+        for (int sweep = 0; sweep < sweeps; sweep++)
+            Launch(items, sweep % 2 == 0 ? even : odd);
+    }
+
     /// <summary>
     /// Calls the work with the number of each replica of the computation, of which a plain device has one. Meanwhile,
     /// uploads and downloads concern that replica alone.

@@ -48,15 +48,11 @@ internal sealed class HornSchunckFlow : IMotionEstimator
         Smooth(frame, target: start.Second);
         device.Launch(layout.Items, start);
 
-        var current = start.Flow;
-        var next = spare;
-        for (int iteration = 1; iteration < iterations; iteration++)
-        {
-            device.Launch(layout.Items, new RelaxFlow(start.Constraint, From: current, To: next, layout.Stride));
-            (current, next) = (next, current);
-        }
-
-        return current;
+        // A pixel's furthest neighbour is a row and a column away.
+        var there = new RelaxFlow(start.Constraint, From: start.Flow, To: spare, layout.Stride);
+        var back = there with { From = spare, To = start.Flow };
+        device.LaunchSweeps(layout.Items, sweeps: iterations - 1, reach: layout.Stride + 1, there, back);
+        return iterations % 2 == 1 ? start.Flow : spare;
     }
 
     /// <summary>A Gaussian down the columns, and then along the rows.</summary>

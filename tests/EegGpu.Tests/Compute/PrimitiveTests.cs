@@ -1,6 +1,8 @@
 using CsCheck;
 using EegGpu.Kernels;
 using EegGpu.Kernels.Linear;
+using EegGpu.Kernels.Motion;
+using EegGpu.Maps;
 using EegGpu.Resampling;
 
 namespace EegGpu.Tests.Compute;
@@ -8,6 +10,44 @@ namespace EegGpu.Tests.Compute;
 public class PrimitiveTests
 {
     private static readonly int[] Lengths = [.. Enumerable.Range(1, 130), 4095, 4096, 4097, 262_144, 262_145, 300_001];
+
+    [Fact]
+    public void SweepsInBandsGiveTheBitsOfWholeSweeps()
+    {
+        var cases = Gen.Select(Gen.Int[20, 400], Gen.Int[0, 70], Gen.Int[1, 7]);
+        cases.Sample(Check, seed: "0000000000ab", iter: 25, threads: 1);
+
+        static void Check(int size, int sweeps, int threads)
+        {
+            using var device = Device.Open("cpu", threads);
+            using var workspace = new Workspace(device);
+            var layout = new FrameLayout(size);
+            Assert.Equal(Sweep(inBands: false), Sweep(inBands: true));
+
+            float[] Sweep(bool inBands)
+            {
+                var random = new Random(size);
+                Buffer<float> Plane() =>
+                    workspace.Upload<float>(layout.Fill((_, _) => random.NextSingle() - 0.5f)).Skip(layout.Origin);
+                var there = new RelaxFlow(
+                    new(Plane(), Plane(), Plane()),
+                    new(Plane(), Plane(), default),
+                    new(Plane(), Plane(), default),
+                    layout.Stride
+                );
+                var back = there with { From = there.To, To = there.From };
+                if (inBands)
+                    device.LaunchSweeps(layout.Items, sweeps, reach: layout.Stride + 1, there, back);
+                for (int sweep = 0; !inBands && sweep < sweeps; sweep++)
+                    device.Launch(layout.Items, sweep % 2 == 0 ? there : back);
+                return
+                [
+                    .. workspace.Download(there.From.Right, layout.Items),
+                    .. workspace.Download(there.To.Down, layout.Items),
+                ];
+            }
+        }
+    }
 
     [Fact]
     public void ReductionsAndScansAreRightAtEveryLength()

@@ -62,6 +62,26 @@ internal sealed unsafe class CpuDevice(int? threads) : Device(Describe(threads))
         team.Run(&RunBoth<TFirst, TSecond>, &pair, items, chunk);
     }
 
+    internal override void LaunchSweeps<TKernel>(int items, int sweeps, int reach, in TKernel even, in TKernel odd)
+    {
+        var bands = new SweepBands(Padded<TKernel>(items), Layout.PadToLanes(reach), Threads.Count);
+        for (int done = 0; done < sweeps; done += bands.Depth)
+        {
+            int depth = Math.Min(bands.Depth, sweeps - done);
+            BeforeLaunch?.Invoke(items, (long)items * depth * even.Cost);
+            var round = new SweepRound<TKernel>(
+                done % 2 == 0 ? even : odd,
+                done % 2 == 0 ? odd : even,
+                bands,
+                depth,
+                AtSeams: false
+            );
+            team.Run(&RunSweeps<TKernel>, &round, bands.Count, 1);
+            round = round with { AtSeams = true };
+            team.Run(&RunSweeps<TKernel>, &round, bands.Count - 1, 1);
+        }
+    }
+
     private protected override void Close()
     {
         team.Dispose();
@@ -97,6 +117,20 @@ internal sealed unsafe class CpuDevice(int? threads) : Device(Describe(threads))
         RunOne<TSecond>(&pair->Second, start, end);
     }
 
+    private static void RunSweeps<TKernel>(void* argument, int start, int end)
+        where TKernel : unmanaged, IKernel
+    {
+        var (first, second, bands, depth, atSeams) = *(SweepRound<TKernel>*)argument;
+        for (int band = start; band < end; band++)
+        {
+            for (int sweep = 0; sweep < depth; sweep++)
+            {
+                var (from, to) = atSeams ? bands.Seam(band, sweep) : bands.Inside(band, sweep);
+                RunOne<TKernel>(sweep % 2 == 0 ? &first : &second, from, to);
+            }
+        }
+    }
+
     private static void RunOne<TKernel>(void* argument, int start, int end)
         where TKernel : unmanaged, IKernel
     {
@@ -120,4 +154,13 @@ internal sealed unsafe class CpuDevice(int? threads) : Device(Describe(threads))
         for (int item = start; item < end; item += TKernel.ItemPerLane ? TFloat.Count : 1)
             kernel.Run<TFloat, TInt, TMemory>(default, item);
     }
+
+    private readonly record struct SweepRound<TKernel>(
+        TKernel First,
+        TKernel Second,
+        SweepBands Bands,
+        int Depth,
+        bool AtSeams
+    )
+        where TKernel : unmanaged, IKernel;
 }

@@ -75,7 +75,7 @@ internal sealed class DipoleFilter
 
     public bool CarriesWeights => resampler.CarriesWeights || options.EssThreshold < 1;
 
-        /// <summary>Whether the next step starts with <see cref="Carried"/>, and not with equal weights.</summary>
+    /// <summary>Whether the next step starts with <see cref="Carried"/>, and not with equal weights.</summary>
     public bool StartsWeighted => CarriesWeights || lookAhead is not null;
 
     /// <summary>The children's log-weights.</summary>
