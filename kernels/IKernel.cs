@@ -18,6 +18,9 @@ internal interface IKernel
     /// </summary>
     static virtual bool WantsTeam => false;
 
+    /// <summary>True where a card would be given no more items at once than a CPU, and may so stand idle.</summary>
+    static virtual bool HasFewItems => false;
+
     /// <summary>
     /// Roughly the nanoseconds that an item takes on one core. It sizes the CPU's chunks and a GPU's launches, and
     /// tells whether a job is worth a GPU.

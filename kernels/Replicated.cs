@@ -67,6 +67,10 @@ internal readonly struct ReplicaMemory<TFloat, TInt, TMemory>(TMemory memory, lo
         memory.Gather(Own(buffer), indices, out values);
 
     [MethodImpl(AggressiveInlining)]
+    public void GatherPairs(Buffer<float> buffer, TInt indices, out TFloat first, out TFloat second) =>
+        memory.GatherPairs(Own(buffer), indices, out first, out second);
+
+    [MethodImpl(AggressiveInlining)]
     private unsafe Buffer<T> Own<T>(Buffer<T> buffer)
         where T : unmanaged => new(buffer.Start + start / sizeof(T));
 }

@@ -3,7 +3,8 @@ namespace EegGpu.Kernels.Autoregression;
 /// <summary>
 /// A directed measure of each lane's model at each frequency. An item is one frequency of one model.
 /// </summary>
-/// <param name="Model">The coefficients.</param>
+/// <param name="Model">The sizes.</param>
+/// <param name="Coefficients">From <see cref="InterleaveModels"/>.</param>
 /// <param name="Models">How many lanes there are.</param>
 /// <param name="Phases">The cosine and sine of each lag, as [frequency, lag, 2].</param>
 /// <param name="Weights">
@@ -15,6 +16,7 @@ namespace EegGpu.Kernels.Autoregression;
 /// <param name="Values">Receives [source, target] for each item.</param>
 internal readonly record struct MeasureSpectra(
     AdaptiveModel Model,
+    LaneTable Coefficients,
     int Models,
     Buffer<float> Phases,
     Buffer<float> Weights,
@@ -60,7 +62,7 @@ internal readonly record struct MeasureSpectra(
     {
         int signals = Model.Signals;
         int order = Model.Size / signals;
-        Buffer<float> coefficients = Model.Coefficients.Of(item % Models);
+        Buffer<float> coefficients = Coefficients.Of(item % Models);
         Buffer<float> phases = Phases.Skip(item / Models * 2 * order);
         for (int target = 0; target < signals; target++)
         for (int source = 0; source < signals; source++)

@@ -1,6 +1,23 @@
 namespace EegGpu.Kernels.Autoregression;
 
 /// <summary>
+/// The dual filter's estimate of the noise-free past, for each trial of each model: a spare row, a row of values, and
+/// the rows of their covariance.
+/// </summary>
+internal readonly record struct HiddenState(Buffer<float> States, int Rows, float SensorNoise)
+{
+    public int Stride => Layout.PadToLanes(Rows);
+
+    public int Length => (Rows + 2) * Stride;
+
+    [MethodImpl(AggressiveInlining)]
+    public Buffer<float> Of(int trial) => States.Skip(trial * Length + Stride);
+
+    [MethodImpl(AggressiveInlining)]
+    public PaddedMatrix CovarianceOf(Buffer<float> state) => new(state.Skip(Stride), Rows, Stride);
+}
+
+/// <summary>
 /// The dual filter's other half: a Kalman filter of the signals themselves, under the present coefficients.
 /// </summary>
 internal static class StateFilter<TFloat, TInt, TMemory>
@@ -8,76 +25,94 @@ internal static class StateFilter<TFloat, TInt, TMemory>
     where TInt : struct, IInts<TInt>
     where TMemory : struct, IMemory<TFloat, TInt>
 {
-    private const int Step = LaneTable.Step;
-
     [MethodImpl(AggressiveInlining)]
     public static void Advance(
         TMemory memory,
         AdaptiveModel model,
         int item,
+        HiddenState hidden,
         Buffer<float> state,
-        Buffer<float> sample,
-        float sensorNoise
+        Buffer<float> sample
     )
     {
-        Predict(memory, model, item, state);
-        Observe(memory, model, item, state, sample, sensorNoise);
+        PaddedMatrix covariance = hidden.CovarianceOf(state);
+        Predict(memory, model, item, state, covariance);
+        for (int signal = 0; signal < model.Signals; signal++)
+            Observe(
+                memory,
+                signal,
+                memory.Read(sample, signal),
+                hidden.SensorNoise,
+                state,
+                covariance,
+                model.ScratchOf(item)
+            );
     }
 
     /// <summary>The companion matrix only shifts the past, so just the rows of the new sample need products.</summary>
     [MethodImpl(AggressiveOptimization)]
-    private static void Predict(TMemory memory, AdaptiveModel model, int item, Buffer<float> state)
+    private static void Predict(
+        TMemory memory,
+        AdaptiveModel model,
+        int item,
+        Buffer<float> state,
+        PaddedMatrix covariance
+    )
     {
         int signals = model.Signals;
-        int size = model.Size;
-        int row = size * Step;
-        Buffer<float> coefficients = model.Coefficients.Of(item);
-        Buffer<float> covariance = state.Skip(row);
-        Buffer<float> forecast = model.Scratch.Of(item);
-        Buffer<float> products = forecast.Skip(row);
+        PaddedMatrix coefficients = model.MatrixOf(item).From(model.Rows);
+        Buffer<float> forecast = model.ScratchOf(item);
+        KalmanRows<TFloat, TInt, TMemory>.Combine(memory, state, 1, coefficients, signals, forecast);
+        Shift(memory, model, from: state, to: state);
+        for (int target = 0; target < signals; target++)
+            memory.Write(state, target, memory.Read(forecast, target));
 
-        // The forecast is coefficients x state, and the products, [target, regressor], are coefficients x covariance.
+        // [target, regressor]: the new sample's covariance with the past.
+        var products = new PaddedMatrix(forecast.Skip(model.Stride), signals, model.Stride);
         for (int target = 0; target < signals; target++)
         {
-            Buffer<float> own = coefficients.Skip(target * row);
-            memory.Store(forecast, target * Step, LaneVectors<TFloat, TInt, TMemory>.Dot(memory, own, state, size));
-            for (int i = 0; i < size; i++)
-            {
-                TFloat product = LaneVectors<TFloat, TInt, TMemory>.Dot(memory, own, covariance.Skip(i * row), size);
-                memory.Store(products, target * row + i * Step, product);
-            }
+            Buffer<float> own = coefficients.Values.Skip(target);
+            KalmanRows<TFloat, TInt, TMemory>.Combine(
+                memory,
+                own,
+                model.Stride,
+                covariance,
+                covariance.Stride,
+                products.Row(target)
+            );
         }
 
-        // The past moves back by one sample, in the state and in its covariance.
-        int past = size - signals;
-        LaneVectors<TFloat, TInt, TMemory>.Copy(memory, state.Skip(signals * Step), state, past);
-        LaneVectors<TFloat, TInt, TMemory>.Copy(memory, state, forecast, signals);
-        for (int i = size - 1; i >= signals; i--)
+        for (int row = model.Size - 1; row >= signals; row--)
         {
-            Buffer<float> from = covariance.Skip((i - signals) * row);
-            Buffer<float> to = covariance.Skip(i * row + signals * Step);
-            LaneVectors<TFloat, TInt, TMemory>.Copy(memory, to, from, past);
+            Shift(memory, model, from: covariance.Row(row - signals), to: covariance.Row(row));
+            for (int target = 0; target < signals; target++)
+                memory.Write(covariance.Row(row), target, memory.Read(products.Row(target), row - signals));
         }
 
-        // The new sample's covariance with the past, and with itself.
         for (int target = 0; target < signals; target++)
-        for (int i = target; i < size; i++)
-        {
-            TFloat entry;
-            if (i >= signals)
-            {
-                entry = memory.Load(products, target * row + (i - signals) * Step);
-            }
-            else
-            {
-                Buffer<float> own = products.Skip(target * row);
-                float innovationVariance = i == target ? 1f : 0f;
-                entry = LaneVectors<TFloat, TInt, TMemory>.Dot(memory, own, coefficients.Skip(i * row), size);
-                entry += innovationVariance;
-            }
+            Shift(memory, model, from: products.Row(target), to: covariance.Row(target));
 
-            memory.Store(covariance, target * row + i * Step, entry);
-            memory.Store(covariance, i * row + target * Step, entry);
+        // The new sample's covariance with itself, which the innovations add 1 to.
+        for (int target = 0; target < signals; target++)
+        {
+            KalmanRows<TFloat, TInt, TMemory>.Combine(memory, products.Row(target), 1, coefficients, signals, forecast);
+            for (int other = target; other < signals; other++)
+            {
+                float entry = memory.Read(forecast, other) + (other == target ? 1f : 0f);
+                memory.Write(covariance.Row(target), other, entry);
+                memory.Write(covariance.Row(other), target, entry);
+            }
+        }
+    }
+
+    /// <summary>Moves a row one sample into the past, last entries first. The new sample's are left to fill.</summary>
+    [MethodImpl(AggressiveInlining)]
+    private static void Shift(TMemory memory, AdaptiveModel model, Buffer<float> from, Buffer<float> to)
+    {
+        for (int column = (model.Size - 1) / TFloat.Count * TFloat.Count; column >= 0; column -= TFloat.Count)
+        {
+            TInt isRegressor = TInt.LaneIndex + column < model.Size;
+            memory.Store(to, column, TFloat.Select(isRegressor, memory.Load(from, column - model.Signals), 0f));
         }
     }
 
@@ -87,28 +122,25 @@ internal static class StateFilter<TFloat, TInt, TMemory>
     [MethodImpl(AggressiveOptimization)]
     private static void Observe(
         TMemory memory,
-        AdaptiveModel model,
-        int item,
+        int signal,
+        float seen,
+        float sensorNoise,
         Buffer<float> state,
-        Buffer<float> sample,
-        float sensorNoise
+        PaddedMatrix covariance,
+        Buffer<float> step
     )
     {
-        int size = model.Size;
-        int row = size * Step;
-        Buffer<float> covariance = state.Skip(row);
-        Buffer<float> gain = model.Scratch.Of(item);
-        for (int signal = 0; signal < model.Signals; signal++)
+        Buffer<float> gain = covariance.Row(signal);
+        TFloat scale = 1f / TFloat.Sqrt(TFloat.Max(memory.Read(gain, signal), 0f) + sensorNoise);
+        TFloat surprise = scale * (seen - memory.Read(state, signal));
+        for (int column = 0; column < covariance.Stride; column += TFloat.Count)
         {
-            LaneVectors<TFloat, TInt, TMemory>.Copy(memory, gain, covariance.Skip(signal * row), size);
-            TFloat share = 1f / (TFloat.Max(memory.Load(gain, signal * Step), 0f) + sensorNoise);
-            TFloat surprise = memory.Load(sample, signal * Step) - memory.Load(state, signal * Step);
-            LaneVectors<TFloat, TInt, TMemory>.AddScaled(memory, state, gain, surprise * share, size);
-            for (int i = 0; i < size; i++)
-            {
-                TFloat factor = 0f - memory.Load(gain, i * Step) * share;
-                LaneVectors<TFloat, TInt, TMemory>.AddScaled(memory, covariance.Skip(i * row), gain, factor, size);
-            }
+            TFloat scaled = memory.Load(gain, column) * scale;
+            TFloat moved = TFloat.MultiplyAdd(scaled, surprise, memory.Load(state, column));
+            memory.Store(step, column, scaled);
+            memory.Store(state, column, moved);
         }
+
+        KalmanRows<TFloat, TInt, TMemory>.SubtractSquare(memory, covariance, step);
     }
 }

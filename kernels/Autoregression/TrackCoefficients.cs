@@ -1,36 +1,15 @@
+using EegGpu.Kernels.Linear;
+
 namespace EegGpu.Kernels.Autoregression;
-
-/// <summary>
-/// A time-varying MVAR model for each lane. Signals are scaled so that their innovations have a variance near 1.
-/// </summary>
-/// <param name="Signals">How many there are.</param>
-/// <param name="Size">The regressors of each: signals times order, newest first.</param>
-/// <param name="Coefficients">[target, regressor].</param>
-/// <param name="Covariance">
-/// The lower triangle, by rows. Every target has the same regressors, so they share it.
-/// </param>
-/// <param name="Scratch">Room for Signals + 2 rows of Size.</param>
-internal readonly record struct AdaptiveModel(
-    int Signals,
-    int Size,
-    LaneTable Coefficients,
-    LaneTable Covariance,
-    LaneTable Scratch
-);
-
-/// <summary>
-/// The dual filter's estimate of the noise-free past, for each trial: Size values and then their Size x Size
-/// covariance.
-/// </summary>
-internal readonly record struct HiddenState(LaneTable States, float SensorNoise);
 
 /// <summary>
 /// Kalman filtering of coefficients that follow a random walk, from one update up to another. With sensor noise it is
 /// the dual extended Kalman filter (Wan and Nelson 2001): a second filter estimates the clean signals, and those are
-/// the regressors.
+/// the regressors. An item is a model, and the lanes run along its regressors.
 /// </summary>
 /// <param name="Data">
-/// [trial, time from last to first, signal], so that a sample's past follows it in the order of the regressors.
+/// [model, trial, time from last to first, signal], so that a sample's past follows it in the order of the regressors.
+/// It has a model's stride to spare at both ends.
 /// </param>
 /// <param name="Trials">All are observations of the same coefficients at each time.</param>
 /// <param name="Samples">Of each trial.</param>
@@ -40,7 +19,7 @@ internal readonly record struct HiddenState(LaneTable States, float SensorNoise)
 /// <param name="Model">Updated in place.</param>
 /// <param name="Hidden">Unused where its sensor noise is zero.</param>
 internal readonly record struct TrackCoefficients(
-    LaneTable Data,
+    Buffer<float> Data,
     int Trials,
     int Samples,
     int From,
@@ -50,86 +29,82 @@ internal readonly record struct TrackCoefficients(
     HiddenState Hidden
 ) : IKernel
 {
-    private const int Step = LaneTable.Step;
+    // A round of loads covers four rows of a vector, and a core makes one in about two nanoseconds.
+    private const int EntriesPerRound = 4 * Layout.WidestLanes;
+    private const int NanosecondsPerRound = 2;
 
-    // A loop over the regressors has a few loads around it. A core serves all its lanes with about two a nanosecond.
-    private const int LoopOverhead = 4;
-    private const int LoadsPerNanosecond = 2 * Layout.WidestLanes;
+    public static bool ItemPerLane => false;
+    public static bool WantsTeam => true;
+    public static bool HasFewItems => true;
+    public int Cost => (int)Math.Min((To - From) * RoundsPerUpdate * NanosecondsPerRound, int.MaxValue / 2);
 
-    public static bool ItemPerLane => true;
-    public int Cost => (int)Math.Min((To - From) * LoadsPerUpdate / LoadsPerNanosecond, int.MaxValue / 2);
-
-    /// <summary>At most, one after another.</summary>
-    public long LoadsPerUpdate
+    /// <summary>At most, of loads that a team makes one after another.</summary>
+    public long RoundsPerUpdate
     {
         get
         {
-            long size = Model.Size + LoopOverhead;
-            long ofCoefficients = (3 * size * size / 2 + 3 * Model.Signals * size);
-            return IsDual ? ofCoefficients + (2 * Model.Signals + 1) * size * size : ofCoefficients;
+            long pass = (long)(Model.Rows + 16) * (Model.Stride + Layout.WidestLanes) / EntriesPerRound;
+            long ofCoefficients = 2 * pass + Model.Size;
+            return IsDual
+                ? ofCoefficients + (3 * Model.Signals + 5) * pass + Model.Signals * Model.Size
+                : ofCoefficients;
         }
     }
 
     private bool IsDual => Hidden.SensorNoise > 0;
 
+    /// <summary>Where a model's sample starts.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public Buffer<float> SampleOf(int model, int trial, int time) =>
+        Data.Skip(((model * Trials + trial + 1) * Samples - 1 - time) * Model.Signals);
+
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
-        Buffer<float> covariance = Model.Covariance.Of(item);
+        PaddedMatrix matrix = Model.MatrixOf(item);
+        Buffer<float> scratch = Model.ScratchOf(item);
         for (int update = From; update < To; update++)
         {
             int time = update / Trials;
             int trial = update - time * Trials;
             for (int i = 0; i < Model.Size && trial == 0; i++)
-            {
-                int diagonal = i * (i + 3) / 2 * Step;
-                memory.Store(covariance, diagonal, memory.Load(covariance, diagonal) + Drift);
-            }
+                memory.Write(matrix.Row(i), i, memory.Read(matrix.Row(i), i) + Drift);
 
-            int place = (trial + 1) * Samples - 1 - time;
-            Buffer<float> sample = Data.Of(item).Skip(place * Model.Signals * Step);
-            Buffer<float> state = Hidden.States.Of(item).Skip(trial * Model.Size * (Model.Size + 1) * Step);
-            Buffer<float> past = IsDual ? state : sample.Skip(Model.Signals * Step);
-            Update<TFloat, TInt, TMemory>(memory, item, sample, past);
+            Buffer<float> sample = SampleOf(item, trial, time);
+            Buffer<float> state = Hidden.Of(item * Trials + trial);
+            Update<TFloat, TInt, TMemory>(memory, matrix, sample, IsDual ? state : sample.Skip(Model.Signals), scratch);
             if (IsDual)
-                StateFilter<TFloat, TInt, TMemory>.Advance(memory, Model, item, state, sample, Hidden.SensorNoise);
+                StateFilter<TFloat, TInt, TMemory>.Advance(memory, Model, item, Hidden, state, sample);
         }
     }
 
     /// <summary>The Kalman update of the coefficients and their covariance by one sample of one trial.</summary>
     [MethodImpl(AggressiveOptimization)]
-    private void Update<TFloat, TInt, TMemory>(TMemory memory, int item, Buffer<float> sample, Buffer<float> past)
+    private void Update<TFloat, TInt, TMemory>(
+        TMemory memory,
+        PaddedMatrix matrix,
+        Buffer<float> sample,
+        Buffer<float> past,
+        Buffer<float> step
+    )
         where TFloat : struct, IFloats<TFloat, TInt>
         where TInt : struct, IInts<TInt>
         where TMemory : struct, IMemory<TFloat, TInt>
     {
-        Buffer<float> covariance = Model.Covariance.Of(item);
-        Buffer<float> gain = Model.Scratch.Of(item);
+        // The past times the matrix gives the gain, which is yet to be scaled, and after it each target's forecast.
+        KalmanRows<TFloat, TInt, TMemory>.Combine(memory, past, 1, matrix, matrix.Stride, step);
+        float uncertainty = RowMath<TFloat, TInt, TMemory>.LeadingDot(memory, step, past, Model.Size);
+        TFloat scale = 1f / TFloat.Sqrt(TFloat.Max(uncertainty, 0f) + (1 + Hidden.SensorNoise));
 
-        // The gain is the covariance times the past, and is yet to be divided by the forecast's variance.
-        for (int i = 0; i < Model.Size; i++)
+        // With each forecast's error in its place, one subtraction shrinks the covariance and moves the coefficients.
+        for (int column = 0; column < matrix.Stride; column += TFloat.Count)
         {
-            // Row i of the triangle serves both as a row and, above the diagonal, as a column.
-            Buffer<float> row = covariance.Skip(i * (i + 1) / 2 * Step);
-            memory.Store(gain, i * Step, LaneVectors<TFloat, TInt, TMemory>.Dot(memory, row, past, i + 1));
-            LaneVectors<TFloat, TInt, TMemory>.AddScaled(memory, gain, row, memory.Load(past, i * Step), i);
+            TInt target = TInt.LaneIndex + (column - matrix.Rows);
+            TInt isTarget = (target > -1) & (target < Model.Signals);
+            TFloat seen = TFloat.Select(isTarget, memory.Load(sample, column - matrix.Rows), 0f);
+            memory.Store(step, column, (memory.Load(step, column) - seen) * scale);
         }
 
-        TFloat uncertainty = TFloat.Max(LaneVectors<TFloat, TInt, TMemory>.Dot(memory, gain, past, Model.Size), 0f);
-        TFloat share = 1f / (uncertainty + (1 + Hidden.SensorNoise));
-        for (int i = 0; i < Model.Size; i++)
-        {
-            Buffer<float> row = covariance.Skip(i * (i + 1) / 2 * Step);
-            TFloat factor = 0f - memory.Load(gain, i * Step) * share;
-            LaneVectors<TFloat, TInt, TMemory>.AddScaled(memory, row, gain, factor, i + 1);
-        }
-
-        for (int target = 0; target < Model.Signals; target++)
-        {
-            Buffer<float> row = Model.Coefficients.Of(item).Skip(target * Model.Size * Step);
-            TFloat forecast = LaneVectors<TFloat, TInt, TMemory>.Dot(memory, row, past, Model.Size);
-            TFloat surprise = memory.Load(sample, target * Step) - forecast;
-            LaneVectors<TFloat, TInt, TMemory>.AddScaled(memory, row, gain, surprise * share, Model.Size);
-        }
+        KalmanRows<TFloat, TInt, TMemory>.SubtractSquare(memory, matrix, step);
     }
 }

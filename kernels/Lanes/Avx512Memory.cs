@@ -88,6 +88,25 @@ internal readonly unsafe struct Avx512Memory : IMemory<Avx512Floats, Avx512Ints>
         Avx512F.PermuteVar16x32x2(highIY, upper, highXZ).Store(target + 48);
     }
 
+    [MethodImpl(AggressiveInlining)]
+    public void GatherPairs(Buffer<float> buffer, Avx512Ints indices, out Avx512Floats first, out Avx512Floats second)
+    {
+        var spilled = indices.Value;
+        int* at = (int*)&spilled;
+        Vector512<float> lower = PairsOfEachQuarter(Host.At(buffer, 0), at);
+        Vector512<float> upper = PairsOfEachQuarter(Host.At(buffer, 0), at + 2);
+        first = new(Avx512F.Shuffle(lower, upper, Host.Evens));
+        second = new(Avx512F.Shuffle(lower, upper, Host.Odds));
+    }
+
+    /// <summary>The pairs that the first two lanes of every four point at.</summary>
+    [MethodImpl(AggressiveInlining)]
+    private static Vector512<float> PairsOfEachQuarter(float* source, int* at) =>
+        Vector512.Create(
+            Vector256.Create(Host.TwoPairs(source, at), Host.TwoPairs(source, at + 4)),
+            Vector256.Create(Host.TwoPairs(source, at + 8), Host.TwoPairs(source, at + 12))
+        );
+
     /// <summary>The quads that lanes 0, 4, 8 and 12 point at.</summary>
     [MethodImpl(AggressiveInlining)]
     private static Vector512<float> EveryFourth(Vector128<float>* source, uint* at)

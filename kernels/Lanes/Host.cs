@@ -17,6 +17,10 @@ internal static unsafe class Host
     public const byte LowerPairs = 0b01_00_01_00;
     public const byte UpperPairs = 0b11_10_11_10;
 
+    // The same for the first and third of every four, or the second and fourth.
+    public const byte Evens = 0b10_00_10_00;
+    public const byte Odds = 0b11_01_11_01;
+
     [MethodImpl(AggressiveInlining)]
     public static T* At<T>(Buffer<T> buffer, int index)
         where T : unmanaged => (T*)(buffer.Start * sizeof(T) + Origin) + index;
@@ -25,6 +29,16 @@ internal static unsafe class Host
     [MethodImpl(AggressiveInlining)]
     public static Vector128<int> Four(int* source, int* at) =>
         Vector128.Create(source[at[0]], source[at[1]], source[at[2]], source[at[3]]);
+
+    /// <summary>Gathers the elements at two indices, each with the one after it.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static Vector128<float> TwoPairs(float* source, int* at)
+    {
+        if (!Sse2.IsSupported)
+            return Vector128.Create(*(double*)(source + at[0]), *(double*)(source + at[1])).AsSingle();
+        var lower = Sse2.LoadScalarVector128((double*)(source + at[0]));
+        return Sse2.LoadHigh(lower, (double*)(source + at[1])).AsSingle();
+    }
 
     [MethodImpl(AggressiveInlining)]
     public static ulong MultiplyHigh(ulong left, ulong right) =>

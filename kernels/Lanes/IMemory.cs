@@ -26,4 +26,7 @@ internal interface IMemory<TFloat, TInt>
 
     TInt Gather(Buffer<int> buffer, TInt indices);
     void Gather(Buffer<Quad> buffer, TInt indices, out Quads<TFloat, TInt> values);
+
+    /// <summary>The element at each lane's index, and the one after it, which a CPU takes with one load.</summary>
+    void GatherPairs(Buffer<float> buffer, TInt indices, out TFloat first, out TFloat second);
 }

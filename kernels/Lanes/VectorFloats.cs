@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace EegGpu.Kernels.Lanes;
 
@@ -38,11 +39,14 @@ internal readonly struct VectorFloats(Vector<float> value) : IFloats<VectorFloat
     [MethodImpl(AggressiveInlining)]
     public static VectorFloats Sqrt(VectorFloats value) => new(Vector.SquareRoot(value.Value));
 
+    // The x86 instructions treat NaN as the interface asks, and ARM's do not.
     [MethodImpl(AggressiveInlining)]
-    public static VectorFloats Max(VectorFloats left, VectorFloats right) => Select(left > right, left, right);
+    public static VectorFloats Max(VectorFloats left, VectorFloats right) =>
+        Sse.IsSupported ? new(Vector.MaxNative(left.Value, right.Value)) : Select(left > right, left, right);
 
     [MethodImpl(AggressiveInlining)]
-    public static VectorFloats Min(VectorFloats left, VectorFloats right) => Select(left < right, left, right);
+    public static VectorFloats Min(VectorFloats left, VectorFloats right) =>
+        Sse.IsSupported ? new(Vector.MinNative(left.Value, right.Value)) : Select(left < right, left, right);
 
     [MethodImpl(AggressiveInlining)]
     public static VectorFloats Convert(VectorInts value) => new(Vector.ConvertToSingle(value.Value));
@@ -62,7 +66,7 @@ internal readonly struct VectorFloats(Vector<float> value) : IFloats<VectorFloat
 
     [MethodImpl(AggressiveInlining)]
     public static VectorFloats Select(VectorInts mask, VectorFloats whereTrue, VectorFloats whereFalse) =>
-        new(Vector.ConditionalSelect(mask.Value.As<int, float>(), whereTrue.Value, whereFalse.Value));
+        FromBits(VectorInts.Select(mask, ToBits(whereTrue), ToBits(whereFalse)));
 
     [MethodImpl(AggressiveInlining)]
     public static float AddAcross(float total, VectorFloats value)

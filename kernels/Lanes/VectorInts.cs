@@ -17,6 +17,12 @@ internal readonly struct VectorInts(Vector<int> value) : IInts<VectorInts>
         get => new(Vector<int>.Indices);
     }
 
+    private Vector256<float> AsFloats
+    {
+        [MethodImpl(AggressiveInlining)]
+        get => Value.AsVector256().AsSingle();
+    }
+
     [MethodImpl(AggressiveInlining)]
     public static implicit operator VectorInts(int value) => new(Vector.Create(value));
 
@@ -68,8 +74,13 @@ internal readonly struct VectorInts(Vector<int> value) : IInts<VectorInts>
     public static int SumAcross(VectorInts value) => Vector.Sum(value.Value);
 
     [MethodImpl(AggressiveInlining)]
-    public static VectorInts Select(VectorInts mask, VectorInts whereTrue, VectorInts whereFalse) =>
-        new(Vector.ConditionalSelect(mask.Value, whereTrue.Value, whereFalse.Value));
+    public static VectorInts Select(VectorInts mask, VectorInts whereTrue, VectorInts whereFalse)
+    {
+        // A mask's lanes are whole, so their signs alone can choose, in one instruction for three.
+        if (!Avx.IsSupported || Vector<int>.Count != 8)
+            return new(Vector.ConditionalSelect(mask.Value, whereTrue.Value, whereFalse.Value));
+        return new(Avx.BlendVariable(whereFalse.AsFloats, whereTrue.AsFloats, mask.AsFloats).AsInt32().AsVector());
+    }
 
     [MethodImpl(AggressiveInlining)]
     public static VectorInts MultiplyHigh(VectorInts left, VectorInts right)

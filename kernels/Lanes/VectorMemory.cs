@@ -112,6 +112,25 @@ internal readonly unsafe struct VectorMemory : IMemory<VectorFloats, VectorInts>
         Avx.Permute2x128(c, d, UpperHalves).Store(target + 24);
     }
 
+    [MethodImpl(AggressiveInlining)]
+    public void GatherPairs(Buffer<float> buffer, VectorInts indices, out VectorFloats first, out VectorFloats second)
+    {
+        if (!IsAvx)
+        {
+            first = VectorFloats.FromBits(Gather(new Buffer<int>(buffer.Start), indices));
+            second = VectorFloats.FromBits(Gather(new Buffer<int>(buffer.Start + 1), indices));
+            return;
+        }
+
+        var spilled = indices.Value;
+        int* at = (int*)&spilled;
+        float* source = Host.At(buffer, 0);
+        var lower = Vector256.Create(Host.TwoPairs(source, at), Host.TwoPairs(source, at + 4));
+        var upper = Vector256.Create(Host.TwoPairs(source, at + 2), Host.TwoPairs(source, at + 6));
+        first = new(Avx.Shuffle(lower, upper, Host.Evens).AsVector());
+        second = new(Avx.Shuffle(lower, upper, Host.Odds).AsVector());
+    }
+
     /// <summary>Transposes the 4 x 4 matrix in each half of four vectors.</summary>
     [MethodImpl(AggressiveInlining)]
     private static (Vector256<float>, Vector256<float>, Vector256<float>, Vector256<float>) Transpose(

@@ -29,7 +29,7 @@ internal readonly record struct MultiplyMatrices(
 
     /// <summary>
     /// 1 where the right matrix is stored in strips of <see cref="Layout.WidestLanes"/> columns, so that a very wide
-    /// one is read as a single stream.
+    /// one is read as a single stream. The inner axis is then one run.
     /// </summary>
     public int IsInStrips { get; init; }
 
@@ -39,9 +39,16 @@ internal readonly record struct MultiplyMatrices(
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
         int blocks = Layout.Pieces(Rows, Block);
-        int run = item / Columns / blocks;
-        int top = item / Columns % blocks * Block;
-        int column = item % Columns;
+
+        // A matrix that is not in strips is one strip as wide as itself. Every block takes a strip in turn.
+        int stripWidth = IsInStrips == 0 ? Columns : Layout.WidestLanes;
+        int piece = item / stripWidth;
+        int inStrip = item - piece * stripWidth;
+        int stripAndRun = piece / blocks;
+        int top = (piece - stripAndRun * blocks) * Block;
+        int strip = IsInStrips == 0 ? 0 : stripAndRun;
+        int run = stripAndRun - strip;
+        int column = strip * stripWidth + inStrip;
         int first = run * RunLength;
         Buffer<float> row0 = LeftRow(top);
         Buffer<float> row1 = LeftRow(top + 1);
@@ -52,10 +59,7 @@ internal readonly record struct MultiplyMatrices(
         Buffer<float> row6 = LeftRow(top + 6);
         Buffer<float> row7 = LeftRow(top + 7);
 
-        // A matrix that is not in strips is one strip as wide as itself.
-        int stripWidth = IsInStrips == 0 ? Columns : Layout.WidestLanes;
-        int strip = column / stripWidth;
-        Buffer<float> right = Right.Skip((strip * Inner + first) * stripWidth + column % stripWidth);
+        Buffer<float> right = Right.Skip((strip * Inner + first) * stripWidth + inStrip);
 
         TFloat sum0 = 0f;
         TFloat sum1 = 0f;

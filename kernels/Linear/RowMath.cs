@@ -21,6 +21,26 @@ internal static class RowMath<TFloat, TInt, TMemory>
         return total;
     }
 
+    /// <summary>The same over any length, where what follows in the rows is finite but does not count.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static float LeadingDot(TMemory memory, Buffer<float> left, Buffer<float> right, int length)
+    {
+        float total = 0;
+        for (int lane = 0; lane < TFloat.Stripe; lane += TFloat.Count)
+        {
+            TFloat sum = 0f;
+            for (int i = lane; i < length; i += TFloat.Stripe)
+            {
+                TFloat counted = TFloat.Select(TInt.LaneIndex + i < length, memory.Load(left, i), 0f);
+                sum = TFloat.MultiplyAdd(counted, memory.Load(right, i), sum);
+            }
+
+            total = TFloat.AddAcross(total, sum);
+        }
+
+        return total;
+    }
+
     /// <summary>The products of three rows that follow one another with one vector, written a step apart.</summary>
     [MethodImpl(AggressiveInlining)]
     public static void ThreeDots(

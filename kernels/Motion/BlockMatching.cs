@@ -26,7 +26,7 @@ internal readonly record struct ReorderPixels(Buffer<float> Frame, Buffer<int> P
 /// Right and down for each displacement, shortest first, so that a tie goes to the shorter.
 /// </param>
 /// <param name="Across">The blocks in a row of the result, padded to the lanes.</param>
-/// <param name="Found">Receives the vectors.</param>
+/// <param name="Found">Receives the best of each part of the candidates. An item is one part of one block.</param>
 internal readonly record struct MatchBlocks(
     Buffer<float> First,
     Buffer<float> Second,
@@ -36,25 +36,27 @@ internal readonly record struct MatchBlocks(
     int Range,
     Buffer<int> Candidates,
     int Across,
-    MotionField Found
+    Matches Found
 ) : IKernel
 {
     // A float's bits under this mask are its absolute value.
     private const int AllButSign = int.MaxValue;
 
     public static bool ItemPerLane => true;
-    public int Cost => Block * Block * (Range + 1) * (Range + 1) / 8 + 1;
+    public int Cost => Block * Block * (Range + 1) * (Range + 1) / (8 * Found.Parts) + 1;
 
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
-        int corner = item / Across * Block * RowStride + item % Across;
+        int part = item / Found.Blocks;
+        int block = item - part * Found.Blocks;
+        int corner = block / Across * Block * RowStride + block % Across;
         int end = Block * RowStride;
         TFloat least = float.MaxValue;
-        TFloat bestRight = 0f;
-        TFloat bestDown = 0f;
+        TInt best = 0;
         int candidates = (2 * Range + 1) * (2 * Range + 1);
-        for (int candidate = 0; candidate < candidates; candidate++)
+        int last = (part + 1) * candidates / Found.Parts;
+        for (int candidate = part * candidates / Found.Parts; candidate < last; candidate++)
         {
             int right = memory.Read(Candidates, 2 * candidate);
             int down = memory.Read(Candidates, 2 * candidate + 1);
@@ -81,12 +83,40 @@ internal readonly record struct MatchBlocks(
 
             TInt wins = total < least;
             least = TFloat.Select(wins, total, least);
-            bestRight = TFloat.Select(wins, right, bestRight);
-            bestDown = TFloat.Select(wins, down, bestDown);
+            best = TInt.Select(wins, candidate, best);
         }
 
-        memory.Store(Found.Right, item, bestRight);
-        memory.Store(Found.Down, item, bestDown);
+        memory.Store(Found.Errors, item, least);
+        memory.Store(Found.Candidates, item, best);
+    }
+}
+
+/// <summary>
+/// The best candidate and its error, as [part, block]. A frame has too few blocks to fill a card, so there the search
+/// is cut into parts.
+/// </summary>
+internal readonly record struct Matches(Buffer<int> Candidates, Buffer<float> Errors, int Parts, int Blocks);
+
+/// <summary>Gives each block the vector of its best match, and of the earlier one in a tie.</summary>
+internal readonly record struct KeepBestMatch(Matches Found, Buffer<int> Candidates, MotionField Vectors) : IKernel
+{
+    public static bool ItemPerLane => true;
+    public int Cost => Found.Parts;
+
+    [MethodImpl(AggressiveInlining)]
+    void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
+    {
+        TFloat least = float.MaxValue;
+        TInt best = 0;
+        for (int at = item; at < Found.Parts * Found.Blocks; at += Found.Blocks)
+        {
+            TFloat error = memory.Load(Found.Errors, at);
+            best = TInt.Select(error < least, memory.Load(Found.Candidates, at), best);
+            least = TFloat.Min(error, least);
+        }
+
+        memory.Store(Vectors.Right, item, TFloat.Convert(memory.Gather(Candidates, best * 2)));
+        memory.Store(Vectors.Down, item, TFloat.Convert(memory.Gather(Candidates, best * 2 + 1)));
     }
 }
 

@@ -1,7 +1,8 @@
 namespace EegGpu.Kernels.Motion;
 
 /// <summary>A Gaussian of one pixel's deviation along one axis, whose neighbours are <c>Step</c> apart.</summary>
-internal readonly record struct SmoothAxis(Buffer<float> Source, Buffer<float> Target, int Step) : IKernel
+internal readonly record struct SmoothAxis(Buffer<float> Source, Buffer<float> Target, int Step, PixelRuns Runs)
+    : IKernel
 {
     // The Gaussian at 0 to 3 pixels from its centre, scaled so that the seven taps sum to 1.
     private const float Tap0 = 0.39905028f;
@@ -15,12 +16,13 @@ internal readonly record struct SmoothAxis(Buffer<float> Source, Buffer<float> T
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
-        Buffer<float> at = Source.Skip(item);
+        int pixel = Runs.Pixel(item);
+        Buffer<float> at = Source.Skip(pixel);
         TFloat sum = memory.Load(at, 0) * Tap0;
         sum = TFloat.MultiplyAdd(memory.Load(at, -Step) + memory.Load(at, Step), Tap1, sum);
         sum = TFloat.MultiplyAdd(memory.Load(at, -2 * Step) + memory.Load(at, 2 * Step), Tap2, sum);
         sum = TFloat.MultiplyAdd(memory.Load(at, -3 * Step) + memory.Load(at, 3 * Step), Tap3, sum);
-        memory.Store(Target, item, sum);
+        memory.Store(Target, pixel, sum);
     }
 }
 
@@ -45,7 +47,8 @@ internal readonly record struct StartFlow(
     float AlphaSquared,
     MotionField Flow,
     FlowConstraint Constraint,
-    int KeepsConstraint
+    int KeepsConstraint,
+    PixelRuns Runs = default
 ) : IKernel
 {
     public static bool ItemPerLane => true;
@@ -54,11 +57,12 @@ internal readonly record struct StartFlow(
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
-        TFloat scalp = memory.Load(Scalp, item);
+        int pixel = Runs.Pixel(item);
+        TFloat scalp = memory.Load(Scalp, pixel);
         if (TInt.CountTrue(scalp > 0f) + KeepsConstraint == 0)
             return;
-        Buffer<float> first = First.Skip(item);
-        Buffer<float> second = Second.Skip(item);
+        Buffer<float> first = First.Skip(pixel);
+        Buffer<float> second = Second.Skip(pixel);
 
         // The cube's corners, in the first frame and the second:
         //   a b   e f
@@ -81,15 +85,15 @@ internal readonly record struct StartFlow(
 
         TFloat inverse = scalp / TFloat.MultiplyAdd(x, x, TFloat.MultiplyAdd(y, y, AlphaSquared));
         TFloat push = 0f - t * inverse;
-        memory.Store(Flow.Right, item, x * push);
-        memory.Store(Flow.Down, item, y * push);
+        memory.Store(Flow.Right, pixel, x * push);
+        memory.Store(Flow.Down, pixel, y * push);
         if (KeepsConstraint == 0)
             return;
 
         TFloat root = TFloat.Sqrt(inverse);
-        memory.Store(Constraint.AlongRow, item, x * root);
-        memory.Store(Constraint.AlongColumn, item, y * root);
-        memory.Store(Constraint.InTime, item, TFloat.Select(scalp > 0f, t * root, FlowConstraint.Outside));
+        memory.Store(Constraint.AlongRow, pixel, x * root);
+        memory.Store(Constraint.AlongColumn, pixel, y * root);
+        memory.Store(Constraint.InTime, pixel, TFloat.Select(scalp > 0f, t * root, FlowConstraint.Outside));
     }
 }
 

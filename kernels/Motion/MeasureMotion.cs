@@ -18,7 +18,7 @@ internal readonly record struct SampleMotion(
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
         TInt pixel = memory.Load(Centres, item);
-        TInt vector = memory.Gather(Flow.Places, pixel);
+        TInt vector = Flow.IsInBlocks == 0 ? pixel : memory.Gather(Flow.Places, pixel);
         memory.Store(Samples, item, Pixels.Gather<TFloat, TInt, TMemory>(memory, Frame, pixel));
         memory.Store(Samples, Cells + item, Pixels.Gather<TFloat, TInt, TMemory>(memory, Flow.Right, vector));
         memory.Store(Samples, 2 * Cells + item, Pixels.Gather<TFloat, TInt, TMemory>(memory, Flow.Down, vector));
@@ -27,7 +27,7 @@ internal readonly record struct SampleMotion(
 
 /// <summary>
 /// The squared error on the scalp of predicting the first frame from the second, read bilinearly along the vectors. An
-/// item is one column of a band of rows.
+/// item is a row.
 /// </summary>
 internal readonly record struct CompensationError(
     Buffer<float> First,
@@ -36,64 +36,74 @@ internal readonly record struct CompensationError(
     Buffer<float> Scalp,
     int Size,
     int Stride,
+    int FirstRow,
+    int RowStep,
     Buffer<float> Sums
 ) : IKernel
 {
-    public const int Band = 32;
-
-    public static bool ItemPerLane => true;
-    public int Cost => 3 * Band;
+    public static bool ItemPerLane => false;
+    public static bool WantsTeam => true;
+    public int Cost => Size;
 
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
-        int column = item % Stride;
-        int top = item / Stride * Band;
-        TFloat sum = 0f;
-        TFloat columns = TFloat.Convert(TInt.LaneIndex + column);
-        int bottom = Math.Min(top + Band, Size);
-        for (int row = top; row < bottom; row++)
+        int row = FirstRow + item * RowStep;
+        float total = 0;
+        for (int lane = 0; lane < TFloat.Stripe; lane += TFloat.Count)
         {
-            int pixel = row * Stride + column;
-            TFloat scalp = memory.Load(Scalp, pixel);
-            if (TInt.CountTrue(scalp > 0f) == 0)
-                continue;
+            TFloat sum = 0f;
+            for (int column = lane; column < Size; column += TFloat.Stripe)
+            {
+                int pixel = row * Stride + column;
+                TFloat scalp = memory.Load(Scalp, pixel);
+                if (TInt.CountTrue(scalp > 0f) == 0)
+                    continue;
+                TFloat error =
+                    (Predict<TFloat, TInt, TMemory>(memory, row, column) - memory.Load(First, pixel)) * scalp;
+                sum = TFloat.MultiplyAdd(error, error, sum);
+            }
 
-            // Where the vector leads, kept within the frame.
-            var vector = new Places<TFloat, TInt, TMemory>(memory.Load(Flow.Places, pixel));
-            TFloat x = columns + vector.Read(memory, Flow.Right);
-            x = TFloat.Min(TFloat.Max(x, 0f), Size - 1);
-            TFloat y = vector.Read(memory, Flow.Down) + row;
-            y = TFloat.Min(TFloat.Max(y, 0f), Size - 1);
-
-            TInt left = TFloat.Truncate(x);
-            TInt above = TFloat.Truncate(y);
-            var at = new Places<TFloat, TInt, TMemory>(above * Stride + left);
-            TFloat across = x - TFloat.Convert(left);
-            TFloat upper = Between(memory, Second, at, across);
-            TFloat lower = Between(memory, Second.Skip(Stride), at, across);
-            TFloat predicted = TFloat.MultiplyAdd(lower - upper, y - TFloat.Convert(above), upper);
-            TFloat error = (predicted - memory.Load(First, pixel)) * scalp;
-            sum = TFloat.MultiplyAdd(error, error, sum);
+            total = TFloat.AddAcross(total, sum);
         }
 
-        memory.Store(Sums, item, sum);
+        memory.Write(Sums, item, total);
     }
 
-    /// <summary>A frame, a share of the way from a pixel to the next in its row.</summary>
+    /// <summary>The second frame where the vectors lead, kept within the frame.</summary>
     [MethodImpl(AggressiveInlining)]
-    private static TFloat Between<TFloat, TInt, TMemory>(
-        TMemory memory,
-        Buffer<float> frame,
-        in Places<TFloat, TInt, TMemory> at,
-        TFloat share
-    )
+    private TFloat Predict<TFloat, TInt, TMemory>(TMemory memory, int row, int column)
         where TFloat : struct, IFloats<TFloat, TInt>
         where TInt : struct, IInts<TInt>
         where TMemory : struct, IMemory<TFloat, TInt>
     {
-        TFloat left = at.Read(memory, frame);
-        TFloat right = at.Read(memory, frame.Skip(1));
-        return TFloat.MultiplyAdd(right - left, share, left);
+        int pixel = row * Stride + column;
+        TFloat x =
+            TFloat.Convert(TInt.LaneIndex + column) + Component<TFloat, TInt, TMemory>(memory, Flow.Right, pixel);
+        x = TFloat.Min(TFloat.Max(x, 0f), Size - 1);
+        TFloat y = Component<TFloat, TInt, TMemory>(memory, Flow.Down, pixel) + row;
+        y = TFloat.Min(TFloat.Max(y, 0f), Size - 1);
+
+        TInt left = TFloat.Truncate(x);
+        TInt above = TFloat.Truncate(y);
+        TInt corner = above * Stride + left;
+        memory.GatherPairs(Second, corner, out TFloat upperLeft, out TFloat upperRight);
+        memory.GatherPairs(Second.Skip(Stride), corner, out TFloat lowerLeft, out TFloat lowerRight);
+
+        TFloat across = x - TFloat.Convert(left);
+        TFloat upper = TFloat.MultiplyAdd(upperRight - upperLeft, across, upperLeft);
+        TFloat lower = TFloat.MultiplyAdd(lowerRight - lowerLeft, across, lowerLeft);
+        return TFloat.MultiplyAdd(lower - upper, y - TFloat.Convert(above), upper);
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private TFloat Component<TFloat, TInt, TMemory>(TMemory memory, Buffer<float> plane, int pixel)
+        where TFloat : struct, IFloats<TFloat, TInt>
+        where TInt : struct, IInts<TInt>
+        where TMemory : struct, IMemory<TFloat, TInt>
+    {
+        if (Flow.IsInBlocks == 0)
+            return memory.Load(plane, pixel);
+        return Pixels.Gather<TFloat, TInt, TMemory>(memory, plane, memory.Load(Flow.Places, pixel));
     }
 }

@@ -3,8 +3,21 @@ namespace EegGpu.Kernels.Motion;
 /// <summary>Vectors in pixels a frame, a pixel's or a block's.</summary>
 /// <param name="Right">Along a row.</param>
 /// <param name="Down">Along a column.</param>
-/// <param name="Places">For each pixel, where its vector is.</param>
-internal readonly record struct MotionField(Buffer<float> Right, Buffer<float> Down, Buffer<int> Places);
+/// <param name="Places">For each pixel, where its vector is; unused if each has its own.</param>
+/// <param name="IsInBlocks">1 if pixels share their vectors, else 0.</param>
+internal readonly record struct MotionField(
+    Buffer<float> Right,
+    Buffer<float> Down,
+    Buffer<int> Places = default,
+    int IsInBlocks = 0
+);
+
+/// <summary>Lays consecutive work items over runs of pixels, with a gap after each run.</summary>
+internal readonly record struct PixelRuns(int Start, int Length, int Gap)
+{
+    [MethodImpl(AggressiveInlining)]
+    public int Pixel(int item) => Start + (Gap == 0 ? item : item + item / Length * Gap);
+}
 
 internal static class Pixels
 {
@@ -14,31 +27,4 @@ internal static class Pixels
         where TInt : struct, IInts<TInt>
         where TMemory : struct, IMemory<TFloat, TInt> =>
         TFloat.FromBits(memory.Gather(new Buffer<int>(plane.Start), places));
-}
-
-/// <summary>
-/// A place for each lane. Neighbouring pixels mostly move alike, so their places often lie side by side, and are then
-/// read with one load in place of a gather.
-/// </summary>
-internal readonly struct Places<TFloat, TInt, TMemory>
-    where TFloat : struct, IFloats<TFloat, TInt>
-    where TInt : struct, IInts<TInt>
-    where TMemory : struct, IMemory<TFloat, TInt>
-{
-    private readonly TInt places;
-    private readonly int first;
-    private readonly bool areSideBySide;
-
-    [MethodImpl(AggressiveInlining)]
-    public Places(TInt places)
-    {
-        this.places = places;
-        TInt starts = places - TInt.LaneIndex;
-        first = TInt.MaxAcross(starts);
-        areSideBySide = TInt.CountTrue(TInt.Equal(starts, first)) == TFloat.Count;
-    }
-
-    [MethodImpl(AggressiveInlining)]
-    public TFloat Read(TMemory memory, Buffer<float> plane) =>
-        areSideBySide ? memory.Load(plane, first) : Pixels.Gather<TFloat, TInt, TMemory>(memory, plane, places);
 }

@@ -27,6 +27,7 @@ internal readonly record struct CountStrata(
         Buffer<int> weights = Weights.Values.Skip(first);
         Buffer<int> offspring = Offspring.Skip(first);
         long total = Cumulative<TFloat, TInt, TMemory>.Before(memory, Weights, first);
+        long sharedOffset = memory.Read(Offsets, 0) & 0xFFFFFFFFL;
         for (int i = 0; i < Span; i++)
         {
             total += memory.Read(weights, i);
@@ -34,7 +35,7 @@ internal readonly record struct CountStrata(
             int stratum = (int)(reach >> ShareScale.FractionBits);
 
             // Every earlier stratum's point counts, and this one's does if its offset carries into the whole part.
-            long offset = memory.Read(Offsets, stratum & Mask) & 0xFFFFFFFFL;
+            long offset = Mask == 0 ? sharedOffset : memory.Read(Offsets, stratum) & 0xFFFFFFFFL;
             memory.Write(offspring, i, (int)((reach + offset) >> ShareScale.FractionBits));
         }
     }

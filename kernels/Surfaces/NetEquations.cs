@@ -6,6 +6,9 @@ namespace EegGpu.Kernels.Surfaces;
 /// </summary>
 internal readonly record struct BandShape(int Side)
 {
+    /// <summary>The rows that are factored together.</summary>
+    public const int PanelRows = 4;
+
     public int Unknowns => Side * Side;
 
     /// <summary>
@@ -17,7 +20,7 @@ internal readonly record struct BandShape(int Side)
 
     public int Margin => Width + 4;
 
-    public int BandLength => (Margin + Unknowns) * Stride;
+    public int BandLength => (Margin + Unknowns + PanelRows) * Stride;
 
     /// <summary>The right-hand sides x, y and z of an equation lead a row of their own.</summary>
     public int SidesLength => (2 * Margin + Unknowns) * Layout.WidestLanes;

@@ -1,3 +1,5 @@
+using EegGpu.Kernels.Linear;
+
 namespace EegGpu.Kernels.Surfaces;
 
 /// <summary>
@@ -14,7 +16,7 @@ internal readonly record struct SolveNets(NetEquations Equations) : IKernel
 
     public static bool ItemPerLane => false;
     public static bool WantsTeam => true;
-    public int Cost => Shape.Unknowns * Shape.Width * Shape.Width / 32;
+    public int Cost => Shape.Unknowns * Shape.Width * Shape.Width / 48;
 
     private BandShape Shape => Equations.Shape;
 
@@ -23,7 +25,12 @@ internal readonly record struct SolveNets(NetEquations Equations) : IKernel
     {
         Buffer<float> band = Equations.BandOf(item);
         Buffer<float> sides = Equations.SidesOf(item);
-        Factor<TFloat, TInt, TMemory>(memory, band, sides);
+        for (int row = 0; row < Shape.Unknowns; row += BandShape.PanelRows)
+        {
+            FactorPanel<TFloat, TInt, TMemory>(memory, band.Skip(row * Shape.Stride));
+            SubstitutePanel<TFloat, TInt, TMemory>(memory, band.Skip(row * Shape.Stride), sides.Skip(row * Row));
+        }
+
         SubstituteBack<TFloat, TInt, TMemory>(memory, band, sides, Equations.NetOf(item));
     }
 
@@ -39,14 +46,23 @@ internal readonly record struct SolveNets(NetEquations Equations) : IKernel
         where TInt : struct, IInts<TInt>
         where TMemory : struct, IMemory<TFloat, TInt>
     {
+        // The sums start from the furthest row, so that the one written last is needed last.
+        int reach = (Shape.Width + 3) & ~3;
         for (int row = Shape.Unknowns - 1; row >= 0; row--)
         {
             Buffer<float> own = band.Skip(row * Shape.Stride);
             Buffer<float> side = sides.Skip(row * Row);
             for (int at = 0; at < Axes; at += TFloat.Count)
             {
-                TFloat known = Products<TFloat, TInt, TMemory>(memory, own, 1, side.Skip(at), Row, Shape.Width);
-                memory.Store(side, at, (memory.Load(side, at) - known) / memory.Read(own, 0));
+                TFloat known = FourSums<TFloat, TInt, TMemory>.Of(
+                    memory,
+                    own.Skip(reach),
+                    -1,
+                    side.Skip(reach * Row + at),
+                    -Row,
+                    reach
+                );
+                memory.Store(side, at, (memory.Load(side, at) - known) * memory.Read(own, 0));
             }
 
             Quad start = memory.Read(Equations.Start, row);
@@ -57,107 +73,89 @@ internal readonly record struct SolveNets(NetEquations Equations) : IKernel
         }
     }
 
-    /// <summary>
-    /// The sum over d from 1 to the count, rounded up to four, of factors[d factorStep] times the vector at
-    /// values[d valueStep]. The nearest, most lately written, come last.
-    /// </summary>
-    [MethodImpl(AggressiveInlining)]
-    private static TFloat Products<TFloat, TInt, TMemory>(
-        TMemory memory,
-        Buffer<float> factors,
-        int factorStep,
-        Buffer<float> values,
-        int valueStep,
-        int count
-    )
-        where TFloat : struct, IFloats<TFloat, TInt>
-        where TInt : struct, IInts<TInt>
-        where TMemory : struct, IMemory<TFloat, TInt>
-    {
-        FourSums<TFloat, TInt, TMemory> sums = default;
-        count = (count + 3) & ~3;
-        factors = factors.Skip((count - 3) * factorStep);
-        values = values.Skip((count - 3) * valueStep);
-
-        // Eight at a time, since a GPU waits once for all the loads of a round.
-        for (; count >= 8; count -= 8)
-        {
-            sums.Add(memory, factors, factorStep, values, valueStep);
-            sums.Add(memory, factors.Skip(-4 * factorStep), factorStep, values.Skip(-4 * valueStep), valueStep);
-            factors = factors.Skip(-8 * factorStep);
-            values = values.Skip(-8 * valueStep);
-        }
-
-        if (count > 0)
-            sums.Add(memory, factors, factorStep, values, valueStep);
-        return sums.Total;
-    }
-
-    /// <summary>
-    /// Each row takes what the rows above owe it, so its sums stay in registers. The forward substitution goes with it.
-    /// </summary>
+    /// <summary>Turns four rows of the band into the factor's, a vector of columns at a time.</summary>
     [MethodImpl(AggressiveOptimization)]
-    private void Factor<TFloat, TInt, TMemory>(TMemory memory, Buffer<float> band, Buffer<float> sides)
+    private void FactorPanel<TFloat, TInt, TMemory>(TMemory memory, Buffer<float> band)
         where TFloat : struct, IFloats<TFloat, TInt>
         where TInt : struct, IInts<TInt>
         where TMemory : struct, IMemory<TFloat, TInt>
     {
-        int width = Shape.Width;
-
-        // From an entry of the band to the one above it in the matrix: a row back, and one further from the diagonal.
-        int up = 1 - Shape.Stride;
-        for (int row = 0; row < Shape.Unknowns; row++)
+        int stride = Shape.Stride;
+        int down = stride - 1;
+        for (int column = 0; column < Shape.Width + BandShape.PanelRows; column += TFloat.Count)
         {
-            TFloat scale = 1f;
-            for (int at = 0; at <= width; at += TFloat.Count)
-            {
-                TFloat owed = Products<TFloat, TInt, TMemory>(memory, band, up, band.Skip(at), up, width - at);
-                TFloat rest = memory.Load(band, at) - owed;
-                if (at == 0)
-                {
-                    // The pivot is in lane 0, and reaches the other lanes through memory.
-                    memory.Store(band, 0, rest);
-                    scale = 1f / TFloat.Sqrt(TFloat.Max(memory.Read(band, 0), LeastPivot));
-                }
-
-                memory.Store(band, at, rest * scale);
-            }
-
-            for (int at = 0; at < Axes; at += TFloat.Count)
-            {
-                TFloat owed = Products<TFloat, TInt, TMemory>(memory, band, up, sides.Skip(at), -Row, width);
-                memory.Store(sides, at, (memory.Load(sides, at) - owed) * scale);
-            }
-
-            band = band.Skip(1 - up);
-            sides = sides.Skip(Row);
+            var panel = Panel<TFloat, TInt, TMemory>.Remainder(
+                memory,
+                band,
+                down,
+                band.Skip(column),
+                down,
+                Shape.Width - column
+            );
+            panel.First = FinishRow<TFloat, TInt, TMemory>(memory, band, column, panel.First);
+            panel.EliminateFirst(memory, band);
+            panel.Second = FinishRow<TFloat, TInt, TMemory>(memory, band.Skip(stride), column - 1, panel.Second);
+            panel.EliminateSecond(memory, band.Skip(stride));
+            panel.Third = FinishRow<TFloat, TInt, TMemory>(memory, band.Skip(2 * stride), column - 2, panel.Third);
+            panel.EliminateThird(memory, band.Skip(2 * stride));
+            FinishRow<TFloat, TInt, TMemory>(memory, band.Skip(3 * stride), column - 3, panel.Fourth);
         }
     }
-}
 
-/// <summary>A sum of products in four parts, so that no multiply-add waits for the one before.</summary>
-internal struct FourSums<TFloat, TInt, TMemory>
-    where TFloat : struct, IFloats<TFloat, TInt>
-    where TInt : struct, IInts<TInt>
-    where TMemory : struct, IMemory<TFloat, TInt>
-{
-    private TFloat first;
-    private TFloat second;
-    private TFloat third;
-    private TFloat fourth;
-
-    public readonly TFloat Total
+    /// <summary>
+    /// Divides a vector of a row by the root of its pivot, and stores it. The diagonal keeps the root's inverse.
+    /// </summary>
+    [MethodImpl(AggressiveInlining)]
+    private static TFloat FinishRow<TFloat, TInt, TMemory>(TMemory memory, Buffer<float> diagonal, int at, TFloat rest)
+        where TFloat : struct, IFloats<TFloat, TInt>
+        where TInt : struct, IInts<TInt>
+        where TMemory : struct, IMemory<TFloat, TInt>
     {
-        [MethodImpl(AggressiveInlining)]
-        get => fourth + third + second + first;
+        if (at > 0)
+        {
+            rest *= memory.Read(diagonal, 0);
+            memory.Store(diagonal, at, rest);
+            return rest;
+        }
+
+        // The pivot reaches the other lanes through memory. Those left of it are the zeros that end the row before.
+        TInt place = TInt.LaneIndex + at;
+        memory.Store(diagonal, at, rest);
+        TFloat scale = 1f / TFloat.Sqrt(TFloat.Max(memory.Read(diagonal, 0), LeastPivot));
+        rest = TFloat.Select(place > 0, rest * scale, 0f);
+        memory.Store(diagonal, at, TFloat.Select(TInt.Equal(place, 0), scale, rest));
+        return rest;
     }
 
-    [MethodImpl(AggressiveInlining)]
-    public void Add(TMemory memory, Buffer<float> factors, int factorStep, Buffer<float> values, int valueStep)
+    /// <summary>The forward substitution of four rows, while their part of the factor is in cache.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    private void SubstitutePanel<TFloat, TInt, TMemory>(TMemory memory, Buffer<float> band, Buffer<float> sides)
+        where TFloat : struct, IFloats<TFloat, TInt>
+        where TInt : struct, IInts<TInt>
+        where TMemory : struct, IMemory<TFloat, TInt>
     {
-        fourth = TFloat.MultiplyAdd(memory.Read(factors, 3 * factorStep), memory.Load(values, 3 * valueStep), fourth);
-        third = TFloat.MultiplyAdd(memory.Read(factors, 2 * factorStep), memory.Load(values, 2 * valueStep), third);
-        second = TFloat.MultiplyAdd(memory.Read(factors, factorStep), memory.Load(values, valueStep), second);
-        first = TFloat.MultiplyAdd(memory.Read(factors, 0), memory.Load(values, 0), first);
+        int stride = Shape.Stride;
+        for (int at = 0; at < Axes; at += TFloat.Count)
+        {
+            var panel = Panel<TFloat, TInt, TMemory>.Remainder(
+                memory,
+                band,
+                stride - 1,
+                sides.Skip(at),
+                Row,
+                Shape.Width
+            );
+            panel.First *= memory.Read(band, 0);
+            panel.EliminateFirst(memory, band);
+            panel.Second *= memory.Read(band, stride);
+            panel.EliminateSecond(memory, band.Skip(stride));
+            panel.Third *= memory.Read(band, 2 * stride);
+            panel.EliminateThird(memory, band.Skip(2 * stride));
+            panel.Fourth *= memory.Read(band, 3 * stride);
+            memory.Store(sides, at, panel.First);
+            memory.Store(sides, Row + at, panel.Second);
+            memory.Store(sides, 2 * Row + at, panel.Third);
+            memory.Store(sides, 3 * Row + at, panel.Fourth);
+        }
     }
 }

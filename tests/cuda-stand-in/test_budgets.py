@@ -75,3 +75,8 @@ class Budgets(StandInTest):
         half, whole = (self.eeggpu("flow", recording, "--to", end, *CARD, dry=1).counts for end in (0.5, 1))
         self.assertGreaterEqual(whole.kernels["StartFlow"].threads, ENOUGH_THREADS)
         self.assertLessEqual(whole.calls["wait"] - half.calls["wait"], 320 / 8)
+
+    def test_block_matching_fills_the_card(self):
+        recording = self.simulate("wave", "--duration", 0.02)
+        counts = self.eeggpu("flow", recording, "--method", "block", *CARD, dry=1).counts
+        self.assertGreaterEqual(counts.kernels["MatchBlocks"].threads, ENOUGH_THREADS)

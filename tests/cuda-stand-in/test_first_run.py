@@ -70,3 +70,9 @@ class FirstRun(StandInTest):
         memories = {device["description"]: device["memory_bytes"] for device in outcome.summary["devices"]}
         self.assertEqual(2 << 30, memories["Stand-in discrete card"])
         self.assertRegex(outcome.error, "^warning: .*discrete.*NOT_AVAILABLE.*\nwarning: .*integrated.*\n$")
+
+    def test_the_benchmark_times_every_job_on_a_machine_with_no_card(self):
+        timings = self.eeggpu("devices", "--benchmark", fail="cuInit:100").summary["benchmark"]
+        self.assertEqual(["cpu"] * 9, [timing["device"] for timing in timings])
+        self.assertEqual(9, len({timing["job"] for timing in timings}))
+        self.assertGreater(min(timing["seconds"] for timing in timings), 0)

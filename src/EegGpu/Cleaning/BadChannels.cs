@@ -76,7 +76,7 @@ internal static class BadChannels
             {
                 var window = piece.ColumnRange(index * length, length);
                 window.CentreRows();
-                windows.Add(window.Transpose());
+                windows.Add(window.Transposed());
             }
         }
 

@@ -1,16 +1,15 @@
-using System.Runtime.CompilerServices;
 using EegGpu.Kernels.Linear;
 using EegGpu.Numerics;
 
 namespace EegGpu.Compute;
 
 /// <summary>
-/// Left' Right for two tall matrices on a device. Runs of rows are multiplied in float32, and added on the host in
-/// float64.
+/// Left' Right for two tall matrices on a device. Runs of rows are multiplied in float32, and added with twice
+/// that precision.
 /// </summary>
 internal sealed class CrossProduct
 {
-    // Choices: shorter runs round less in float32, but each is one more block to download and add.
+    // Choices: shorter runs round less in float32, but each is one more block to add.
     private const int ShortestRun = 256;
     private const int MostRuns = 128;
 
@@ -23,11 +22,13 @@ internal sealed class CrossProduct
 
     // Each run's product, as [run, column of the left, column of the right].
     private readonly Buffer<float> partial;
+    private readonly RunSums sums;
 
     /// <param name="workspace">Where both lie.</param>
     /// <param name="rows">Of both.</param>
     /// <param name="columns">Of both, before padding to the lanes.</param>
-    public CrossProduct(Workspace workspace, int rows, int columns)
+    /// <param name="pairs">The products that are made at once.</param>
+    public CrossProduct(Workspace workspace, int rows, int columns, int pairs)
     {
         this.workspace = workspace;
         this.rows = rows;
@@ -36,38 +37,36 @@ internal sealed class CrossProduct
         runLength = Math.Max(ShortestRun, Layout.Pieces(rows, MostRuns));
         runs = Layout.Pieces(rows, runLength);
         partial = workspace.Allocate<float>((long)runs * columns * stride);
+        sums = new RunSums(workspace, columns * stride, pairs);
     }
 
-    public Matrix Of(Buffer<float> left, Buffer<float> right)
+    /// <summary>Each pair's product, as [column of the left, column of the right].</summary>
+    public Matrix[] Of(params ReadOnlySpan<(Buffer<float> Left, Buffer<float> Right)> pairs)
     {
-        var kernel = new MultiplyMatrices(
-            left,
-            LeftStride: 1,
-            right,
-            partial,
-            Rows: columns,
-            Inner: rows,
-            Columns: stride
-        )
+        for (int pair = 0; pair < pairs.Length; pair++)
         {
-            LeftStep = stride,
-            RunLength = runLength,
-        };
-        workspace.Device.Launch(kernel.Items, kernel);
-        float[] blocks = workspace.Download(partial, runs * columns * stride);
-        Matrix transposed = SumRuns(blocks, columns, stride);
-        return transposed.SubMatrix(0, columns, 0, columns).Transpose();
-    }
+            var (left, right) = pairs[pair];
+            var kernel = new MultiplyMatrices(
+                left,
+                LeftStride: 1,
+                right,
+                partial,
+                Rows: columns,
+                Inner: rows,
+                Columns: stride
+            )
+            {
+                LeftStep = stride,
+                RunLength = runLength,
+            };
+            workspace.Device.Launch(kernel.Items, kernel);
+            sums.Add(pair, partial, runs);
+        }
 
-    /// <summary>Adds consecutive blocks of rows, and returns the sum as [column, row].</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static Matrix SumRuns(float[] blocks, int rows, int stride)
-    {
-        var total = Dense.Zeros(stride, rows);
-        double[] sums = total.AsColumnMajorArray();
-        for (int first = 0; first < blocks.Length; first += sums.Length)
-        for (int i = 0; i < sums.Length; i++)
-            sums[i] += blocks[first + i];
-        return total;
+        return
+        [
+            .. sums.Download()
+                .Select(sum => Matrix.Build.Dense(stride, columns, sum).RowRange(0, columns).Transposed()),
+        ];
     }
 }

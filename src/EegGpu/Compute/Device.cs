@@ -149,6 +149,14 @@ public abstract class Device : IDisposable
     /// </summary>
     internal virtual void ForEachReplica(Action<int> work) => work(0);
 
+    /// <summary>
+    /// How many independent jobs are best run at once, each on a <see cref="Branch"/>. It is 1 on a GPU.
+    /// </summary>
+    internal virtual int Branches => 1;
+
+    /// <summary>A device for one thread of its own, which can also read this device's buffers.</summary>
+    internal virtual Device Branch() => throw new NotSupportedException();
+
     /// <summary>Waits for earlier launches.</summary>
     internal virtual void Synchronize() { }
 

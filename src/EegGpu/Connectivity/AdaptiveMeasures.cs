@@ -5,7 +5,7 @@ using EegGpu.Recordings;
 namespace EegGpu.Connectivity;
 
 /// <summary>
-/// Time-varying measures. The data and a batch of its surrogates go through the filter together, one a lane.
+/// Time-varying measures. The data and a batch of its surrogates go through the filter together.
 /// </summary>
 internal sealed class AdaptiveMeasures
 {
@@ -108,9 +108,10 @@ internal sealed class AdaptiveMeasures
     {
         using var workspace = new Workspace(device);
         int used = Math.Min(lanes, Draws - firstDraw);
+        lanes = Layout.PadToLanes(used);
         bool holdsData = firstDraw == 0;
-        var tracker = new CoefficientTracker(workspace, shape, lanes);
-        tracker.Load(used, lane => firstDraw + lane == 0 ? shape.Signals.Pieces : surrogates!.Draw(firstDraw + lane));
+        var tracker = new CoefficientTracker(workspace, shape, used);
+        tracker.Load(lane => firstDraw + lane == 0 ? shape.Signals.Pieces : surrogates!.Draw(firstDraw + lane));
         tracker.WarmUp();
 
         int dataFlag = holdsData ? 1 : 0;
@@ -125,6 +126,7 @@ internal sealed class AdaptiveMeasures
         {
             report(snapshot);
             tracker.Advance(snapshot == 0 ? 0 : snapshots[snapshot - 1], snapshots[snapshot]);
+            tracker.Publish();
             foreach (var (i, tally) in tallies.Index())
             {
                 var observed = tally.Observed.Skip(snapshot * Cells);
@@ -142,7 +144,16 @@ internal sealed class AdaptiveMeasures
         {
             float[] factors = [.. shape.Scales.Select(scale => (float)Rescaling(measure, scale))];
             var rescaling = workspace.Upload<float>(factors);
-            return new MeasureSpectra(tracker.Model, lanes, phases, rescaling, KindOf(measure), matrices, values);
+            return new MeasureSpectra(
+                tracker.Model,
+                tracker.Coefficients,
+                lanes,
+                phases,
+                rescaling,
+                KindOf(measure),
+                matrices,
+                values
+            );
         }
     }
 

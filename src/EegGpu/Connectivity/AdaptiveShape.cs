@@ -1,3 +1,5 @@
+using EegGpu.Kernels.Autoregression;
+
 namespace EegGpu.Connectivity;
 
 /// <summary>
@@ -32,10 +34,16 @@ internal sealed class AdaptiveShape(LinkSignals signals, Mvar model, Connectivit
     public double Memory => options.Memory!.Value * signals.Rate;
 
     /// <summary>The dual filter's state and its covariance, for each trial.</summary>
-    public long HiddenLength => SensorNoise > 0 ? (long)Trials * Regressors * (Regressors + 1) : 1;
+    public long HiddenLength =>
+        SensorNoise > 0 ? (long)Trials * new HiddenState(default, Model.Rows, SensorNoise).Length : 1;
+
+    /// <summary>The sizes of the model, without its memory.</summary>
+    public AdaptiveModel Model => new(Count, Regressors, Matrices: default, Scratch: default);
+
+    public long DataLength => (long)Trials * Samples * Count;
 
     /// <summary>The data, the hidden state, and a bound on the model with its scratch space.</summary>
-    public long FloatsPerLane => (long)Trials * Samples * Count + HiddenLength + 2L * Regressors * Regressors;
+    public long FloatsPerLane => DataLength + HiddenLength + 2L * Model.MatrixLength + Model.ScratchLength;
 
     /// <summary>The samples that have a whole past within their own piece, as ranges of a trial.</summary>
     public IEnumerable<(int From, int To)> Predictable()

@@ -7,7 +7,7 @@ using EegGpu.Numerics;
 namespace EegGpu.Connectivity;
 
 /// <summary>
-/// Follows an autoregression's coefficients over time on the device, with a set of signals in each lane.
+/// Follows an autoregression's coefficients over time on the device, for each of many sets of signals.
 /// </summary>
 internal sealed class CoefficientTracker
 {
@@ -20,25 +20,32 @@ internal sealed class CoefficientTracker
 
     private readonly Workspace workspace;
     private readonly AdaptiveShape shape;
-    private readonly int lanes;
+    private readonly int sets;
+    private readonly InterleaveModels interleave;
     private readonly (int From, int To)[] runs;
     private readonly TrackCoefficients track;
     private readonly float startVariance;
 
-    public CoefficientTracker(Workspace workspace, AdaptiveShape shape, int lanes)
+    public CoefficientTracker(Workspace workspace, AdaptiveShape shape, int sets)
     {
         this.workspace = workspace;
         this.shape = shape;
-        this.lanes = lanes;
+        this.sets = sets;
         runs = [.. shape.Predictable()];
 
-        int size = shape.Regressors;
-        var data = Table(shape.Trials * shape.Samples * shape.Count, lanes);
-        var coefficients = Table(shape.Count * size, lanes);
-        var covariance = Table(size * (size + 1) / 2, lanes);
-        var scratch = Table((shape.Count + 2) * size, lanes);
-        var hidden = new HiddenState(Table((int)shape.HiddenLength, lanes), shape.SensorNoise);
-        Model = new AdaptiveModel(shape.Count, size, coefficients, covariance, scratch);
+        int lanes = Layout.PadToLanes(sets);
+        Model = shape.Model with
+        {
+            Matrices = workspace.Allocate<float>((long)lanes * shape.Model.MatrixLength),
+            Scratch = workspace.Allocate<float>((long)sets * shape.Model.ScratchLength),
+        };
+        interleave = new InterleaveModels(Model, lanes, Table(shape.Count * shape.Regressors, lanes));
+        var data = workspace.Allocate<float>(sets * shape.DataLength + 2 * Model.Stride).Skip(Model.Stride);
+        var hidden = new HiddenState(
+            workspace.Allocate<float>(sets * shape.HiddenLength),
+            Model.Rows,
+            shape.SensorNoise
+        );
 
         // Along a direction of variance v, a drift of 1 / (v n^2) forgets in about n observations. The directions range
         // from the innovations' 1 to the signals' own variance, and the drift is set for their geometric mean.
@@ -50,25 +57,31 @@ internal sealed class CoefficientTracker
 
     public AdaptiveModel Model { get; }
 
+    /// <summary>[target, regressor], with a set in each lane.</summary>
+    public LaneTable Coefficients => interleave.Coefficients;
+
     private Device Device => workspace.Device;
 
     /// <summary>An array of this length for each of so many problems.</summary>
     public LaneTable Table(int length, int problems) => new(workspace.Allocate<float>((long)length * problems), length);
 
-    /// <summary>Gives each of the first lanes its signals, as pieces [signal, time].</summary>
-    public void Load(int used, Func<int, IReadOnlyList<Matrix>> piecesOf)
+    /// <summary>Gives each set its signals, as pieces [signal, time].</summary>
+    public void Load(Func<int, IReadOnlyList<Matrix>> piecesOf)
     {
-        var group = new float[track.Data.Length * LaneTable.Step];
-        for (int start = 0; start < used; start += LaneTable.Step)
+        var uploading = new Lock();
+        Device.Threads.For(sets, () => new float[shape.DataLength], LoadSet);
+
+        void LoadSet(int set, float[] values)
         {
-            var drawn = new IReadOnlyList<Matrix>[Math.Min(LaneTable.Step, used - start)];
-            Device.Threads.For(drawn.Length, lane => drawn[lane] = AsTrials(piecesOf(start + lane)));
-            Device.Threads.For(shape.Trials * shape.Count, job =>
-                Interleave(drawn, job / shape.Count, job % shape.Count, group)
-            );
-            Device.Upload<float>(group, track.Data.Of(start));
+            foreach (var (trial, samples) in AsTrials(piecesOf(set)).Index())
+                Reverse(samples.AsColumnMajorArray(), values.AsSpan(trial * shape.Samples * shape.Count));
+            lock (uploading)
+                Device.Upload<float>(values, track.SampleOf(set, trial: 0, time: shape.Samples - 1));
         }
     }
+
+    /// <summary>Brings <see cref="Coefficients"/> up to date.</summary>
+    public void Publish() => Device.Launch(interleave.Models * Coefficients.Length, interleave);
 
     public void WarmUp()
     {
@@ -92,10 +105,10 @@ internal sealed class CoefficientTracker
 
     private void Learn(TrackCoefficients kernel, int fromSample, int toSample)
     {
-        int atOnce = (int)Math.Max(1, Device.LongestChain / kernel.LoadsPerUpdate);
+        int atOnce = (int)Math.Max(1, Device.LongestChain / kernel.RoundsPerUpdate);
         int end = toSample * shape.Trials;
         for (int first = fromSample * shape.Trials; first < end; first += atOnce)
-            Device.Launch(lanes, kernel with { From = first, To = Math.Min(first + atOnce, end) });
+            Device.Launch(sets, kernel with { From = first, To = Math.Min(first + atOnce, end) });
     }
 
     private IReadOnlyList<Matrix> AsTrials(IReadOnlyList<Matrix> pieces) =>
@@ -104,28 +117,23 @@ internal sealed class CoefficientTracker
     /// <summary>After a gap, the dual filter's estimate of the past is the new piece's own first samples.</summary>
     private void RestartHiddenState(int sample)
     {
-        int pastOffset = (shape.Samples - sample) * shape.Count * LaneTable.Step;
-        for (int lane = 0; lane < lanes; lane += LaneTable.Step)
+        for (int set = 0; set < sets; set++)
         {
-            var past = track.Data.Of(lane).Skip(pastOffset);
-            Device.Launch(shape.Regressors * LaneTable.Step, new CopyFloats(past, track.Hidden.States.Of(lane)));
+            var past = track.SampleOf(set, trial: 0, time: sample - 1);
+            Device.Launch(shape.Regressors, new CopyFloats(past, track.Hidden.Of(set)));
         }
     }
 
-    /// <summary>One signal of one trial, scaled, into [trial, time from last to first, signal, lane].</summary>
+    /// <summary>One trial, scaled, as [time from last to first, signal].</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Interleave(IReadOnlyList<Matrix>[] drawn, int trial, int signal, float[] group)
+    private void Reverse(double[] samples, Span<float> reversed)
     {
-        double[][] values = [.. drawn.Select(trials => trials[trial].AsColumnMajorArray())];
-        double inverse = 1 / shape.Scales[signal];
-        int count = shape.Count;
-        int samples = shape.Samples;
-        for (int time = 0; time < samples; time++)
+        double[] inverses = Array.ConvertAll(shape.Scales, scale => 1 / scale);
+        int count = inverses.Length;
+        for (int first = 0; first < samples.Length; first += count)
         {
-            int row = (trial + 1) * samples - 1 - time;
-            int at = (row * count + signal) * LaneTable.Step;
-            for (int lane = 0; lane < values.Length; lane++)
-                group[at + lane] = (float)(values[lane][time * count + signal] * inverse);
+            for (int signal = 0; signal < count; signal++)
+                reversed[samples.Length - count - first + signal] = (float)(samples[first + signal] * inverses[signal]);
         }
     }
 }

@@ -21,7 +21,7 @@ internal sealed class LaggedProducts
     {
         this.pieces = pieces;
         signals = pieces[0].RowCount;
-        Matrix[] courses = [.. pieces.Select(piece => piece.Transpose())];
+        Matrix[] courses = [.. pieces.Select(piece => piece.Transposed())];
         Sums = new Matrix[mostLag + 1];
         threads.For(Sums.Length, lag => Sums[lag] = SumAt(lag, courses));
     }
@@ -78,7 +78,7 @@ internal sealed class LaggedProducts
         var totals = new double[signals];
         foreach (var piece in pieces)
             Dense.AddScaled(totals, piece.MeanColumn(), piece.ColumnCount);
-        Matrix[] transposed = [.. Sums.Take(order + 1).Select(sum => sum.Transpose())];
+        Matrix[] transposed = [.. Sums.Take(order + 1).Select(sum => sum.Transposed())];
 
         int size = DesignColumns(order);
         var gram = Dense.Zeros(size, size);

@@ -110,7 +110,7 @@ internal sealed class ModelFit
         Action[] checks = [() => radius = Model.SpectralRadius(), () => whiteness = Model.WhitenessPValue()];
         threads.For(checks.Length, check => checks[check]());
 
-        double[] coefficients = Model.Coefficients.Transpose().AsColumnMajorArray();
+        double[] coefficients = Model.Coefficients.Transposed().AsColumnMajorArray();
         return new Autoregression
         {
             Coefficients = new NdArray<double>(coefficients, Model.Order, signals.Count, signals.Count),

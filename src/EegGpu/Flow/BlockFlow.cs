@@ -12,6 +12,7 @@ internal sealed class BlockFlow : IMotionEstimator
     private readonly Device device;
     private readonly BlockLayout layout;
     private readonly Buffer<int> pixelOrder;
+    private readonly KeepBestMatch choose;
     private readonly VectorMedian median;
 
     // The search, which holds the two reordered frames.
@@ -29,6 +30,15 @@ internal sealed class BlockFlow : IMotionEstimator
         var columns = workspace.Upload<int>(layout.ColumnOffsets());
         var vectorPlaces = workspace.Upload<int>(layout.VectorPlaces());
         var scalp = workspace.Upload<float>(ScalpMask(cells, fieldLength)).Skip(margin);
+        int shifts = (2 * range + 1) * (2 * range + 1);
+        int parts = device.Span == 1 ? Math.Clamp(device.Breadth / layout.Vectors, 1, shifts) : 1;
+        int matches = parts * layout.Vectors;
+        var found = new Matches(
+            workspace.Allocate<int>(matches),
+            workspace.Allocate<float>(matches),
+            parts,
+            layout.Vectors
+        );
         match = new MatchBlocks(
             First: NewFrame(),
             Second: NewFrame(),
@@ -38,20 +48,24 @@ internal sealed class BlockFlow : IMotionEstimator
             Range: range,
             Candidates: candidates,
             Across: layout.VectorStride,
-            Found: NewField()
+            Found: found
         );
-        median = new VectorMedian(From: match.Found, scalp, layout.VectorStride, To: NewField());
+        choose = new KeepBestMatch(found, candidates, NewField());
+        median = new VectorMedian(From: choose.Vectors, scalp, layout.VectorStride, To: NewField());
 
         Buffer<float> NewFrame() => workspace.Allocate<float>(layout.Length).Skip(layout.Origin);
         Buffer<float> NewComponent() => workspace.Allocate<float>(fieldLength).Skip(margin);
-        MotionField NewField() => new(Right: NewComponent(), Down: NewComponent(), vectorPlaces);
+        MotionField NewField() => new(Right: NewComponent(), Down: NewComponent(), vectorPlaces, IsInBlocks: 1);
     }
 
-    public MotionField Next(Buffer<float> frame)
+    public bool CanSkipRows => false;
+
+    public MotionField Next(Buffer<float> frame, RowSet[] rows)
     {
         match = match with { First = match.Second, Second = match.First };
         device.Launch(layout.Length, new ReorderPixels(frame, pixelOrder, match.Second.Skip(-layout.Origin)));
-        device.Launch(layout.Vectors, match);
+        device.Launch(match.Found.Parts * layout.Vectors, match);
+        device.Launch(layout.Vectors, choose);
         device.Launch(layout.Vectors, median);
         return median.To;
     }

@@ -12,6 +12,18 @@ internal readonly record struct CellGrid(FrameLayout Frame, int Side)
 
     public int Count => Across * Across;
 
+    /// <summary>The rows through the cells' centres, of which the last may be out of step.</summary>
+    public RowSet[] CentreRows
+    {
+        get
+        {
+            int last = Centre(Across - 1);
+            if (last == Centre(0) + (Across - 1) * Side)
+                return [new(Centre(0), Across, Side)];
+            return [new(Centre(0), Across - 1, Side), new(last, Count: 1, Side)];
+        }
+    }
+
     /// <summary>Where a cell's centre is on the map.</summary>
     public PlanePoint Point(int cell) => Frame.Point(Centre(cell / Across), Centre(cell % Across));
 

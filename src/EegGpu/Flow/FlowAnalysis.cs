@@ -21,17 +21,23 @@ internal sealed record WholeFlow(
     FlowTotals Totals
 );
 
-/// <summary>Takes runs of frames through drawing, motion and tracking.</summary>
+/// <summary>Follows the whole data and its single trials, and totals what they show.</summary>
 internal sealed class FlowAnalysis
 {
     private const int Lobes = LobeBorders.LobeCount;
 
+    // For all the trials that are followed at once. It is a choice.
+    private const long MostBranchBytes = 1L << 30;
+
     private readonly ScalpData data;
     private readonly FlowOptions options;
-    private readonly MapRenderer renderer;
-    private readonly Tracker tracker;
+    private readonly Device device;
+    private readonly Follower follower;
     private readonly bool[] isOnScalp;
     private readonly Action<long> report;
+
+    // The recording and the report take one thread at a time.
+    private readonly Lock turn = new();
 
     public FlowAnalysis(Workspace workspace, ScalpData data, CellGrid cells, FlowOptions options, Action<long> report)
     {
@@ -39,15 +45,19 @@ internal sealed class FlowAnalysis
         this.options = options;
         this.report = report;
         Borders = LobeBorders.On(data.Plane);
-        tracker = new Tracker(cells, Borders, options);
-        renderer = new MapRenderer(workspace, data.Plane, cells.Frame, options.Map);
-        Pipeline = new MotionPipeline(workspace, cells, options);
+        device = workspace.Device;
+        var renderer = new MapRenderer(workspace, data.Plane, cells.Frame, options.Map);
+        follower = new Follower(workspace, renderer, cells, Borders, options);
         isOnScalp = [.. Enumerable.Range(0, cells.Count).Select(cells.IsCellOnScalp)];
     }
 
     public LobeBorders Borders { get; }
 
-    public MotionPipeline Pipeline { get; }
+    /// <summary>How many have been followed so far.</summary>
+    public long Frames { get; private set; }
+
+    /// <inheritdoc cref="MotionPipeline.SecondsPerPair"/>
+    public double SecondsPerPair => follower.Pipeline.SecondsPerPair;
 
     public WholeFlow FollowWhole()
     {
@@ -60,7 +70,7 @@ internal sealed class FlowAnalysis
         foreach (var (piece, ranges) in data.Pieces.Zip(data.PieceRanges))
         {
             int pairs = piece.ColumnCount - 1;
-            var trails = Follow(piece, ranges, Keep);
+            var trails = Follow(follower, piece, ranges, isTrial: false, Keep);
             tracks.AddRange(trails.Select(trail => trail.ToTrack(pairsBefore: times.Count)));
             times.AddRange(data.Times.AsSpan(firstFrame, pairs));
             curves.AddRange(CurveAverage.CurvesOf(trails, pairs));
@@ -85,12 +95,11 @@ internal sealed class FlowAnalysis
         Dictionary<string, CurveAverage> conditions = [];
         List<Track> tracks = [];
         List<double> psnr = [];
-        foreach (var (index, trial) in trials.Index())
+        foreach (var (trial, (trails, ownPsnr)) in trials.Zip(FollowEach(trials)))
         {
-            var (volts, ranges) = data.ReadTrial(index, trial.Span);
-            var trails = Follow(volts, ranges, sample => psnr.Add(sample.Psnr));
+            psnr.AddRange(ownPsnr);
             tracks.AddRange(trails.Select(trail => trail.ToTrack(pairsBefore: 0)));
-            double[][] curves = CurveAverage.CurvesOf(trails, volts.ColumnCount - 1);
+            double[][] curves = CurveAverage.CurvesOf(trails, pairs: ownPsnr.Count);
             double start = trial.Span.StartTime;
             all.Add(curves.Take(windowPairs), start);
 
@@ -130,16 +139,57 @@ internal sealed class FlowAnalysis
         return trial.Latency is null ? $"{trial.Stimulus}, not responded" : $"{trial.Stimulus}, responded";
     }
 
-    private Trail[] Follow(Matrix volts, double[] ranges, Action<MotionSample> keep)
+    /// <summary>A frame is little work to share among a CPU's threads, so each takes whole trials.</summary>
+    private (Trail[] Trails, List<double> Psnr)[] FollowEach(OddballTrial[] trials)
     {
-        foreach (var (pair, sample) in Pipeline.Pairs(renderer.Frames(volts, ranges)).Index())
+        var followed = new (Trail[], List<double>)[trials.Length];
+        int taken = 0;
+        int branches = (int)Math.Min(Math.Min(device.Branches, trials.Length), MostBranchBytes / follower.Bytes);
+        if (branches > 1)
+            device.Threads.For(branches, _ => TakeTrialsOnBranch());
+        else
+            TakeTrials(follower);
+        return followed;
+
+        void TakeTrialsOnBranch()
         {
-            tracker.Add(pair, sample);
-            keep(sample);
-            report(Pipeline.Frames);
+            using var branch = device.Branch();
+            using var workspace = new Workspace(branch);
+            TakeTrials(follower.CopyTo(workspace));
         }
 
-        return tracker.Finish(volts.ColumnCount - 1);
+        void TakeTrials(Follower own)
+        {
+            for (int index = Next(); index < trials.Length; index = Next())
+            {
+                (Matrix Volts, double[] Ranges) trial;
+                lock (turn)
+                    trial = data.ReadTrial(index, trials[index].Span);
+                List<double> psnr = [];
+                var trails = Follow(own, trial.Volts, trial.Ranges, isTrial: true, sample => psnr.Add(sample.Psnr));
+                followed[index] = (trails, psnr);
+            }
+        }
+
+        int Next() => Interlocked.Increment(ref taken) - 1;
+    }
+
+    private Trail[] Follow(Follower own, Matrix volts, double[] ranges, bool isTrial, Action<MotionSample> keep)
+    {
+        CountFrame();
+        return own.Follow(volts, ranges, isTrial, KeepAndCount);
+
+        void KeepAndCount(MotionSample sample)
+        {
+            keep(sample);
+            CountFrame();
+        }
+
+        void CountFrame()
+        {
+            lock (turn)
+                report(++Frames);
+        }
     }
 
     /// <summary>[cell, right and forward]. Rows run from the nose backward, so forward is up.</summary>

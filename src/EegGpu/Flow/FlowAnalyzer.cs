@@ -52,8 +52,8 @@ public static class FlowAnalyzer
             Curves = totals.Curves,
             Moves = totals.Moves,
             Conditions = totals.Conditions,
-            FramesPerSecond = analysis.Pipeline.Frames / seconds,
-            MotionSeconds = analysis.Pipeline.SecondsPerPair,
+            FramesPerSecond = analysis.Frames / seconds,
+            MotionSeconds = analysis.SecondsPerPair,
         };
 
         void Report(long frames)

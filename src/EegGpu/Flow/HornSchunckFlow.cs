@@ -24,7 +24,6 @@ internal sealed class HornSchunckFlow : IMotionEstimator
         this.layout = layout;
         iterations = options.Iterations;
 
-        var ownPlaces = workspace.Upload<int>([.. Enumerable.Range(0, layout.Items)]);
         halfSmoothed = NewPlane();
         spare = NewField();
         start = new StartFlow(
@@ -39,14 +38,20 @@ internal sealed class HornSchunckFlow : IMotionEstimator
         );
 
         Buffer<float> NewPlane() => workspace.Allocate<float>(layout.Length).Skip(layout.Origin);
-        MotionField NewField() => new(Right: NewPlane(), Down: NewPlane(), ownPlaces);
+        MotionField NewField() => new(Right: NewPlane(), Down: NewPlane());
     }
 
-    public MotionField Next(Buffer<float> frame)
+    public bool CanSkipRows => iterations == 1;
+
+    public MotionField Next(Buffer<float> frame, RowSet[] rows)
     {
         start = start with { First = start.Second, Second = start.First };
-        Smooth(frame, target: start.Second);
-        device.Launch(layout.Items, start);
+        foreach (var set in rows)
+        {
+            Smooth(frame, set, target: start.Second);
+            var (items, runs) = set.Cover(layout.Stride);
+            device.Launch(items, start with { Runs = runs });
+        }
 
         // A pixel's furthest neighbour is a row and a column away.
         var there = new RelaxFlow(start.Constraint, From: start.Flow, To: spare, layout.Stride);
@@ -56,13 +61,13 @@ internal sealed class HornSchunckFlow : IMotionEstimator
     }
 
     /// <summary>A Gaussian down the columns, and then along the rows.</summary>
-    private void Smooth(Buffer<float> frame, Buffer<float> target)
+    private void Smooth(Buffer<float> frame, RowSet rows, Buffer<float> target)
     {
-        // The derivatives read one row past the picture, and the second pass reads into the rows on either side.
+        // The derivatives also read the row below, and the second pass reads a little beyond both ends.
         int row = layout.Stride;
-        int secondPass = layout.Items + row;
-        int firstPass = row + secondPass + row;
-        device.Launch(firstPass, new SmoothAxis(frame.Skip(-row), halfSmoothed.Skip(-row), Step: row));
-        device.Launch(secondPass, new SmoothAxis(halfSmoothed, target, Step: 1));
+        var down = rows.Cover(row, before: Layout.WidestLanes, after: row + Layout.WidestLanes);
+        var along = rows.Cover(row, after: row);
+        device.Launch(down.Items, new SmoothAxis(frame, halfSmoothed, Step: row, down.Runs));
+        device.Launch(along.Items, new SmoothAxis(halfSmoothed, target, Step: 1, along.Runs));
     }
 }

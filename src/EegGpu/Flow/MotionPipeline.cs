@@ -23,6 +23,9 @@ internal sealed class MotionPipeline
     // The first pair compiles the estimator, so it is not timed.
     private const int UntimedFrames = 2;
 
+    // Fewer rows than this are too coarse a sample of the scalp's error.
+    private const int LeastSampledRows = 32;
+
     // Level, right and down.
     private const int CellRuns = 3;
 
@@ -30,15 +33,16 @@ internal sealed class MotionPipeline
     private readonly CellGrid cells;
     private readonly IMotionEstimator estimator;
     private readonly Buffer<float> scalp;
-    private readonly int scalpPixels;
+    private readonly Extent everyRow;
+    private readonly Extent centreRows;
     private readonly Buffer<int> centres;
     private readonly Stopwatch estimating = new();
 
-    // For each pair of a batch, the runs of cells and then the sums of errors. The batch takes one download.
+    // For each pair of a batch, the runs of cells and then the error of each row. The batch takes one download.
     private readonly Buffer<float> results;
     private readonly float[] collected;
     private readonly int runLength;
-    private readonly int errorSums;
+    private long framesTaken;
 
     public MotionPipeline(Workspace workspace, CellGrid cells, FlowOptions options)
     {
@@ -47,85 +51,119 @@ internal sealed class MotionPipeline
         var layout = cells.Frame;
         float[] mask = layout.Fill((row, column) => layout.IsOnScalp(row, column) ? 1f : 0);
         scalp = workspace.Upload<float>(mask).Skip(layout.Origin);
-        scalpPixels = mask.AsSpan().Count(1f);
 
         estimator =
             options.Method == MotionMethod.Block
                 ? new BlockFlow(workspace, cells, options.Range)
                 : new HornSchunckFlow(workspace, layout, scalp, options);
 
+        everyRow = ExtentOf([new RowSet(First: 0, layout.Size, Step: 1)]);
+        centreRows = estimator.CanSkipRows && cells.Across >= LeastSampledRows ? ExtentOf(cells.CentreRows) : everyRow;
+
         centres = workspace.Upload<int>([.. Enumerable.Range(0, cells.Count).Select(cells.Place)]);
         runLength = Layout.PadToLanes(cells.Count);
-        errorSums = Layout.Pieces(layout.Size, CompensationError.Band) * layout.Stride;
+
         results = workspace.Allocate<float>(MapRenderer.Batch * PairLength);
         collected = new float[MapRenderer.Batch * PairLength];
+
+        Extent ExtentOf(RowSet[] sets)
+        {
+            int[] rows = [.. sets.SelectMany(set => set.Rows)];
+            int OnScalp(int row) => mask.AsSpan(layout.Origin + layout.Place(row, 0), layout.Size).Count(1f);
+            return new Extent(sets, rows.Length, rows.Sum(OnScalp));
+        }
     }
 
     /// <summary>The time in the estimator alone. On a GPU it is only the time to queue the work.</summary>
-    public double SecondsPerPair => estimating.Elapsed.TotalSeconds / Math.Max(1, Frames - UntimedFrames);
-
-    /// <summary>How many have been taken so far.</summary>
-    public long Frames { get; private set; }
+    public double SecondsPerPair => estimating.Elapsed.TotalSeconds / Math.Max(1, framesTaken - UntimedFrames);
 
     private int FirstErrorSum => CellRuns * runLength;
 
-    private int PairLength => FirstErrorSum + errorSums;
+    private int PairLength => FirstErrorSum + Layout.PadToLanes(everyRow.Rows);
 
     /// <summary>A sample for each frame and the next.</summary>
-    public IEnumerable<MotionSample> Pairs(IEnumerable<Buffer<float>> frames)
+    /// <param name="frames">Each from its origin.</param>
+    /// <param name="isPsnrAveraged">
+    /// The PSNR of a pair may then come from the rows through the cells alone, which spares the flow of the others.
+    /// </param>
+    public IEnumerable<MotionSample> Pairs(IEnumerable<Buffer<float>> frames, bool isPsnrAveraged = false)
     {
+        var extent = isPsnrAveraged ? centreRows : everyRow;
         Buffer<float>? before = null;
         int queued = 0;
         foreach (var frame in frames)
         {
-            var flow = Estimate(frame);
+            var flow = Estimate(frame, extent);
             if (before is { } first)
-                Measure(first, frame, flow, results.Skip(queued++ * PairLength));
+                Measure(first, frame, flow, extent, results.Skip(queued++ * PairLength));
             before = frame;
             if (queued < MapRenderer.Batch)
                 continue;
 
-            foreach (var sample in Collect(queued))
+            foreach (var sample in Collect(queued, extent))
                 yield return sample;
             queued = 0;
         }
 
-        foreach (var sample in Collect(queued))
+        foreach (var sample in Collect(queued, extent))
             yield return sample;
     }
 
-    private MotionField Estimate(Buffer<float> frame)
+    private MotionField Estimate(Buffer<float> frame, Extent extent)
     {
-        Frames++;
-        if (Frames > UntimedFrames)
+        framesTaken++;
+        if (framesTaken > UntimedFrames)
             estimating.Start();
-        var flow = estimator.Next(frame);
+        var flow = estimator.Next(frame, extent.Sets);
         estimating.Stop();
         return flow;
     }
 
-    private void Measure(Buffer<float> first, Buffer<float> second, MotionField flow, Buffer<float> target)
+    private void Measure(
+        Buffer<float> first,
+        Buffer<float> second,
+        MotionField flow,
+        Extent extent,
+        Buffer<float> target
+    )
     {
         var layout = cells.Frame;
-        var sums = target.Skip(FirstErrorSum);
-        var compensate = new CompensationError(first, second, flow, scalp, layout.Size, layout.Stride, sums);
+
         workspace.Device.Launch(runLength, new SampleMotion(first, flow, centres, runLength, target));
-        workspace.Device.Launch(errorSums, compensate);
+        var sums = target.Skip(FirstErrorSum);
+        foreach (var rows in extent.Sets)
+        {
+            workspace.Device.Launch(
+                rows.Count,
+                new CompensationError(
+                    first,
+                    second,
+                    flow,
+                    scalp,
+                    layout.Size,
+                    layout.Stride,
+                    rows.First,
+                    rows.Step,
+                    sums
+                )
+            );
+            sums = sums.Skip(rows.Count);
+        }
     }
 
-    private IEnumerable<MotionSample> Collect(int pairs)
+    private IEnumerable<MotionSample> Collect(int pairs, Extent extent)
     {
         workspace.Device.Download(results, collected.AsSpan(0, pairs * PairLength));
         for (int pair = 0; pair < pairs; pair++)
         {
             int start = pair * PairLength;
             float[] Run(int index) => collected.AsSpan(start + index * runLength, cells.Count).ToArray();
-            double psnr = Psnr(collected.AsSpan(start + FirstErrorSum, errorSums));
+            double psnr = Psnr(collected.AsSpan(start + FirstErrorSum, extent.Rows), extent.ScalpPixels);
             yield return new MotionSample(Levels: Run(0), Right: Run(1), Down: Run(2), psnr);
         }
     }
 
-    private double Psnr(ReadOnlySpan<float> sums)
+    private static double Psnr(ReadOnlySpan<float> sums, int scalpPixels)
     {
         double squaredError = 0;
         foreach (float sum in sums)
@@ -133,4 +171,7 @@ internal sealed class MotionPipeline
         double squaredPeak = Math.Pow(2 * MapRenderer.HalfScale, 2);
         return Math.Min(HighestPsnr, 10 * Math.Log10(squaredPeak * scalpPixels / squaredError));
     }
+
+    /// <summary>The rows whose motion is found and scored.</summary>
+    private sealed record Extent(RowSet[] Sets, int Rows, int ScalpPixels);
 }

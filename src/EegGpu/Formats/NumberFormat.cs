@@ -48,7 +48,8 @@ internal readonly record struct NumberFormat(NumberKind Kind, int Size, bool Big
                     target[i] = MemoryMarshal.Read<short>(bytes[(i * stride)..]) * gain + offset;
                 break;
             case { Kind: NumberKind.Float, Size: 4, BigEndian: false }:
-                for (int i = 0; i < target.Length; i++)
+                int widened = stride == sizeof(float) ? DecodeFloatVectors(bytes, target, gain, offset) : 0;
+                for (int i = widened; i < target.Length; i++)
                     target[i] = MemoryMarshal.Read<float>(bytes[(i * stride)..]) * gain + offset;
                 break;
             case { Kind: NumberKind.Float, Size: 8, BigEndian: false }:
@@ -100,12 +101,27 @@ internal readonly record struct NumberFormat(NumberKind Kind, int Size, bool Big
         {
             var shorts = Vector128.Create(bytes[(sizeof(short) * done)..]).AsInt16();
             var floats = Vector256.ConvertToSingle(Vector256.WidenLower(shorts.ToVector256Unsafe()));
-            var (lower, upper) = Vector256.Widen(floats);
-            (lower * gain + Vector256.Create(offset)).CopyTo(target[done..]);
-            (upper * gain + Vector256.Create(offset)).CopyTo(target[(done + Vector256<double>.Count)..]);
+            Calibrate(floats, target[done..], gain, offset);
         }
 
         return done;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int DecodeFloatVectors(ReadOnlySpan<byte> bytes, Span<double> target, double gain, double offset)
+    {
+        int done = 0;
+        for (; done + Vector256<float>.Count <= target.Length; done += Vector256<float>.Count)
+            Calibrate(Vector256.Create(bytes[(sizeof(float) * done)..]).AsSingle(), target[done..], gain, offset);
+        return done;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Calibrate(Vector256<float> stored, Span<double> target, double gain, double offset)
+    {
+        var (lower, upper) = Vector256.Widen(stored);
+        (lower * gain + Vector256.Create(offset)).CopyTo(target);
+        (upper * gain + Vector256.Create(offset)).CopyTo(target[Vector256<double>.Count..]);
     }
 
     /// <summary>A 64-bit significand with its leading one, then a 15-bit exponent and the sign.</summary>

@@ -92,7 +92,7 @@ internal sealed class InverseProblem
         int points = Head.Points.Length;
         var gains = new GainTable(workspace.Allocate<float>(3L * points * Stride), points, Stride);
         using var scratch = new Workspace(workspace.Device);
-        var whitener = scratch.Upload<float>((Whitener.Transposed.Transpose() * MomentUnit).ToPaddedColumns(Stride));
+        var whitener = scratch.Upload<float>((Whitener.Transposed.Transposed() * MomentUnit).ToPaddedColumns(Stride));
         var raw = Head.GridGains(scratch);
         int rawStride = Layout.PadToLanes(Head.ChannelCount);
         var product = new MultiplyMatrices(

@@ -27,8 +27,8 @@ internal static class RecordedModel
 
         // ICA removes a pattern obliquely. The data itself shows how the channels then follow the kept directions.
         var products = basis.TransposeTimes(samples.Scatter());
-        var beyond = products - products.Times(basis).Times(basis.Transpose());
-        var restoring = basis.Transpose() + products.Times(basis).SolveRidge(beyond, Ridge);
+        var beyond = products - products.Times(basis).Times(basis.Transposed());
+        var restoring = basis.Transposed() + products.Times(basis).SolveRidge(beyond, Ridge);
         return restoring.TransposeTimes(kept);
     }
 }

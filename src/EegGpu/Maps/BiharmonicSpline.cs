@@ -27,7 +27,7 @@ public sealed class BiharmonicSpline
     /// [electrode, function]: what a value of 1 at an electrode adds to the weight of the function r² (ln r - 1) about
     /// each electrode. With it, other programs can draw the same maps.
     /// </summary>
-    public NdArray<double> Weights => solver.Transpose().ToNdArray();
+    public NdArray<double> Weights => solver.Transposed().ToNdArray();
 
     /// <summary>[electrode, pixel].</summary>
     private Matrix Basis => field ??= Matrix.Build.Dense(electrodes.Length, layout.Size * layout.Size, GreenAt);

@@ -32,18 +32,21 @@ internal sealed class MapRenderer
     private Buffer<float> spare;
 
     public MapRenderer(Workspace workspace, ScalpPlane plane, FrameLayout layout, MapMethod method)
+        : this(workspace, layout, plane.Electrodes.Length, UploadPictures(workspace, plane, layout, method)) { }
+
+    private MapRenderer(Workspace workspace, FrameLayout layout, int electrodes, Buffer<float> pictures)
     {
         device = workspace.Device;
         this.layout = layout;
-        electrodes = plane.Electrodes.Length;
-        RequireMemory();
-
-        pictures = workspace.Allocate<float>((long)electrodes * layout.Length);
+        this.electrodes = electrodes;
+        this.pictures = pictures;
         values = workspace.Allocate<float>(Batch * electrodes);
         current = workspace.Allocate<float>(Batch * layout.Length);
         spare = workspace.Allocate<float>(Batch * layout.Length);
-        new ElectrodePictures(plane, layout, method).Upload(device, pictures);
     }
+
+    /// <summary>Another renderer of the same pictures, for a branch of the device.</summary>
+    public MapRenderer CopyTo(Workspace workspace) => new(workspace, layout, electrodes, pictures);
 
     /// <summary>Each frame from its origin. It stays whole until the frame after the next is asked for.</summary>
     /// <param name="volts">[electrode, frame].</param>
@@ -61,7 +64,20 @@ internal sealed class MapRenderer
         }
     }
 
-    private void RequireMemory()
+    private static Buffer<float> UploadPictures(
+        Workspace workspace,
+        ScalpPlane plane,
+        FrameLayout layout,
+        MapMethod method
+    )
+    {
+        RequireMemory(workspace.Device, layout, plane.Electrodes.Length);
+        var pictures = workspace.Allocate<float>((long)plane.Electrodes.Length * layout.Length);
+        new ElectrodePictures(plane, layout, method).Upload(workspace.Device, pictures);
+        return pictures;
+    }
+
+    private static void RequireMemory(Device device, FrameLayout layout, int electrodes)
     {
         long bytes = (long)sizeof(float) * layout.Length * (electrodes + 2 * Batch);
         if (bytes > Math.Min(device.Info.MemoryBytes / 2, MostBytes))

@@ -35,7 +35,7 @@ internal sealed class SparseRecovery
 
         // The device keeps rows where the host keeps columns.
         var basis = CosineBasis(layout.Size);
-        cosines = workspace.Upload<float>(basis.Transpose().ToPaddedColumns(layout.Stride));
+        cosines = workspace.Upload<float>(basis.Transposed().ToPaddedColumns(layout.Stride));
         transposed = workspace.Upload<float>(basis.ToPaddedColumns(layout.Stride));
 
         var known = workspace.Upload<float>(ChoosePixels(layout, fraction, new HostRandom(seed)));

@@ -16,7 +16,7 @@ internal static partial class Dense
     {
         // The solver's tolerances are absolute, and volts squared are near 1e-12.
         double scale = Math.Max(Math.Sqrt(symmetric.Energy()), LeastNorm);
-        Matrix scaled = (symmetric + symmetric.Transpose()) * (0.5 / scale);
+        Matrix scaled = (symmetric + symmetric.Transposed()) * (0.5 / scale);
         var decomposition = scaled.Evd(Symmetricity.Symmetric);
         double[] unsorted = [.. decomposition.EigenValues.Select(value => value.Real)];
         int[] order = [.. Enumerable.Range(0, unsorted.Length).OrderByDescending(i => unsorted[i])];

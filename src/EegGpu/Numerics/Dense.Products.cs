@@ -53,7 +53,7 @@ internal static partial class Dense
         }
     }
 
-    public static Matrix Times(this Matrix left, Matrix right) => left.Transpose().TransposeTimes(right);
+    public static Matrix Times(this Matrix left, Matrix right) => left.Transposed().TransposeTimes(right);
 
     /// <summary>
     /// left' right. MathNet's own product is scalar, and starts threads that --threads does not govern.
@@ -74,7 +74,7 @@ internal static partial class Dense
         var sum = Zeros(samples.RowCount, samples.RowCount);
         for (int first = 0; first < samples.ColumnCount; first += Block)
         {
-            var block = samples.ColumnRange(first, Math.Min(Block, samples.ColumnCount - first)).Transpose();
+            var block = samples.ColumnRange(first, Math.Min(Block, samples.ColumnCount - first)).Transposed();
             AddScaled(sum.AsColumnMajorArray(), block.TransposeTimes(block).AsColumnMajorArray(), factor: 1);
         }
 

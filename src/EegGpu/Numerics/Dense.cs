@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace EegGpu.Numerics;
 
 /// <summary>The float64 algebra that the host needs, on MathNet's column-major matrices.</summary>
@@ -9,6 +11,30 @@ internal static partial class Dense
 
     public static Span<double> ColumnSpan(this Matrix matrix, int column) =>
         matrix.AsColumnMajorArray().AsSpan(column * matrix.RowCount, matrix.RowCount);
+
+    /// <summary>A tile at a time. MathNet's own walks whole rows, and misses the cache at every entry.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static Matrix Transposed(this Matrix matrix)
+    {
+        const int Tile = 16;
+        var (rows, columns) = (matrix.RowCount, matrix.ColumnCount);
+        double[] source = matrix.AsColumnMajorArray();
+        double[] target = GC.AllocateUninitializedArray<double>(source.Length);
+        for (int top = 0; top < rows; top += Tile)
+        {
+            for (int left = 0; left < columns; left += Tile)
+            {
+                for (int row = top; row < Math.Min(top + Tile, rows); row++)
+                {
+                    var run = target.AsSpan(row * columns + left, Math.Min(Tile, columns - left));
+                    for (int i = 0; i < run.Length; i++)
+                        run[i] = source[(left + i) * rows + row];
+                }
+            }
+        }
+
+        return Matrix.Build.Dense(columns, rows, target);
+    }
 
     public static Matrix ColumnRange(this Matrix matrix, int first, int count)
     {

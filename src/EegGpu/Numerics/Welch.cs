@@ -49,7 +49,7 @@ internal sealed class Welch(int length, double sampleRate)
     {
         var density = Dense.Zeros(Bins, pieces[0].RowCount);
         threads.For(density.ColumnCount, row => AddPower(Transforms(pieces, row), density.ColumnSpan(row)));
-        return density.Transpose();
+        return density.Transposed();
     }
 
     private static double Hann(int sample, int length) => 0.5 - 0.5 * double.CosPi(2.0 * sample / length);

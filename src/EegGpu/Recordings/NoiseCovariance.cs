@@ -61,7 +61,7 @@ public sealed class NoiseCovariance
         int[] rows = [.. labels.Select(ChannelLabels.Finder(Labels))];
         var picked = Matrix.Build.Dense(rows.Length, rows.Length, (i, j) => Values[rows[i], rows[j]]);
         bool isPositive = picked.Diagonal().All(variance => variance >= 0) && picked.Trace() > 0;
-        bool isSymmetric = (picked - picked.Transpose()).Energy() <= MostAsymmetry * picked.Energy();
+        bool isSymmetric = (picked - picked.Transposed()).Energy() <= MostAsymmetry * picked.Energy();
         if (double.IsFinite(picked.Energy()) && isPositive && isSymmetric)
             return picked;
         throw new InputException(

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using EegGpu.Numerics;
 using EegGpu.Recordings;
 using FftFlat;
@@ -29,8 +28,8 @@ internal sealed class FilteredSamples : StretchSource
     private readonly int reach;
     private readonly int transformLength;
 
-    // Of all the stages together, at each frequency of the transform.
-    private readonly double[] gains;
+    // All the stages together.
+    private readonly CircularFilter filter;
     private readonly bool removesOffset;
 
     private FilteredSamples(Recording input, List<double[]> stages, HostThreads threads)
@@ -39,7 +38,8 @@ internal sealed class FilteredSamples : StretchSource
         reach = stages.Sum(taps => taps.Length / 2);
         int reaches = reach < LongReach ? ReachesPerTransform : ReachesPerLongTransform;
         transformLength = (int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(ShortestTransform, reaches * reach));
-        gains = Gains(stages, transformLength);
+        double[] gains = Gains(stages, transformLength);
+        filter = new CircularFilter(gains);
         removesOffset = Math.Abs(gains[0]) < ZeroGain;
     }
 
@@ -72,21 +72,16 @@ internal sealed class FilteredSamples : StretchSource
     protected override void Compute(Stretch stretch, int[] rows, long first, int count, Func<int, Span<double>> output)
     {
         var input = ReadExtended(stretch, rows, from: first - reach, length: count + 2 * reach);
-        Threads.For(rows.Length, NewScratch, FillRow);
+        Threads.For(rows.Length, filter.NewScratch, FillRow);
 
-        Scratch NewScratch() => new(new RealFourierTransform(transformLength), NewBuffer(transformLength));
-
-        void FillRow(int row, Scratch scratch)
+        void FillRow(int row, AlignedArray<CircularFilter.Four> scratch)
         {
             if (Input.Channels[rows[row]] is { IsElectrode: true } or { Type: "meg" })
-                Convolve(input(row), output(row), scratch.Transform, scratch.Buffer);
+                Convolve(input(row), output(row), scratch.Span);
             else
                 input(row).Slice(reach, count).CopyTo(output(row));
         }
     }
-
-    /// <summary>A real transform works in place, and its spectrum takes two numbers more than its samples.</summary>
-    private static double[] NewBuffer(int transformLength) => new double[transformLength + 2];
 
     private static double[] Gains(List<double[]> stages, int transformLength)
     {
@@ -94,7 +89,8 @@ internal sealed class FilteredSamples : StretchSource
         foreach (double[] taps in stages)
         {
             // Centred on sample 0, a symmetric filter has a real spectrum.
-            double[] centred = NewBuffer(transformLength);
+            // The transform works in place, and its spectrum takes two numbers more than its samples.
+            var centred = new double[transformLength + 2];
             int middle = taps.Length / 2;
             for (int tap = 0; tap < taps.Length; tap++)
                 centred[(tap - middle + transformLength) % transformLength] = taps[tap];
@@ -107,26 +103,16 @@ internal sealed class FilteredSamples : StretchSource
         return gains;
     }
 
-    /// <summary>The input is longer than the output by the reach at each end.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Convolve(Span<double> input, Span<double> output, RealFourierTransform transform, double[] buffer)
+    /// <summary>The input is longer than the output by the reach at each end. Two pieces go at once.</summary>
+    private void Convolve(Span<double> input, Span<double> output, Span<CircularFilter.Four> scratch)
     {
-        int done = 0;
-        while (done < output.Length)
+        for (int first = 0; first < output.Length; first += 2 * OutputPerTransform)
         {
-            int length = Math.Min(OutputPerTransform, output.Length - done);
-            int needed = length + 2 * reach;
-            input.Slice(done, needed).CopyTo(buffer);
-            buffer.AsSpan(needed).Clear();
-
-            var spectrum = transform.Forward(buffer);
-            for (int bin = 0; bin < gains.Length; bin++)
-                spectrum[bin] *= gains[bin];
-            transform.Inverse(spectrum).Slice(reach, length).CopyTo(output[done..]);
-            done += length;
+            int second = Math.Min(first + OutputPerTransform, output.Length);
+            int end = Math.Min(second + OutputPerTransform, output.Length);
+            var firstInput = input[first..(second + 2 * reach)];
+            var secondInput = second == end ? [] : input[second..(end + 2 * reach)];
+            filter.Apply(firstInput, secondInput, skipped: reach, output[first..second], output[second..end], scratch);
         }
     }
-
-    /// <summary>What each thread has to itself.</summary>
-    private sealed record Scratch(RealFourierTransform Transform, double[] Buffer);
 }

@@ -24,7 +24,7 @@ internal static class SignalChecks
     /// <summary>The standard deviation of each row of [channel, time].</summary>
     public static double[] Spreads(Matrix samples)
     {
-        var rows = samples.Transpose();
+        var rows = samples.Transposed();
         return [.. Enumerable.Range(0, rows.ColumnCount).Select(row => Spread(rows.ColumnSpan(row)))];
     }
 

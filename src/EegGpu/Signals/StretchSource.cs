@@ -95,18 +95,22 @@ internal abstract class StretchSource(Recording input, long[] starts, HostThread
             return isInside ? read.Slice((int)(from - low), length) : Reflect(read);
         }
 
-        // Within the stretch a sample is its own pivot and its own mirror image, so it stays as it is.
         double[] Reflect(Span<double> read)
         {
-            var extended = new double[length];
-            for (long sample = from; sample <= to; sample++)
-            {
-                long pivot = Math.Clamp(sample, 0, last);
-                long mirrored = Math.Clamp(2 * pivot - sample, low, high);
-                extended[sample - from] = 2 * read[(int)(pivot - low)] - read[(int)(mirrored - low)];
-            }
-
+            var extended = GC.AllocateUninitializedArray<double>(length);
+            long firstInside = Math.Clamp(0, from, to + 1);
+            long endInside = Math.Clamp(last + 1, firstInside, to + 1);
+            if (endInside > firstInside)
+                read[(int)(firstInside - low)..(int)(endInside - low)]
+                    .CopyTo(extended.AsSpan((int)(firstInside - from)));
+            for (long sample = from; sample < firstInside; sample++)
+                extended[sample - from] = Mirrored(read, sample, pivot: 0);
+            for (long sample = endInside; sample <= to; sample++)
+                extended[sample - from] = Mirrored(read, sample, pivot: last);
             return extended;
         }
+
+        double Mirrored(Span<double> read, long sample, long pivot) =>
+            2 * read[(int)(pivot - low)] - read[(int)(Math.Clamp(2 * pivot - sample, low, high) - low)];
     }
 }

@@ -178,7 +178,7 @@ internal sealed record Trials(Recording Recording, int[] Channels)
 
         var values = new double[Channels.Length * stretch.Count];
         Read(stretch, values);
-        return Matrix.Build.Dense((int)stretch.Count, Channels.Length, values).Transpose();
+        return Matrix.Build.Dense((int)stretch.Count, Channels.Length, values).Transposed();
     }
 
     /// <inheritdoc cref="Read(Stretch)"/>

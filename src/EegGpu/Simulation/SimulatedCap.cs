@@ -52,7 +52,7 @@ internal sealed class SimulatedCap
         }
 
         // Rounded as a file would round them, so that a simulation gives the same results before and after it is saved.
-        double[] stored = [.. volts.Transpose().AsColumnMajorArray().Select(value => (double)(float)value)];
+        double[] stored = [.. volts.Transposed().AsColumnMajorArray().Select(value => (double)(float)value)];
         var samples = new MemorySamples(stored, volts.RowCount, volts.ColumnCount, needsDouble: false);
         return new Recording(samples, Channels, sampleRate, volts.ColumnCount) { Format = "simulation" };
     }

@@ -1,3 +1,4 @@
+using CsCheck;
 using EegGpu.Signals;
 
 namespace EegGpu.Tests.Cleaning;
@@ -24,6 +25,34 @@ public class FilterTests : Scratch
             bool passes = passed.Contains(frequency);
             double[] expected = passes ? tone.Read(2000, 2000).Flatten() : new double[2000];
             Close.Within(expected, output, tolerance: passes ? 0.01 : 0.005);
+        }
+    }
+
+    [Fact]
+    public void TheCircularFilterIsASumOverItsTaps()
+    {
+        Gen.Select(Gen.Int[4, 11], Gen.Int[0, 9], Gen.Int[0, 7])
+            .Sample(Check, seed: "0000000000aa", iter: 40, threads: 1);
+
+        static void Check(int bits, int missing, int skipped)
+        {
+            int length = 1 << bits;
+            var random = new HostRandom(bits);
+            double[] Noise(int count) => [.. Enumerable.Range(0, count).Select(_ => random.Normal())];
+            double[] taps = Noise(4);
+            double Gain(int bin) =>
+                Enumerable.Range(-3, 7).Sum(lag => taps[Math.Abs(lag)] * double.CosPi(2.0 * lag * bin / length));
+            var filter = new CircularFilter([.. Enumerable.Range(0, length / 2 + 1).Select(Gain)]);
+            double[][] signals = [Noise(length), Noise(length - missing)];
+            double[][] kept = [new double[length - skipped], new double[5]];
+            filter.Apply(signals[0], signals[1], skipped, kept[0], kept[1], filter.NewScratch().Span);
+
+            foreach (var (signal, output) in signals.Zip(kept))
+            {
+                double At(int time) => signal.ElementAtOrDefault((time + length) % length);
+                double Sum(int time) => Enumerable.Range(-3, 7).Sum(lag => taps[Math.Abs(lag)] * At(time + lag));
+                Close.Within(Enumerable.Range(skipped, output.Length).Select(Sum), output, 1e-12);
+            }
         }
     }
 

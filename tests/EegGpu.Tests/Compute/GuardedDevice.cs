@@ -125,6 +125,13 @@ internal sealed class GuardedDevice(int span) : Device(new DeviceInfo("guarded",
         public void Gather(Buffer<Quad> buffer, VectorInts indices, out Quads<VectorFloats, VectorInts> values) =>
             Real.Gather(Guard(buffer, indices), indices, out values);
 
+        public void GatherPairs(
+            Buffer<float> buffer,
+            VectorInts indices,
+            out VectorFloats first,
+            out VectorFloats second
+        ) => Real.GatherPairs(Guard(Guard(buffer, indices), indices + 1), indices, out first, out second);
+
         private Buffer<T> Guard<T>(Buffer<T> buffer, VectorInts indices)
             where T : unmanaged
         {

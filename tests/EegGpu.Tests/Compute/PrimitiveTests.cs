@@ -31,8 +31,8 @@ public class PrimitiveTests
                     workspace.Upload<float>(layout.Fill((_, _) => random.NextSingle() - 0.5f)).Skip(layout.Origin);
                 var there = new RelaxFlow(
                     new(Plane(), Plane(), Plane()),
-                    new(Plane(), Plane(), default),
-                    new(Plane(), Plane(), default),
+                    new(Plane(), Plane()),
+                    new(Plane(), Plane()),
                     layout.Stride
                 );
                 var back = there with { From = there.To, To = there.From };

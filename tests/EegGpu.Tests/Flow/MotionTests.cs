@@ -93,6 +93,21 @@ public sealed class MotionTests : Scratch
         );
     }
 
+    [Fact]
+    public void TheRowsThroughTheCellsGiveTheSameVectorsAndNearlyThePsnr()
+    {
+        Gen.Select(Gen.Int[1, 9], Gen.Int[90, 400]).Sample(Check, seed: "0000000000aa", iter: 30, threads: 1);
+
+        static void Check(int block, int size)
+        {
+            var options = new FlowOptions { Block = block };
+            var (_, whole) = Estimate(size, options, Waves, right: 0.7, down: 0.2);
+            var (_, some) = Estimate(size, options, Waves, right: 0.7, down: 0.2, isPsnrAveraged: true);
+            Assert.Equal([.. whole.Right, .. whole.Down], (float[])[.. some.Right, .. some.Down]);
+            Assert.InRange(some.Psnr - whole.Psnr, -0.5, 0.5);
+        }
+    }
+
     private static float Waves(double row, double column) =>
         (float)(60 * Math.Sin(column / 4 + row / 9) + 50 * Math.Cos(row / 5 - column / 11));
 
@@ -105,7 +120,8 @@ public sealed class MotionTests : Scratch
         FlowOptions options,
         Func<double, double, float> picture,
         double right,
-        double down
+        double down,
+        bool isPsnrAveraged = false
     )
     {
         using var device = Device.Open("cpu");
@@ -113,7 +129,7 @@ public sealed class MotionTests : Scratch
         var layout = new FrameLayout(size);
         var cells = new CellGrid(layout, options.Block);
         var pipeline = new MotionPipeline(workspace, cells, options);
-        return (cells, pipeline.Pairs([Frame(step: 0), Frame(step: 1)]).Single());
+        return (cells, pipeline.Pairs([Frame(step: 0), Frame(step: 1)], isPsnrAveraged).Single());
 
         Buffer<float> Frame(int step)
         {

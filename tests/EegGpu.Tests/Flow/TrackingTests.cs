@@ -102,6 +102,13 @@ public sealed class TrackingTests : Scratch
         double meanTime = times.Zip(frontal, (time, count) => time * count).Sum() / frontal.Sum();
         Assert.Equal(-0.1, meanTime, 0.005);
 
+        // Several threads take whole trials each, where one takes them in turn.
+        foreach (int threads in new[] { 1, 3 })
+        {
+            Run(["flow", input, .. settings, "--threads", threads, "-o", In($"{threads}.h5")]).Succeeded();
+            Assert.Equal(curves, Numbers(In($"{threads}.h5"), "flow/conditions/0/lobes"));
+        }
+
         // A blank subject halves the curves, though it has fewer trials.
         var blank = wave.Change((_, _, _) => 0) with { Events = [new(1, "odd"), new(1.9, "press")] };
         Run(["flow", Save(blank), .. settings, "-o", In("two.h5")]).Succeeded();

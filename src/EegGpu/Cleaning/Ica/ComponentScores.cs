@@ -59,7 +59,7 @@ internal sealed class ComponentScores(Decomposition ica, Point3?[] directions, d
     private static Matrix Standardize(Matrix samples)
     {
         samples.CentreRows();
-        var columns = samples.Transpose();
+        var columns = samples.Transposed();
         double Norm(int signal) => SignalChecks.Spread(columns.ColumnSpan(signal)) * Math.Sqrt(columns.RowCount);
         return columns.ScaleColumns(signal => 1 / (Norm(signal) + TinyNorm));
     }

@@ -51,9 +51,9 @@ internal static class Infomax
         }
 
         // As columns of length 1, so that each activation has a variance of 1.
-        var filters = rotation.Transpose();
+        var filters = rotation.Transposed();
         filters = filters.ScaleColumns(i => 1 / Math.Sqrt(filters.ColumnEnergy(i)));
-        var mixing = kept.ScaleColumns(i => Math.Sqrt(variances[i])).Times(filters.Transpose().Inverse());
+        var mixing = kept.ScaleColumns(i => Math.Sqrt(variances[i])).Times(filters.Transposed().Inverse());
         return StrongestFirst(labels, mixing, whitener.Times(filters)) with
         {
             Iterations = iterations,
@@ -115,7 +115,7 @@ internal static class Infomax
         int[] order = [.. Enumerable.Range(0, maps.ColumnCount).OrderByDescending(maps.ColumnEnergy)];
         double Sign(int place) => maps.Column(order[place]).MaxBy(Math.Abs) < 0 ? -1 : 1;
         var mixing = maps.PickColumns(order).ScaleColumns(Sign);
-        var unmixing = filters.PickColumns(order).ScaleColumns(Sign).Transpose();
+        var unmixing = filters.PickColumns(order).ScaleColumns(Sign).Transposed();
         return new Decomposition(labels, mixing, unmixing);
     }
 }

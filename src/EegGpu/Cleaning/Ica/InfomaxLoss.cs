@@ -19,6 +19,7 @@ internal sealed class InfomaxLoss
     private readonly Buffer<float> weights;
 
     private readonly ScoreActivations scores;
+    private readonly RunSums logCoshSums;
     private readonly CrossProduct cross;
 
     /// <param name="workspace">Holds the buffers.</param>
@@ -42,7 +43,8 @@ internal sealed class InfomaxLoss
             Squares: RowPerSample(),
             LogCoshSums: workspace.Allocate<float>(runs * stride)
         );
-        cross = new CrossProduct(workspace, samples, components);
+        logCoshSums = new RunSums(workspace, stride, slots: 1);
+        cross = new CrossProduct(workspace, samples, components, pairs: 3);
 
         Buffer<float> RowPerSample() => workspace.Allocate<float>((long)runs * ScoreActivations.RunLength * stride);
     }
@@ -56,20 +58,27 @@ internal sealed class InfomaxLoss
         device.Launch(product.Items, product);
         device.Launch(runs * stride, scores);
 
-        float[] sumsOfRuns = workspace.Download(scores.LogCoshSums, runs * stride);
-        var logCosh = CrossProduct.SumRuns(sumsOfRuns, 1, stride) / samples;
+        logCoshSums.Add(slot: 0, scores.LogCoshSums, runs);
+        double[] logCosh = Array.ConvertAll(logCoshSums.Download()[0], sum => sum / samples);
         double logDeterminant = unmixing.LU().U.Diagonal().Sum(pivot => Math.Log(Math.Abs(pivot)));
-        return new LossPoint(unmixing, unmixing.Energy() / 2 - logDeterminant, logCosh.AsColumnMajorArray());
+        return new LossPoint(unmixing, unmixing.Energy() / 2 - logDeterminant, logCosh);
     }
 
     /// <param name="point">The last that was evaluated, since its activations are read from the device.</param>
-    public ScoreMoments MomentsAt(LossPoint point) =>
-        new(
-            Covariance: point.Unmixing.Scatter(),
-            TanhByActivation: cross.Of(scores.Tanh, scores.Activations) / samples,
-            SlopeBySquare: cross.Of(scores.Slopes, scores.Squares) / samples,
-            TanhByTanh: cross.Of(scores.Tanh, scores.Tanh) / samples
+    public ScoreMoments MomentsAt(LossPoint point)
+    {
+        var sums = cross.Of(
+            (scores.Tanh, scores.Activations),
+            (scores.Slopes, scores.Squares),
+            (scores.Tanh, scores.Tanh)
         );
+        return new ScoreMoments(
+            Covariance: point.Unmixing.Scatter(),
+            TanhByActivation: sums[0] / samples,
+            SlopeBySquare: sums[1] / samples,
+            TanhByTanh: sums[2] / samples
+        );
+    }
 }
 
 /// <summary>The loss at one unmixing matrix, in parts, so that it can be had for any signs.</summary>

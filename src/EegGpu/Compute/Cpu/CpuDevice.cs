@@ -24,6 +24,9 @@ internal sealed unsafe class CpuDevice(int? threads) : Device(Describe(threads))
 
     internal override int Breadth => ItemsPerThread * (threads ?? Environment.ProcessorCount);
 
+    // The launches must stay in one order while they are being watched.
+    internal override int Branches => BeforeLaunch is null ? Threads.Count : 1;
+
     // Avx512F, and not Vector512.IsHardwareAccelerated: dense kernels gain even where the processor slows its clock for
     // them.
     private static bool IsWide => Avx512F.IsSupported;
@@ -82,16 +85,21 @@ internal sealed unsafe class CpuDevice(int? threads) : Device(Describe(threads))
         }
     }
 
+    internal override Device Branch() => new CpuDevice(1).WithThreads(1);
+
     private protected override void Close()
     {
         team.Dispose();
         heap.Dispose();
     }
 
-    // A card has larger batches than ours of a kernel that takes an item at a time, so only lanes can be too few.
+    // A card has larger batches than ours of most kernels that take an item at a time, so those are never too few.
     private void Announce<TKernel>(int items, in TKernel kernel)
         where TKernel : unmanaged, IKernel =>
-        BeforeLaunch?.Invoke(TKernel.ItemPerLane ? items : long.MaxValue, (long)items * kernel.Cost);
+        BeforeLaunch?.Invoke(
+            TKernel.ItemPerLane || TKernel.HasFewItems ? items : long.MaxValue,
+            (long)items * kernel.Cost
+        );
 
     private static string NameOfLanes()
     {

@@ -60,4 +60,15 @@ internal readonly struct ThreadMemory<TTeam>(ArrayView<byte> heap) : IMemory<Thr
         values.Y = quad.Y;
         values.Z = quad.Z;
     }
+
+    public void GatherPairs(
+        Buffer<float> buffer,
+        ThreadInt<TTeam> indices,
+        out ThreadFloat<TTeam> first,
+        out ThreadFloat<TTeam> second
+    )
+    {
+        first = Read(buffer, indices.Value);
+        second = Read(buffer, indices.Value + 1);
+    }
 }

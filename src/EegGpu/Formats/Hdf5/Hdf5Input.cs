@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Runtime.InteropServices;
+using EegGpu.Numerics;
 using PureHDF;
 using PureHDF.Filters;
 using PureHDF.VOL.Native;
@@ -76,7 +77,7 @@ internal sealed class Hdf5Input : IDisposable
     {
         double[] values = Numbers(path, rows, columns);
         long[] shape = Shape(path);
-        return MathNet.Numerics.LinearAlgebra.CreateMatrix.Dense((int)shape[1], (int)shape[0], values).Transpose();
+        return MathNet.Numerics.LinearAlgebra.CreateMatrix.Dense((int)shape[1], (int)shape[0], values).Transposed();
     }
 
     public Hdf5Slabs Slabs(string path) => Guard(() => new Hdf5Slabs(this, Dataset(path), Type(path)));

@@ -49,15 +49,25 @@ internal sealed class SampleWriter(
     private long[] Axes(long epoch, long channel, long sample) =>
         recording.IsEpoched ? [epoch, channel, sample] : [channel, sample];
 
+    /// <summary>Each block goes to the disk while the next is computed.</summary>
     private void WriteNarrow(Hdf5Output.SlabWriter<float> write)
     {
         var narrow = GC.AllocateUninitializedArray<float>(BlockSamples * channels);
-        WriteWide(WriteBlock);
+        var writing = Task.CompletedTask;
+        try
+        {
+            WriteWide(WriteBlock);
+        }
+        finally
+        {
+            writing.GetAwaiter().GetResult();
+        }
 
         void WriteBlock(Memory<double> block, long[] corner, long[] size)
         {
+            writing.GetAwaiter().GetResult();
             Narrow(block.Span, narrow);
-            write(narrow.AsMemory(0, block.Length), corner, size);
+            writing = Task.Run(() => write(narrow.AsMemory(0, block.Length), corner, size));
         }
     }
 

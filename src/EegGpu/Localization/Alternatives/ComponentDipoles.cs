@@ -35,7 +35,7 @@ internal static class ComponentDipoles
         // Both are [whitened component, independent component]. The filters give the activations by least squares,
         // which holds on any subset of the channels and in any reference.
         var maps = problem.Whitener.Apply(ica.Mixing.PickColumns(kept).PickRows(rows));
-        var filters = maps.TransposeTimes(maps).SolveRidge(maps.Transpose()).Transpose();
+        var filters = maps.TransposeTimes(maps).SolveRidge(maps.Transposed()).Transposed();
 
         using var workspace = new Workspace(device);
         var gains = problem.GridGains(workspace);

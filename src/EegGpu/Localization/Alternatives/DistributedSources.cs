@@ -37,7 +37,8 @@ internal sealed class DistributedSources
         this.workspace = workspace;
         this.problem = problem;
         var gains = problem.GridGains(workspace);
-        var gram = new CrossProduct(workspace, 3 * gains.Points, problem.Whitener.Rank).Of(gains.Values, gains.Values);
+        var cross = new CrossProduct(workspace, 3 * gains.Points, problem.Whitener.Rank, pairs: 1);
+        var gram = cross.Of((gains.Values, gains.Values))[0];
         var (powers, axes) = gram.Eigen();
         ridge = powers.Average() / (snr * snr);
         var inverseRoot = axes.ScaleColumns(i => 1 / Math.Sqrt(Math.Max(powers[i], 0) + ridge));
@@ -89,7 +90,7 @@ internal sealed class DistributedSources
         var product = new MultiplyMatrices(
             Left: table.Values,
             LeftStride: stride,
-            Right: workspace.Upload<float>(right.Transpose().ToPaddedColumns(stride)),
+            Right: workspace.Upload<float>(right.Transposed().ToPaddedColumns(stride)),
             Product: workspace.Allocate<float>(3L * table.Points * stride),
             Rows: 3 * table.Points,
             Inner: problem.Whitener.Rank,

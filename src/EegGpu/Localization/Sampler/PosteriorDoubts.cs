@@ -57,7 +57,7 @@ internal static class PosteriorDoubts
             yield break;
 
         var all = Dense.JoinColumns(fields[0].RowCount, fields);
-        var filters = all.TransposeTimes(all).SolveRidge(all.Transpose()).Transpose();
+        var filters = all.TransposeTimes(all).SolveRidge(all.Transposed()).Transposed();
         int first = 0;
         for (int source = 0; source < fields.Length; source++)
         {

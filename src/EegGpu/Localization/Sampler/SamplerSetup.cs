@@ -72,7 +72,7 @@ internal sealed class SamplerSetup
         var product = new MultiplyMatrices(
             Left: gains.Values,
             LeftStride: gains.Stride,
-            Right: workspace.Upload<float>(data.Transpose().ToPaddedColumns(components)),
+            Right: workspace.Upload<float>(data.Transposed().ToPaddedColumns(components)),
             Product: matches,
             Rows: 3 * gains.Points,
             Inner: data.RowCount,

@@ -34,7 +34,7 @@ internal sealed class SourceDescription
         // Both gains and filters are [component, direction], with the directions of one dipole after another.
         Matrix[] fields = [.. dipoles.Select(dipole => dipole.FieldsIn(problem))];
         var gains = Dense.JoinColumns(problem.Whitener.Rank, fields);
-        var filters = gains.TransposeTimes(gains).SolveRidge(gains.Transpose(), FilterRidge).Transpose();
+        var filters = gains.TransposeTimes(gains).SolveRidge(gains.Transposed(), FilterRidge).Transposed();
         var active = problem.Whitened.PickColumns(problem.Average.Active);
         VarianceExplained = gains.Orthonormalize().TransposeTimes(active).Energy() / active.Energy();
 

@@ -32,7 +32,7 @@ internal sealed class Background
         Point3[] grid = [.. problem.Head.Points];
         new HostRandom(seed: 1).Permute<Point3>(grid);
         var fields = problem.Whitener.Basis.TransposeTimes(problem.Head.GainsAt([.. grid.Take(Dipoles)]));
-        sensors = problem.Whitener.Basis.Transpose();
+        sensors = problem.Whitener.Basis.Transposed();
         brain = fields.Scatter() * (fields.RowCount / fields.Energy());
         (variances, directions) = brain.Eigen();
     }

@@ -33,7 +33,7 @@ internal sealed class BandExcess
             var filters = whitening.Times(patterns.ColumnRange(0, loud.Length));
             var removed = covariance.Times(filters).ScaleColumns(i => 1 - 1 / Math.Sqrt(loud[i]));
             if (loud.Length > 0)
-                bands.Add((first, count, removed.Times(filters.Transpose())));
+                bands.Add((first, count, removed.Times(filters.Transposed())));
         }
     }
 

@@ -128,6 +128,6 @@ internal static class BaselineNoise
         string origin = Invariant(
             $"the baseline in space and time, worth {samples.ColumnCount:N0} samples, shrunk by {amount:0.####}"
         );
-        return (colouring.Times(whitened).Times(colouring.Transpose()), origin);
+        return (colouring.Times(whitened).Times(colouring.Transposed()), origin);
     }
 }

@@ -89,7 +89,7 @@ internal sealed class CosineWindow(InverseProblem problem)
             return Enumerable.Range(0, Count);
 
         const int Half = MostCosines / 2;
-        var whitened = problem.Whitened.PickColumns(problem.Average.Active).Transpose();
+        var whitened = problem.Whitened.PickColumns(problem.Average.Active).Transposed();
         double EnergyOf(int k) => k < Count ? 0 : whitened.TransposeTimes(Cosines.Of(Samples, [k])).Energy();
         double[] energies = [.. Enumerable.Range(0, Samples).Select(EnergyOf)];
         int first = Math.Clamp(energies.ArgMax() - Half / 2, Half, Samples - Half);
@@ -101,7 +101,7 @@ internal sealed class CosineWindow(InverseProblem problem)
         var cosines = Cosines.Of(Samples, Enumerable.Range(0, Count));
         var whitened = problem.Whitened.PickColumns(problem.Average.Active);
         var slow = whitened.Times(cosines);
-        var fast = whitened - slow.Times(cosines.Transpose());
+        var fast = whitened - slow.Times(cosines.Transposed());
 
         // The noise's variance is at most the redundancy in any cosine, and about 1 in all of them together.
         double slowSignal = new Spike(slow.LargestEnergy() / problem.Whitener.Redundancy, slow.RowCount, Count).Signal;

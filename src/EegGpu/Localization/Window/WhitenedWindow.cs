@@ -37,7 +37,7 @@ internal sealed class WhitenedWindow
         (Spikes, var courses) = Decompose(values);
         Principal = values.Times(courses);
         excesses = Excesses(Spikes);
-        Damped = Principal.ScaleColumns(i => Damping(i, modelError)).Times(courses.Transpose());
+        Damped = Principal.ScaleColumns(i => Damping(i, modelError)).Times(courses.Transposed());
     }
 
     public double ModelError { get; }
