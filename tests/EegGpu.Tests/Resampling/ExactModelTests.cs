@@ -58,16 +58,18 @@ public class ExactModelTests : Scratch
         using Device device = name == "pocl" ? Pocl.Open() : Device.Open(name);
         using var cpu = Device.Open("cpu");
         ResamplingScheme[] schemes = [ResamplingScheme.Parse("ssp"), ResamplingScheme.Kernel("own", new OwnKilling(1))];
+
+        // The refusal comes first, since it must not spoil the kernels that are compiled after it.
+        var refusal = Assert.Throws<InputException>(() =>
+            ResamplingScheme.Kernel("x", new Throwing()).Resample([0], device)
+        );
+        Assert.Contains("cannot be compiled", refusal.Message, StringComparison.Ordinal);
+
         foreach (var scheme in schemes)
         {
             IEnumerable<double> Means(Device on) => Answers(on, scheme, first: 1, count: 3).Select(one => one[1].Mean);
             Close.Within(Means(cpu), Means(device), 1e-4);
         }
-
-        var refusal = Assert.Throws<InputException>(() =>
-            ResamplingScheme.Kernel("x", new Throwing()).Resample([0], device)
-        );
-        Assert.Contains("cannot be compiled", refusal.Message, StringComparison.Ordinal);
     }
 
     [Fact]

@@ -1,3 +1,4 @@
+using System.Reflection;
 using EegGpu.Numerics;
 using ILGPU;
 using ILGPU.Runtime;
@@ -42,13 +43,30 @@ internal sealed class GpuRuntime(Accelerator accelerator)
         // ILGPU's OpenCL has shuffles for Intel's cards alone, so only CUDA has teams.
         bool inTeams = TKernel.WantsTeam && accelerator.AcceleratorType == AcceleratorType.Cuda;
         var entry = EntryPoints.Named(typeof(TKernel), inTeams ? typeof(HalfWarp) : typeof(Solo));
-        var kernel = accelerator.LoadImplicitlyGroupedKernel(
-            entry,
-            Math.Min(GroupSize, accelerator.MaxNumThreadsPerGroup)
-        );
         return new(
-            kernel.CreateLauncherDelegate<Action<AcceleratorStream, Index1D, ArrayView<byte>, TKernel, int>>(),
+            Load(entry).CreateLauncherDelegate<Action<AcceleratorStream, Index1D, ArrayView<byte>, TKernel, int>>(),
             ThreadsPerItem: inTeams && !TKernel.ItemPerLane ? HalfWarp.Size : 1
         );
+    }
+
+    private Kernel Load(MethodInfo entry)
+    {
+        // All cards share one context, whose cache must not be cleared while another of them compiles.
+        lock (accelerator.Context)
+        {
+            try
+            {
+                return accelerator.LoadImplicitlyGroupedKernel(
+                    entry,
+                    Math.Min(GroupSize, accelerator.MaxNumThreadsPerGroup)
+                );
+            }
+            catch (InternalCompilerException)
+            {
+                // ILGPU keeps the half-built methods of a kernel that it refused, and every later kernel trips on them.
+                accelerator.Context.ClearCache(ClearCacheMode.Default);
+                throw;
+            }
+        }
     }
 }
