@@ -1,6 +1,6 @@
 """Whether the sources of localize can be trusted on real EEG. Every part needs the public recordings.
 
-cases: known sources in real background, with a given head and with the sphere.
+cases: known sources in real background, with a head from MNE, with our own, and with the sphere.
 heads: how far each of those heads moves a source when there is no noise.
 chance: how often random event times in a real recording give a source.
 seeds: whether the seed changes the sources of two real responses.
@@ -10,6 +10,7 @@ import shutil
 import subprocess
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Callable
 
 import h5py
 import numpy as np
@@ -23,6 +24,10 @@ MILLIMETRES = 1000
 BACKGROUNDS = ["edf/S001R01.edf", TUTORIAL_RECORDING]
 WINDOW = ("--event", realistic_cases.EVENT, "--from", -0.2, "--to", 0.4)
 PARTS = ["cases", "heads", "chance", "seeds", "particles"]
+
+# In siemens per metre: the default, and that of the head which makes the cases.
+USUAL_SKULL = 0.006
+TRUE_SKULL = 0.015
 
 # The filter takes no part in the sources, so the parts that time nothing leave it one particle.
 SAMPLER_ALONE = ("--particles", 1, "--sampler-particles")
@@ -71,8 +76,29 @@ def recording(name: str) -> Path:
     return path
 
 
-def head_options() -> dict[str, tuple[object, ...]]:
-    return {"given head": ("--head", recording("heads/given-head.h5")), "sphere": ()}
+def own_head(bench: Bench, skull: float = USUAL_SKULL) -> Path:
+    """From the same subject, and the same electrodes that are 3.5 mm off."""
+    path = bench.folder / f"head-{skull}.h5"
+    if path.exists():
+        return path
+    given = Head(recording("heads/given-head.h5"))
+    rows = list(range(len(given.channels)))
+    cap = bench.folder / "cap.h5"
+    noise = 1e-5 * np.random.default_rng(1).normal(size=(len(rows), 100))
+    realistic_cases.Case("cap", rows, noise, rate=100, onsets=np.zeros(1), sources=np.zeros((0, 3))).save(cap, given)
+    placing = ("--recording", cap, "--trans", recording("fif/sample-trans.fif"))
+    bench.eeggpu("head", recording("subjects/sample"), *placing, "--conductivities", f"0.3,{skull},0.3", "-o", path)
+    return path
+
+
+HEADS: dict[str, Callable[[Bench], tuple[object, ...]]] = {
+    "given head": lambda _: ("--head", recording("heads/given-head.h5")),
+    "own head": lambda bench: ("--head", own_head(bench)),
+    "grey matter": lambda bench: ("--head", own_head(bench), "--grey-matter"),
+    "true skull": lambda bench: ("--head", own_head(bench, TRUE_SKULL)),
+    "sphere": lambda _: (),
+}
+USUAL_HEADS = ["given head", "own head", "sphere"]
 
 
 def localize(bench: Bench, *arguments: object) -> Run:
@@ -98,7 +124,7 @@ def score_cases(bench: Bench, seeds: list[int], backgrounds: list[str], heads: l
     for head in heads:
         ours = Tally()
         theirs = Tally()
-        arguments = (path, *WINDOW, *head_options()[head])
+        arguments = (path, *WINDOW, *HEADS[head](bench))
         for seed in seeds:
             for case in list(realistic_cases.cases(seed, true, recorded))[::bench.size(full=1, quick=8)]:
                 case.save(path, given)
@@ -115,7 +141,8 @@ def measure_heads(bench: Bench) -> None:
     true = Head(recording("heads/true-head.h5"))
     given = Head(recording("heads/given-head.h5"))
     path = bench.folder / "patch.h5"
-    for head, options in head_options().items():
+    for head in USUAL_HEADS:
+        options = HEADS[head](bench)
         random = np.random.default_rng(1)
         misses = []
         for centre in random.choice(true.points, bench.size(full=40, quick=4)):
@@ -191,7 +218,7 @@ def main() -> None:
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS)
     parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3], metavar="N", help="of the cases")
     parser.add_argument("--backgrounds", nargs="+", default=BACKGROUNDS, metavar="FILE", help="public recordings")
-    parser.add_argument("--heads", nargs="+", choices=["given head", "sphere"], default=["given head", "sphere"])
+    parser.add_argument("--heads", nargs="+", choices=HEADS, default=USUAL_HEADS)
     parser.add_argument("--beside", metavar="PROGRAM", help="another eeggpu, to score and time in turn on the cases")
     options = parser.parse_args()
     with open_bench(options) as bench:

@@ -18,6 +18,9 @@ internal readonly struct Triple<TFloat, TInt>(TFloat x, TFloat y, TFloat z)
     public Triple<TFloat, TInt> Times(TFloat factor) => new(X * factor, Y * factor, Z * factor);
 
     [MethodImpl(AggressiveInlining)]
+    public Triple<TFloat, TInt> Minus(Triple<TFloat, TInt> other) => new(X - other.X, Y - other.Y, Z - other.Z);
+
+    [MethodImpl(AggressiveInlining)]
     public Triple<TFloat, TInt> Plus(Triple<TFloat, TInt> other, TFloat factor) =>
         new(
             TFloat.MultiplyAdd(other.X, factor, X),

@@ -18,6 +18,7 @@ internal static class LaneMath<TFloat, TInt>
     private const int MantissaBits = 23;
     private const int MantissaMask = (1 << MantissaBits) - 1;
     private const int ExponentBias = 127;
+    private const float LeastNormal = 1.2e-38f;
 
     // A little below this, e^x is too small for a normal float.
     private const float LowestPower = -87f;
@@ -69,6 +70,28 @@ internal static class LaneMath<TFloat, TInt>
         sum = TFloat.MultiplyAdd(square, sum, 81.6051308f);
         sum = TFloat.MultiplyAdd(square, sum, -41.3417004f);
         return turns * TFloat.MultiplyAdd(square, sum, 6.2831853f);
+    }
+
+    /// <summary>The angle of the point (run, rise), from -pi to pi and within 4e-7 of its value.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static TFloat Atan2(TFloat rise, TFloat run)
+    {
+        // The angle to the nearer axis has a tangent of at most 1.
+        TFloat up = TFloat.Max(rise, 0f - rise);
+        TFloat across = TFloat.Max(run, 0f - run);
+        TFloat tangent = TFloat.Min(up, across) / TFloat.Max(TFloat.Max(up, across), LeastNormal);
+        TFloat square = tangent * tangent;
+        TFloat sum = TFloat.MultiplyAdd(square, 0.0027662835f, -0.0157312491f);
+        sum = TFloat.MultiplyAdd(square, sum, 0.0421376236f);
+        sum = TFloat.MultiplyAdd(square, sum, -0.0745685482f);
+        sum = TFloat.MultiplyAdd(square, sum, 0.106183706f);
+        sum = TFloat.MultiplyAdd(square, sum, -0.141977978f);
+        sum = TFloat.MultiplyAdd(square, sum, 0.19991872f);
+        sum = TFloat.MultiplyAdd(square, sum, -0.333330367f);
+        TFloat angle = tangent * TFloat.MultiplyAdd(square, sum, 1f);
+        angle = TFloat.Select(up > across, MathF.PI / 2 - angle, angle);
+        angle = TFloat.Select(run < 0f, MathF.PI - angle, angle);
+        return TFloat.Select(rise < 0f, 0f - angle, angle);
     }
 
     /// <summary>cos(2 pi turns) for turns from -1/2 to 1/2, within 6e-7.</summary>

@@ -20,6 +20,7 @@ internal static class CommandLine
             new InfoCommand(),
             new ConvertCommand(),
             new CleanCommand(),
+            new HeadCommand(),
             new LocalizeCommand(),
             new ResamplingCommand(),
             new ConnectivityCommand(),

@@ -11,6 +11,7 @@ internal static class Flags
     {
         ["SampleRate"] = "--sfreq",
         ["SignalToNoise"] = "--snr",
+        ["Transform"] = "--trans",
         ["Measures"] = "--measure",
     };
 

@@ -3,6 +3,7 @@ using EegGpu.Classification;
 using EegGpu.Cleaning;
 using EegGpu.Connectivity;
 using EegGpu.Flow;
+using EegGpu.Heads;
 using EegGpu.Localization;
 using EegGpu.Maps;
 using EegGpu.Reports.Subjects;
@@ -27,6 +28,7 @@ internal sealed class Section
         Title = Result switch
         {
             LocalizationResult sources => Show("Sources", sources, SourceFigures.Add),
+            HeadResult head => Show("Head", head, HeadFigures.Add),
             ConnectivityResult links => Show("Connectivity", links, ConnectivityFigures.Add),
             ResamplingStudy study => Show("Resampling", study, ResamplingFigures.Add),
             FlowResult flow => Show("Flow", flow, FlowFigures.Add),

@@ -43,6 +43,9 @@ public readonly record struct Point3(double X, double Y, double Z)
 
     internal static Point3 Axis(int axis) => new(axis == 0 ? 1 : 0, axis == 1 ? 1 : 0, axis == 2 ? 1 : 0);
 
+    internal static Point3 Mean(IReadOnlyCollection<Point3> points) =>
+        points.Aggregate((sum, point) => sum + point) / points.Count;
+
     internal double Dot(Point3 other) => X * other.X + Y * other.Y + Z * other.Z;
 
     internal Point3 Cross(Point3 other) =>

@@ -1,7 +1,8 @@
 using System.Diagnostics;
-using System.Text.Json.Nodes;
+using EegGpu.Anatomy;
 using EegGpu.Cli.Options;
 using EegGpu.Cli.Output;
+using EegGpu.Formats;
 using EegGpu.Localization;
 using EegGpu.Resampling;
 using EegGpu.Storage;
@@ -21,6 +22,10 @@ internal sealed class LocalizeCommand : CliCommand
     private readonly Option<double?> lag;
     private readonly Option<int?> samplerParticles;
     private readonly Option<string?> resampling;
+    private readonly Option<string?> atlas;
+    private readonly Option<string?> atlasTable;
+    private readonly Option<string?> template;
+    private readonly Option<string?> nifti;
     private readonly Option<bool> resume;
     private readonly Option<double?> interval;
     private readonly LocalizationArguments model;
@@ -43,6 +48,18 @@ internal sealed class LocalizeCommand : CliCommand
             "The particles that find the sources. [default: a hundredth of --particles, and at least 1000]"
         );
         resampling = this.Text("--resampling", "NAME", $"One of {schemes}. [default: {Defaults.Resampling}]");
+        atlas = this.Text(
+            "--atlas",
+            "FILE",
+            "A labelled volume that names regions. [default: $EEGGPU_ATLAS, else the head's own]"
+        );
+        atlasTable = this.Text("--atlas-table", "FILE", "Its regions' names. [default: a table beside it]");
+        template = this.Text(
+            "--template",
+            "FILE",
+            "An MRI in MNI space, to draw on if the head has none. [default: $EEGGPU_TEMPLATE]"
+        );
+        nifti = this.Text("--nifti", "FILE", "Also save the sources' probability, or the map, as .nii or .nii.gz.");
         resume = this.Flag("--resume", "Go on from the checkpoint beside the output.");
         interval = this.Number("--checkpoint-interval", "S", "The time between checkpoints.", UsualCheckpointSeconds);
         model = new LocalizationArguments(this);
@@ -52,11 +69,16 @@ internal sealed class LocalizeCommand : CliCommand
 
     public static string CheckpointOf(string output) => $"{output}.checkpoint";
 
-    protected override void Check(Invocation call) => ReadOptions(call).Validate();
+    protected override void Check(Invocation call)
+    {
+        NiftiPath(call);
+        ReadOptions(call).Validate();
+    }
 
     protected override void Run(Invocation call)
     {
         string? checkpoint = call.Output is { } output ? CheckpointOf(output) : null;
+        string? volume = call.SideOutput(NiftiPath(call));
         var options = ReadOptions(call) with { Checkpoint = PrepareCheckpoint(call, checkpoint) };
         using var recording = input.Open(call);
         using var device = devices.Open(call);
@@ -78,8 +100,11 @@ internal sealed class LocalizeCommand : CliCommand
         call.NoteDevice(device);
         DescribeRun(call.Summary, result, clock.Elapsed.TotalSeconds);
         call.NoteResult(result);
-        DescribeSources(call.Summary, result);
+        SourceTable.Add(call.Summary, result);
         call.Save(result);
+        if (volume is not null && result.Anatomy!.Basis == MniBasis.None)
+            call.Summary.Warn([$"MNI space is unknown here, so {volume} is in the head frame."]);
+        call.SaveBeside(volume, path => Export.Nifti(path, result, call.Overwrite));
         if (checkpoint is not null)
             File.Delete(checkpoint);
     }
@@ -133,71 +158,6 @@ internal sealed class LocalizeCommand : CliCommand
             .Value("sampler_particles", posterior.Particles);
     }
 
-    private static void DescribeSources(Summary summary, LocalizationResult result)
-    {
-        var fit = result.Fit;
-        summary.Value("variance_explained", result.VarianceExplained);
-        summary.Value("residual_variance", fit.ResidualVariance);
-        summary.Value("sources", result.Sources.Select(source => ToJson(source, result.Times)));
-        if (result.Sources.Count == 0)
-        {
-            summary.Line().Line("No source stands out from the noise.");
-            return;
-        }
-
-        string[] headings =
-        [
-            "Source",
-            "Position x, y, z (mm)",
-            "± (mm)",
-            "Peak (nA m)",
-            "At (ms)",
-            "Power",
-            "Probability",
-        ];
-        summary.Table(headings, result.Sources.Select((source, index) => Row(source, index, result.Times)));
-        summary.Line($"Variance explained: {result.VarianceExplained * 100:F1}% of the whitened data.");
-        summary.Line(
-            $"Residual variance: {fit.ResidualVariance * 100:F1}% of the data itself, "
-                + $"which is {fit.ResidualRms * 1e6:G3} of its {fit.DataRms * 1e6:G3} µV RMS."
-        );
-        if (result.Posterior is not null)
-            summary.Line("± covers the noise and the usual error of such a head model.");
-    }
-
-    private static (double Moment, double Time) Peak(Source source, IReadOnlyList<double> times) =>
-        source.Waveform.Zip(times).MaxBy(sample => Math.Abs(sample.First));
-
-    private static string[] Row(Source source, int index, IReadOnlyList<double> times)
-    {
-        var (moment, time) = Peak(source, times);
-        string error = double.IsNaN(source.Uncertainty) ? "-" : $"{source.Uncertainty * 1e3:F1}";
-        return
-        [
-            $"{index + 1}",
-            Summary.Millimetres(source.Position),
-            error,
-            $"{moment * 1e9:F1}",
-            $"{time * 1e3:F0}",
-            $"{source.Power * 100:F0}%",
-            double.IsNaN(source.Probability) ? "-" : $"{source.Probability * 100:F0}%",
-        ];
-    }
-
-    private static JsonObject ToJson(Source source, IReadOnlyList<double> times)
-    {
-        var (moment, time) = Peak(source, times);
-        return Json.Object(
-            ("position", source.Position),
-            ("uncertainty", source.Uncertainty),
-            ("orientation", source.Orientation),
-            ("peak_moment", moment),
-            ("peak_time", time),
-            ("power", source.Power),
-            ("probability", source.Probability)
-        );
-    }
-
     private LocalizationOptions ReadOptions(Invocation call)
     {
         var options = model.Read(call) with
@@ -208,8 +168,33 @@ internal sealed class LocalizeCommand : CliCommand
             SamplerParticles = call.Get(samplerParticles),
             Resampling = call.Get(resampling) is { } name ? ResamplingScheme.Parse(name) : Defaults.Resampling,
             Seed = devices.Seed(call),
+            Atlas = ReadAtlas(call),
+            Template = AnatomyArguments.Named(call.Get(template), "template") is { } image
+                ? AnatomyFile.ReadTemplate(image)
+                : null,
         };
         return call.Get(particles) is { } count ? options with { Particles = count } : options;
+    }
+
+    private Atlas? ReadAtlas(Invocation call)
+    {
+        if (AnatomyArguments.Named(call.Get(atlas), "atlas") is { } path)
+            return AnatomyFile.ReadAtlas(path, call.Get(atlasTable));
+        return call.Get(atlasTable) is null
+            ? null
+            : throw new InputException("--atlas-table names the regions of a volume. Add --atlas.");
+    }
+
+    private string? NiftiPath(Invocation call)
+    {
+        string? path = call.Get(nifti);
+        if (
+            path is null
+            || path.EndsWith(".nii", StringComparison.Ordinal)
+            || path.EndsWith(".nii.gz", StringComparison.Ordinal)
+        )
+            return path;
+        throw new InputException($"--nifti is '{path}'. Give a name that ends in .nii or .nii.gz, as viewers need.");
     }
 
     private CheckpointFile? PrepareCheckpoint(Invocation call, string? path)

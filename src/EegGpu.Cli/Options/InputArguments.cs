@@ -7,10 +7,7 @@ namespace EegGpu.Cli.Options;
 internal sealed class InputArguments
 {
     private readonly Argument<string?> file;
-    private readonly Option<string?> electrodes;
-    private readonly Option<double?> sampleRate;
-    private readonly Option<string?> unit;
-    private readonly Option<string?> condition;
+    private readonly ReadArguments reading;
 
     public InputArguments(
         Command command,
@@ -21,26 +18,15 @@ internal sealed class InputArguments
         var arity = optional ? ArgumentArity.ZeroOrOne : ArgumentArity.ExactlyOne;
         file = new Argument<string?>("input") { Description = help, Arity = arity };
         command.Arguments.Add(file);
-        electrodes = command.Text("--electrodes", "FILE", "Electrode positions, joined by label.");
-        sampleRate = command.Number("--sfreq", "HZ", "The sampling rate, where the file does not say.");
-        unit = command.Text("--unit", "V|mV|uV|nV", "The unit of the values, where the file does not say.");
-        condition = command.Text("--condition", "NAME", "Which average of a FIF file that holds several.");
+        reading = new ReadArguments(command);
     }
 
     public string? Path(Invocation call) => call.Get(file);
 
-    public ReadOptions Read(Invocation call) =>
-        new()
-        {
-            Electrodes = call.Get(electrodes),
-            SampleRate = call.Get(sampleRate),
-            Unit = call.Get(unit),
-            Condition = call.Get(condition),
-        };
+    public ReadOptions Read(Invocation call) => reading.Read(call);
 
     /// <summary>Opens the input, or another recording in the same way, and notes it as the run's.</summary>
-    public Recording Open(Invocation call, string? path = null) =>
-        Noted(call, RecordingFile.Open(path ?? Path(call)!, Read(call)));
+    public Recording Open(Invocation call, string? path = null) => reading.Open(call, path ?? Path(call)!);
 
     /// <summary>Notes a recording as the run's input, and closes it if that is refused.</summary>
     public static Recording Noted(Invocation call, Recording recording)

@@ -9,7 +9,7 @@ internal sealed class LocalizationArguments
     private static readonly LocalizationOptions Defaults = new();
 
     private readonly SelectionArguments selection;
-    private readonly Option<string?> head;
+    private readonly AnatomyArguments anatomy;
     private readonly Option<string?> noise;
     private readonly Option<FilterKind?> filter;
     private readonly Option<int?> maxDipoles;
@@ -27,11 +27,7 @@ internal sealed class LocalizationArguments
     public LocalizationArguments(Command command)
     {
         selection = new SelectionArguments(command);
-        head = command.Text(
-            "--head",
-            "FILE",
-            "A lead field: HDF5, or an MNE forward file. [default: a sphere fitted to the electrodes]"
-        );
+        anatomy = new AnatomyArguments(command);
         noise = command.Text(
             "--noise",
             "FILE",
@@ -84,7 +80,12 @@ internal sealed class LocalizationArguments
             "A·m",
             "The spread of a further change along the moment. [default: from the data]"
         );
-        gridSpacing = command.Number("--grid-spacing", "M", "The spacing of the sphere's grid.", Defaults.GridSpacing);
+        gridSpacing = command.Number(
+            "--grid-spacing",
+            "M",
+            "The spacing of the grid in the sphere or a subject.",
+            Defaults.GridSpacing
+        );
         clustering = command.Choice<Clustering>(
             "--clustering",
             "How the filter's peaks become sources.",
@@ -98,14 +99,12 @@ internal sealed class LocalizationArguments
 
     public LocalizationOptions Read(Invocation call)
     {
-        string? headFile = call.Get(head);
         string? noiseFile = call.Get(noise);
-        call.Outputs.Protect(new[] { headFile, noiseFile }.OfType<string>());
+        call.Outputs.Protect(noiseFile is null ? [] : [noiseFile]);
         var options = new LocalizationOptions
         {
             Filter = call.Get(filter),
             Selection = selection.Read(call),
-            Head = headFile is null ? null : RecordingFile.ReadHead(headFile),
             Noise = noiseFile is null ? null : RecordingFile.ReadNoise(noiseFile),
             MaxDipoles = call.Get(maxDipoles) ?? Defaults.MaxDipoles,
             EssThreshold = call.Get(essThreshold) ?? Defaults.EssThreshold,
@@ -118,6 +117,8 @@ internal sealed class LocalizationArguments
             GridSpacing = call.Get(gridSpacing) ?? Defaults.GridSpacing,
             Clustering = call.Get(clustering) ?? Defaults.Clustering,
         };
+
+        options = anatomy.Apply(call, options);
 
         // What is not given must stay unset, since a checkpoint may yet decide the filter.
         options = call.Get(birthProbability) is { } birth ? options with { BirthProbability = birth } : options;

@@ -1,6 +1,7 @@
 using System.Security.Cryptography;
 using System.Text;
 using EegGpu.Formats;
+using EegGpu.Recordings;
 
 namespace EegGpu.Cli.Studies;
 
@@ -13,24 +14,38 @@ internal sealed class Fingerprints(StudyPlan plan)
     {
         string[] parts =
         [
-            Hash(job.Recording, isRecording: true),
+            Hash(job.Recording, FilesOfRecording),
             .. job.Before.Select(earlier => Of(plan.Jobs[earlier])),
             job.Command,
             .. job.Variant.Arguments,
             .. job.Variant.Beside,
-            .. job.Variant.Files.Select(file => Hash(file, isRecording: false)),
+            .. job.Variant.Files.Select(file => Hash(file, path => FilesOfSetting(path, job))),
         ];
         byte[] joined = Encoding.UTF8.GetBytes(string.Join('\0', parts));
         return Convert.ToHexStringLower(SHA256.HashData(joined));
     }
 
     /// <summary>A recording's hash covers its companions, such as a data file and BIDS tables.</summary>
-    private static string[] FilesOfRecording(string path)
+    private static IEnumerable<UsedFile> FilesOfRecording(string path)
+    {
+        using var recording = RecordingFile.Open(path, new ReadOptions());
+        return recording.UsedFiles;
+    }
+
+    /// <summary>A subject is many files, and an atlas has a table beside it.</summary>
+    private static IEnumerable<UsedFile>? FilesOfSetting(string path, Job job) =>
+        job.Variant.Arguments.TakeWhile(argument => argument != path).LastOrDefault() switch
+        {
+            "--head" or "--subject" when AnatomyFile.IsSubject(path) => AnatomyFile.ReadSubject(path).UsedFiles,
+            "--atlas" => AnatomyFile.ReadAtlas(path).UsedFiles,
+            _ => null,
+        };
+
+    private static string[] PathsOf(string path, Func<string, IEnumerable<UsedFile>?> filesOf)
     {
         try
         {
-            using var recording = RecordingFile.Open(path, new ReadOptions());
-            return [.. recording.UsedFiles.Select(file => file.Path)];
+            return filesOf(path)?.Select(file => file.Path).ToArray() ?? [path];
         }
         catch (Exception failure) when (failure is InputException or IOException or UnauthorizedAccessException)
         {
@@ -51,11 +66,11 @@ internal sealed class Fingerprints(StudyPlan plan)
         }
     }
 
-    private string Hash(string path, bool isRecording)
+    private string Hash(string path, Func<string, IEnumerable<UsedFile>?> filesOf)
     {
         if (hashesByPath.TryGetValue(path, out string? known))
             return known;
-        string hash = HashIfReadable(isRecording ? FilesOfRecording(path) : [path]);
+        string hash = HashIfReadable(PathsOf(path, filesOf));
         hashesByPath[path] = hash;
         return hash;
     }

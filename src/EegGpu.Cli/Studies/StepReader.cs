@@ -1,3 +1,5 @@
+using EegGpu.Cli.Options;
+
 namespace EegGpu.Cli.Studies;
 
 /// <summary>Spells out a step's sweep, and checks it against its command's own parser.</summary>
@@ -21,8 +23,20 @@ internal sealed class StepReader
     ];
 
     private static readonly string[] ReservedOptions = ["output", "overwrite", "resume", "json", "quiet", "average"];
-    private static readonly string[] OptionsThatRead = ["electrodes", "head", "noise", "recording", "weights"];
-    private static readonly string[] OptionsThatWrite = ["csv", "graphml", "mesh", "movie", "figures"];
+    private static readonly string[] OptionsThatRead =
+    [
+        "electrodes",
+        "head",
+        "noise",
+        "recording",
+        "weights",
+        "trans",
+        "subject",
+        "atlas",
+        "atlas-table",
+        "template",
+    ];
+    private static readonly string[] OptionsThatWrite = ["csv", "graphml", "mesh", "movie", "figures", "nifti"];
 
     private readonly StudyFile study;
     private readonly StepTable table;
@@ -49,11 +63,41 @@ internal sealed class StepReader
         Variant[] variants = [Variant.Empty];
         foreach (var setting in table.Settings.Where(setting => setting != commandSetting))
             variants = reader.Multiply(variants, setting);
+        foreach (var setting in reader.FromEnvironment())
+            variants = reader.Multiply(variants, setting);
         reader.CheckWhole(variants);
         return new StudyStep(command, variants);
     }
 
     private static string KeyOf(Option option) => option.Name["--".Length..];
+
+    /// <summary>Anatomy that is named once for all runs becomes a setting, so that a change outdates results.</summary>
+    private IEnumerable<Setting> FromEnvironment()
+    {
+        var unset = AnatomyArguments
+            .StandingOptions.Where(optionsByKey.ContainsKey)
+            .Except(table.Settings.Select(setting => setting.Key));
+        foreach (string key in unset)
+        {
+            if (AnatomyArguments.Named(given: null, key) is { } path)
+                yield return new Setting(key, [Path.GetFullPath(path)], table.Line, IsSwept: false);
+        }
+    }
+
+    /// <summary>The file or the subject that a setting names; null if it names none.</summary>
+    private string? FileOf(Setting setting, string value)
+    {
+        if (!OptionsThatRead.Contains(setting.Key))
+            return null;
+        string path = study.Resolve(value);
+        bool takesFolder = setting.Key is "head" or "subject";
+        if (File.Exists(path) || (takesFolder && Directory.Exists(path)))
+            return path;
+        if (AnatomyArguments.TurnsOff(setting.Key, value))
+            return null;
+        return (takesFolder ? AnatomyArguments.InSubjectsFolder(value) : null)
+            ?? throw study.Mistake(setting.Line, $"there is no file {path}. Give its path from the study file.");
+    }
 
     /// <summary>Each of the variants so far with each point of one more setting.</summary>
     private Variant[] Multiply(Variant[] variants, Setting setting)
@@ -91,10 +135,7 @@ internal sealed class StepReader
         if (OptionsThatWrite.Contains(setting.Key))
             return Variant.Empty with { Beside = [$"{option.Name}={Path.GetFileName(value)}"] };
 
-        string? file = OptionsThatRead.Contains(setting.Key) ? study.Resolve(value) : null;
-        if (file is not null && !File.Exists(file))
-            throw study.Mistake(setting.Line, $"there is no file {file}. Give its path from the study file.");
-
+        string? file = FileOf(setting, value);
         string[] arguments = ArgumentsFor(option, setting, file ?? value);
         try
         {

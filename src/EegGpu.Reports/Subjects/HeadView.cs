@@ -17,6 +17,9 @@ internal sealed record HeadView(string From, int Across, int Up)
     /// <summary>For a figure's file.</summary>
     public string Name => $"from-{From.Split(' ')[^1]}";
 
+    /// <summary>The view along an axis.</summary>
+    public static HeadView SquareTo(int axis) => new[] { Right, Behind, Above }[axis];
+
     public Coordinates Project(Point3 point) => new(Along(point, Across), Along(point, Up));
 
     /// <summary>The coordinate that the picture does not show.</summary>

@@ -48,13 +48,39 @@ internal static class SourceFigures
             section.Notes.Add(Invariant($"That count has a probability of {100 * chance:F0}%."));
         }
 
-        section.Table.Add(["Source", "x (mm)", "y (mm)", "z (mm)", "± (mm)", "Peak (nA m)", "Power", "Probability"]);
-        section.Table.AddRange(result.Sources.Select(Row));
+        string[] headings = ["Source", "x (mm)", "y (mm)", "z (mm)", "± (mm)", "Peak (nA m)", "Power", "Probability"];
+        section.Table.Add([.. headings, .. AnatomyHeadings(result.Anatomy)]);
+        section.Table.AddRange(
+            result.Sources.Select(
+                string[] (source, index) => [.. Row(source, index), .. AnatomyCells(source, result.Anatomy)]
+            )
+        );
 
         var places = new SourcePlaces(result);
         section.Figures.AddRange(new[] { HeadView.Above, HeadView.Behind, HeadView.Right }.Select(places.From));
+        if (result.Anatomy is { } anatomy)
+            SourceSlices.Add(result, anatomy, section);
         const string Caption = "Each source's moment along its main orientation.";
         section.Figures.Add(new Figure("waveforms", Caption, plot => DrawWaveforms(plot, result)));
+    }
+
+    private static IEnumerable<string> AnatomyHeadings(SourceAnatomy? anatomy)
+    {
+        if (anatomy is { Basis: not MniBasis.None })
+            yield return anatomy.Basis == MniBasis.Subject ? "MNI (mm)" : "Approximate MNI (mm)";
+        if (anatomy is { Atlas: not "" })
+            yield return $"Regions in {anatomy.Atlas}";
+    }
+
+    private static IEnumerable<string> AnatomyCells(Source source, SourceAnatomy? anatomy)
+    {
+        const int RegionsShown = 3;
+        if (source.Mni * 1e3 is { } mni)
+            yield return Invariant($"{mni.X:F0}, {mni.Y:F0}, {mni.Z:F0}");
+        if (anatomy is { Atlas: not "" })
+            yield return Wording.List(
+                source.Regions.Take(RegionsShown).Select(region => Invariant($"{region.Name} {100 * region.Share:F0}%"))
+            );
     }
 
     private static string[] Row(Source source, int index)
@@ -65,7 +91,7 @@ internal static class SourceFigures
         return
         [
             $"S{index + 1}",
-            .. numbers.Select(number => Invariant($"{number:F1}")),
+            .. numbers.Select(number => double.IsNaN(number) ? "-" : Invariant($"{number:F1}")),
             Invariant($"{100 * source.Power:F0}%"),
             double.IsNaN(source.Probability) ? "-" : Invariant($"{100 * source.Probability:F0}%"),
         ];

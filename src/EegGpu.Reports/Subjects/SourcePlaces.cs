@@ -13,9 +13,11 @@ internal sealed class SourcePlaces
     private const int LabelPlaces = 8;
 
     private const double Room = 1.15;
+    private const double RealHeadRadius = 105;
 
     private readonly IReadOnlyList<Source> sources;
     private readonly IReadOnlyList<Point3> truth;
+    private readonly IReadOnlyList<IReadOnlyList<Point3>> shapes;
 
     // An adult's head, for a lead field that came without electrode positions.
     private readonly Point3 centre = new(0, 0, 40);
@@ -25,7 +27,13 @@ internal sealed class SourcePlaces
     {
         sources = result.Sources;
         truth = result.Truth?.Positions ?? [];
-        if (ScalpPicture.Place(result.Fit.Channels).Plane is { } scalp)
+        shapes = result.Anatomy?.Shapes ?? [];
+        if (shapes is [var brain, ..])
+        {
+            centre = brain.Aggregate((sum, vertex) => sum + vertex) * (1e3 / brain.Count);
+            radius = RealHeadRadius;
+        }
+        else if (ScalpPicture.Place(result.Fit.Channels).Plane is { } scalp)
         {
             centre = scalp.Centre * 1e3;
             radius = scalp.Radius * 1e3;
@@ -88,6 +96,11 @@ internal sealed class SourcePlaces
 
     private void DrawHead(Plot plot, HeadView view)
     {
+        foreach (var shape in shapes)
+            Silhouette.Draw(plot, view, shape, Colors.Gray);
+        if (shapes.Count > 0)
+            return;
+
         var middle = view.Project(centre);
         plot.Ring(middle.X, middle.Y, radius, Colors.Gray);
         if (view == HeadView.Behind)

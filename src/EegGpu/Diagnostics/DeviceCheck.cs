@@ -1,8 +1,11 @@
+using EegGpu.Anatomy;
 using EegGpu.Cleaning.Ica;
 using EegGpu.Compute;
 using EegGpu.Connectivity;
 using EegGpu.Diagnostics.Exact;
+using EegGpu.Electrodes;
 using EegGpu.Flow;
+using EegGpu.HeadModels;
 using EegGpu.Localization;
 using EegGpu.Maps;
 using EegGpu.Numerics;
@@ -40,7 +43,7 @@ public static class DeviceCheck
         CancellationToken cancellation = default
     )
     {
-        Action<Device>[] scenarios = [Localize, Resample, Decompose, Connect, Follow, FitSurfaces];
+        Action<Device>[] scenarios = [Localize, Resample, Decompose, Connect, Follow, FitSurfaces, SolveHead];
         for (int i = 0; i < scenarios.Length; i++)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -72,6 +75,17 @@ public static class DeviceCheck
         };
         foreach (var filter in Enum.GetValues<FilterKind>())
             Localizer.Localize(recording, options with { Filter = filter }, device);
+    }
+
+    private static void SolveHead(Device device)
+    {
+        // 246 vertices give the elimination a second block, and a short one.
+        Mesh Shell(double radius, int levels) => Subdivision.Of(new Sphere(default, radius), levels);
+        Mesh[] shells = [Shell(0.07, levels: 1), Shell(0.08, levels: 1), Shell(0.09, levels: 2)];
+        Foot[] electrodes = [.. shells[0].Vertices.Select(new SurfaceSearch(shells[^1]).Nearest)];
+        var model = new BoundaryElements(device, shells, [0.3, 0.006, 0.3]);
+        var transfer = model.Transfer(electrodes, report: _ => { });
+        model.Gains(transfer, Shell(0.04, levels: 0).Vertices, report: _ => { });
     }
 
     private static void Resample(Device device)

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using EegGpu.Compute;
 using EegGpu.Localization;
 using EegGpu.Localization.Filter;
+using EegGpu.Localization.Places;
 using EegGpu.Localization.Sampler;
 using EegGpu.Numerics;
 using EegGpu.Recordings;
@@ -33,7 +34,7 @@ internal sealed class FilterStudy(
     // The simulated dipoles have all come and gone by then.
     private const double SimulatedSeconds = 0.2;
 
-    private readonly LocalizationOptions model = ModelOf(options, isSimulated: recording is null);
+    private LocalizationOptions model = ModelOf(options, isSimulated: recording is null);
     private readonly Case[] cases = CasesOf(options);
 
     // By their own text, or for a scheme's warning by the scheme, so that its latest replaces its earlier ones.
@@ -46,6 +47,7 @@ internal sealed class FilterStudy(
         for (int repeat = 0; repeat < options.Repeats; repeat++)
         {
             var data = recording ?? new DipoleSimulation { Seed = options.Seed + repeat }.Run();
+            model = HeadChoice.Settle(data, model, device, progress, cancellation);
             var problem = new InverseProblem(data, model, device.Threads);
             coverage = problem.Trials.Coverage;
             problem.Warnings.ForEach(warning => warnings[warning] = warning);

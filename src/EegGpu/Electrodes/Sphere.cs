@@ -12,6 +12,10 @@ internal readonly record struct Sphere(Point3 Centre, double Radius)
     // points all over a sphere.
     private const double LeastDeterminant = 1e-5;
 
+    // The radii of a premature infant's head and of a giant's lie inside these, in metres.
+    private const double SmallestHead = 0.03;
+    private const double LargestHead = 0.2;
+
     /// <summary>The head on which simulations and standard electrodes lie.</summary>
     public static Sphere Standard => new(new Point3(0, 0, 0.04), 0.09);
 
@@ -22,7 +26,7 @@ internal readonly record struct Sphere(Point3 Centre, double Radius)
     {
         if (points.Count < FewestPoints)
             return null;
-        var mean = points.Aggregate((sum, point) => sum + point) / points.Count;
+        var mean = Point3.Mean(points);
         double scale = Math.Sqrt(points.Average(point => (point - mean).Dot(point - mean)));
         if (!(scale > 0 && double.IsFinite(scale)))
             return null;
@@ -37,6 +41,34 @@ internal readonly record struct Sphere(Point3 Centre, double Radius)
         var solution = normal.SolveRidge(design.TransposeTimes(halfSquares));
         var centre = new Point3(solution[0, 0], solution[1, 0], solution[2, 0]);
         return new Sphere(mean + centre * scale, scale * scaled.Average(centre.DistanceTo));
+    }
+
+    /// <summary>The same, of electrodes that must lie on a head.</summary>
+    public static Sphere OfScalp(IReadOnlyList<Point3> electrodes)
+    {
+        if (Fit(electrodes) is not { } scalp)
+        {
+            throw new InputException(
+                "The electrode positions lie in a plane or coincide, so no head fits them. "
+                    + "Give three-dimensional positions with `Electrodes`."
+            );
+        }
+
+        if (scalp.Radius is > SmallestHead and < LargestHead)
+            return scalp;
+        throw new InputException(
+            Invariant($"The electrodes lie on a sphere of radius {scalp.Radius:G3} m, which is not a head. ")
+                + "Give their positions in metres."
+        );
+    }
+
+    /// <summary>
+    /// Whether nine in ten electrodes lie within 1% of it, as those of an idealized cap do and no head's.
+    /// </summary>
+    public bool Holds(IEnumerable<Point3> electrodes)
+    {
+        var (centre, radius) = this;
+        return electrodes.Select(electrode => Math.Abs(electrode.DistanceTo(centre) / radius - 1)).Quantile(0.9) < 0.01;
     }
 
     public Point3 Direction(Point3 point) => (point - Centre).Unit;

@@ -70,6 +70,8 @@ internal static class FormatDetector
         return BySignature(start, extension) ?? ByExtension(path, start, extension);
     }
 
+    public static bool IsFif(string path) => Start(path).AsSpan().StartsWith(FifSignature);
+
     private static FileFormat? BySignature(ReadOnlySpan<byte> start, string extension)
     {
         if (start.StartsWith(Hdf5Superblock.Signature))

@@ -90,15 +90,8 @@ internal static class HeadFrame
             || Fiducial(electrodes, RightEarNames) is not { } right
         )
             return null;
-        var normal = (right - left).Cross(nasion - left);
-        if (!(normal.Length > 0))
-            return null;
-
-        var x = (right - left).Unit;
-        var z = normal.Unit;
-        var y = z.Cross(x);
-        var origin = left + x * x.Dot(nasion - left);
-        return point => new Point3(x.Dot(point - origin), y.Dot(point - origin), z.Dot(point - origin)) * scale;
+        var fiducials = new Fiducials(left, nasion, right);
+        return fiducials.SpanPlane ? fiducials.ToHead.Then(Affine.Scaling(scale)).Move : null;
     }
 
     private static Point3? Fiducial(Electrode[] electrodes, string[] names)

@@ -18,4 +18,7 @@ public sealed record ReadOptions
     /// <summary>Which average of a FIF file that holds several: its name, or its number from 1.</summary>
     [Setting("condition")]
     public string? Condition { get; init; }
+
+    /// <summary>Whether the first average will do when none is named, as it does for the electrodes alone.</summary>
+    public bool AnyCondition { get; init; }
 }

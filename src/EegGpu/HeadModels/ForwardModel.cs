@@ -7,6 +7,10 @@ namespace EegGpu.HeadModels;
 /// </summary>
 internal abstract class ForwardModel
 {
+    // The values of PlaceError for a model of the subject's own head, and for a sphere or a template.
+    protected const double OwnHeadError = 0.004;
+    protected const double OtherHeadError = 0.007;
+
     public abstract Point3[] Points { get; }
 
     public abstract int ChannelCount { get; }

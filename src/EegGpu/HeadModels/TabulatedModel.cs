@@ -40,16 +40,17 @@ internal sealed class TabulatedModel : ForwardModel
         gains = PickChannels(leadField, labels, Stride);
         index = new PointIndex(Points);
         spacing = MedianSpacing(Points, index);
+        Description = Invariant($"{leadField.Model}, {Points.Length:N0} points {spacing * 1e3:0.#} mm apart");
+        PlaceError = leadField.Anatomy is { IsTemplate: true } ? OtherHeadError : OwnHeadError;
     }
 
     public override Point3[] Points { get; }
 
     public override int ChannelCount { get; }
 
-    public override double PlaceError => 0.004;
+    public override double PlaceError { get; }
 
-    public override string Description =>
-        Invariant($"given lead field, {Points.Length:N0} points {spacing * 1e3:0.#} mm apart");
+    public override string Description { get; }
 
     private int Stride => Layout.PadToLanes(ChannelCount);
 

@@ -10,6 +10,9 @@ namespace EegGpu.HeadModels;
 /// </summary>
 internal sealed class ThreeShellModel : ForwardModel
 {
+    /// <summary>As a share of the scalp's.</summary>
+    public const double BrainRadius = 0.87;
+
     // As a share of the scalp's radius. Sources keep 3 mm or so from the skull, as cortex does.
     private const double OutermostSource = 0.835;
 
@@ -20,7 +23,7 @@ internal sealed class ThreeShellModel : ForwardModel
     private const int MostTerms = 100;
 
     // Of brain, skull and scalp, by convention: outer radii as shares of the scalp's, and siemens per metre.
-    private static readonly double[] Radii = [0.87, 0.92, 1];
+    private static readonly double[] Radii = [BrainRadius, 0.92, 1];
     private static readonly double[] Conductivities = [0.33, 0.0042, 0.33];
 
     private readonly Sphere scalp;
@@ -54,7 +57,7 @@ internal sealed class ThreeShellModel : ForwardModel
 
     public override int ChannelCount { get; }
 
-    public override double PlaceError => 0.007;
+    public override double PlaceError => OtherHeadError;
 
     public override string Description =>
         Invariant(

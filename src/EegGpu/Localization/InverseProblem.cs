@@ -17,10 +17,6 @@ internal sealed class InverseProblem
     /// <summary>Kernels and fits work in nA m, which keeps float32 in its middle range.</summary>
     public const double MomentUnit = 1e-9;
 
-    // The radii of a premature infant's head and of a giant's lie inside these, in metres.
-    private const double SmallestHead = 0.03;
-    private const double LargestHead = 0.2;
-
     // Where only the noise's shape matters, its level is put at 1 µV.
     private const double NominalVariance = 1e-12;
 
@@ -28,7 +24,7 @@ internal sealed class InverseProblem
     {
         // A stored covariance is of the unfiltered data.
         var noise = options.Noise ?? (options.Selection.Band is null ? recording.Noise : null);
-        Warnings = [.. recording.Warnings, .. noise?.Warnings ?? []];
+        Warnings = [.. recording.Warnings, .. noise?.Warnings ?? [], .. options.Head?.Warnings ?? []];
         int[] usable = new UsableChannels(recording, Warnings).Choose(options, noise);
         var trials = Trials.Cut(recording, options.Selection, threads, Warnings, usable);
         if (options is { Method: LocalizationMethod.Filter, Selection.KeepBad: false })
@@ -37,8 +33,8 @@ internal sealed class InverseProblem
 
         var electrodes = Trials.Positions;
         Head = options.Head is { } given
-            ? new TabulatedModel(given, Trials.Labels)
-            : new ThreeShellModel(FitScalp(electrodes), electrodes, options.GridSpacing);
+            ? new TabulatedModel(options.GreyMatter ? given.InGreyMatter() : given, Trials.Labels)
+            : new ThreeShellModel(Sphere.OfScalp(electrodes), electrodes, options.GridSpacing);
         Whitener = CreateWhitener(options, noise);
     }
 
@@ -106,24 +102,6 @@ internal sealed class InverseProblem
         );
         workspace.Device.Launch(product.Items, product);
         return gains;
-    }
-
-    private static Sphere FitScalp(Point3[] electrodes)
-    {
-        if (Sphere.Fit(electrodes) is not { } scalp)
-        {
-            throw new InputException(
-                "The electrode positions lie in a plane or coincide, so no head fits them. "
-                    + "Give three-dimensional positions with `Electrodes`."
-            );
-        }
-
-        if (scalp.Radius is > SmallestHead and < LargestHead)
-            return scalp;
-        throw new InputException(
-            Invariant($"The electrodes lie on a sphere of radius {scalp.Radius:G3} m, which is not a head. ")
-                + "Give their positions in metres."
-        );
     }
 
     private Whitener CreateWhitener(LocalizationOptions options, NoiseCovariance? noise)

@@ -1,3 +1,4 @@
+using EegGpu.Anatomy;
 using EegGpu.HeadModels;
 using EegGpu.Recordings;
 using EegGpu.Resampling;
@@ -79,6 +80,19 @@ public sealed record LocalizationOptions
 
     /// <summary>The head model; by default, a three-shell sphere fitted to the electrodes.</summary>
     public LeadField? Head { get; init; }
+
+    /// <summary>Anatomy: that of <see cref="Head"/>, or without one, the anatomy from which a head is built.</summary>
+    public Subject? Subject { get; init; }
+
+    /// <summary>Allows sources only where the head's segmentation has grey matter.</summary>
+    [Setting("grey_matter")]
+    public bool GreyMatter { get; init; }
+
+    /// <summary>Names the sources' regions; by default, the head's own segmentation does.</summary>
+    public Atlas? Atlas { get; init; }
+
+    /// <summary>What sources are drawn on if the head has no MRI.</summary>
+    public Template? Template { get; init; }
 
     /// <summary>The noise; by default the recording's own covariance, or else its baseline's.</summary>
     public NoiseCovariance? Noise { get; init; }
@@ -169,7 +183,7 @@ public sealed record LocalizationOptions
     [Setting("strength_step")]
     public double? StrengthStep { get; init; }
 
-    /// <summary>The spacing of the sphere's grid, in metres.</summary>
+    /// <summary>The spacing of the grid in the sphere or a subject, in metres.</summary>
     [Setting("grid_spacing")]
     public double GridSpacing { get; init; } = 0.005;
 

@@ -1,4 +1,6 @@
+using EegGpu.Anatomy;
 using EegGpu.Localization.Alternatives;
+using EegGpu.Localization.Places;
 using EegGpu.Recordings;
 using EegGpu.Results;
 
@@ -34,6 +36,9 @@ public sealed class LocalizationResult : Result
     /// <summary>The data at the electrodes, and what the sources make of it.</summary>
     public SensorFit Fit { get; internal init; } = new();
 
+    /// <summary>The head that the sources lie in; null in a file from before that was stored.</summary>
+    public SourceAnatomy? Anatomy { get; internal init; }
+
     /// <summary>What the recording was simulated from; null for real data.</summary>
     public Truth? Truth { get; internal init; }
 
@@ -46,4 +51,12 @@ public sealed class LocalizationResult : Result
     internal SourceMap? Map { get; init; }
 
     internal IReadOnlyList<ComponentFit> Components { get; init; } = [];
+
+    /// <summary>
+    /// The slices through a source that are square to x, y and z; none without <see cref="Anatomy"/>. A value on them
+    /// is the share of its posterior that lies in less likely places, or for a map the share of the map's peak.
+    /// </summary>
+    /// <param name="source">Its index among the sources.</param>
+    public IReadOnlyList<Slice> SlicesThrough(int source) =>
+        Anatomy is null ? [] : new SourceVolumes(this, Anatomy).SlicesThrough(source);
 }

@@ -3,6 +3,7 @@ using EegGpu.Cleaning;
 using EegGpu.Compute;
 using EegGpu.Localization.Alternatives;
 using EegGpu.Localization.Filter;
+using EegGpu.Localization.Places;
 using EegGpu.Localization.Sampler;
 using EegGpu.Localization.Sources;
 using EegGpu.Recordings;
@@ -29,7 +30,9 @@ public static class Localizer
     )
     {
         options.Validate();
+        options = HeadChoice.Settle(recording, options, device, progress, cancellation);
         var problem = new InverseProblem(recording, options, device.Threads);
+        var annotation = new Annotation(problem, options);
         var solution = options.Method switch
         {
             LocalizationMethod.Filter => ByFilter(problem, options, device, progress, cancellation),
@@ -43,7 +46,8 @@ public static class Localizer
         return new LocalizationResult(new RunNotes(provenance, problem.Warnings, problem.Trials.Coverage))
         {
             Options = resolved,
-            Sources = [.. solution.Sources],
+            Sources = [.. solution.Sources.Select(annotation.Locate)],
+            Anatomy = annotation.Describe(solution.Sources),
             Times = [.. problem.Average.Times],
             SampleRate = recording.SampleRate,
             VarianceExplained = solution.VarianceExplained,
@@ -57,13 +61,15 @@ public static class Localizer
         };
     }
 
-    /// <summary>A recording's origin, with those of any head and noise that were read from files.</summary>
+    /// <summary>A recording's origin, with those of any head, anatomy and noise that were read from files.</summary>
     internal static Origin InputsOf(Origin recording, LocalizationOptions options)
     {
         var neither = new Origin([], new JsonObject { ["head"] = null, ["noise"] = null });
         return recording
             .With(neither)
             .With(options.Head?.Origin ?? Origin.Memory)
+            .With(options.Atlas?.Origin ?? Origin.Memory)
+            .With(options.Template?.Origin ?? Origin.Memory)
             .With(options.Noise?.Origin ?? Origin.Memory);
     }
 

@@ -1,3 +1,5 @@
+using EegGpu.Anatomy;
+
 namespace EegGpu.Localization;
 
 /// <summary>A dipole at a fixed place, with its time course.</summary>
@@ -34,6 +36,25 @@ public sealed class Source
     /// <summary>Of the position, as [axis, axis] in square metres. Its trace is the uncertainty squared.</summary>
     public NdArray<double> Covariance { get; internal init; } = new(new double[9], 3, 3);
 
+    /// <summary>
+    /// Its position in MNI space, in metres; null if unknown. The result's anatomy says what it rests on.
+    /// </summary>
+    public Point3? Mni { get; private set; }
+
+    /// <summary>The regions that hold 1% or more of its posterior, likeliest first; empty without an atlas.</summary>
+    public IReadOnlyList<RegionShare> Regions { get; private set; } = [];
+
+    /// <summary>Where it may lie, with the head's error; null in a result from before that was stored.</summary>
+    internal Cloud? Posterior { get; set; }
+
     /// <summary>The weights of the channels that give the waveform, in ampere-metres per volt.</summary>
     internal double[] SpatialFilter { get; init; } = [];
+
+    /// <summary>A copy with its place in the anatomy.</summary>
+    internal Source At(Point3? mni, Cloud posterior, IReadOnlyList<RegionShare> regions)
+    {
+        var located = (Source)MemberwiseClone();
+        (located.Mni, located.Posterior, located.Regions) = (mni, posterior, regions);
+        return located;
+    }
 }

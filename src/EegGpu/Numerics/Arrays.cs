@@ -33,7 +33,6 @@ internal static class Arrays
     /// <summary>From a flat [point, axis].</summary>
     public static Point3[] ToPoints(this double[] flat) => MemoryMarshal.Cast<double, Point3>(flat.AsSpan()).ToArray();
 
-    /// <summary>The index of the largest value; the first of equals.</summary>
     /// <summary>Probabilities in proportion to the exponentials of the values.</summary>
     public static double[] Softmax(double[] logs)
     {
@@ -43,6 +42,7 @@ internal static class Arrays
         return [.. weights.Select(weight => weight / total)];
     }
 
+    /// <summary>The index of the largest value; the first of equals.</summary>
     public static int ArgMax(this IReadOnlyList<double> values)
     {
         int best = 0;

@@ -88,4 +88,27 @@ internal static partial class Dense
         Matrix raised = normal + Identity(normal.RowCount) * raise;
         return raised.Cholesky().Solve(right);
     }
+
+    /// <summary>
+    /// By Gauss-Jordan elimination on whole columns, which is many times as fast as MathNet's inverse.
+    /// </summary>
+    public static Matrix Inverted(this Matrix square)
+    {
+        // The column steps that turn the upper half into an identity turn the lower into the inverse.
+        int size = square.RowCount;
+        var both = square.Stack(Identity(size));
+        var pivot = new double[2 * size];
+        for (int row = 0; row < size; row++)
+        {
+            int best = Enumerable.Range(row, size - row).MaxBy(column => Math.Abs(both.At(row, column)));
+            Array.Clear(pivot);
+            AddScaled(pivot, both.ColumnSpan(best), 1 / both.At(row, best));
+            both.ColumnSpan(row).CopyTo(both.ColumnSpan(best));
+            for (int column = 0; column < size; column++)
+                AddScaled(both.ColumnSpan(column)[row..], pivot.AsSpan(row), -both.At(row, column));
+            pivot.CopyTo(both.ColumnSpan(row));
+        }
+
+        return both.RowRange(size, size);
+    }
 }

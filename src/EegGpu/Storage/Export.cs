@@ -1,5 +1,8 @@
 using System.Xml.Linq;
 using EegGpu.Connectivity;
+using EegGpu.Formats.Mri;
+using EegGpu.Localization;
+using EegGpu.Localization.Places;
 using EegGpu.Resampling.Studies;
 using EegGpu.Surfaces;
 
@@ -19,6 +22,27 @@ public enum MeshFormat
 public static class Export
 {
     private static readonly XNamespace GraphMlSpace = "http://graphml.graphdrawing.org/xmlns";
+
+    /// <summary>
+    /// The chance that a source lies in each voxel of 2 mm, or the map of a method that makes one. It is in MNI space
+    /// where that is known, and else in the head frame.
+    /// </summary>
+    public static void Nifti(string path, LocalizationResult result, bool overwrite)
+    {
+        if (result.Anatomy is not { } anatomy)
+            throw new InputException(
+                "The result has no anatomy, since an earlier version made it. Run 'localize' again."
+            );
+        string content = result.Map is null ? "source probability" : Wording.Name(result.Options.Method);
+        string description = $"EegGpu {content}; MNI basis: {Wording.Name(anatomy.Basis)}";
+        NiftiWriter.Write(
+            path,
+            overwrite,
+            new SourceVolumes(result, anatomy).Whole(),
+            anatomy.Stage.IsMni,
+            description
+        );
+    }
 
     /// <summary>Every link of every measure, with the column names that Gephi looks for.</summary>
     public static void Csv(string path, ConnectivityResult result, bool overwrite)

@@ -27,10 +27,13 @@ internal sealed class LocalizationStore()
             throw new InvalidDataException("its sources have no samples");
 
         double rateOfTimes = Math.Round((times.Count - 1) / (times[^1] - times[0]), RateDecimals);
+        Source[] sources = [.. ReadSources(input, waveforms)];
+        var anatomy = SourceAnatomyStore.Read(input, sources.Length);
         return new LocalizationResult(notes)
         {
             Options = ReadOptions(notes.Provenance),
-            Sources = [.. ReadSources(input, waveforms)],
+            Sources = anatomy is null ? sources : SourceAnatomyStore.Locate(input, sources, anatomy),
+            Anatomy = anatomy,
             Times = times,
             SampleRate = input.Number("sources", "sfreq") ?? rateOfTimes,
             VarianceExplained = input.Number("sources", "variance_explained") ?? double.NaN,
@@ -56,6 +59,8 @@ internal sealed class LocalizationStore()
             WriteMap(output, map);
         if (result.Components.Count > 0)
             WriteComponents(output, result.Components);
+        if (result.Anatomy is { } anatomy)
+            SourceAnatomyStore.Write(output, result, anatomy);
         TruthGroup.Write(output, result.Truth);
     }
 

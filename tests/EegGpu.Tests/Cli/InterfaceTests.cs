@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using EegGpu.Simulation;
+using EegGpu.Tests.Anatomy;
 
 namespace EegGpu.Tests.Cli;
 
@@ -90,6 +91,9 @@ public sealed class InterfaceTests : Scratch
         Record($"localize evoked.h5 {Small} --method sloreta -o sloreta.h5");
         Record($"localize evoked.h5 {Small} --method minimum-norm -o norm.h5");
         Record($"localize clean.h5 {Small} --method ica-dipoles --from 0 --to 2 -o components.h5");
+        Record($"head {new TestSubject(In("subject")).Folder} --recording evoked.h5 --grid-spacing 0.02 -o head.h5");
+        TestSubject.WriteVolume(In("atlas.nii"), place => place.X < 0 ? 1 : 2);
+        Record($"localize evoked.h5 {Small} --head head.h5 --atlas atlas.nii --template atlas.nii -o placed.h5");
         Record("report sources.h5 -o report.html");
     }
 

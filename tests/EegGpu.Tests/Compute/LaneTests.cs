@@ -57,6 +57,21 @@ public class LaneTests
     }
 
     [Fact]
+    public void Atan2HoldsItsStatedError() =>
+        Gen.Select(Gen.Double[-Math.PI, Math.PI], Gen.Double[-20, 5])
+            .Sample(
+                (angle, logLength) =>
+                {
+                    float y = (float)(Math.Exp(logLength) * Math.Sin(angle));
+                    float x = (float)(Math.Exp(logLength) * Math.Cos(angle));
+                    return Math.Abs(angle) < 1e-20
+                        || Math.Abs(Maths.Atan2(y, x).Value[0] / Math.Atan2(y, x) - 1) < 4e-7;
+                },
+                seed: "0N0XIzNsQ0O2",
+                iter: 2000
+            );
+
+    [Fact]
     public void LogHoldsItsStatedError()
     {
         var wholeRange = Sweep(-87, 88).Select(MathF.Exp);

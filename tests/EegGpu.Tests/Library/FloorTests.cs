@@ -13,10 +13,10 @@ public class FloorTests
     private static readonly string[][] Floors =
     [
         [Root, "Numerics", "Compute"],
-        ["Electrodes", "Recordings", "Results"],
+        ["Electrodes", "Recordings", "Results", "Anatomy"],
         ["Signals"],
         ["HeadModels", "Resampling"],
-        ["Cleaning", "Localization", "Connectivity", "Maps", "Flow", "Surfaces", "Classification"],
+        ["Cleaning", "Heads", "Localization", "Connectivity", "Maps", "Flow", "Surfaces", "Classification"],
         ["Formats", "Storage"],
         ["Simulation", "Diagnostics"],
     ];

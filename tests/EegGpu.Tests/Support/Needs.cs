@@ -17,6 +17,14 @@ internal static class Needs
         return Path.Combine(folder!, name);
     }
 
+    /// <summary>An atlas or an image in MNI space.</summary>
+    public static string Template(string name)
+    {
+        string path = Path.Combine("/usr/share/mricron/templates", name);
+        That(File.Exists(path), "needs MRIcron's templates: install Debian's mricron-data");
+        return path;
+    }
+
     public static string Program(string name)
     {
         string? path = (Environment.GetEnvironmentVariable("PATH") ?? "")

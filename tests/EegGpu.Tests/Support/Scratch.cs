@@ -42,7 +42,8 @@ public abstract class Scratch : IDisposable
                 Interpreter,
                 [
                     "-c",
-                    "import importlib.util as u; assert all(map(u.find_spec, ['h5py', 'mne', 'scipy', 'statsmodels']))",
+                    "import importlib.util as u; assert all(map(u.find_spec, "
+                        + "['h5py', 'mne', 'nibabel', 'scipy', 'statsmodels']))",
                 ]
             )
         ).Exit == 0
@@ -154,7 +155,7 @@ public abstract class Scratch : IDisposable
     {
         Needs.That(
             HasReferences.Value,
-            "needs Python with h5py, mne, scipy and statsmodels: install them, or set EEGGPU_PYTHON"
+            "needs Python with h5py, mne, nibabel, scipy and statsmodels: install them, or set EEGGPU_PYTHON"
         );
         string prelude =
             "import sys, json, h5py, numpy as np\nfrom numpy.testing import assert_allclose\nargs = sys.argv[1:]\n";

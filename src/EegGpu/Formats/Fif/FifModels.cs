@@ -1,3 +1,4 @@
+using EegGpu.Anatomy;
 using EegGpu.HeadModels;
 using EegGpu.Numerics;
 using EegGpu.Recordings;
@@ -36,7 +37,10 @@ internal static class FifModels
         var solution = FreeEegSolution(file);
 
         // A file that is all in the head frame need not have the transform.
-        var toHead = new Lazy<FifTransform>(() => FifTransform.MriToHead(file));
+        var stated = FifTransform.MriToHead(file);
+        var toHead = new Lazy<Affine>(() =>
+            stated ?? throw new InvalidDataException("it has no transform from MRI to head coordinates")
+        );
         Point3[] points = [.. file.Root.Find(FifBlockKind.SourceSpace).SelectMany(space => UsedPoints(space, toHead))];
 
         var matrix = GainBlock(solution);
@@ -47,7 +51,20 @@ internal static class FifModels
         double[] stored = gainTag.Numbers;
         bool isInHead = solution.Require(FifTagKind.CoordinateFrame).Number == FifTransform.HeadFrame;
         var gains = Gains(stored, points.Length, labels.Length, isInHead ? null : toHead);
-        return new LeadField(points, gains, labels) { BadChannels = FifInfo.BadChannels(file.Root) };
+        return new LeadField(points, gains, labels)
+        {
+            BadChannels = FifInfo.BadChannels(file.Root),
+            Anatomy = stated is { } move ? AnatomyOf(file).Moved(move) : null,
+        };
+    }
+
+    /// <summary>A forward file names its subject, and holds none of its anatomy.</summary>
+    private static HeadAnatomy AnatomyOf(FifFile file)
+    {
+        var anatomy = new HeadAnatomy(
+            file.Root.FindFirst(FifBlockKind.SourceSpace)?[FifTagKind.SubjectName]?.Text ?? ""
+        );
+        return anatomy.IsTemplate ? anatomy with { ToMni = Affine.Identity } : anatomy;
     }
 
     /// <summary>[channel, channel], from the lower triangle row by row, or from the diagonal alone.</summary>
@@ -88,7 +105,7 @@ internal static class FifModels
     }
 
     /// <summary>The points of a source space that are in use, in the head frame.</summary>
-    private static IEnumerable<Point3> UsedPoints(FifBlock space, Lazy<FifTransform> toHead)
+    private static IEnumerable<Point3> UsedPoints(FifBlock space, Lazy<Affine> toHead)
     {
         Point3[] points = space.Require(FifTagKind.SourcePoints).Numbers.ToPoints();
         double[] inUse = space.Require(FifTagKind.SourceSelection).Numbers;
@@ -108,7 +125,7 @@ internal static class FifModels
     }
 
     /// <summary>[point, axis, channel], as they are stored, with the axes turned if a transform is given.</summary>
-    private static float[,,] Gains(double[] stored, int points, int channels, Lazy<FifTransform>? toHead)
+    private static float[,,] Gains(double[] stored, int points, int channels, Lazy<Affine>? toHead)
     {
         var gains = new float[points, 3, channels];
         for (int point = 0; point < points; point++)
@@ -117,7 +134,7 @@ internal static class FifModels
             int at = 3 * point * channels + channel;
             var gain = new Point3(stored[at], stored[at + channels], stored[at + 2 * channels]);
             if (toHead is not null)
-                gain = toHead.Value.Rotate(gain);
+                gain = toHead.Value.Linear * gain;
             gains[point, 0, channel] = (float)gain.X;
             gains[point, 1, channel] = (float)gain.Y;
             gains[point, 2, channel] = (float)gain.Z;

@@ -34,7 +34,7 @@ internal sealed class FifReader : IDisposable
         var info = new FifInfo(infoBlock ?? throw new InvalidDataException("it has no measurement info"));
         if (options.Unit is not null)
             warnings.Add("`Unit` was not used, since FIF is always in volts.");
-        var recording = ReadSignal(info, options.Condition);
+        var recording = ReadSignal(info, options.Condition ?? (options.AnyCondition ? "1" : null));
         if (parts.Any(part => part.IsCutOff))
         {
             long samples = recording.SampleCount * recording.EpochCount;

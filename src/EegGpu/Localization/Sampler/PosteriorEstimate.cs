@@ -7,6 +7,9 @@ namespace EegGpu.Localization.Sampler;
 /// <param name="Probability">The chance that there is a dipole near it.</param>
 internal sealed record PosteriorSource(Point3 Position, Matrix Covariance, Matrix? Axes, double Probability)
 {
+    /// <summary>Its grid points with their probabilities; null if it lies off the grid.</summary>
+    public (Point3 Place, double Weight)[]? OnGrid { get; init; }
+
     /// <summary>The root-mean-square distance of the posterior from the position.</summary>
     public double Spread => Math.Sqrt(Covariance.Trace());
 }

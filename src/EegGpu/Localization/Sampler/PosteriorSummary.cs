@@ -187,8 +187,12 @@ internal sealed class PosteriorSummary
                 AddSquare(directions, dipole.Orientation, weight);
         }
 
+        var byPoint = matched.AggregateBy(match => match.Dipole.Point, 0.0, (sum, match) => sum + match.Weight / total);
         var axes = turning > 0.5 ? null : directions.Eigen().Vectors.ColumnRange(0, 1);
-        return new PosteriorSource(centre, places, axes, total / draws.Sum(draw => draw.Weight));
+        return new PosteriorSource(centre, places, axes, total / draws.Sum(draw => draw.Weight))
+        {
+            OnGrid = [.. byPoint.Select(point => (grid[point.Key], point.Value))],
+        };
     }
 
     private static void AddSquare(Matrix sum, Point3 vector, double weight)

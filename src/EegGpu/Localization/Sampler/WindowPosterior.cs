@@ -1,3 +1,4 @@
+using EegGpu.Anatomy;
 using EegGpu.Compute;
 using EegGpu.Localization.Sources;
 using EegGpu.Localization.Window;
@@ -89,6 +90,7 @@ internal sealed class WindowPosterior(
             var refined = source with
             {
                 Position = fit.Positions[i],
+                OnGrid = null,
                 Covariance = covariance.SubMatrix(3 * i, 3, 3 * i, 3),
             };
             bool isSharp = refined.Spread < RefinedShare * grid.Spacing;
@@ -102,6 +104,15 @@ internal sealed class WindowPosterior(
         };
     }
 
+    private Cloud CloudOf(PosteriorSource source)
+    {
+        double headError = problem.Head.PlaceError;
+        if (source.OnGrid is not { } points)
+            return Cloud.Gaussian(source.Position, source.Covariance, headError);
+        double blur = Math.Sqrt(headError * headError + grid.Spacing * grid.Spacing / 12);
+        return new([.. points.Select(point => point.Place)], [.. points.Select(point => point.Weight)], blur);
+    }
+
     private Solution Describe(WhitenedWindow window, PosteriorEstimate estimate, double modelError)
     {
         var fit = new DipoleFit(window.Problem, window.ClearPatterns(window.ModelError), estimate.Positions);
@@ -109,7 +120,10 @@ internal sealed class WindowPosterior(
         PlacedDipole Placed(PosteriorSource source, int i)
         {
             var axes = source.Axes ?? SourceDescription.Axes(fit.Moments(i));
-            return new PlacedDipole(source.Position, axes, source.Covariance + headError, source.Probability);
+            return new PlacedDipole(source.Position, axes, source.Covariance + headError, source.Probability)
+            {
+                Posterior = CloudOf(source),
+            };
         }
 
         var description = new SourceDescription(window.Problem, [.. estimate.Sources.Select(Placed)]);

@@ -1,3 +1,4 @@
+using EegGpu.Anatomy;
 using EegGpu.Numerics;
 
 namespace EegGpu.Localization.Sources;
@@ -9,6 +10,9 @@ namespace EegGpu.Localization.Sources;
 /// <param name="Probability">That it is there; NaN if unknown.</param>
 internal sealed record PlacedDipole(Point3 Position, Matrix Axes, Matrix Covariance, double Probability)
 {
+    /// <summary>Where it may lie; null if the covariance says all.</summary>
+    public Cloud? Posterior { get; init; }
+
     /// <summary>Whitened, as [component, direction].</summary>
     public Matrix FieldsIn(InverseProblem problem) => problem.GainsAt([Position]).Times(Axes);
 }
@@ -96,6 +100,7 @@ internal sealed class SourceDescription
         {
             Position = dipole.Position,
             Probability = dipole.Probability,
+            Posterior = dipole.Posterior,
             Uncertainty = Math.Sqrt(dipole.Covariance.Trace()),
             Covariance = new NdArray<double>(dipole.Covariance.ToRowMajorArray(), 3, 3),
             Orientation = dipole.Axes.AsColumnMajorArray().ToPoints()[0] * sign,

@@ -1,0 +1,89 @@
+using EegGpu.Heads;
+
+namespace EegGpu.Reports.Subjects;
+
+/// <summary>A head model: its electrodes on the scalp, and its surfaces on the MRI.</summary>
+internal static class HeadFigures
+{
+    // In millimetres: the top of the distances' colours, and half the side of a view.
+    private const double FarDistance = 10;
+    private const double Reach = 135;
+
+    private const int FurthestListed = 5;
+
+    public static void Add(HeadResult result, Section section)
+    {
+        PlacedElectrode[] furthestFirst = [.. result.Electrodes.OrderByDescending(electrode => electrode.Distance)];
+        double median = furthestFirst[furthestFirst.Length / 2].Distance * 1e3;
+        section.Notes.Add(
+            Invariant($"{furthestFirst.Length} electrodes were placed {result.Placement}. ")
+                + Invariant($"They then lay {median:F1} mm from the scalp (median), and were moved onto it. ")
+                + Invariant($"Sources can take {result.Points.Count:N0} points.")
+        );
+        section.Table.Add(["Furthest electrodes", "Distance (mm)"]);
+        section.Table.AddRange(
+            furthestFirst.Take(FurthestListed).Select(one => new[] { one.Label, Invariant($"{one.Distance * 1e3:F1}") })
+        );
+
+        foreach (var view in new[] { HeadView.Above, HeadView.Behind, HeadView.Right })
+        {
+            string caption = $"From {view.From}.";
+            caption +=
+                view == HeadView.Above
+                    ? " Each electrode is drawn where it was aligned, with a line to the scalp."
+                    : "";
+            section.Figures.Add(
+                new Figure(
+                    $"electrodes-{view.Name}",
+                    caption,
+                    plot => DrawElectrodes(plot, result, view),
+                    Figure.ThirdWidth,
+                    Height: 300
+                )
+            );
+        }
+
+        const string Caption =
+            "The inner skull, the outer skull and the scalp, on slices through the middle of the brain.";
+        section.Figures.Add(
+            new Figure("surfaces", Caption, plot => DrawSurfaces(plot, result), Figure.FullWidth, SlicePanels.Height)
+        );
+    }
+
+    private static void DrawSurfaces(Plot plot, HeadResult result)
+    {
+        var panels = new SlicePanels(result.Slices());
+        panels.DrawImages(plot);
+        panels.DrawOutlines(plot, onImage: true);
+        panels.Frame(plot);
+    }
+
+    private static void DrawElectrodes(Plot plot, HeadResult result, HeadView view)
+    {
+        var middle = result.Points.Aggregate((sum, point) => sum + point) / result.Points.Count;
+        double Nearness(Point3 point) => (view == HeadView.Behind ? -1 : 1) * view.Depth(point - middle);
+        Coordinates[] skin =
+        [
+            .. result.Scalp.Where(vertex => Nearness(vertex) > 0).Select(vertex => view.Project(vertex * 1e3)),
+        ];
+        plot.Add.Markers(skin, MarkerShape.FilledCircle, size: 1.5f, Colors.Silver);
+        Silhouette.Draw(plot, view, result.Scalp, Colors.Gray);
+
+        // A picture of nothing carries the colour bar.
+        var scale = plot.Picture(new double[1, 1], new(0, 1, 0, 1), FarDistance, "Distance (mm)");
+        scale.Opacity = 0;
+        foreach (var electrode in result.Electrodes.Where(electrode => Nearness(electrode.Position) > -0.03))
+        {
+            var aligned = view.Project(electrode.Aligned * 1e3);
+            plot.Line(aligned, view.Project(electrode.Position * 1e3), Draws.Ink, width: 1);
+            plot.Add.Marker(
+                aligned,
+                MarkerShape.FilledCircle,
+                size: 7,
+                scale.Colormap.GetColor(Math.Min(1, electrode.Distance * 1e3 / FarDistance))
+            );
+        }
+
+        view.Frame(plot, view.Project(middle * 1e3), Reach, "mm");
+    }
+}
