@@ -57,14 +57,14 @@ public static class AnatomyFile
     /// transform takes there.
     /// </summary>
     /// <param name="path">NIfTI or MGZ.</param>
-    /// <param name="table">The regions' names; by default, a table of the same name beside it.</param>
-    public static Atlas ReadAtlas(string path, string? table = null)
+    /// <param name="atlasTable">The regions' names; by default, a table of the same name beside it.</param>
+    public static Atlas ReadAtlas(string path, string? atlasTable = null)
     {
         var files = new SubjectFiles(Path.GetDirectoryName(Path.GetFullPath(path))!);
         var volume = InMni(files, path).Cropped();
         var labels = VolumeKinds.LabelsOf(volume, path);
         string name = Path.GetFileName(path);
-        table ??= LabelTable.Beside(path);
+        string? table = atlasTable ?? LabelTable.Beside(path);
         var names = table is null ? [] : files.Read(table, file => LabelTable.Read(file, labels));
         if (table is null && name.Contains("aseg", StringComparison.Ordinal))
         {

@@ -19,7 +19,9 @@ internal sealed class CapAligner
     private const double LooseFit = 0.006;
     private const double NoFit = 0.015;
 
-    // A fit that moves the electrodes further than this, in metres, shows that a transform is not of this head.
+    // A fit that moves the electrodes further than these, in metres, suggests or shows that a transform is not of this
+    // head.
+    private const double DoubtfulMove = 0.01;
     private const double FarMove = 0.015;
 
     // A scalp is cut this many metres below its top for the part that a cap covers.
@@ -145,12 +147,12 @@ internal sealed class CapAligner
 
         var better = fit.Best([given], Alignment.Rigid);
         double move = fit.Difference(given, better);
-        bool fitsElsewhere = move > FarMove && fit.Distance(better) < distance / 2;
+        bool fitsElsewhere = move > DoubtfulMove && fit.Distance(better) < distance / 2;
         string doubt =
             $"The transform leaves the electrodes {Millimetres(distance)} from the scalp of {subject.Name} (median), "
             + $"and a fit moves them by {Millimetres(move)}. It is probably of another subject or recording. "
             + "Give the right one, or leave out `Transform` to fit the electrodes.";
-        if (distance > (fitsElsewhere ? CloseFit : NoFit))
+        if (distance > (fitsElsewhere && move > FarMove ? CloseFit : NoFit))
             throw new InputException(doubt);
         if (fitsElsewhere)
             warnings.Add(doubt);

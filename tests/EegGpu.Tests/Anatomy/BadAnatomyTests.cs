@@ -158,7 +158,8 @@ public sealed class BadAnatomyTests : Scratch
                 mne.write_trans(name, mne.Transform(given['from'], given['to'], matrix))
             save('reversed-trans.fif', np.linalg.inv(given['trans']))
             other = mne.transforms.translation(0, 0.01, 0.015) @ given['trans']
-            save('other-trans.fif', other)
+            save('near-trans.fif', other)
+            save('other-trans.fif', mne.transforms.translation(0.015, 0.02, 0) @ other)
             save('turned-trans.fif', other @ mne.transforms.rotation(0.2))
             mne.write_trans('inverse-trans.fif', mne.transforms.invert_transform(given))
             """,
@@ -182,7 +183,8 @@ public sealed class BadAnatomyTests : Scratch
             ];
 
         AssertRefused(Placed(In("other-trans.fif")), "another subject", "--trans");
-        Assert.Contains("another subject", Run(Placed(In("turned-trans.fif"))).Error, StringComparison.Ordinal);
+        foreach (string doubtful in new[] { "near-trans.fif", "turned-trans.fif" })
+            Assert.Contains("another subject", Run(Placed(In(doubtful))).Error, StringComparison.Ordinal);
         Assert.DoesNotContain("transform", Run(Placed(given)).Succeeded().Error, StringComparison.Ordinal);
         double[] electrodes = Numbers(In("head.h5"), "head/electrodes");
         Assert.DoesNotContain(

@@ -1,6 +1,5 @@
 using EegGpu.Formats;
 using EegGpu.Formats.Mri;
-using EegGpu.Simulation;
 
 namespace EegGpu.Tests.Anatomy;
 
@@ -33,45 +32,42 @@ public sealed class PlaceTests : Scratch
         var strongest = Numbers(In("sources.h5"), "sources/positions").ToPoints()[0];
         Assert.InRange(strongest.DistanceTo(new Point3(0.015, -0.059, 0.067)), 0, 0.015);
         Assert.Matches("(Occipital_[A-Za-z]+|Calcarine|Lingual|Cuneus)_R", outcome.Out);
-        Console.WriteLine(
-            Python(
-                """
-                import mne, nibabel
-                subjects, transform, atlas = args
-                result = h5py.File('sources.h5')
-                def in_mni(positions):
-                    return mne.head_to_mni(positions, 'sample', mne.read_trans(transform), subjects_dir=subjects)
-                theirs = in_mni(result['sources/positions'][()])
-                print('FIG', np.abs(result['sources/mni'][()] * 1000 - theirs).max())
-                assert_allclose(result['sources/mni'][()] * 1000, theirs, atol=0.01)
-                tracks = result['filter/tracks'][()].reshape(-1, 3)
-                assert np.isfinite(tracks).any()
-                assert_allclose(result['filter/tracks_mni'][()].reshape(-1, 3) * 1000, in_mni(tracks), atol=0.01)
+        Python(
+            """
+            import mne, nibabel
+            subjects, transform, atlas = args
+            result = h5py.File('sources.h5')
+            def in_mni(positions):
+                return mne.head_to_mni(positions, 'sample', mne.read_trans(transform), subjects_dir=subjects)
+            theirs = in_mni(result['sources/positions'][()])
+            assert_allclose(result['sources/mni'][()] * 1000, theirs, atol=0.01)
+            tracks = result['filter/tracks'][()].reshape(-1, 3)
+            assert np.isfinite(tracks).any()
+            assert_allclose(result['filter/tracks_mni'][()].reshape(-1, 3) * 1000, in_mni(tracks), atol=0.01)
 
-                volume = nibabel.load('sources.nii.gz')
-                assert volume.header['sform_code'] == 4 and volume.header.get_xyzt_units()[0] == 'mm'
-                assert_allclose(volume.get_qform(), volume.get_sform(), atol=1e-4)
-                chances = volume.get_fdata()
-                places = nibabel.affines.apply_affine(volume.affine, np.argwhere(chances > 0))
-                chances = chances[chances > 0]
-                assert abs(chances.sum() - result['sources/probability'][()].sum()) < 0.02
-                is_near = np.linalg.norm(places - theirs[0], axis=1) < 40
-                places, chances = places[is_near], chances[is_near]
-                assert np.linalg.norm(np.average(places, weights=chances, axis=0) - theirs[0]) < 3
+            volume = nibabel.load('sources.nii.gz')
+            assert volume.header['sform_code'] == 4 and volume.header.get_xyzt_units()[0] == 'mm'
+            assert_allclose(volume.get_qform(), volume.get_sform(), atol=1e-4)
+            chances = volume.get_fdata()
+            places = nibabel.affines.apply_affine(volume.affine, np.argwhere(chances > 0))
+            chances = chances[chances > 0]
+            assert abs(chances.sum() - result['sources/probability'][()].sum()) < 0.02
+            is_near = np.linalg.norm(places - theirs[0], axis=1) < 40
+            places, chances = places[is_near], chances[is_near]
+            assert np.linalg.norm(np.average(places, weights=chances, axis=0) - theirs[0]) < 3
 
-                labels = nibabel.load(atlas)
-                voxels = np.rint(nibabel.affines.apply_affine(np.linalg.inv(labels.affine), places)).astype(int)
-                found = np.asarray(labels.dataobj)[tuple(np.clip(voxels, 0, np.array(labels.shape) - 1).T)]
-                numbers = {line.split()[1]: int(line.split()[0]) for line in open(atlas[:-2] + 'txt') if line.strip()}
-                is_first = result['regions/source'][()] == 0
-                names, shares = result['regions/names'].asstr()[()][is_first], result['regions/shares'][()][is_first]
-                assert names[0].startswith('Occipital') and result['sources/regions'].asstr()[0] == names[0]
-                assert_allclose(shares, [chances[found == numbers[name]].sum() for name in names], atol=0.003)
-                """,
-                Needs.Recording("subjects"),
-                transform,
-                Needs.Template("aal.nii.gz")
-            )
+            labels = nibabel.load(atlas)
+            voxels = np.rint(nibabel.affines.apply_affine(np.linalg.inv(labels.affine), places)).astype(int)
+            found = np.asarray(labels.dataobj)[tuple(np.clip(voxels, 0, np.array(labels.shape) - 1).T)]
+            numbers = {line.split()[1]: int(line.split()[0]) for line in open(atlas[:-2] + 'txt') if line.strip()}
+            is_first = result['regions/source'][()] == 0
+            names, shares = result['regions/names'].asstr()[()][is_first], result['regions/shares'][()][is_first]
+            assert names[0].startswith('Occipital') and result['sources/regions'].asstr()[0] == names[0]
+            assert_allclose(shares, [chances[found == numbers[name]].sum() for name in names], atol=0.003)
+            """,
+            Needs.Recording("subjects"),
+            transform,
+            Needs.Template("aal.nii.gz")
         );
     }
 
