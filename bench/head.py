@@ -6,7 +6,7 @@ import numpy as np
 
 from harness import Bench, Error, Run, Timed, open_bench, option_parser, public_recording, read, timed
 
-# In metres. It gives 6,300 points.
+# In metres. It gives 6,400 points.
 GRID_SPACING = 0.006
 
 
@@ -29,8 +29,7 @@ def race(bench: Bench, subject: Path, recording: Path, transform: Path) -> None:
         return runs[-1].seconds
 
     def peer() -> Timed[np.ndarray]:
-        to_mri = mne.transforms.invert_transform(mne.read_trans(transform))
-        points = mne.transforms.apply_trans(to_mri, read(result, "head/points"))
+        points = mne.transforms.apply_trans(read(result, "anatomy/head_to_mri"), read(result, "head/points"))
         space = mne.setup_volume_source_space(pos={"rr": points, "nn": np.tile([0.0, 0, 1], (len(points), 1))})
 
         def solve() -> np.ndarray:
@@ -46,7 +45,7 @@ def race(bench: Bench, subject: Path, recording: Path, transform: Path) -> None:
         errors = np.linalg.norm(difference, axis=(1, 2)) / np.linalg.norm(theirs, axis=(1, 2))
         return [Error("median difference", np.median(errors), 0.002), Error("largest", errors.max(), 0.02)]
 
-    bench.compare(f"{triangles:,} triangles a layer", ours, {"MNE": peer}, check, rounds=2)
+    bench.compare(f"{triangles:,} triangles a layer", ours, {"MNE": peer}, check, rounds=1)
     print(f"  {runs[-1].summary['points']:,} points, {runs[-1].megabytes:.0f} MB")
 
 

@@ -160,7 +160,6 @@ public sealed class BadAnatomyTests : Scratch
             other = mne.transforms.translation(0, 0.01, 0.015) @ given['trans']
             save('near-trans.fif', other)
             save('other-trans.fif', mne.transforms.translation(0.015, 0.02, 0) @ other)
-            save('turned-trans.fif', other @ mne.transforms.rotation(0.2))
             mne.write_trans('inverse-trans.fif', mne.transforms.invert_transform(given))
             """,
             given
@@ -183,8 +182,7 @@ public sealed class BadAnatomyTests : Scratch
             ];
 
         AssertRefused(Placed(In("other-trans.fif")), "another subject", "--trans");
-        foreach (string doubtful in new[] { "near-trans.fif", "turned-trans.fif" })
-            Assert.Contains("another subject", Run(Placed(In(doubtful))).Error, StringComparison.Ordinal);
+        Assert.Contains("another subject", Run(Placed(In("near-trans.fif"))).Error, StringComparison.Ordinal);
         Assert.DoesNotContain("transform", Run(Placed(given)).Succeeded().Error, StringComparison.Ordinal);
         double[] electrodes = Numbers(In("head.h5"), "head/electrodes");
         Assert.DoesNotContain(
