@@ -1,7 +1,7 @@
 namespace EegGpu.Kernels.Autoregression;
 
 /// <summary>
-/// The dual filter's estimate of the noise-free past, for each trial of each model: a spare row, a row of values, and
+/// The dual filter's estimate of the noise-free past, for each trial: a spare row, a row of values, and
 /// the rows of their covariance.
 /// </summary>
 internal readonly record struct HiddenState(Buffer<float> States, int Rows, float SensorNoise)
@@ -29,39 +29,24 @@ internal static class StateFilter<TFloat, TInt, TMemory>
     public static void Advance(
         TMemory memory,
         AdaptiveModel model,
-        int item,
         HiddenState hidden,
         Buffer<float> state,
         Buffer<float> sample
     )
     {
         PaddedMatrix covariance = hidden.CovarianceOf(state);
-        Predict(memory, model, item, state, covariance);
+        Predict(memory, model, state, covariance);
         for (int signal = 0; signal < model.Signals; signal++)
-            Observe(
-                memory,
-                signal,
-                memory.Read(sample, signal),
-                hidden.SensorNoise,
-                state,
-                covariance,
-                model.ScratchOf(item)
-            );
+            Observe(memory, signal, memory.Read(sample, signal), hidden.SensorNoise, state, covariance, model.Scratch);
     }
 
     /// <summary>The companion matrix only shifts the past, so just the rows of the new sample need products.</summary>
     [MethodImpl(AggressiveOptimization)]
-    private static void Predict(
-        TMemory memory,
-        AdaptiveModel model,
-        int item,
-        Buffer<float> state,
-        PaddedMatrix covariance
-    )
+    private static void Predict(TMemory memory, AdaptiveModel model, Buffer<float> state, PaddedMatrix covariance)
     {
         int signals = model.Signals;
-        PaddedMatrix coefficients = model.MatrixOf(item).From(model.Rows);
-        Buffer<float> forecast = model.ScratchOf(item);
+        PaddedMatrix coefficients = model.Matrix.From(model.Rows);
+        Buffer<float> forecast = model.Scratch;
         KalmanRows<TFloat, TInt, TMemory>.Combine(memory, state, 1, coefficients, signals, forecast);
         Shift(memory, model, from: state, to: state);
         for (int target = 0; target < signals; target++)

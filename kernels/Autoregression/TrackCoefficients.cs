@@ -5,10 +5,10 @@ namespace EegGpu.Kernels.Autoregression;
 /// <summary>
 /// Kalman filtering of coefficients that follow a random walk, from one update up to another. With sensor noise it is
 /// the dual extended Kalman filter (Wan and Nelson 2001): a second filter estimates the clean signals, and those are
-/// the regressors. An item is a model, and the lanes run along its regressors.
+/// the regressors. There is one item, whose lanes run along the regressors.
 /// </summary>
 /// <param name="Data">
-/// [model, trial, time from last to first, signal], so that a sample's past follows it in the order of the regressors.
+/// [trial, time from last to first, signal], so that a sample's past follows it in the order of the regressors.
 /// It has a model's stride to spare at both ends.
 /// </param>
 /// <param name="Trials">All are observations of the same coefficients at each time.</param>
@@ -18,6 +18,7 @@ namespace EegGpu.Kernels.Autoregression;
 /// <param name="Drift">The variance that each coefficient gains in a sample.</param>
 /// <param name="Model">Updated in place.</param>
 /// <param name="Hidden">Unused where its sensor noise is zero.</param>
+/// <param name="Log">Receives these updates.</param>
 internal readonly record struct TrackCoefficients(
     Buffer<float> Data,
     int Trials,
@@ -26,7 +27,8 @@ internal readonly record struct TrackCoefficients(
     int To,
     float Drift,
     AdaptiveModel Model,
-    HiddenState Hidden
+    HiddenState Hidden,
+    UpdateLog Log
 ) : IKernel
 {
     // A round of loads covers four rows of a vector, and a core makes one in about two nanoseconds.
@@ -44,7 +46,7 @@ internal readonly record struct TrackCoefficients(
         get
         {
             long pass = (long)(Model.Rows + 16) * (Model.Stride + Layout.WidestLanes) / EntriesPerRound;
-            long ofCoefficients = 2 * pass + Model.Size;
+            long ofCoefficients = 2 * pass + Model.Size + Log.Stride / Layout.WidestLanes;
             return IsDual
                 ? ofCoefficients + (3 * Model.Signals + 5) * pass + Model.Signals * Model.Size
                 : ofCoefficients;
@@ -53,16 +55,14 @@ internal readonly record struct TrackCoefficients(
 
     private bool IsDual => Hidden.SensorNoise > 0;
 
-    /// <summary>Where a model's sample starts.</summary>
+    /// <summary>Where a sample starts.</summary>
     [MethodImpl(AggressiveInlining)]
-    public Buffer<float> SampleOf(int model, int trial, int time) =>
-        Data.Skip(((model * Trials + trial + 1) * Samples - 1 - time) * Model.Signals);
+    public Buffer<float> SampleOf(int trial, int time) => Data.Skip(((trial + 1) * Samples - 1 - time) * Model.Signals);
 
     [MethodImpl(AggressiveInlining)]
     void IKernel.Run<TFloat, TInt, TMemory>(TMemory memory, int item)
     {
-        PaddedMatrix matrix = Model.MatrixOf(item);
-        Buffer<float> scratch = Model.ScratchOf(item);
+        PaddedMatrix matrix = Model.Matrix;
         for (int update = From; update < To; update++)
         {
             int time = update / Trials;
@@ -70,31 +70,36 @@ internal readonly record struct TrackCoefficients(
             for (int i = 0; i < Model.Size && trial == 0; i++)
                 memory.Write(matrix.Row(i), i, memory.Read(matrix.Row(i), i) + Drift);
 
-            Buffer<float> sample = SampleOf(item, trial, time);
-            Buffer<float> state = Hidden.Of(item * Trials + trial);
-            Update<TFloat, TInt, TMemory>(memory, matrix, sample, IsDual ? state : sample.Skip(Model.Signals), scratch);
+            Buffer<float> sample = SampleOf(trial, time);
+            Buffer<float> state = Hidden.Of(trial);
+            Update<TFloat, TInt, TMemory>(memory, sample, IsDual ? state : sample.Skip(Model.Signals), update - From);
             if (IsDual)
-                StateFilter<TFloat, TInt, TMemory>.Advance(memory, Model, item, Hidden, state, sample);
+                StateFilter<TFloat, TInt, TMemory>.Advance(memory, Model, Hidden, state, sample);
         }
     }
 
     /// <summary>The Kalman update of the coefficients and their covariance by one sample of one trial.</summary>
     [MethodImpl(AggressiveOptimization)]
-    private void Update<TFloat, TInt, TMemory>(
-        TMemory memory,
-        PaddedMatrix matrix,
-        Buffer<float> sample,
-        Buffer<float> past,
-        Buffer<float> step
-    )
+    private void Update<TFloat, TInt, TMemory>(TMemory memory, Buffer<float> sample, Buffer<float> past, int logged)
         where TFloat : struct, IFloats<TFloat, TInt>
         where TInt : struct, IInts<TInt>
         where TMemory : struct, IMemory<TFloat, TInt>
     {
+        PaddedMatrix matrix = Model.Matrix;
+        Buffer<float> step = Model.Scratch;
+
         // The past times the matrix gives the gain, which is yet to be scaled, and after it each target's forecast.
         KalmanRows<TFloat, TInt, TMemory>.Combine(memory, past, 1, matrix, matrix.Stride, step);
         float uncertainty = RowMath<TFloat, TInt, TMemory>.LeadingDot(memory, step, past, Model.Size);
         TFloat scale = 1f / TFloat.Sqrt(TFloat.Max(uncertainty, 0f) + (1 + Hidden.SensorNoise));
+
+        for (int column = 0; column < Log.Stride; column += TFloat.Count)
+        {
+            TInt isRegressor = TInt.LaneIndex + column < Model.Size;
+            TFloat gain = memory.Load(step, column) * scale * scale;
+            memory.Store(Log.Past(logged), column, TFloat.Select(isRegressor, memory.Load(past, column), 0f));
+            memory.Store(Log.Gain(logged), column, TFloat.Select(isRegressor, gain, 0f));
+        }
 
         // With each forecast's error in its place, one subtraction shrinks the covariance and moves the coefficients.
         for (int column = 0; column < matrix.Stride; column += TFloat.Count)

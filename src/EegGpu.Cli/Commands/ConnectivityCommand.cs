@@ -21,6 +21,9 @@ internal sealed class ConnectivityCommand : CliCommand
     private readonly Option<int?> maxOrder;
     private readonly Option<bool> pairwise;
     private readonly Option<bool> subtractEvoked;
+    private readonly Option<bool> keepEvoked;
+    private readonly Option<Safeguard?> timeReversal;
+    private readonly Option<Safeguard?> leakageCorrection;
     private readonly Option<double?> maxLag;
     private readonly Option<Adaptation?> adaptive;
     private readonly Option<double?> memory;
@@ -46,7 +49,19 @@ internal sealed class ConnectivityCommand : CliCommand
         order = this.Text("--order", "N|aic|bic", $"The lags of the autoregression. [default: {Defaults.Order}]");
         maxOrder = this.Count("--max-order", "The highest order that aic and bic try.", Defaults.MaxOrder);
         pairwise = this.Flag("--pairwise", "Granger causality of each pair alone, not given the other signals.");
-        subtractEvoked = this.Flag("--subtract-evoked", "Take the average out of every trial first.");
+        subtractEvoked = this.Flag(
+            "--subtract-evoked",
+            "Take the evoked response out of the zero-lag graphs too, as for every other measure."
+        );
+        keepEvoked = this.Flag("--keep-evoked", "Leave the evoked response in. No link is then called significant.");
+        timeReversal = this.Choice<Safeguard>(
+            "--time-reversal",
+            "Require a model's link to be stronger than with time reversed. [default: auto]"
+        );
+        leakageCorrection = this.Choice<Safeguard>(
+            "--leakage-correction",
+            "Discount what signals share without a lag. [default: auto, for sources and placed electrodes]"
+        );
         maxLag = this.Number("--max-lag", "S", "How far the correlation looks for its best lag.", Defaults.MaxLag);
         adaptive = this.Choice<Adaptation>("--adaptive", "Let the model change over time.");
         memory = this.Number(
@@ -70,11 +85,7 @@ internal sealed class ConnectivityCommand : CliCommand
             "The frequencies at which it is, across the band.",
             Defaults.Frequencies
         );
-        surrogates = this.Count(
-            "--surrogates",
-            "Test links against this many phase-randomized copies.",
-            Defaults.Surrogates
-        );
+        surrogates = this.Count("--surrogates", "Test links against this many draws of chance.", Defaults.Surrogates);
         falseDiscoveries = this.Number("--fdr", "SHARE", "The false-discovery rate.", Defaults.Fdr);
         projected = this.Text(
             "--recording",
@@ -125,7 +136,8 @@ internal sealed class ConnectivityCommand : CliCommand
         if (result.Model is { } model)
         {
             string checks = $"spectral radius {model.SpectralRadius:F3}, whiteness p = {model.WhitenessPValue:G2}";
-            summary.Fact("Model", $"order {model.Order}, {checks}");
+            string rate = model.SampleRate < coverage.SampleRate ? $" at {model.SampleRate:0.#} Hz" : "";
+            summary.Fact("Model", $"order {model.Order}{rate}, {checks}");
         }
 
         summary
@@ -156,9 +168,11 @@ internal sealed class ConnectivityCommand : CliCommand
 
     private static string Verdict(MeasureResult measure, int links, double falseDiscoveryRate)
     {
-        if (measure.IsTested)
-            return $"{Wording.Count(links, "significant link")} at a false-discovery rate of {falseDiscoveryRate}";
-        return measure.Measure == Measure.ZeroLag ? "not tested" : "not tested (add --surrogates)";
+        if (!measure.IsTested)
+            return measure.Measure == Measure.ZeroLag ? "not tested" : "not tested (add --surrogates)";
+        int withheld = measure.Links.Count(link => link.IsWithheld);
+        string others = withheld > 0 ? $", and {withheld} withheld (see the warnings)" : "";
+        return $"{Wording.Count(links, "significant link")} at a false-discovery rate of {falseDiscoveryRate}{others}";
     }
 
     private static string Describe(Link link, IReadOnlyList<string> names, bool isDirected)
@@ -213,6 +227,9 @@ internal sealed class ConnectivityCommand : CliCommand
             MaxOrder = call.Get(maxOrder) ?? Defaults.MaxOrder,
             Pairwise = call.Get(pairwise),
             SubtractEvoked = call.Get(subtractEvoked),
+            KeepEvoked = call.Get(keepEvoked),
+            TimeReversal = call.Get(timeReversal) ?? Defaults.TimeReversal,
+            LeakageCorrection = call.Get(leakageCorrection) ?? Defaults.LeakageCorrection,
             MaxLag = call.Get(maxLag) ?? Defaults.MaxLag,
             Adaptive = call.Get(adaptive),
             Memory = call.Get(memory),

@@ -96,7 +96,11 @@ public static class Cleaner
         // An artefact under a mark must not ring into the good data, and the output has no more gaps than the input.
         var stages = FirDesign.Stages(raw, options.LowEdge, options.HighEdge, options.Notch);
         var pieces = options.Selection.KeepBad ? raw : BadSpans.Isolate(raw);
-        var filtered = FilteredSamples.Apply(pieces, stages, threads) with { Resumptions = raw.Resumptions };
+        var filtered = FilteredSamples.Apply(pieces, stages, threads) with
+        {
+            Resumptions = raw.Resumptions,
+            Filters = raw.Filters.Then(new Filters(options.LowEdge, options.HighEdge, options.Notch)),
+        };
         return options.Resample is { } rate ? ResampledSamples.Apply(filtered, rate, threads) : filtered;
     }
 

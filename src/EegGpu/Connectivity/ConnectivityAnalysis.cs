@@ -1,23 +1,25 @@
-using EegGpu.Compute;
+using EegGpu.Connectivity.ModelFree;
+using EegGpu.Connectivity.Models;
+using EegGpu.Connectivity.Preparation;
+using EegGpu.Connectivity.Verdicts;
 using EegGpu.Numerics;
 using EegGpu.Recordings;
 
 namespace EegGpu.Connectivity;
 
 /// <summary>The measures of some signals, with their axes.</summary>
-internal sealed record Findings(
-    IReadOnlyList<MeasureResult> Measures,
-    double[] Frequencies,
-    double[] Times,
-    Autoregression? Model
-)
+internal sealed record Findings(double[] Frequencies)
 {
+    public IReadOnlyList<MeasureResult> Measures { get; init; } = [];
+
+    public double[] Times { get; init; } = [];
+
+    public Autoregression? Model { get; init; }
+
     public NdArray<double>? Lags { get; init; }
 }
 
-/// <summary>
-/// Checks that the signals can bear the measures asked for, fits any model, and has each measure made.
-/// </summary>
+/// <summary>Checks that the signals can bear the measures asked for, and has each made and judged.</summary>
 internal sealed class ConnectivityAnalysis
 {
     private const double MostResultBytes = 2e9;
@@ -27,77 +29,123 @@ internal sealed class ConnectivityAnalysis
     private const int LeastSegments = 3;
 
     private readonly LinkSignals signals;
-    private readonly ConnectivityOptions options;
-    private readonly Device device;
-    private readonly List<string> warnings;
+    private readonly Job job;
     private readonly Welch welch;
     private readonly FrequencyBand band;
+    private readonly List<Measured> measured = [];
+    private Findings findings;
 
-    public ConnectivityAnalysis(LinkSignals signals, ConnectivityOptions options, Device device, List<string> warnings)
+    public ConnectivityAnalysis(LinkSignals signals, Job job)
     {
         this.signals = signals;
-        this.options = options;
-        this.device = device;
-        this.warnings = warnings;
-        welch = Welch.For(signals.Pieces, signals.Rate, SegmentSeconds);
-        band = options.Selection.ParsedBand ?? new FrequencyBand("all", 0, signals.Rate / 2);
+        this.job = job;
+        welch = Welch.For(signals.TimelineLengths.Max(), signals.Rate, SegmentSeconds);
+        band = Options.Selection.ParsedBand ?? new FrequencyBand("all", 0, signals.Rate / 2);
+        findings = new Findings(welch.Frequencies);
         RequireBandInSpectrum();
         RequireRoom();
         RequireSegments();
     }
 
-    public Findings Run(IProgress<WorkProgress>? progress, CancellationToken cancellation)
+    private ConnectivityOptions Options => job.Options;
+
+    private PhaseLinks Phases => field ??= new PhaseLinks(signals, welch, LinkBand.Bins(welch.Frequencies), job);
+
+    private LinkBand LinkBand => field ??= new LinkBand(band.Low, band.High, FindMains());
+
+    /// <summary>Signals with places are on one head, where each holds something of the others.</summary>
+    private bool CorrectsLeakage =>
+        Options.LeakageCorrection.Applies(isNeeded: signals.Trials.Positions.Any(place => double.IsFinite(place.X)));
+
+    public Findings Run()
     {
-        var threads = device.Threads;
-        int correlationLags = FixedMeasures.MostLag(options, signals.Rate);
-        var fit = options.Wanted.Any(measure => measure.IsDirected())
-            ? new ModelFit(signals, options, correlationLags, threads, warnings)
+        var fit = Options.Wanted.Any(measure => measure.NeedsModel())
+            ? new ModelFit(signals, LinkBand.Mains, job)
             : null;
         WarnOfFewSurrogates();
-        if (options.Adaptive is not null)
-        {
-            var adaptive = new AdaptiveMeasures(signals, fit!.Model, options, band, device);
-            var tracked = adaptive.Run(progress, cancellation);
-            return new Findings(tracked, adaptive.Frequencies, adaptive.Times, fit.Summary);
-        }
+        if (fit is not null)
+            MeasureModel(fit);
+        foreach (var measure in Options.Wanted.Where(measure => !measure.NeedsModel()))
+            measured.Add(LessLeakage(MeasureWithoutModel(measure)));
 
-        var (graphs, times) = options.Wanted.Contains(Measure.ZeroLag) ? ZeroLagGraphs.Of(signals) : (null, []);
-        var products = fit?.Products ?? new LaggedProducts(signals.Pieces, correlationLags, threads);
-        var fixedLinks = new FixedLinks(signals, options, welch, band, threads);
-        var others = fixedLinks.Run(products, fit?.Model, progress, cancellation);
-        MeasureResult[] measures =
-        [
-            .. options.Wanted.Select(measure => measure == Measure.ZeroLag ? graphs! : others[measure]),
-        ];
-        return new Findings(measures, welch.Frequencies, times, fit?.Summary)
-        {
-            Lags = BestLags(products, correlationLags),
-        };
+        var judge = new LinkJudge(signals, fit, job);
+        var inOrder = Options.Wanted.Select(measure => measured.Single(made => made.Measure == measure));
+        return findings with { Measures = [.. inOrder.Select(judge.Judge)] };
     }
 
-    private NdArray<double>? BestLags(LaggedProducts products, int mostLag)
+    private void MeasureModel(ModelFit fit)
     {
-        if (!options.Wanted.Contains(Measure.Correlation))
-            return null;
-        int[] lags = Undirected.Correlation(products, mostLag).Lags;
-        return new NdArray<double>([.. lags.Select(lag => lag / signals.Rate)], signals.Count, signals.Count);
+        var links = new DirectedLinks(fit, LinkBand, welch.Frequencies, job);
+        measured.AddRange(links.Run());
+        findings = findings with { Frequencies = links.Frequencies, Times = links.Times, Model = fit.Summary };
+    }
+
+    private Measured MeasureWithoutModel(Measure measure)
+    {
+        switch (measure)
+        {
+            case Measure.Correlation:
+                var (correlations, lags) = new Correlations(signals, job).Run();
+                findings = findings with { Lags = lags };
+                return correlations;
+            case Measure.ZeroLag:
+                // These graphs describe the response itself, so it stays in unless the user takes it out.
+                var (graphs, times) = ZeroLagGraphs.Of(Options.SubtractEvoked ? signals : signals.WithEvoked(), job);
+                findings = findings with { Times = times };
+                return graphs;
+            case Measure.Envelope:
+                return new Envelopes(signals, band, job).Run(CorrectsLeakage);
+            default:
+                return Phases.Of(measure);
+        }
+    }
+
+    /// <summary>Leakage is instantaneous, so a link must also have a part that lags.</summary>
+    private Measured LessLeakage(Measured plain)
+    {
+        if (!plain.Measure.IsMadeByLeakage() || plain.LinkPValues is null || !CorrectsLeakage)
+            return plain;
+        job.Warn(
+            "Signals from one head leak into each other, which alone gives them correlation, coherence and phase "
+                + "locking. So a link is called significant only if its imaginary coherence is too; "
+                + "`LeakageCorrection` sets this."
+        );
+        return plain.AlsoRequiring(Phases.OfLag!.Links);
+    }
+
+    private double[] FindMains()
+    {
+        double[] lines = MainsLines.In(signals, job.Threads);
+        if (lines.Length > 0)
+        {
+            string hertz = Wording.List([.. lines.Select(line => Invariant($"{line}"))]);
+            job.Warn(
+                $"The signals share the hum of the mains at {hertz} Hz, which would link them all. It is taken out "
+                    + "before a model is fitted, and no link is judged on the frequencies near it."
+            );
+        }
+
+        return lines;
     }
 
     private void RequireBandInSpectrum()
     {
+        // A slope needs two frequencies.
+        int leastBins = job.Wants(Measure.Psi) ? 2 : 1;
         double highest = signals.Rate / 2;
-        if (band.High <= highest && welch.Frequencies.Any(band.Holds))
+        if (band.High <= highest && welch.Frequencies.Count(band.Holds) >= leastBins)
             return;
+        string fault = band.High <= highest && leastBins > 1 ? "holds under two frequencies of" : "is not within";
         throw new InputException(
-            Invariant($"The band from {band.Low} to {band.High} Hz is not within the spectrum, ")
+            Invariant($"The band from {band.Low} to {band.High} Hz {fault} the spectrum, ")
                 + Invariant($"which runs to {highest:0.#} Hz in steps of {welch.Frequencies[1]:0.##}. Choose another.")
         );
     }
 
     private void RequireRoom()
     {
-        double valuesPerPair = options.Wanted.Sum(ValuesPerPair);
-        int copies = options.Surrogates > 0 ? 2 : 1;
+        double valuesPerPair = Options.Wanted.Sum(ValuesPerPair);
+        int copies = Options.Surrogates > 0 ? 2 : 1;
         double bytes = (double)sizeof(float) * signals.Count * signals.Count * copies * valuesPerPair;
         if (bytes > MostResultBytes)
         {
@@ -110,23 +158,23 @@ internal sealed class ConnectivityAnalysis
 
     private double ValuesPerPair(Measure measure)
     {
-        int samples = signals.Times.Length;
-        if (options.Adaptive is not null)
-            return (double)options.Frequencies * Math.Min(options.TimePoints, samples);
+        int samples = signals.TimelineLengths.Sum();
+        if (Options.Adaptive is not null)
+            return (double)Options.Frequencies * Math.Min(Options.TimePoints, samples);
         return measure == Measure.ZeroLag ? samples / ZeroLagGraphs.SegmentLength : welch.Frequencies.Length;
     }
 
     private void RequireSegments()
     {
-        bool needsSegments = options.Wanted.Any(measure => measure is Measure.Coherence or Measure.ImaginaryCoherence);
-        if (needsSegments && welch.Transforms(signals.Pieces, 0).Count < LeastSegments)
+        if (Options.Wanted.Any(measure => measure.NeedsSegments()) && welch.Segments(signals.Pieces) < LeastSegments)
         {
             string remedy =
                 signals.Trials.BadSamples > 0
                     ? "The spans marked as bad leave too little between them: use another span, or add `KeepBad`."
                     : "Use a longer span, or trials with `Event`.";
             throw new InputException(
-                $"Coherence is an average over segments of about a second, and there are fewer than three. {remedy}"
+                "Coherence and the phase measures are averages over segments of about a second, "
+                    + $"and there are fewer than three. {remedy}"
             );
         }
     }
@@ -136,12 +184,12 @@ internal sealed class ConnectivityAnalysis
     /// </summary>
     private void WarnOfFewSurrogates()
     {
-        double smallestP = 1.0 / (options.Surrogates + 1);
-        double reach = options.Fdr * (options.Surrogates + 1);
-        if (options.Surrogates == 0 || reach >= signals.Count - 1)
+        double smallestP = 1.0 / (Options.Surrogates + 1);
+        double reach = Options.Fdr * (Options.Surrogates + 1);
+        if (Options.Surrogates == 0 || reach >= signals.Count - 1)
             return;
-        warnings.Add(
-            Invariant($"With {options.Surrogates} surrogates no p-value is under {smallestP:G2}, so links are ")
+        job.Warnings.Add(
+            Invariant($"With {Options.Surrogates} surrogates no p-value is under {smallestP:G2}, so links are ")
                 + Invariant($"significant only if at least {Math.Ceiling(100 / reach)}% of them are. ")
                 + "Use more `Surrogates`."
         );

@@ -2,37 +2,6 @@ using EegGpu.Recordings;
 
 namespace EegGpu.Connectivity;
 
-/// <summary>A way to measure a link between two signals.</summary>
-public enum Measure
-{
-    /// <summary>The correlation of largest size, over a range of lags.</summary>
-    Correlation,
-
-    /// <summary>The size of the coherency, at each frequency.</summary>
-    Coherence,
-
-    /// <summary>Its imaginary part, which instantaneous mixing cannot make.</summary>
-    ImaginaryCoherence,
-
-    /// <summary>Granger causality: how much the source's past improves the prediction of the target.</summary>
-    Granger,
-
-    /// <summary>The directed transfer function, which counts indirect paths too.</summary>
-    Dtf,
-
-    /// <summary>Partial directed coherence, which counts direct links only.</summary>
-    Pdc,
-
-    /// <summary>Generalized PDC, which does not change when a signal is rescaled.</summary>
-    Gpdc,
-
-    /// <summary>Generalized orthogonalized PDC.</summary>
-    Gopdc,
-
-    /// <summary>The thresholded correlation graph of each short segment.</summary>
-    ZeroLag,
-}
-
 /// <summary>How a model's coefficients are followed over time.</summary>
 public enum Adaptation
 {
@@ -41,6 +10,19 @@ public enum Adaptation
 
     /// <summary>A dual extended Kalman filter, which also estimates the signals under their sensor noise.</summary>
     Dekf,
+}
+
+/// <summary>When a check against false links is made.</summary>
+public enum Safeguard
+{
+    /// <summary>Where the signals show that it is needed.</summary>
+    Auto,
+
+    /// <summary>On any signals.</summary>
+    Always,
+
+    /// <summary>On none.</summary>
+    Never,
 }
 
 /// <summary>The settings of <see cref="LinkAnalyzer"/>. What is left null is given in the result.</summary>
@@ -81,9 +63,29 @@ public sealed record ConnectivityOptions
     [Setting("pairwise")]
     public bool Pairwise { get; init; }
 
-    /// <summary>Takes the average out of every trial first.</summary>
+    /// <summary>
+    /// Takes the evoked response out of the zero-lag graphs too. Every other measure is without it by default.
+    /// </summary>
     [Setting("subtract_evoked")]
     public bool SubtractEvoked { get; init; }
+
+    /// <summary>Leaves the evoked response in the trials. No link is then called significant.</summary>
+    [Setting("keep_evoked")]
+    public bool KeepEvoked { get; init; }
+
+    /// <summary>
+    /// Requires a model's link to be stronger than it is with time reversed. By default this is done where noise,
+    /// leakage or a low-pass shows in the signals.
+    /// </summary>
+    [Setting("time_reversal")]
+    public Safeguard TimeReversal { get; init; }
+
+    /// <summary>
+    /// Orthogonalizes envelopes, and requires a lagged part of a correlation, coherence or phase locking. By default
+    /// this is done for sources, and for electrodes with positions.
+    /// </summary>
+    [Setting("leakage_correction")]
+    public Safeguard LeakageCorrection { get; init; }
 
     /// <summary>How far the correlation looks for its best lag, in seconds.</summary>
     [Setting("max_lag")]
@@ -112,7 +114,7 @@ public sealed record ConnectivityOptions
     [Setting("frequencies")]
     public int Frequencies { get; init; } = 32;
 
-    /// <summary>Tests links against this many copies of the signals with random phases.</summary>
+    /// <summary>Tests links against this many surrogates: draws of what chance alone would give.</summary>
     [Setting("surrogates")]
     public int Surrogates { get; init; }
 
@@ -162,12 +164,20 @@ public sealed record ConnectivityOptions
         if (Adaptive is not null && !Wanted.All(measure => measure.IsModelSpectrum()))
         {
             throw new InputException(
-                "`Adaptive` gives dtf, pdc, gpdc and gopdc. Ask for the other measures in a run without it."
+                "`Adaptive` gives spectral-granger, dtf, pdc, gpdc and gopdc. "
+                    + "Ask for the other measures in a run without it."
             );
         }
 
+        if (Adaptive is not null && Pairwise && Wanted.Contains(Measure.SpectralGranger))
+            throw new InputException(
+                "`Adaptive` fits all the signals together. Leave out `Pairwise`, or name two `Channels`."
+            );
+        if (KeepEvoked && SubtractEvoked)
+            throw new InputException("`KeepEvoked` and `SubtractEvoked` ask for opposite things. Leave one out.");
+
         bool isOrder = Order.ToLowerInvariant() is "aic" or "bic" || GivenOrder is >= 1 and <= HighestOrder;
-        if (!isOrder && Wanted.Any(measure => measure.IsDirected()))
+        if (!isOrder && Wanted.Any(measure => measure.NeedsModel()))
             throw new InputException($"`Order` is '{Order}'. Give a number from 1 to {HighestOrder}, aic or bic.");
     }
 
@@ -180,12 +190,8 @@ public sealed record ConnectivityOptions
         };
 }
 
-internal static class MeasureKinds
+internal static class Safeguards
 {
-    /// <summary>A function of frequency that is read off an autoregression's coefficients.</summary>
-    public static bool IsModelSpectrum(this Measure measure) =>
-        measure is Measure.Dtf or Measure.Pdc or Measure.Gpdc or Measure.Gopdc;
-
-    /// <summary>These are also the measures that need an autoregression.</summary>
-    public static bool IsDirected(this Measure measure) => measure == Measure.Granger || measure.IsModelSpectrum();
+    public static bool Applies(this Safeguard safeguard, bool isNeeded) =>
+        safeguard == Safeguard.Always || (safeguard == Safeguard.Auto && isNeeded);
 }

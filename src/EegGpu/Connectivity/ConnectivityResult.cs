@@ -57,6 +57,9 @@ public sealed class Autoregression
     /// <summary>Of the innovations, as [signal, signal].</summary>
     public NdArray<double> NoiseCovariance { get; internal init; } = NdArray<double>.Empty;
 
+    /// <summary>The rate of its lags, in hertz. It is under the recording's if that was low-passed.</summary>
+    public double SampleRate { get; internal init; }
+
     /// <summary>The rate at which a disturbance finally grows; under 1 for a stable model.</summary>
     public double SpectralRadius { get; internal init; }
 

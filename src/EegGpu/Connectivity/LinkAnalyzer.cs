@@ -1,4 +1,5 @@
 using EegGpu.Compute;
+using EegGpu.Connectivity.Preparation;
 using EegGpu.Localization;
 using EegGpu.Recordings;
 using EegGpu.Results;
@@ -21,7 +22,7 @@ public static class LinkAnalyzer
         options.Validate();
         List<string> warnings = [.. recording.Warnings];
         var trials = LinkSignals.Cut(recording, options.Selection, warnings);
-        var signals = new LinkSignals(trials, options.SubtractEvoked, areSources: false);
+        var signals = LinkSignals.Read(trials, areSources: false, options, device.Threads);
         return Measure(signals, recording.Origin, options, warnings, device, progress, cancellation);
     }
 
@@ -53,7 +54,7 @@ public static class LinkAnalyzer
         var (trials, selection) = recording is null
             ? cutter.FromWaveforms(options.Selection)
             : cutter.FromRecording(recording, options.Selection, options.SameTrials);
-        var signals = new LinkSignals(trials, options.SubtractEvoked, areSources: true);
+        var signals = LinkSignals.Read(trials, areSources: true, options, device.Threads);
         var origin = cutter.OriginWith(recording, options.SameTrials);
         var asCut = options with { Selection = selection };
         return Measure(signals, origin, asCut, warnings, device, progress, cancellation);
@@ -69,8 +70,8 @@ public static class LinkAnalyzer
         CancellationToken cancellation
     )
     {
-        var options = asked.Resolve(signals.AreTrials);
-        var found = new ConnectivityAnalysis(signals, options, device, warnings).Run(progress, cancellation);
+        var options = asked.Resolve(signals.Runs.AreTrials);
+        var found = new ConnectivityAnalysis(signals, new Job(options, device, warnings, progress, cancellation)).Run();
         var provenance = Provenance.Of("connectivity", Settings.ToJson(options), origin, device.Info.Name);
         return new ConnectivityResult(new RunNotes(provenance, warnings, signals.Trials.Coverage))
         {

@@ -3,6 +3,9 @@ namespace EegGpu.Connectivity;
 /// <summary>Each link's p-value, and whether it is significant, both as [source, target].</summary>
 internal sealed record LinkTest(double[] PValues, bool[] Significant)
 {
+    /// <summary>The links that passed the test, but that something else in the data could have made.</summary>
+    public bool[] Withheld { get; init; } = new bool[PValues.Length];
+
     /// <summary>
     /// Controls the false-discovery rate over all of a measure's links (Benjamini and Hochberg 1995).
     /// </summary>
@@ -23,5 +26,17 @@ internal sealed record LinkTest(double[] PValues, bool[] Significant)
         }
 
         return new LinkTest(pValues, significant);
+    }
+
+    /// <param name="isDoubtful">Given a source and a target.</param>
+    public LinkTest Withholding(Func<int, int, bool> isDoubtful)
+    {
+        int signals = (int)Math.Sqrt(PValues.Length);
+        bool[] withheld =
+        [
+            .. Significant.Select((passed, pair) => passed && isDoubtful(pair / signals, pair % signals)),
+        ];
+        bool[] significant = [.. Significant.Zip(withheld, (passed, isWithheld) => passed && !isWithheld)];
+        return this with { Significant = significant, Withheld = withheld };
     }
 }

@@ -19,6 +19,12 @@ public sealed class Link
 
     /// <summary>At the false-discovery rate, over all the measure's links; null if they were not tested.</summary>
     public bool? IsSignificant { get; internal init; }
+
+    /// <summary>
+    /// It passed its test, but is not called significant because something else in the data could have made it. The
+    /// result's warnings say what.
+    /// </summary>
+    public bool IsWithheld { get; internal init; }
 }
 
 /// <summary>One measure between every pair of signals.</summary>
@@ -42,7 +48,7 @@ public sealed class MeasureResult
     /// <summary>[source, target, frequency, time], without the axes that the measure lacks. Not squared.</summary>
     public NdArray<float> Values { get; }
 
-    /// <summary>Shaped like the values; null if they were not tested.</summary>
+    /// <summary>Shaped like the values, and from before any safeguard; null if they were not tested.</summary>
     public NdArray<float>? PValues { get; internal init; }
 
     /// <summary>If not, a pair is listed once.</summary>
@@ -57,9 +63,14 @@ public sealed class MeasureResult
     /// <summary>Whether the links have p-values.</summary>
     public bool IsTested => Test is not null;
 
-    /// <summary>Every pair, strongest first.</summary>
+    /// <summary>Every pair, strongest first. The phase slope index lists a pair in the direction that leads.</summary>
     public IReadOnlyList<Link> Links =>
-        field ??= [.. Pairs(Count, IsDirected).Select(LinkOf).OrderByDescending(link => Math.Abs(link.Strength))];
+        field ??= [
+            .. Pairs(Count, IsDirected)
+                .Where(IsListed)
+                .Select(LinkOf)
+                .OrderByDescending(link => Math.Abs(link.Strength)),
+        ];
 
     internal int Count => Values.Shape[0];
 
@@ -80,6 +91,8 @@ public sealed class MeasureResult
         }
     }
 
+    private bool IsListed(int pair) => Measure != Measure.Psi || Strengths[pair] >= 0;
+
     private Link LinkOf(int pair) =>
         new()
         {
@@ -88,5 +101,6 @@ public sealed class MeasureResult
             Strength = Strengths[pair],
             PValue = Test?.PValues[pair] ?? double.NaN,
             IsSignificant = Test?.Significant[pair],
+            IsWithheld = Test?.Withheld[pair] ?? false,
         };
 }

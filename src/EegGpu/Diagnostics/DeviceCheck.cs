@@ -135,6 +135,7 @@ public static class DeviceCheck
             Frequencies = 3,
             Surrogates = 17,
         };
+        LinkAnalyzer.BetweenChannels(recording, options, device);
         foreach (var adaptation in Enum.GetValues<Adaptation>())
             LinkAnalyzer.BetweenChannels(recording, options with { Adaptive = adaptation }, device);
     }

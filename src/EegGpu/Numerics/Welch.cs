@@ -19,12 +19,20 @@ internal sealed class Welch(int length, double sampleRate)
     private int Bins => length / 2 + 1;
 
     /// <summary>Segments of the power of two nearest so many seconds, or as long as the longest piece allows.</summary>
-    public static Welch For(IEnumerable<Matrix> pieces, double sampleRate, double seconds = 2)
+    public static Welch For(IEnumerable<Matrix> pieces, double sampleRate, double seconds = 2) =>
+        For(pieces.Max(piece => piece.ColumnCount), sampleRate, seconds);
+
+    /// <summary>The same, for pieces of up to so many samples.</summary>
+    public static Welch For(int longest, double sampleRate, double seconds)
     {
         int wanted = (int)Math.Round(Math.Log2(Math.Max(ShortestSegment, seconds * sampleRate)));
-        int allowed = BitOperations.Log2((uint)pieces.Max(piece => piece.ColumnCount));
+        int allowed = BitOperations.Log2((uint)longest);
         return new Welch(Math.Max(ShortestSegment, 1 << Math.Min(wanted, allowed)), sampleRate);
     }
+
+    /// <summary>How many segments the pieces hold.</summary>
+    public int Segments(IEnumerable<Matrix> pieces) =>
+        pieces.Sum(piece => Math.Max(0, piece.ColumnCount / (length / 2) - 1));
 
     /// <summary>One row's transform in every segment of pieces that are [row, time].</summary>
     public List<Complex[]> Transforms(IEnumerable<Matrix> pieces, int row)

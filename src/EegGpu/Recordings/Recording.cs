@@ -119,6 +119,8 @@ public sealed record Recording : IDisposable
     /// <summary>Patterns that have been removed from the data, and so must be from a lead field.</summary>
     internal IReadOnlyList<Projector> Projectors { get; init; } = [];
 
+    internal Filters Filters { get; init; }
+
     /// <summary>The components of a recording that was cleaned with ICA.</summary>
     internal Decomposition? Ica { get; init; }
 

@@ -20,6 +20,9 @@ internal sealed class FirDesign
     private const double NotchHalfWidth = 1;
     private const double NotchTransition = 1;
 
+    // A filter has lost half its power at this share of the way through its transition.
+    private const double HalfPowerShare = 0.37;
+
     private const int MostTaps = 1 << 22;
 
     private readonly double rate;
@@ -64,6 +67,28 @@ internal sealed class FirDesign
         if (notch is { } mains)
             stages.Add(design.StopHarmonics(mains));
         return stages;
+    }
+
+    /// <summary>Where the high-pass that a recording has had leaves half the power, in hertz.</summary>
+    public static double? HalfPowerAbove(Recording recording) =>
+        recording.Filters.Highpass is { } edge ? edge - HalfPowerShare * Transition(edge, room: edge) : null;
+
+    /// <summary>The same of its low-pass, unless that lies beyond half its rate.</summary>
+    public static double? HalfPowerBelow(Recording recording)
+    {
+        double halfRate = recording.SampleRate / 2;
+        if (recording.Filters.Lowpass is not { } edge || edge >= halfRate)
+            return null;
+        return edge + HalfPowerShare * Transition(edge, room: halfRate - edge);
+    }
+
+    /// <summary>The ranges in which its notch leaves under half the power.</summary>
+    public static IEnumerable<(double Low, double High)> Notches(Recording recording)
+    {
+        double halfWidth = NotchHalfWidth + (0.5 - HalfPowerShare) * NotchTransition;
+        double mains = recording.Filters.Notch ?? double.PositiveInfinity;
+        for (double line = mains; line < recording.SampleRate / 2; line += mains)
+            yield return (line - halfWidth, line + halfWidth);
     }
 
     /// <summary>A low-pass whose gain at 0 Hz is exactly 1, so that its complement removes any offset whole.</summary>

@@ -29,7 +29,7 @@ internal sealed class ConnectivityStore() : ResultStore<ConnectivityResult>("lin
             Frequencies = input.List("connectivity/frequencies"),
             Times = input.List("connectivity/times"),
             CorrelationLags = input.Optional<double>("connectivity/correlation_lag", count, count),
-            Model = input.Has("mvar") ? ReadModel(input, count) : null,
+            Model = input.Has("mvar") ? ReadModel(input, count, notes.Coverage?.SampleRate) : null,
             Truth = TruthGroup.Read(input),
         };
     }
@@ -63,9 +63,10 @@ internal sealed class ConnectivityStore() : ResultStore<ConnectivityResult>("lin
         output.Add($"links/{name}/strength", new NdArray<double>(measure.Strengths, count, count), "1", Pair);
         if (measure.Test is not { } test)
             return;
-        int[] significant = Array.ConvertAll(test.Significant, flag => flag ? 1 : 0);
+        NdArray<int> Flags(bool[] pairs) => new(Array.ConvertAll(pairs, flag => flag ? 1 : 0), count, count);
         output.Add($"links/{name}/p", new NdArray<double>(test.PValues, count, count), "1", Pair);
-        output.Add($"links/{name}/significant", new NdArray<int>(significant, count, count), "1", Pair);
+        output.Add($"links/{name}/significant", Flags(test.Significant), "1", Pair);
+        output.Add($"links/{name}/withheld", Flags(test.Withheld), "1", Pair);
     }
 
     private static MeasureResult ReadMeasure(Hdf5Input input, Measure measure, int count)
@@ -75,11 +76,13 @@ internal sealed class ConnectivityStore() : ResultStore<ConnectivityResult>("lin
         if (values.Shape.Count < 2 || values.Shape[0] != count || values.Shape[1] != count)
             throw new InvalidDataException($"its /connectivity/{name} does not match its names");
 
+        bool[]? Flags(string kind) =>
+            input.Optional<int>($"links/{name}/{kind}", count, count)?.Storage.Select(flag => flag != 0).ToArray();
         LinkTest? test = null;
-        if (input.Optional<int>($"links/{name}/significant", count, count) is { } flags)
+        if (Flags("significant") is { } significant)
         {
-            bool[] significant = Array.ConvertAll(flags.Storage, flag => flag != 0);
-            test = new LinkTest(input.Numbers($"links/{name}/p", count, count), significant);
+            bool[] withheld = Flags("withheld") ?? new bool[significant.Length];
+            test = new LinkTest(input.Numbers($"links/{name}/p", count, count), significant) { Withheld = withheld };
         }
 
         return new MeasureResult(measure, values, input.Numbers($"links/{name}/strength", count, count), test)
@@ -91,15 +94,17 @@ internal sealed class ConnectivityStore() : ResultStore<ConnectivityResult>("lin
     private static void WriteModel(Hdf5Output output, Autoregression model, string varianceUnit)
     {
         output.Attribute("mvar", "order", model.Order);
+        output.Attribute("mvar", "sfreq", model.SampleRate);
         output.Attribute("mvar", "spectral_radius", model.SpectralRadius);
         output.Attribute("mvar", "whiteness_p", model.WhitenessPValue);
         output.Add("mvar/coefficients", model.Coefficients, "1", $"lag, {Pair}");
         output.Add("mvar/noise_covariance", model.NoiseCovariance, varianceUnit, "signal, signal");
     }
 
-    private static Autoregression ReadModel(Hdf5Input input, int count) =>
+    private static Autoregression ReadModel(Hdf5Input input, int count, double? recordingRate) =>
         new()
         {
+            SampleRate = input.Number("mvar", "sfreq") ?? recordingRate ?? double.NaN,
             SpectralRadius = input.Number("mvar", "spectral_radius") ?? double.NaN,
             WhitenessPValue = input.Number("mvar", "whiteness_p") ?? double.NaN,
             Coefficients = input.Array<double>("mvar/coefficients", Hdf5Input.Any, count, count),

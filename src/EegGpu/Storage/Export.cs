@@ -47,7 +47,7 @@ public static class Export
     /// <summary>Every link of every measure, with the column names that Gephi looks for.</summary>
     public static void Csv(string path, ConnectivityResult result, bool overwrite)
     {
-        string[] headings = ["Source", "Target", "Type", "Weight", "measure", "p", "significant"];
+        string[] headings = ["Source", "Target", "Type", "Weight", "measure", "p", "significant", "withheld"];
         var rows = result.Measures.SelectMany(measure => measure.Links, Cells);
         CsvFile.Write(path, overwrite, headings, rows);
 
@@ -60,6 +60,7 @@ public static class Export
                 Wording.Name(measure.Measure),
                 link.PValue,
                 link.IsSignificant,
+                measure.IsTested ? link.IsWithheld : null,
             ];
     }
 

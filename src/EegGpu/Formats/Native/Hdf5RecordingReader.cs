@@ -1,3 +1,4 @@
+using System.Globalization;
 using EegGpu.Formats.Hdf5;
 using EegGpu.Numerics;
 using EegGpu.Recordings;
@@ -8,6 +9,9 @@ namespace EegGpu.Formats.Native;
 internal static class Hdf5RecordingReader
 {
     public const string Format = "HDF5";
+
+    // A notch under this many hertz is a flag that a script has stored, and not a frequency.
+    private const double LowestMains = 4;
 
     private const string Data = "recording/data";
 
@@ -35,6 +39,11 @@ internal static class Hdf5RecordingReader
             EpochCount = shape.Length == 3 ? (int)shape[0] : 1,
             StartTime = input.Number("recording", "tmin") ?? 0,
             AveragedTrials = (int)Math.Clamp(input.Number("recording", "averaged_trials") ?? 1, 1, int.MaxValue),
+            Filters = new Filters(
+                Hertz(input, "highpass"),
+                Hertz(input, "lowpass"),
+                Hertz(input, "notch", LowestMains)
+            ),
             Truth = TruthGroup.Read(input),
         };
         return recording with
@@ -45,6 +54,17 @@ internal static class Hdf5RecordingReader
             Noise = Covariance(input, recording.Labels, gain),
             Projectors = Projectors(input, recording.Labels),
         };
+    }
+
+    /// <summary>A script may mark the lack of a filter with a zero, as MNE does, or with some text.</summary>
+    private static double? Hertz(Hdf5Input input, string filter, double least = 0)
+    {
+        bool isNumber = double.TryParse(
+            input.Text("recording", filter),
+            CultureInfo.InvariantCulture,
+            out double hertz
+        );
+        return isNumber && double.IsFinite(hertz) && hertz > least ? hertz : null;
     }
 
     private static void RequireData(Hdf5Input input)

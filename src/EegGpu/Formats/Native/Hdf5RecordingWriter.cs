@@ -17,6 +17,7 @@ internal static class Hdf5RecordingWriter
         output.Attribute("recording", "sfreq", recording.SampleRate);
         output.Attribute("recording", "tmin", recording.StartTime);
         output.Attribute("recording", "averaged_trials", recording.AveragedTrials);
+        WriteFilters(output, recording.Filters);
         WriteChannels(output, recording);
         WriteEvents(output, recording);
         if (recording.Resumptions.Count > 0)
@@ -27,6 +28,16 @@ internal static class Hdf5RecordingWriter
 
         TruthGroup.Write(output, recording.Truth);
         new SampleWriter(recording, progress, cancellation).AddTo(output, "recording/data", "V", "channel");
+    }
+
+    private static void WriteFilters(Hdf5Output output, Filters filters)
+    {
+        if (filters.Highpass is { } highpass)
+            output.Attribute("recording", "highpass", highpass);
+        if (filters.Lowpass is { } lowpass)
+            output.Attribute("recording", "lowpass", lowpass);
+        if (filters.Notch is { } notch)
+            output.Attribute("recording", "notch", notch);
     }
 
     private static void WriteChannels(Hdf5Output output, Recording recording)
