@@ -1,4 +1,5 @@
 using EegGpu.Connectivity;
+using EegGpu.Connectivity.Models;
 using EegGpu.Simulation;
 using Xunit.Abstractions;
 using static EegGpu.Tests.Connectivity.Networks;

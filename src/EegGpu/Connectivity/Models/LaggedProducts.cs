@@ -14,8 +14,8 @@ internal sealed record LaggedProducts
 
     private readonly int signals;
 
-    // For each order, the products of the rows that reach past the pieces' ends. Copies with other fillings share them.
-    private ConcurrentDictionary<int, Matrix> ends = [];
+    // For each order, what the padded design matrix has too much. Copies with other fillings share them.
+    private ConcurrentDictionary<int, Matrix> surpluses = [];
 
     /// <param name="pieces">[signal, time].</param>
     /// <param name="mostLag">The sums are for lags from 0 to this.</param>
@@ -49,7 +49,7 @@ internal sealed record LaggedProducts
             piece.PickColumns([.. Enumerable.Range(0, piece.ColumnCount).Reverse()]);
         return this with
         {
-            ends = [],
+            surpluses = [],
             Pieces = [.. Pieces.Reverse().Select(Backwards)],
             Sums = [.. Sums.Select(Dense.Transposed)],
             Missing = Missing?.Select(Dense.Transposed).ToArray(),
@@ -60,27 +60,36 @@ internal sealed record LaggedProducts
     public int Equations(int order) => Pieces.Sum(piece => Math.Max(0, piece.ColumnCount - order));
 
     /// <summary>
-    /// The cross products of the design matrix's columns: a constant, then every signal at lags 1 to the order, then
-    /// every signal's present sample.
+    /// The cross products of the design matrix's columns: every signal at lags 1 to the order, then every signal's
+    /// present sample. Each column is centred within each piece, which gives every piece a constant of its own.
+    /// Centring the signals alone would leave offsets in the innovations, and those link signals.
     /// </summary>
     public Matrix Gram(int order)
     {
-        // First as if each piece ran on as zeros at both ends; then without the rows that reach there.
+        // First as if each piece ran on as zeros at both ends; then without the rows that reach there, or the means.
         var gram = PaddedGram(order);
-        Dense.AddScaled(gram.AsColumnMajorArray(), EndsOf(order).AsColumnMajorArray(), -1);
+        var surplus = surpluses.GetOrAdd(order, Surplus);
+        Dense.AddScaled(gram.AsColumnMajorArray(), surplus.AsColumnMajorArray(), -1);
         return gram;
     }
 
-    private Matrix EndsOf(int order)
+    private Matrix Surplus(int order)
     {
-        if (!ends.TryGetValue(order, out var sum))
-        {
-            var rows = Pieces.Select(piece => RowsPastEnds(piece, order).Transposed());
-            sum = Dense.JoinColumns(DesignColumns(order), rows).Scatter();
-            ends[order] = sum;
-        }
+        var ends = Pieces.Select(piece => RowsPastEnds(piece, order)).ToArray();
+        var means = Pieces.Zip(ends, (piece, rows) => WeightedMean(piece, rows, order));
+        return Dense.JoinColumns(DesignColumns(order), [.. ends, .. means]).Scatter();
+    }
 
-        return sum;
+    /// <summary>The mean row of a piece's design matrix, times the root of their number.</summary>
+    private Matrix WeightedMean(Matrix piece, Matrix rowsPastEnds, int order)
+    {
+        int rows = piece.ColumnCount - order;
+        double weight = rows > 0 ? 1 / Math.Sqrt(rows) : 0;
+        double[] means = piece.MeanColumn();
+        double[] meansPastEnds = rowsPastEnds.MeanColumn();
+        double Sum(int column) =>
+            piece.ColumnCount * means[SignalOf(column)] - rowsPastEnds.ColumnCount * meansPastEnds[column];
+        return Matrix.Build.Dense(DesignColumns(order), 1, (column, _) => weight * Sum(column));
     }
 
     /// <summary>One lag's sum, from pieces as [time, signal].</summary>
@@ -99,19 +108,16 @@ internal sealed record LaggedProducts
         return sum;
     }
 
-    private int DesignColumns(int order) => 1 + (order + 1) * signals;
+    private int DesignColumns(int order) => (order + 1) * signals;
 
-    private int SignalOf(int column) => (column - 1) % signals;
+    private int SignalOf(int column) => column % signals;
 
     /// <summary>The present samples come last, where the lag wraps round to 0.</summary>
-    private int LagOf(int column, int order) => ((column - 1) / signals + 1) % (order + 1);
+    private int LagOf(int column, int order) => (column / signals + 1) % (order + 1);
 
     /// <summary>With zeros beyond the ends, a block depends only on the difference of its two lags.</summary>
     private Matrix PaddedGram(int order)
     {
-        var totals = new double[signals];
-        foreach (var piece in Pieces)
-            Dense.AddScaled(totals, piece.MeanColumn(), piece.ColumnCount);
         double samples = Equations(order) * FreeShare;
         Matrix Filled(Matrix sum, int lag) => Missing is null ? sum : sum + Missing[lag] * samples;
         Matrix[] sums = [.. Sums.Take(order + 1).Select(Filled)];
@@ -119,14 +125,11 @@ internal sealed record LaggedProducts
 
         int size = DesignColumns(order);
         var gram = Dense.Zeros(size, size);
-        gram[0, 0] = Pieces.Sum(piece => piece.ColumnCount + order);
-        for (int column = 1; column < size; column++)
+        for (int column = 0; column < size; column++)
         {
             int signal = SignalOf(column);
             var entries = gram.ColumnSpan(column);
-            entries[0] = totals[signal];
-            gram[column, 0] = totals[signal];
-            for (int row = 1; row < size; row += signals)
+            for (int row = 0; row < size; row += signals)
             {
                 int apart = LagOf(column, order) - LagOf(row, order);
                 var block = apart >= 0 ? sums[apart] : transposed[-apart];
@@ -137,16 +140,14 @@ internal sealed record LaggedProducts
         return gram;
     }
 
-    /// <summary>The rows of the padded design matrix that reach before a piece's start or beyond its end.</summary>
+    /// <summary>As columns, the rows of the padded design matrix that reach past either end of a piece.</summary>
     private Matrix RowsPastEnds(Matrix piece, int order)
     {
         int[] times = [.. Enumerable.Range(0, order).Union(Enumerable.Range(piece.ColumnCount, order))];
-        return Matrix.Build.Dense(times.Length, DesignColumns(order), Entry);
+        return Matrix.Build.Dense(DesignColumns(order), times.Length, Entry);
 
-        double Entry(int row, int column)
+        double Entry(int column, int row)
         {
-            if (column == 0)
-                return 1;
             int time = times[row] - LagOf(column, order);
             return time >= 0 && time < piece.ColumnCount ? piece.At(SignalOf(column), time) : 0;
         }

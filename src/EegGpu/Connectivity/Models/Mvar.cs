@@ -4,7 +4,7 @@ using MathNet.Numerics;
 namespace EegGpu.Connectivity.Models;
 
 /// <summary>
-/// A multivariate autoregression with a constant, fitted by least squares in float64. Everything is read off the
+/// A multivariate autoregression with a constant for each piece, fitted by least squares in float64. Everything is read off the
 /// Cholesky factor of <see cref="LaggedProducts.Gram"/>, which has the regressors first and the targets last.
 /// </summary>
 internal sealed class Mvar
@@ -46,7 +46,7 @@ internal sealed class Mvar
         this.gram = gram;
         this.factor = factor;
         Order = order;
-        Signals = (gram.RowCount - 1) / (order + 1);
+        Signals = gram.RowCount / (order + 1);
         Coefficients = SolveCoefficients();
         Residuals = ResidualProducts(order);
         Dynamics = new Dynamics(Coefficients, Residuals / Freedom);
@@ -71,8 +71,8 @@ internal sealed class Mvar
     /// <summary>Of the innovations, as [signal, signal].</summary>
     public Matrix NoiseCovariance => Dynamics.Noise;
 
-    /// <summary>The degrees of freedom of each target's residuals.</summary>
-    public int Freedom => (int)Math.Round(Products.Equations(Order) * Products.FreeShare) - Regressors;
+    /// <summary>Of each target's residuals. One constant counts; the others leave a hole that is filled.</summary>
+    public int Freedom => (int)Math.Round(Products.Equations(Order) * Products.FreeShare) - Regressors - 1;
 
     /// <summary>How many times as large the innovations' variance is as the residuals' mean square.</summary>
     public double ResidualShortfall => (double)Products.Equations(Order) / Freedom;
@@ -82,13 +82,13 @@ internal sealed class Mvar
     /// <see cref="Coefficients"/>. What holes were filled with is no evidence, so it is left out.
     /// </summary>
     public Matrix Uncertainty =>
-        field ??= MeasuredFactor().Inverse(Regressors).SubMatrix(1, Regressors - 1, 1, Regressors - 1);
+        field ??= MeasuredFactor().Inverse(Regressors);
 
     /// <summary>[signal, signal]: the sums of the residuals' products.</summary>
     public Matrix Residuals { get; }
 
-    /// <summary>The constant, and every signal at every lag.</summary>
-    private int Regressors => 1 + Order * Signals;
+    /// <summary>Every signal at every lag.</summary>
+    private int Regressors => Order * Signals;
 
     private Matrix MeasuredGram =>
         measuredGram ??= Products.Missing is null ? gram : (Products with { Missing = null }).Gram(Order);
@@ -140,9 +140,8 @@ internal sealed class Mvar
     /// <summary>The model of two of the signals alone, at the same order.</summary>
     public Mvar OfPair(int first, int second)
     {
-        const int Constant = 0;
-        var starts = Enumerable.Range(0, Order + 1).Select(lag => 1 + lag * Signals);
-        int[] columns = [Constant, .. starts.SelectMany(start => new[] { start + first, start + second })];
+        var starts = Enumerable.Range(0, Order + 1).Select(lag => lag * Signals);
+        int[] columns = [.. starts.SelectMany(start => new[] { start + first, start + second })];
         return new Mvar(Products, Order, Pick(gram, columns)) { measuredGram = Pick(MeasuredGram, columns) };
     }
 
@@ -214,15 +213,13 @@ internal sealed class Mvar
         var solved = factor.Upper.SubMatrix(0, Regressors, Regressors, Signals);
         for (int target = 0; target < Signals; target++)
             factor.SolveUpper(solved.ColumnSpan(target));
-
-        // Row 0 is the constant's.
-        return solved.RowRange(1, Regressors - 1);
+        return solved;
     }
 
     /// <summary>The regressors are in order of lag, so the factor holds every shorter model too.</summary>
     private Matrix ResidualProducts(int order)
     {
-        int firstUnused = 1 + order * Signals;
+        int firstUnused = order * Signals;
         double UpperAt(int row, int column) => row <= column ? factor.Upper.At(row, column) : 0;
         var unexplained = Matrix.Build.Dense(gram.RowCount - firstUnused, Signals, (row, target) =>
             UpperAt(firstUnused + row, Regressors + target)

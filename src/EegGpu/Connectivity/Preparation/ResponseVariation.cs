@@ -106,7 +106,7 @@ internal sealed class ResponseVariation
                 for (int other = 0; other <= order; other++)
                 {
                     double weight = precision.At(lag * Signals + first % Signals, other * Signals + second % Signals);
-                    sum += weight * gram.At(1 + lag * Amounts + first, 1 + other * Amounts + second);
+                    sum += weight * gram.At(lag * Amounts + first, other * Amounts + second);
                 }
             }
 
@@ -128,6 +128,7 @@ internal sealed class ResponseVariation
         void Match(int trial)
         {
             var white = whitener.TransposeTimes(Mvar.Design(trials[trial], order, order, predicted));
+            white.CentreRows();
             var weighted = white.TransposeTimes(transposed);
             var match = matches.ColumnSpan(trial);
             for (int shape = 0; shape < shapes.Length; shape++)
