@@ -39,6 +39,24 @@ internal static class ConnectivityFigures
     private static Figure Square(string name, string caption, Action<Plot> draw) =>
         new(name, caption, draw, Figure.ThirdWidth, Figure.ThirdWidth);
 
+    /// <summary>The most that a measure can be; Granger causality has no such bound.</summary>
+    private static double TopOfScale(MeasureResult measure) =>
+        measure.Measure switch
+        {
+            Measure.Gopdc => 0.5,
+            Measure.SpectralGranger => Math.Max(Draws.Sliver, measure.Values.Values.ToArray().Max()),
+            _ => 1,
+        };
+
+    /// <summary>Null unless the link is significant, since chance alone marks one frequency in twenty.</summary>
+    private static float[]? PValuesToMark(MeasureResult measure, int source, int target)
+    {
+        static bool Joins(Link link, int from, int to) => link.Source == from && link.Target == to;
+        bool IsPair(Link link) => Joins(link, source, target) || (!measure.IsDirected && Joins(link, target, source));
+        bool isSignificant = measure.Links.Any(link => link.IsSignificant == true && IsPair(link));
+        return isSignificant ? measure.PValues?.Row(source, target) : null;
+    }
+
     private static Figure OverTime(ConnectivityResult result, LinkGraph graph, Link link)
     {
         string pale = graph.Measure.PValues is null ? "" : $" Pale where p is {LevelText} or more.";
@@ -68,8 +86,7 @@ internal static class ConnectivityFigures
             frequencies[^1] + halfBin
         );
         var picture = Draws.Grid(frequencies.Count, times.Count, (row, time) => At(graph.Measure.Values, row, time));
-        double largestPossible = graph.Measure.Measure == Measure.Gopdc ? 0.5 : 1;
-        var map = plot.Picture(picture, extent, largestPossible, graph.Name);
+        var map = plot.Picture(picture, extent, TopOfScale(graph.Measure), graph.Name);
         if (graph.Measure.PValues is { } pValues)
         {
             map.AlphaMap = new byte[frequencies.Count, times.Count];
@@ -90,8 +107,10 @@ internal static class ConnectivityFigures
         var linked = graph.Links.SelectMany(link => new[] { link.Source, link.Target });
         int[] shown = [.. linked.Union(Enumerable.Range(0, result.Names.Count)).Take(MostSignals).Order()];
         string which = shown.Length < result.Names.Count ? " of the most linked signals" : "";
-        string scales = Invariant($"Each runs from 0 to {result.Frequencies[^1]:0.#} Hz, and from 0 to 1 in size.");
-        string marks = graph.Measure.PValues is null ? "" : $" Orange marks p under {LevelText}.";
+        string scales =
+            Invariant($"Each runs from 0 to {result.Frequencies[^1]:0.#} Hz, ")
+            + Invariant($"and from 0 to {TopOfScale(graph.Measure):G2} in size.");
+        string marks = graph.Measure.PValues is null ? "" : $" On significant links, orange marks p under {LevelText}.";
         string caption = $"{graph.Name} spectra{which}. {scales}{marks}";
         return Square($"{graph.Name}-spectra", caption, plot => DrawSpectra(plot, result, graph.Measure, shown));
     }
@@ -99,18 +118,14 @@ internal static class ConnectivityFigures
     /// <summary>A column for each source, and a row for each target.</summary>
     private static void DrawSpectra(Plot plot, ConnectivityResult result, MeasureResult measure, int[] shown)
     {
+        double top = TopOfScale(measure);
         foreach (var (column, source) in shown.Index())
         {
             foreach (var (row, target) in shown.Index().Where(other => other.Item != source))
             {
                 var middle = new Coordinates(column, -row);
-                DrawSpectrum(
-                    plot,
-                    middle,
-                    result.Frequencies,
-                    measure.Values.Row(source, target),
-                    measure.PValues?.Row(source, target)
-                );
+                double[] sizes = [.. measure.Values.Row(source, target).Select(value => Math.Abs(value) / top)];
+                DrawSpectrum(plot, middle, result.Frequencies, sizes, PValuesToMark(measure, source, target));
             }
         }
 
@@ -126,12 +141,12 @@ internal static class ConnectivityFigures
         Plot plot,
         Coordinates middle,
         IReadOnlyList<double> frequencies,
-        float[] values,
+        double[] sizes,
         float[]? pValues
     )
     {
         double[] xs = [.. frequencies.Select(hertz => middle.X + Cell * (hertz / frequencies[^1] - 0.5))];
-        double[] ys = [.. values.Select(value => middle.Y + Cell * (Math.Abs(value) - 0.5))];
+        double[] ys = [.. sizes.Select(size => middle.Y + Cell * (size - 0.5))];
         var background = plot.Add.Rectangle(xs[0], xs[^1], middle.Y - Cell / 2, middle.Y + Cell / 2);
         background.FillColor = Color.FromHex("#F1F3F5");
         background.LineWidth = 0;

@@ -59,10 +59,13 @@ internal sealed class LinkGraph
     {
         get
         {
+            int withheld = Measure.Links.Count(link => link.IsWithheld);
+            string doubted = withheld > 0 ? $", and {withheld} withheld for a cause that the warnings give" : "";
             if (count == 0)
-                return $"{Name}: no significant link";
+                return $"{Name}: no significant link{doubted}";
             string all = Wording.Count(count, Measure.IsTested ? "significant link" : "untested link");
-            return count > Links.Count ? $"{Name}: {all}, of which the strongest {Links.Count}" : $"{Name}: {all}";
+            string shown = count > Links.Count ? $", of which the strongest {Links.Count}" : "";
+            return $"{Name}: {all}{shown}{doubted}";
         }
     }
 

@@ -32,6 +32,7 @@ internal sealed class ConnectivityAnalysis
     private readonly Job job;
     private readonly Welch welch;
     private readonly FrequencyBand band;
+    private readonly double? upperEdge;
     private readonly List<Measured> measured = [];
     private Findings findings;
 
@@ -45,6 +46,7 @@ internal sealed class ConnectivityAnalysis
         RequireBandInSpectrum();
         RequireRoom();
         RequireSegments();
+        upperEdge = Passband.UpperEdge(signals, job.Threads);
     }
 
     private ConnectivityOptions Options => job.Options;
@@ -60,9 +62,11 @@ internal sealed class ConnectivityAnalysis
     public Findings Run()
     {
         var fit = Options.Wanted.Any(measure => measure.NeedsModel())
-            ? new ModelFit(signals, LinkBand.Mains, job)
+            ? new ModelFit(signals, upperEdge, LinkBand.Mains, job)
             : null;
         WarnOfFewSurrogates();
+        if (Confounds.OfContinuousData(signals.Trials) is { } events)
+            job.Warn(events);
         if (fit is not null)
             MeasureModel(fit);
         foreach (var measure in Options.Wanted.Where(measure => !measure.NeedsModel()))
@@ -115,7 +119,11 @@ internal sealed class ConnectivityAnalysis
 
     private double[] FindMains()
     {
-        double[] lines = MainsLines.In(signals, job.Threads);
+        // Above a low-pass, its own ripples would look like lines.
+        double[] lines =
+        [
+            .. MainsLines.In(signals, job.Threads).Where(hertz => upperEdge is null || hertz < upperEdge),
+        ];
         if (lines.Length > 0)
         {
             string hertz = Wording.List([.. lines.Select(line => Invariant($"{line}"))]);

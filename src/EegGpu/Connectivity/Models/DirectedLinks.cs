@@ -107,10 +107,7 @@ internal sealed class DirectedLinks
         if (Options.Surrogates == 0 || tested.Length == 0)
             return [];
         if (adaptive is null)
-            return new ModelSurrogates(spectra, fit.Model.Order, job).Run(
-                tested,
-                new FixedErrors(fit.Model, job.Threads)
-            );
+            return Draw(spectra, tested, new FixedErrors(fit.Model, job.Threads));
         var chances = DrawOverTime(adaptive, spectra, tested);
         if (Options.Adaptive == Adaptation.Kalman)
             return chances;
@@ -126,6 +123,9 @@ internal sealed class DirectedLinks
     {
         if (measures.Any(measure => measure != Measure.Dtf))
             spectra.Deflate(new Feedback(shape, fit, spectra.Turns, job).Inflation());
-        return new ModelSurrogates(spectra, fit.Model.Order, job).Run(measures, new AdaptiveErrors(shape, fit.Model));
+        return Draw(spectra, measures, new AdaptiveErrors(shape, fit.Model));
     }
+
+    private Dictionary<Measure, Chances> Draw(ModelSpectra spectra, Measure[] measures, ICoefficientErrors errors) =>
+        new ModelSurrogates(spectra, fit.Model.Order, job).Run(measures, errors);
 }

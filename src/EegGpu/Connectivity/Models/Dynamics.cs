@@ -15,4 +15,8 @@ internal sealed record Dynamics(Matrix Coefficients, Matrix Noise)
     /// <summary>[lag - 1, target]: the weights of one source's past.</summary>
     public Matrix From(int source) =>
         Matrix.Build.Dense(Order, Signals, (lag, target) => Coefficients.At(lag * Signals + source, target));
+
+    /// <summary>The same with every pole's radius multiplied by this factor.</summary>
+    public Dynamics Damped(double factor) =>
+        new(Coefficients.MapIndexed((row, _, weight) => weight * Math.Pow(factor, 1 + row / Signals)), Noise);
 }

@@ -45,16 +45,18 @@ internal static class HoleFilling
     /// <summary>For each lag, the model's covariance within the holes, as [later signal, earlier signal].</summary>
     private static Matrix[] Missing(Dynamics model, IEnumerable<Hole> holes, double rate, int lags, HostThreads threads)
     {
-        (double Turns, double Width)[] points = [.. holes.SelectMany(hole => PointsOf(hole, rate))];
+        Point[] points = [.. holes.SelectMany(hole => PointsOf(hole, model, rate))];
         var spectra = new (Matrix Real, Matrix Imaginary)[points.Length];
-        threads.For(points.Length, i => spectra[i] = new DirectedSpectra(model, points[i].Turns).CrossSpectrum());
+        threads.For(points.Length, i =>
+            spectra[i] = new DirectedSpectra(points[i].Model, points[i].Turns).CrossSpectrum()
+        );
         return [.. Enumerable.Range(0, lags).Select(CovarianceAt)];
 
         Matrix CovarianceAt(int lag)
         {
             // A point stands for its negative frequency too.
             var covariance = Dense.Zeros(model.Signals, model.Signals);
-            foreach (var ((turns, width), (real, imaginary)) in points.Zip(spectra))
+            foreach (var ((_, turns, width), (real, imaginary)) in points.Zip(spectra))
             {
                 var (sine, cosine) = double.SinCosPi(2 * turns * lag);
                 Dense.AddScaled(covariance.AsColumnMajorArray(), real.AsColumnMajorArray(), 2 * width * cosine);
@@ -65,10 +67,16 @@ internal static class HoleFilling
         }
     }
 
-    private static IEnumerable<(double Turns, double Width)> PointsOf(Hole hole, double rate)
+    private static IEnumerable<Point> PointsOf(Hole hole, Dynamics model, double rate)
     {
+        // A spectrum that rises towards 0 Hz would feed on its own filling until the model had a unit root. So no peak
+        // there may be narrower than half the hole.
+        var filler = hole.Low == 0 ? model.Damped(Math.Exp(-Math.PI * hole.Width / rate)) : model;
         int count = Math.Clamp((int)(hole.Width / PointSpacing), LeastPoints, MostPoints);
         double width = hole.Width / count / rate;
-        return Enumerable.Range(0, count).Select(point => (hole.Low / rate + (point + 0.5) * width, width));
+        return Enumerable.Range(0, count).Select(i => new Point(filler, hole.Low / rate + (i + 0.5) * width, width));
     }
+
+    /// <summary>A part of a hole, with its middle and its width over the rate, and the model that fills it.</summary>
+    private readonly record struct Point(Dynamics Model, double Turns, double Width);
 }

@@ -22,13 +22,14 @@ internal sealed class ModelFit
     private readonly List<Hole> ofMains;
 
     /// <param name="asRead">The signals.</param>
+    /// <param name="upperEdge">As <see cref="UpperEdge"/>.</param>
     /// <param name="mains">The frequencies of their hum, which is taken out.</param>
     /// <param name="job">The analysis.</param>
-    public ModelFit(LinkSignals asRead, double[] mains, Job job)
+    public ModelFit(LinkSignals asRead, double? upperEdge, double[] mains, Job job)
     {
         this.job = job;
         (Signals, ofMains) = MainsLines.Remove(asRead, mains, job.Threads);
-        UpperEdge = Passband.UpperEdge(Signals, job.Threads);
+        UpperEdge = upperEdge;
         IsThinned = 2 * UpperEdge * LeastThinning <= asRead.Rate;
         if (IsThinned)
             Signals = Thinning.To(2 * UpperEdge!.Value, Signals);
@@ -125,7 +126,11 @@ internal sealed class ModelFit
         var known = Passband.KnownHoles(Signals, IsThinned ? null : UpperEdge);
         known.AddRange([.. ofMains.Where(hole => hole.High <= Signals.Rate / 2 && !known.Any(hole.Meets))]);
         var sample = Passband.Sample(Signals.Pieces.Where(piece => piece.ColumnCount > model.Order));
-        var seen = Passband.HolesIn([.. sample.Select(model.ResidualsOf)], Signals.Rate, job.Threads);
+
+        // Residuals that are alike would dip together by chance.
+        var whitener = Dense.Whitening(model.NoiseCovariance);
+        Matrix[] independent = [.. sample.Select(piece => whitener.TransposeTimes(model.ResidualsOf(piece)))];
+        var seen = Passband.HolesIn(independent, Signals.Rate, job.Threads);
         return Passband.Merge(known, seen);
     }
 

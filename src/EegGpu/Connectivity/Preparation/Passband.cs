@@ -110,8 +110,9 @@ internal static class Passband
         double[] shares = SharesOfUsualPower(welch.Density(residuals, threads));
         double binWidth = welch.Frequencies[1];
 
-        // Bin 0 says nothing, since each segment has its mean taken out.
+        // Bin 0 says nothing, since each segment has its mean taken out, and the last bin is only half as wide.
         shares[0] = shares[1];
+        shares[^1] = shares[^2];
         List<Hole> holes = [];
         for (int bin = 0; bin < shares.Length; bin++)
         {

@@ -32,19 +32,13 @@ internal sealed class Feedback(AdaptiveShape shape, ModelFit fit, double[] turns
         double independentTimes = Math.Clamp(shape.Samples / shape.Memory, 1, shape.Snapshots.Length);
         double wanted = Math.Ceiling(WantedErrors / independentTimes / (Signals - 1));
         int simulations = (int)Math.Min(wanted, MostSimulations);
-        var truth = StableCoefficients();
+        var truth = fit.Model.Dynamics.Damped(Math.Min(1, MostRadius / fit.Summary.SpectralRadius)).Coefficients;
         var sums = new Matrix[simulations];
         for (int draw = 0; draw < simulations; draw++)
             sums[draw] = SumOfRatios(truth, new HostRandom(job.Options.Seed, stream: draw));
 
         var mean = sums.Aggregate((sum, next) => sum + next) / (simulations * shape.Snapshots.Length);
         return mean.MapIndexed((_, _, ratio) => double.IsFinite(ratio) ? Math.Max(1, ratio) : 1);
-    }
-
-    private Matrix StableCoefficients()
-    {
-        double damping = Math.Min(1, MostRadius / fit.Summary.SpectralRadius);
-        return fit.Model.Coefficients.MapIndexed((row, _, weight) => weight * Math.Pow(damping, 1 + row / Signals));
     }
 
     /// <summary>Over the times of one simulation.</summary>

@@ -1,5 +1,7 @@
 using EegGpu.Connectivity.Models;
 using EegGpu.Connectivity.Preparation;
+using EegGpu.Recordings;
+using EegGpu.Signals;
 using MathNet.Numerics.Distributions;
 
 namespace EegGpu.Connectivity.Verdicts;
@@ -9,14 +11,30 @@ namespace EegGpu.Connectivity.Verdicts;
 /// </summary>
 internal static class Confounds
 {
-    // Innovations that share less than this make no link that data of an ordinary length could show.
-    private const double LeastCorrelation = 0.1;
-
     // The chance that a correlation of innovations is found where there is none, over all pairs.
     private const double CorrelationAlarm = 0.001;
 
     // Beyond this share of the spectrum, a model is more filling than data.
     private const double MostFilledShare = 0.25;
+
+    // Fewer events of a kind than this leave too little of their response to link anything.
+    private const int LeastEvents = 20;
+
+    /// <summary>Events whose responses stay in continuous data; null if there are few.</summary>
+    public static string? OfContinuousData(Trials trials)
+    {
+        bool IsUsed(RecordingEvent mark) =>
+            trials.Windows.Any(window => mark.Onset >= window.StartTime && mark.Onset < EndOf(window));
+        double EndOf(Stretch window) => window.StartTime + window.Count / trials.SampleRate;
+        if (!trials.IsContinuous)
+            return null;
+        var kinds = trials.Recording.Events.Where(IsUsed).CountBy(mark => mark.Label);
+        var (label, count) = kinds.OrderByDescending(kind => kind.Value).FirstOrDefault();
+        if (count < LeastEvents)
+            return null;
+        return $"This is continuous data with {count} '{label}' events. If they evoke a response, it can look like a "
+            + "link. Add `Event`, which takes the response out.";
+    }
 
     /// <summary>A cause that no test allows for, with its remedy; null if there is none.</summary>
     public static string? OfEveryMeasure(LinkSignals signals)
@@ -55,7 +73,7 @@ internal static class Confounds
         var (first, second, correlation) = MostAlike(fit.Model.Dynamics);
         int pairs = fit.Signals.Count * (fit.Signals.Count - 1) / 2;
         double byChance = -Normal.InvCDF(0, 1, CorrelationAlarm / (2 * pairs)) / Math.Sqrt(fit.Model.Freedom);
-        if (Math.Abs(correlation) < Math.Max(LeastCorrelation, byChance))
+        if (Math.Abs(correlation) < byChance)
             return null;
         string[] names = fit.Signals.Trials.Labels;
         return Invariant($"The innovations of {names[first]} and {names[second]} are correlated ({correlation:F2}), ")

@@ -46,12 +46,13 @@ internal sealed class LinkJudge(LinkSignals signals, ModelFit? fit, Job job)
 
         bool countsPaths = measured.Measure == Measure.Dtf || (job.Options.Pairwise && !measured.Measure.IsShare());
         var checkedTest = Test(measured.AlsoRequiring(countsPaths ? ReversalOfPaths() : Reversal));
-        if (cause is null)
-            return checkedTest;
-
+        const string Rule =
+            "link is called significant only if it is stronger than with time reversed, "
+            + "and no third signal could explain it.";
         job.Warn(
-            $"{cause} The model's p-values cannot be taken at face value, so a link is called significant only if it "
-                + "is stronger than with time reversed, and no third signal could explain it."
+            cause is null
+                ? $"As `TimeReversal` asks, a {Rule}"
+                : $"{cause} The model's p-values cannot be taken at face value, so a {Rule}"
         );
         return checkedTest.Withholding((source, target) => HasThirdSignal(plain, source, target, countsPaths));
     }
