@@ -60,6 +60,10 @@ class Outcome:
     baseline: list[float] = field(default_factory=list)
 
 
+def evoked_network(random: np.random.Generator) -> Scene:
+    return scenes.with_response(random, scenes.network(random, seconds=150), spread=0.5)
+
+
 def rows() -> list[Row]:
     cleaned = ("clean", "--no-detection")
     localized = ("localize", "--event", scenes.EVENT, "--to", 0.6, "--particles", 1)
@@ -68,23 +72,29 @@ def rows() -> list[Row]:
         Row("Network", scenes.network),
         Row("Uncoupled, evoked", lambda random: scenes.with_response(random, scenes.uncoupled(random), 0)),
         Row("The same, varying size", lambda random: scenes.with_response(random, scenes.uncoupled(random), 0.5)),
-        Row("Network, varying evoked", lambda random: scenes.with_response(random, scenes.network(random, 150), 0.5)),
+        Row("Network, varying evoked", evoked_network),
         Row("Network, overlapping trials", lambda random: scenes.with_events(scenes.network(random), interval=0.25)),
         Row("High-pass 1 Hz", scenes.network, (*cleaned, "--highpass", 1)),
         Row("The same by MNE, unrecorded", lambda random: scenes.high_passed_by_mne(scenes.network(random))),
         Row("Low-pass 40 Hz", scenes.network, (*cleaned, "--lowpass", 40)),
         Row("5% sensor noise", lambda random: scenes.with_noise(random, scenes.network(random), share=0.05)),
+        Row("2 µV of sensor noise", lambda random: scenes.with_equal_noise(random, scenes.network(random), 2)),
         Row("Uncoupled dipoles, localized", scenes.uncoupled_dipoles, localized),
         Row("Network, kalman", short_network, adaptive="kalman"),
         Row("Network, dekf", short_network, adaptive="dekf"),
+        Row("Network, evoked, kalman", evoked_network, adaptive="kalman"),
         Row("Late link, kalman", scenes.late_link, adaptive="kalman"),
         Row("Late link, dekf", scenes.late_link, adaptive="dekf"),
     ]
     for name in BACKGROUNDS:
         if path := public_recording(name, "a row of shifted channels"):
-            shifted = partial(scenes.shifted_channels, raw=mne.io.read_raw(path, preload=True))
-            chosen.append(Row(f"Shifted {path.stem}", shifted))
-            chosen.append(Row(f"Shifted {path.stem}, kalman", shifted, adaptive="kalman"))
+            raw = mne.io.read_raw(path, preload=True)
+            scenes_of_file = {"Shifted": partial(scenes.shifted_channels, raw=raw)}
+            if name == TUTORIAL_RECORDING:
+                scenes_of_file["Shuffled trials of"] = partial(scenes.shuffled_trials, raw=raw, event="square")
+            for kind, scene in scenes_of_file.items():
+                chosen.append(Row(f"{kind} {path.stem}", scene))
+                chosen.append(Row(f"{kind} {path.stem}, kalman", scene, adaptive="kalman"))
     return chosen
 
 

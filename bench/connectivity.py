@@ -1,18 +1,22 @@
-"""A fixed model against statsmodels, and adaptive DTF with surrogates against the same algorithm in batched NumPy.
+"""A fixed model against statsmodels, and adaptive DTF with surrogates against batched NumPy.
 
 Fixed: both sides fit one autoregression, with a constant, by least squares, and take PDC (Baccalá and Sameshima,
 2001) and DTF (Kamiński and Blinowska, 1991) at the same frequencies. EegGpu also tests stability and the residuals.
 
-Adaptive: both run a Kalman filter on the data and on as many phase-randomized surrogates, each side drawing its own.
-The peer is the faster of one batch with all the threads in BLAS, and a batch for each thread.
+Adaptive: both run a Kalman filter, and test its DTF against as many surrogates, each side drawing its own. One peer
+has the usual method, a filter for each phase-randomized copy of the data. The other has EegGpu's, in which surrogates
+flip the innovations' signs and share the data's filter. Each takes the faster of one batch with all the threads in
+BLAS, and a batch for each thread.
 """
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import Callable, Iterator
 
 import h5py
 import numpy as np
 import threadpoolctl
+from scipy.linalg.blas import sger
 from scipy.signal import lfilter
 from statsmodels.tsa.api import VAR
 
@@ -31,7 +35,6 @@ ADAPTIVE_ORDER = 5
 # EegGpu's defaults for an adaptive model.
 TIME_POINTS = 100
 MEMORY_SAMPLES = RATE
-WARM_UP_SAMPLES = 500
 VAGUEST_START = 100
 
 # Coefficients are float64 on both sides, measures are stored as float32, and the Kalman filters work in float32.
@@ -105,22 +108,46 @@ class KalmanFilters:
         self.weights = np.zeros((batch, channels, size), "f4")
         self.covariance = np.tile(np.eye(size, dtype="f4"), (batch, 1, 1)) * min(1.0, VAGUEST_START / variance)
 
-    def track(self, start: int, end: int) -> None:
+    def update(self, time: int) -> tuple[np.ndarray, np.ndarray]:
+        """Learns one sample. Returns its regressors as columns, and the gains as rows."""
         batch, _, size = self.weights.shape
         diagonal = np.arange(size)
-        for time in range(start, end):
-            past = self.signals[:, time - ADAPTIVE_ORDER:time][:, ::-1].reshape(batch, size, 1)
-            self.covariance[:, diagonal, diagonal] += self.drift
-            spread = self.covariance @ past
-            gain = spread.transpose(0, 2, 1) / (1 + past.transpose(0, 2, 1) @ spread)
-            innovation = self.signals[:, time, :, None] - self.weights @ past
-            self.weights += innovation * gain
-            self.covariance -= spread * gain
+        past = self.signals[:, time - ADAPTIVE_ORDER:time][:, ::-1].reshape(batch, size, 1)
+        self.covariance[:, diagonal, diagonal] += self.drift
+        spread = self.covariance @ past
+        gain = spread.transpose(0, 2, 1) / (1 + past.transpose(0, 2, 1) @ spread)
+        innovation = self.signals[:, time, :, None] - self.weights @ past
+        self.weights += innovation * gain
+        self.covariance -= spread * gain
+        return past, gain
 
-    def coefficients(self) -> np.ndarray:
-        """As [batch, lag, target, source]."""
+    def transfer(self, frequencies: np.ndarray) -> np.ndarray:
+        """As [batch, frequency, target, source]."""
         batch, channels, _ = self.weights.shape
-        return self.weights.reshape(batch, channels, ADAPTIVE_ORDER, channels).transpose(0, 2, 1, 3)
+        coefficients = self.weights.reshape(batch, channels, ADAPTIVE_ORDER, channels).transpose(0, 2, 1, 3)
+        return np.linalg.inv(whitening_filters(coefficients, frequencies))
+
+
+@dataclass
+class AdaptiveProblem:
+    """The data and the fixed model's residuals as [time, channel], both over the scales of the innovations."""
+
+    data: np.ndarray
+    innovations: np.ndarray
+    scales: np.ndarray
+    frequencies: np.ndarray
+
+    def steps(self) -> Iterator[range]:
+        """The samples up to each measurement. The first waits for one memory."""
+        settled = ADAPTIVE_ORDER + MEMORY_SAMPLES
+        ends = settled + np.arange(1, TIME_POINTS + 1) * (len(self.data) - settled) // TIME_POINTS
+        return map(range, [ADAPTIVE_ORDER, *ends], ends)
+
+    def dtf(self, transfer: np.ndarray) -> np.ndarray:
+        return shares(transfer / self.scales, axis=-1)
+
+
+Method = Callable[[AdaptiveProblem, slice], AdaptiveDtf]
 
 
 def draw_surrogates(data: np.ndarray, count: int, seed: int) -> np.ndarray:
@@ -130,28 +157,60 @@ def draw_surrogates(data: np.ndarray, count: int, seed: int) -> np.ndarray:
     return np.fft.irfft(spectrum * np.exp(2j * np.pi * turns), len(data), axis=1)
 
 
-def track_batch(data: np.ndarray, scales: np.ndarray, frequencies: np.ndarray, surrogates: slice) -> AdaptiveDtf:
-    """Tracks the data, in units of its innovations, together with some of the surrogates."""
-    scaled = data / scales
-    drawn = draw_surrogates(scaled, count=surrogates.stop - surrogates.start, seed=surrogates.start)
-    filters = KalmanFilters(np.concatenate([scaled[None], drawn]).astype("f4"))
-    filters.track(ADAPTIVE_ORDER, ADAPTIVE_ORDER + WARM_UP_SAMPLES)
-
-    ends = ADAPTIVE_ORDER + np.arange(TIME_POINTS + 1) * (len(data) - ADAPTIVE_ORDER) // TIME_POINTS
+def with_random_phases(problem: AdaptiveProblem, surrogates: slice) -> AdaptiveDtf:
+    drawn = draw_surrogates(problem.data, count=surrogates.stop - surrogates.start, seed=surrogates.start)
+    filters = KalmanFilters(np.concatenate([problem.data[None], drawn]).astype("f4"))
     values = []
     reached = []
-    for start, end in zip(ends, ends[1:]):
-        filters.track(start, end)
-        transfer = np.linalg.inv(whitening_filters(filters.coefficients(), frequencies))
-        dtf = shares(transfer / scales.astype("f4"), axis=-1)
+    for times in problem.steps():
+        for time in times:
+            filters.update(time)
+        dtf = problem.dtf(filters.transfer(problem.frequencies))
         values.append(dtf[0].copy())
         reached.append((dtf[1:] >= dtf[0]).sum(axis=0))
     return AdaptiveDtf(np.array(values), np.array(reached))
 
 
-def fit_adaptive(data: np.ndarray, frequencies: np.ndarray, surrogates: int, team: Team) -> AdaptiveDtf:
-    scales = np.sqrt(np.diag(VAR(data).fit(ADAPTIVE_ORDER).sigma_u))
-    batches = team.map(partial(track_batch, data, scales, frequencies), team.split(surrogates))
+def with_flipped_signs(problem: AdaptiveProblem, surrogates: slice) -> AdaptiveDtf:
+    samples, channels = problem.data.shape
+    count = surrogates.stop - surrogates.start
+    signs = np.random.default_rng(surrogates.start).choice(np.array([-1, 1], "f4"), (samples, count))
+    turns = np.outer(problem.frequencies / RATE, np.arange(1, ADAPTIVE_ORDER + 1))
+    phases = np.exp(-2j * np.pi * turns).astype("c8")
+    filters = KalmanFilters(problem.data[None])
+
+    # As [lag and source, target and surrogate], so that each product is one large one.
+    errors = np.zeros((ADAPTIVE_ORDER * channels, channels * count), "f4")
+    values = []
+    reached = []
+    for times in problem.steps():
+        for time in times:
+            past, gain = filters.update(time)
+            surprise = np.outer(problem.innovations[time], signs[time]).ravel() - past.ravel() @ errors
+            errors = sger(1, surprise, gain.ravel(), a=errors.T, overwrite_a=True).T
+        transfer = filters.transfer(problem.frequencies)[0]
+        values.append(problem.dtf(transfer))
+        reached.append([count_reached(one, lags, errors) for one, lags in zip(transfer, phases)])
+    return AdaptiveDtf(np.array(values), np.array(reached))
+
+
+def count_reached(transfer: np.ndarray, phases: np.ndarray, errors: np.ndarray) -> np.ndarray:
+    """At one frequency: an error dA of the coefficients changes the transfer function H by H dA H."""
+    channels = len(transfer)
+    weights = np.kron(phases, transfer.T)
+    real, imaginary = np.split(np.vstack([weights.real, weights.imag]) @ errors, 2)
+    changes = transfer @ (real + 1j * imaginary).reshape(channels, channels, -1)
+    return (np.abs(changes) >= np.abs(transfer.T)[..., None]).sum(axis=-1).T
+
+
+def fit_adaptive(method: Method, data: np.ndarray, frequencies: np.ndarray, surrogates: int, team: Team) -> AdaptiveDtf:
+    residuals = np.pad(VAR(data).fit(ADAPTIVE_ORDER).resid, [(ADAPTIVE_ORDER, 0), (0, 0)])
+    equations = len(data) - ADAPTIVE_ORDER
+    restored = residuals * np.sqrt(equations / (equations - ADAPTIVE_ORDER * data.shape[1] - 1))
+    scales = restored[ADAPTIVE_ORDER:].std(axis=0)
+    scaled, innovations = (np.divide(values, scales, dtype="f4") for values in (data, restored))
+    problem = AdaptiveProblem(scaled, innovations, scales.astype("f4"), frequencies)
+    batches = team.map(partial(method, problem), team.split(surrogates))
     return AdaptiveDtf(batches[0].values, np.sum([batch.reached for batch in batches], axis=0))
 
 
@@ -167,18 +226,19 @@ def check_fixed(result: Path, model: FixedModel) -> list[Error]:
     ]
 
 
-def check_adaptive(result: Path, surrogates: int, theirs: AdaptiveDtf) -> list[Error]:
-    dtf = read(result, "connectivity/dtf").T
+def check_dtf(result: Path, theirs: AdaptiveDtf) -> list[Error]:
+    difference = relative_difference(theirs.values, read(result, "connectivity/dtf").T)
+    return [Error("DTF differs by", difference, MOST_ADAPTIVE_DIFFERENCE)]
+
+
+def check_dtf_and_chances(result: Path, surrogates: int, theirs: AdaptiveDtf) -> list[Error]:
     our_reached = np.round(read(result, "connectivity/dtf_p").T * (surrogates + 1)) - 1
 
     # If both counts are binomial with one chance, this is the variance of their difference.
     chance = (our_reached + theirs.reached) / (2 * surrogates)
     expected_variance = 2 * surrogates * np.mean(chance * (1 - chance))
     scatter = np.sqrt(np.mean((theirs.reached - our_reached) ** 2) / expected_variance)
-    return [
-        Error("DTF differs by", relative_difference(theirs.values, dtf), MOST_ADAPTIVE_DIFFERENCE),
-        Error("p-values differ, in units of chance, by", scatter, MOST_P_VALUE_SCATTER),
-    ]
+    return [*check_dtf(result, theirs), Error("p-values differ, in units of chance, by", scatter, MOST_P_VALUE_SCATTER)]
 
 
 def race_fixed(bench: Bench, recording: Path, result: Path) -> None:
@@ -201,18 +261,23 @@ def race_adaptive(bench: Bench, recording: Path, result: Path) -> None:
     data = write_recording(recording, channels, seconds=10)
     command = ("connectivity", recording, "--order", ADAPTIVE_ORDER, "--adaptive", "kalman", "-o", result)
 
-    def peer(team: Team) -> Timed[AdaptiveDtf]:
+    def peer(method: Method, team: Team) -> Timed[AdaptiveDtf]:
         frequencies = read(result, "connectivity/frequencies")
         with threadpoolctl.threadpool_limits(bench.threads // team.size, user_api="blas"):
-            return timed(lambda: fit_adaptive(data, frequencies, surrogates, team))
+            return timed(lambda: fit_adaptive(method, data, frequencies, surrogates, team))
 
-    bench.compare(
-        f"adaptive DTF, {channels} channels, {surrogates} surrogates",
-        ours=lambda: bench.eeggpu(*command, "--surrogates", surrogates).seconds,
-        peers={form: partial(peer, team) for form, team in bench.teams().items()},
-        check=partial(check_adaptive, result, surrogates),
-        rounds=1,
-    )
+    checks = {
+        with_random_phases: partial(check_dtf, result),
+        with_flipped_signs: partial(check_dtf_and_chances, result, surrogates),
+    }
+    for method, check in checks.items():
+        bench.compare(
+            f"adaptive DTF, {channels} channels, {surrogates} surrogates, against NumPy {method.__name__}",
+            ours=lambda: bench.eeggpu(*command, "--surrogates", surrogates).seconds,
+            peers={form: partial(peer, method, team) for form, team in bench.teams().items()},
+            check=check,
+            rounds=1,
+        )
     for count in bench.size(full=[300, 1500], quick=[60]):
         print(f"adaptive DTF, {count:,} surrogates: {bench.eeggpu(*command, '--surrogates', count).megabytes:.0f} MB")
 

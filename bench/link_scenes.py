@@ -102,6 +102,10 @@ def with_noise(random: np.random.Generator, scene: Scene, share: float) -> Scene
     return replace(scene, data=scene.data + noise)
 
 
+def with_equal_noise(random: np.random.Generator, scene: Scene, microvolts: float) -> Scene:
+    return replace(scene, data=scene.data + microvolts * MICROVOLT * random.normal(size=scene.data.shape))
+
+
 def high_passed_by_mne(scene: Scene) -> Scene:
     """Its file does not record the filter."""
     return replace(scene, data=mne.filter.filter_data(scene.data, scene.rate, l_freq=1, h_freq=None))
@@ -164,3 +168,16 @@ def shifted_channels(random: np.random.Generator, raw: mne.io.BaseRaw) -> Scene:
     starts = np.cumsum(random.uniform(2, 3, signals) * rate).astype(int)
     length = data.shape[1] - starts[-1]
     return Scene(np.array([row[start:start + length] for row, start in zip(data, starts)]), rate, no_links(signals))
+
+
+def shuffled_trials(random: np.random.Generator, raw: mne.io.BaseRaw, event: str) -> Scene:
+    """Eight real channels, each from another trial, so that they share nothing but the response to the event."""
+    signals = 8
+    before, seconds = 0.5, 1.5
+    rate = raw.info["sfreq"]
+    data = raw.get_data(random.choice(mne.pick_types(raw.info, eeg=True), signals, replace=False))
+    onsets = raw.annotations.onset[raw.annotations.description == event]
+    firsts = np.round((random.permutation(onsets[onsets > before]) - before) * rate).astype(int)
+    samples = firsts[:, None] + np.arange(int(seconds * rate))
+    rows = [row[np.roll(samples, signal, axis=0)].ravel() for signal, row in enumerate(data)]
+    return Scene(np.array(rows), rate, no_links(signals), onsets=before + seconds * np.arange(len(firsts)))

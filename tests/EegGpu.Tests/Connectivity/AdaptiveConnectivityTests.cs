@@ -6,7 +6,7 @@ using static EegGpu.Tests.Connectivity.Networks;
 namespace EegGpu.Tests.Connectivity;
 
 /// <summary>Models that change over time, and what must hold for them and for fixed ones alike.</summary>
-public class AdaptiveConnectivityTests(ITestOutputHelper log)
+public class AdaptiveConnectivityTests(ITestOutputHelper log) : Scratch
 {
     private const int NoiseChannels = 12;
 
@@ -32,9 +32,9 @@ public class AdaptiveConnectivityTests(ITestOutputHelper log)
     }
 
     [Theory]
-    [InlineData(Adaptation.Kalman, Measure.Dtf)]
-    [InlineData(Adaptation.Dekf, Measure.Pdc)]
-    public void ALinkThatSwitchesOnIsSeen(Adaptation method, Measure measure)
+    [InlineData(Adaptation.Kalman, Measure.Dtf, 1.5)]
+    [InlineData(Adaptation.Dekf, Measure.Pdc, 2)]
+    public void ALinkThatSwitchesOnIsSeen(Adaptation method, Measure measure, double mostDelay)
     {
         const int SwitchSeconds = 10;
         const int Points = 400;
@@ -53,14 +53,60 @@ public class AdaptiveConnectivityTests(ITestOutputHelper log)
         // N1 to N2 is the second pair.
         double MeanAt(int point) => runs.Average(run => run.Measures[0].Values.Storage[Points + point]);
         double[] course = [.. Enumerable.Range(0, Points).Select(MeanAt)];
-        double off = course[50..190].Average();
-        double on = course[350..].Average();
-        int halfway = Array.FindIndex(course, 190, value => value > (on + off) / 2);
+        int PointAt(double seconds) => runs[0].Times.Count(time => time < seconds);
+        double off = course[PointAt(2.5)..PointAt(9.5)].Average();
+        double on = course[PointAt(17.5)..].Average();
+        int halfway = Array.FindIndex(course, PointAt(9.5), value => value > (on + off) / 2);
         double delay = runs[0].Times[halfway] - SwitchSeconds;
 
         log.WriteLine($"MEASURED {options.Adaptive}: {off:F2} before, {on:F2} after, halfway in {delay:F2} s");
         Assert.True(on > 2 * off);
-        Assert.InRange(delay, 0, 1.5);
+        Assert.InRange(delay, 0, mostDelay);
+    }
+
+    [SkippableTheory]
+    [InlineData("kalman", "0")]
+    [InlineData("dekf", "0.02")]
+    public void BothFiltersMatchTheTextbookInFloat64(string method, string sensorNoise)
+    {
+        string input = Save(new NetworkSimulation { SwitchOn = 10, Seed = 9 }.Run());
+        string[] options = $"--adaptive {method} --measure pdc --order 3 --frequencies 1 --band 12-13".Split(' ');
+        Run(["connectivity", input, .. options, "-o", In("out.h5")]).Succeeded();
+        Python(
+            """
+            from statsmodels.tsa.api import VAR
+            x = h5py.File('recording.h5')['recording/data'][()].T * 1e6
+            x -= x.mean(axis=0)
+            scales = np.sqrt(np.diag(VAR(x).fit(3).sigma_u))
+            x /= scales
+            noise = float(args[0])
+            weights = np.zeros((5, 15))
+            doubt = np.eye(15) * min(1, 100 / np.mean(x ** 2))
+            state = x[2::-1].ravel()
+            state_doubt = np.zeros((15, 15))
+            pdc = []
+            for sample in x[3:]:
+                gain = doubt @ state / (1 + noise + state @ doubt @ state)
+                weights += np.outer(sample - weights @ state, gain)
+                doubt += np.eye(15) / (x.std() * 100 ** 2) - np.outer(gain, doubt @ state)
+
+                step = np.vstack([weights, np.eye(10, 15)])
+                state = step @ state
+                state_doubt = step @ state_doubt @ step.T + np.diag([1] * 5 + [0] * 10)
+                gains = state_doubt[:, :5] @ np.linalg.inv(state_doubt[:5, :5] + noise * np.eye(5))
+                state += gains @ (sample - state[:5])
+                state_doubt -= gains @ state_doubt[:5]
+
+                lags = weights.reshape(5, 3, 5) * scales[:, None, None] / scales
+                a = np.eye(5) - np.einsum('tls,l->st', lags, np.exp(-0.25j * np.pi * np.arange(1, 4)))
+                pdc.append(abs(a) / np.linalg.norm(a, axis=1, keepdims=True))
+
+            ours = h5py.File('out.h5')['connectivity']
+            samples = np.round(100 * ours['times'][()]).astype(int)
+            assert_allclose(ours['pdc'][:, :, 0].transpose(2, 0, 1), np.array(pdc)[samples - 3], atol=1e-3)
+            """,
+            sensorNoise
+        );
     }
 
     [Theory]

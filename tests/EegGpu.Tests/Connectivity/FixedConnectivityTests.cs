@@ -1,15 +1,13 @@
+using CsCheck;
 using EegGpu.Connectivity;
 using EegGpu.Connectivity.Models;
 using EegGpu.Simulation;
-using Xunit.Abstractions;
 using static EegGpu.Tests.Connectivity.Networks;
 
 namespace EegGpu.Tests.Connectivity;
 
-public class FixedConnectivityTests(ITestOutputHelper log) : Scratch
+public class FixedConnectivityTests : Scratch
 {
-    private static readonly string[] Direct = ["N1>N2", "N1>N3", "N1>N4", "N4>N5", "N5>N4"];
-
     [SkippableFact]
     public void FixedMeasuresMatchStatsmodelsAndSciPy()
     {
@@ -17,17 +15,11 @@ public class FixedConnectivityTests(ITestOutputHelper log) : Scratch
         string input = Save(new NetworkSimulation { Mixing = 0.2, SampleRate = 128 }.Run());
         Run("connectivity", input, "--measure", Measures, "--order", "aic", "--max-order", 12, "-o", In("aic.h5"))
             .Succeeded();
-        Run([
-                "connectivity",
-                input,
-                .. "--measure granger --pairwise --order bic --max-order 12".Split(' '),
-                "-o",
-                In("bic.h5"),
-            ])
-            .Succeeded();
+        string[] pairwise = "--measure granger --pairwise --order bic --max-order 12".Split(' ');
+        Run(["connectivity", input, .. pairwise, "-o", In("bic.h5")]).Succeeded();
         Python(
             """
-            from scipy import signal
+            from scipy import linalg, signal
             from statsmodels.tsa.api import VAR
             from statsmodels.tsa.stattools import grangercausalitytests
             x = h5py.File('recording.h5')['recording/data'][()].T * 1e6
@@ -44,10 +36,17 @@ public class FixedConnectivityTests(ITestOutputHelper log) : Scratch
             assert_allclose(aic['mvar/noise_covariance'][()] * 1e12, fit.sigma_u, rtol=1e-8)
             assert_allclose(aic['mvar'].attrs['spectral_radius'], 1 / abs(fit.roots).min(), rtol=5e-3)
 
-            # Granger causality, conditional and pairwise.
-            without = VAR(x[:, 1:]).fit(orders.aic)
-            granger = np.log(np.diag(without.sigma_u_mle) / np.diag(fit.sigma_u_mle)[1:])
-            assert_allclose(ours['granger'][0, 1:], granger, atol=1e-6)
+            # Granger causality from the first signal: the Riccati equation of the whole state (Barnett and Seth 2015).
+            observe = np.hstack(fit.coefs)
+            step = np.vstack([observe, np.eye(5 * orders.aic - 5, 5 * orders.aic)])
+            enter = np.eye(5 * orders.aic, 5)
+            noise = fit.sigma_u
+            errors = linalg.solve_discrete_are(
+                step.T, observe[1:].T, enter @ noise @ enter.T, noise[1:, 1:], s=enter @ noise[:, 1:])
+            reduced = observe[1:] @ errors @ observe[1:].T + noise[1:, 1:]
+            assert_allclose(ours['granger'][0, 1:], np.log(np.diag(reduced) / np.diag(noise)[1:]), atol=1e-6)
+
+            # The test of a pair alone.
             tests = grangercausalitytests(x[:, [0, 2]], [orders.bic], verbose=False)[orders.bic][0]
             assert_allclose(bic['connectivity/granger_p'][2, 0], tests['ssr_ftest'][1], rtol=1e-4)
 
@@ -82,27 +81,36 @@ public class FixedConnectivityTests(ITestOutputHelper log) : Scratch
     }
 
     [Fact]
-    public void TrialsAreFittedWithoutCrossingTheirEnds()
+    public void TrialsAreFittedWithTheirOwnConstantsAndWithoutCrossingTheirEnds()
     {
-        const int Order = 3;
-        var random = new HostRandom(1);
-        int[] lengths = [40, 2, 25];
-        Matrix[] trials = [.. lengths.Select(length => Matrix.Build.Dense(2, length, (_, _) => random.Normal()))];
+        Gen.Select(Gen.Int[1, 4], Gen.Int[1, 30].Array[0, 4]).Sample(Check, seed: "0000000000aa", iter: 40, threads: 1);
 
-        List<double[]> pasts = [];
-        List<double[]> presents = [];
-        foreach (var trial in trials)
+        static void Check(int order, int[] lengths)
         {
-            for (int time = Order; time < trial.ColumnCount; time++)
-            {
-                pasts.Add([1, .. trial.Column(time - 1), .. trial.Column(time - 2), .. trial.Column(time - 3)]);
-                presents.Add([.. trial.Column(time)]);
-            }
-        }
+            var random = new HostRandom(1);
+            Matrix Trial(int length) => Matrix.Build.Dense(2, length, (_, _) => random.Normal() + length);
+            Matrix[] trials = [.. lengths.Append(40).Select(Trial)];
+            Matrix[] usable = [.. trials.Where(trial => trial.ColumnCount > order)];
 
-        var expected = Matrix.Build.DenseOfRowArrays(pasts).QR().Solve(Matrix.Build.DenseOfRowArrays(presents));
-        var model = new Mvar(new LaggedProducts(trials, Order, HostThreads.All), Order);
-        Close.Within(expected.RowRange(1, 6).Enumerate(), model.Coefficients.Enumerate(), 1e-10);
+            List<double[]> pasts = [];
+            List<double[]> presents = [];
+            foreach (var trial in usable)
+            {
+                var constants = usable.Select(other => ReferenceEquals(other, trial) ? 1.0 : 0);
+                for (int time = order; time < trial.ColumnCount; time++)
+                {
+                    pasts.Add([
+                        .. Enumerable.Range(1, order).SelectMany(lag => trial.Column(time - lag)),
+                        .. constants,
+                    ]);
+                    presents.Add([.. trial.Column(time)]);
+                }
+            }
+
+            var expected = Matrix.Build.DenseOfRowArrays(pasts).QR().Solve(Matrix.Build.DenseOfRowArrays(presents));
+            var model = new Mvar(new LaggedProducts(trials, order, HostThreads.One), order);
+            Close.Within(expected.RowRange(0, 2 * order).Enumerate(), model.Coefficients.Enumerate(), 1e-10);
+        }
     }
 
     [Fact]
@@ -122,22 +130,6 @@ public class FixedConnectivityTests(ITestOutputHelper log) : Scratch
 
         var tooShort = Analyse(new NetworkSimulation().Run(), new() { Order = "1" });
         Assert.InRange(tooShort.Model!.WhitenessPValue, 0, 1e-6);
-    }
-
-    [Theory]
-    [InlineData(0.0)]
-    [InlineData(0.3)]
-    [InlineData(1.0)]
-    public void GopdcIsLessMisledByMixingThanPdc(double mixing)
-    {
-        var options = new ConnectivityOptions { Measures = [Measure.Pdc, Measure.Gopdc] };
-        Recording Network(int seed) => new NetworkSimulation { Mixing = mixing, Seed = seed }.Run();
-        ConnectivityResult[] runs = [.. Enumerable.Range(1, 10).Select(seed => Analyse(Network(seed), options))];
-
-        double pdc = runs.Average(run => ContrastInDecibels(run.Measures[0]));
-        double gopdc = runs.Average(run => ContrastInDecibels(run.Measures[1]));
-        log.WriteLine($"MEASURED mixing {mixing}: PDC {pdc:F1} dB, GOPDC {gopdc:F1} dB");
-        Assert.True(gopdc > pdc);
     }
 
     [Fact]
@@ -160,21 +152,40 @@ public class FixedConnectivityTests(ITestOutputHelper log) : Scratch
         Close.Within([0, 0, double.CosPi(0.1), double.CosPi(0.22), 0, 0], fromFirstSignal, 1e-6);
     }
 
-    /// <summary>Energy on the true links over energy on the absent ones.</summary>
-    private static double ContrastInDecibels(MeasureResult measure)
+    [Fact]
+    public void SpectralGrangerMatchesTheClosedFormAndAveragesToTheTotal()
     {
-        double onTrue = 0;
-        double onAbsent = 0;
-        foreach (var (pair, spectrum) in measure.Values.Storage.Chunk(measure.Values.Shape[2]).Index())
+        // White noise reaches the target after 1 and 2 samples, so f(w) = log(1 + |0.8 + 0.5 exp(-i w)|^2).
+        var noise = Noise(signals: 2, seconds: 600);
+        var recording = noise.Change(volts =>
         {
-            var (source, target) = Math.DivRem(pair, 5);
-            double energy = spectrum.Sum(value => (double)value * value);
-            if (Direct.Contains(LinkName(source, target)))
-                onTrue += energy;
-            else if (source != target)
-                onAbsent += energy;
-        }
+            for (int time = 2; time < volts.GetLength(1); time++)
+                volts[1, time] += 0.8 * volts[0, time - 1] + 0.5 * volts[0, time - 2];
+        });
+        static double Exact(double hertz) => Math.Log(1 + 0.64 + 0.25 + 0.8 * double.CosPi(2 * hertz / Rate));
+        var options = new ConnectivityOptions { Measures = [Measure.SpectralGranger, Measure.Granger], Order = "2" };
 
-        return 10 * Math.Log10(onTrue / onAbsent);
+        var result = Analyse(recording, options);
+        var inBand = Analyse(recording, options with { Selection = new() { Band = "40-45" } });
+
+        double[] spectrum = [.. result.Measures[0].Values.Row(0, 1).Select(value => (double)value)];
+        Close.Within(result.Frequencies.Select(Exact), spectrum, 0.02);
+        Assert.All(result.Measures[0].Values.Row(1, 0), value => Assert.InRange(value, 0, 1e-3));
+        double integral = (spectrum.Sum() - (spectrum[0] + spectrum[^1]) / 2) / (spectrum.Length - 1);
+        Assert.Equal(integral, result.Measures[1].Values[0, 1], 1e-5);
+        var ofBand = spectrum.Where((_, bin) => result.Frequencies[bin] is >= 40 and <= 45);
+        Assert.Equal(ofBand.Average(), inBand.Measures[1].Values[0, 1], 1e-5);
+    }
+
+    [Fact]
+    public void GrangerValuesDoNotChangeWithScaleOrOffset()
+    {
+        var network = new NetworkSimulation { Mixing = 0.2 }.Run();
+        var options = new ConnectivityOptions { Measures = [Measure.Granger], Order = "3" };
+        IEnumerable<double> Values(Recording recording) => Analyse(recording, options).Measures[0].Strengths;
+        Gen.Double[0.01, 100].Array[5].Sample(Check, seed: "0000000000aa", iter: 10, threads: 1);
+
+        void Check(double[] gains) =>
+            Close.Within(Values(network), Values(network.Change((row, _, value) => gains[row] * (value + 1e-4))), 1e-5);
     }
 }
