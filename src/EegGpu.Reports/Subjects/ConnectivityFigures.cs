@@ -39,12 +39,12 @@ internal static class ConnectivityFigures
     private static Figure Square(string name, string caption, Action<Plot> draw) =>
         new(name, caption, draw, Figure.ThirdWidth, Figure.ThirdWidth);
 
-    /// <summary>The most that a measure can be; Granger causality has no such bound.</summary>
-    private static double TopOfScale(MeasureResult measure) =>
+    /// <summary>The most that a measure can be. Granger causality has no bound, and takes the most drawn.</summary>
+    private static double TopOfScale(MeasureResult measure, IEnumerable<double> drawn) =>
         measure.Measure switch
         {
             Measure.Gopdc => 0.5,
-            Measure.SpectralGranger => Math.Max(Draws.Sliver, measure.Values.Values.ToArray().Max()),
+            Measure.SpectralGranger => Math.Max(Draws.Sliver, drawn.Max()),
             _ => 1,
         };
 
@@ -86,7 +86,7 @@ internal static class ConnectivityFigures
             frequencies[^1] + halfBin
         );
         var picture = Draws.Grid(frequencies.Count, times.Count, (row, time) => At(graph.Measure.Values, row, time));
-        var map = plot.Picture(picture, extent, TopOfScale(graph.Measure), graph.Name);
+        var map = plot.Picture(picture, extent, TopOfScale(graph.Measure, picture.Cast<double>()), graph.Name);
         if (graph.Measure.PValues is { } pValues)
         {
             map.AlphaMap = new byte[frequencies.Count, times.Count];
@@ -106,19 +106,26 @@ internal static class ConnectivityFigures
     {
         var linked = graph.Links.SelectMany(link => new[] { link.Source, link.Target });
         int[] shown = [.. linked.Union(Enumerable.Range(0, result.Names.Count)).Take(MostSignals).Order()];
+        var drawn = shown.SelectMany(source => shown.SelectMany(target => graph.Measure.Values.Row(source, target)));
+        double top = TopOfScale(graph.Measure, drawn.Select(value => (double)value));
         string which = shown.Length < result.Names.Count ? " of the most linked signals" : "";
         string scales =
             Invariant($"Each runs from 0 to {result.Frequencies[^1]:0.#} Hz, ")
-            + Invariant($"and from 0 to {TopOfScale(graph.Measure):G2} in size.");
+            + Invariant($"and from 0 to {top:G2} in size.");
         string marks = graph.Measure.PValues is null ? "" : $" On significant links, orange marks p under {LevelText}.";
         string caption = $"{graph.Name} spectra{which}. {scales}{marks}";
-        return Square($"{graph.Name}-spectra", caption, plot => DrawSpectra(plot, result, graph.Measure, shown));
+        return Square($"{graph.Name}-spectra", caption, plot => DrawSpectra(plot, result, graph.Measure, shown, top));
     }
 
     /// <summary>A column for each source, and a row for each target.</summary>
-    private static void DrawSpectra(Plot plot, ConnectivityResult result, MeasureResult measure, int[] shown)
+    private static void DrawSpectra(
+        Plot plot,
+        ConnectivityResult result,
+        MeasureResult measure,
+        int[] shown,
+        double top
+    )
     {
-        double top = TopOfScale(measure);
         foreach (var (column, source) in shown.Index())
         {
             foreach (var (row, target) in shown.Index().Where(other => other.Item != source))

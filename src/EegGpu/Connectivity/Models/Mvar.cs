@@ -81,8 +81,7 @@ internal sealed class Mvar
     /// The covariance of a target's coefficients for innovations of variance 1. Both axes are as the rows of
     /// <see cref="Coefficients"/>. What holes were filled with is no evidence, so it is left out.
     /// </summary>
-    public Matrix Uncertainty =>
-        field ??= MeasuredFactor().Inverse(Regressors);
+    public Matrix Uncertainty => field ??= MeasuredFactor().Inverse(Regressors);
 
     /// <summary>[signal, signal]: the sums of the residuals' products.</summary>
     public Matrix Residuals { get; }
