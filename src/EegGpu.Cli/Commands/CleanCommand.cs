@@ -19,6 +19,7 @@ internal sealed class CleanCommand : CliCommand
     private readonly Option<string[]?> bad;
     private readonly Option<bool> noDetection;
     private readonly Option<bool> ica;
+    private readonly Option<int?> components;
     private readonly Option<string[]?> remove;
     private readonly SelectionArguments selection;
     private readonly InputArguments input;
@@ -39,6 +40,7 @@ internal sealed class CleanCommand : CliCommand
         bad = this.Texts("--bad", "LABEL", "Channels known to be bad.");
         noDetection = this.Flag("--no-detection", "Do not look for further bad channels.");
         ica = this.Flag("--ica", "Remove the independent components that are clearly artefacts.");
+        components = this.Count("--components", "The most components to find. [default: the data's rank]");
         remove = this.Texts(
             "--remove",
             "N",
@@ -65,8 +67,8 @@ internal sealed class CleanCommand : CliCommand
         call.Summary.Describe(result.Recording);
         call.NoteResult(result);
         Describe(call.Summary, result);
-        if (result.Ica is { } components)
-            Describe(call.Summary, components);
+        if (result.Ica is { } found)
+            Describe(call.Summary, found);
         call.Save(result);
     }
 
@@ -162,6 +164,7 @@ internal sealed class CleanCommand : CliCommand
             Bad = call.Get(bad) ?? [],
             NoDetection = call.Get(noDetection),
             Ica = call.Get(ica),
+            Components = call.Get(components),
             Remove = call.Get(remove)?.Where(text => text != "none").Select(ComponentNumber).ToArray(),
             Seed = devices.Seed(call),
         };

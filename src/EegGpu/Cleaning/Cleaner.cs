@@ -1,3 +1,5 @@
+using EegGpu.Cleaning.Channels;
+using EegGpu.Cleaning.Ica;
 using EegGpu.Compute;
 using EegGpu.Numerics;
 using EegGpu.Recordings;
@@ -33,9 +35,9 @@ public static class Cleaner
         );
         bool reusesDecomposition = options.Remove is not null && !options.Ica && recording.Ica is not null;
         var cleaned = reusesDecomposition
-            ? Revise(recording, options, device.Threads)
+            ? Revise(recording, options, examiner)
             : CleanAfresh(recording, options, examiner, device, progress, cancellation);
-        return Describe(cleaned, recording.Origin, options, examiner, device);
+        return Describe(cleaned, recording.Origin, options, device);
     }
 
     private static Stages CleanAfresh(
@@ -56,7 +58,9 @@ public static class Cleaner
             ? new Selection { From = selection.From, To = selection.To }
             : new Selection();
         var raw = RecordingCut.Apply(input with { Ica = null }, channels, threads);
-        var recording = RecordingCut.Apply(Filter(raw, options, threads), span, threads);
+        var stages = FirDesign.Stages(raw, options.LowEdge, options.HighEdge, options.Notch);
+        var recording = RecordingCut.Apply(Filter(raw, stages, options, threads), span, threads);
+        var before = RecordingCut.Apply(raw, span, threads);
 
         // A wrong event should fail now, and not after the ICA.
         if (selection.Event is not null)
@@ -65,19 +69,13 @@ public static class Cleaner
         int[] eeg = ChannelChoice.Choose(recording, new Selection(), channel => channel.IsEeg);
         (recording, var bad) = ChannelRepair.Repair(recording, eeg, options, examiner);
         int[] good = [.. eeg.Where(row => !recording.Channels[row].IsBad)];
+        examiner = examiner with { Rounding = RoundingOf(before, good, bad, examiner) };
         if (options.Reference is { } reference)
             recording = References.Apply(recording, good, reference, threads);
         if (options.Ica || options.Remove is not null)
         {
-            var ica = ComponentRemoval.Decompose(
-                recording,
-                good,
-                examiner,
-                options.Seed,
-                device,
-                progress,
-                cancellation
-            );
+            var job = new IcaJob(device, options.Seed, options.Components, progress, cancellation);
+            var ica = ComponentRemoval.Decompose(recording, good, examiner, job);
             recording = ComponentRemoval.Remove(recording, ica, options.Remove, threads);
         }
 
@@ -88,13 +86,19 @@ public static class Cleaner
             recording = recording.Warn([Dropped]) with { Noise = null };
         }
 
-        return new Stages(RecordingCut.Apply(raw, span, threads), recording, good, bad);
+        return new Stages(before, recording, good, bad, examiner, FilterEdges.Of(raw, stages, selection.KeepBad));
     }
 
-    private static Recording Filter(Recording raw, CleaningOptions options, HostThreads threads)
+    private static StorageRounding RoundingOf(Recording input, int[] good, IEnumerable<BadChannel> bad, Examiner examiner)
+    {
+        int[] measured = [.. good.Except(input.RowsOf(bad.Select(channel => channel.Label)))];
+        var unfiltered = examiner with { HasDrift = false };
+        return StorageRounding.Measure(unfiltered.Pieces(input, measured, Examiner.UsualValues / 4));
+    }
+
+    private static Recording Filter(Recording raw, List<double[]> stages, CleaningOptions options, HostThreads threads)
     {
         // An artefact under a mark must not ring into the good data, and the output has no more gaps than the input.
-        var stages = FirDesign.Stages(raw, options.LowEdge, options.HighEdge, options.Notch);
         var pieces = options.Selection.KeepBad ? raw : BadSpans.Isolate(raw);
         var filtered = FilteredSamples.Apply(pieces, stages, threads) with
         {
@@ -107,7 +111,7 @@ public static class Cleaner
     /// <summary>
     /// Another choice of components for a file that was cleaned before, from its stored decomposition.
     /// </summary>
-    private static Stages Revise(Recording input, CleaningOptions options, HostThreads threads)
+    private static Stages Revise(Recording input, CleaningOptions options, Examiner examiner)
     {
         if (options.ChangesData)
         {
@@ -118,24 +122,25 @@ public static class Cleaner
         }
 
         var ica = input.Ica!;
-        var restored = ComponentRemoval.Restore(input, threads);
-        var revised = ComponentRemoval.Remove(restored, ica, options.Remove, threads);
-        return new Stages(restored, revised, input.RowsOf(ica.Labels), Bad: []);
+        var restored = ComponentRemoval.Restore(input, examiner.Threads);
+        var revised = ComponentRemoval.Remove(restored, ica, options.Remove, examiner.Threads);
+        return new Stages(restored, revised, input.RowsOf(ica.Labels), Bad: [], examiner, FilterEdges.None);
     }
 
     private static CleaningResult Describe(
         Stages stages,
         Origin input,
         CleaningOptions options,
-        Examiner examiner,
         Device device
     )
     {
+        var examiner = stages.Examiner;
         var examined = examiner.Good(stages.After, stages.Eeg);
         var glimpses = new Glimpses(stages.Before, stages.After, stages.Eeg, examiner);
+        var marked = stages.Edges.Mark(stages.After).Warn(glimpses.Warnings);
         var (output, coverage) = options.Selection is { Event: null, Reject: null }
-            ? (stages.After, examined.Coverage)
-            : CutTrials(stages.After, options.Selection, device.Threads);
+            ? (marked, examined.Coverage)
+            : CutTrials(marked, options.Selection, device.Threads);
         if (examined.BadSamples > 0)
         {
             string amount = BadSpans.Describe(examined);
@@ -181,5 +186,7 @@ public static class Cleaner
     /// <param name="After">The same, cleaned, and not yet cut into trials.</param>
     /// <param name="Eeg">The rows of the good EEG channels in both.</param>
     /// <param name="Bad">The others.</param>
-    private sealed record Stages(Recording Before, Recording After, int[] Eeg, IReadOnlyList<BadChannel> Bad);
+    /// <param name="Examiner">Draws samples from either.</param>
+    /// <param name="Edges">What the filters spoilt, which is not marked yet.</param>
+    private sealed record Stages(Recording Before, Recording After, int[] Eeg, IReadOnlyList<BadChannel> Bad, Examiner Examiner, FilterEdges Edges);
 }

@@ -64,6 +64,10 @@ public sealed record CleaningOptions
         init => field = value is null ? null : [.. value];
     }
 
+    /// <summary>The most components to find, in the strongest directions of the data; by default its rank.</summary>
+    [Setting("components")]
+    public int? Components { get; init; }
+
     /// <summary>The same seed gives the same components.</summary>
     [Setting("seed")]
     public long Seed { get; init; } = 1;
@@ -79,7 +83,7 @@ public sealed record CleaningOptions
         {
             bool filters = (Highpass ?? Lowpass ?? Notch ?? Resample) is not null;
             bool concernsChannels = Bad.Count > 0 || NoDetection || Reference is not null;
-            return filters || concernsChannels || !Selection.IsWhole;
+            return filters || concernsChannels || Components is not null || !Selection.IsWhole;
         }
     }
 
@@ -91,6 +95,9 @@ public sealed record CleaningOptions
             throw new InputException("`Band` sets both cut-offs. Leave out `Highpass` and `Lowpass`, or `Band`.");
         FirDesign.Validate(Highpass, Lowpass, Notch);
         Require.Positive(Resample);
+        Require.InRange(Components, 2, 100_000);
+        if (Components is not null && !Ica && Remove is null)
+            throw new InputException("`Components` limits an ICA, and none is asked for. Add `Ica`.");
 
         double? highest = HighEdge ?? Highpass;
         if (highest >= Resample / 2)

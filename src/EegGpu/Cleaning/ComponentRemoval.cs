@@ -1,5 +1,4 @@
 using EegGpu.Cleaning.Ica;
-using EegGpu.Compute;
 using EegGpu.Electrodes;
 using EegGpu.Numerics;
 using EegGpu.Recordings;
@@ -10,32 +9,20 @@ namespace EegGpu.Cleaning;
 /// <summary>Finds a recording's independent components, and takes some out or puts them back.</summary>
 internal static class ComponentRemoval
 {
-    // At most this many values are fitted, drawn evenly from the whole recording.
-    private const int MostValues = 12_000_000;
-
     /// <summary>
     /// Fits and scores the components. Drift breaks ICA, so it is fitted above 1 Hz, and applies to the data as it is.
     /// </summary>
-    public static Decomposition Decompose(
-        Recording recording,
-        int[] eeg,
-        Examiner examiner,
-        long seed,
-        Device device,
-        IProgress<WorkProgress>? progress,
-        CancellationToken cancellation
-    )
+    public static Decomposition Decompose(Recording recording, int[] eeg, Examiner examiner, IcaJob job)
     {
         int[] eye = GoodRows(recording, "eog");
         int[] heart = GoodRows(recording, "ecg");
-        var pieces = examiner.Pieces(recording, [.. eeg, .. eye, .. heart], MostValues);
-        var all = Dense.JoinColumns(pieces[0].RowCount, pieces);
+        var sample = new IcaSample(recording, eeg, [.. eye, .. heart], job.MostComponents, examiner);
         string[] labels = [.. eeg.Select(row => recording.Channels[row].Label)];
-        var ica = Infomax.Fit(all.RowRange(0, eeg.Length), labels, seed, device, progress, cancellation);
+        var (ica, samples) = Infomax.Fit(sample.Eeg, labels, examiner.Rounding, job);
+        ica = ica with { Warnings = [.. sample.Warnings(samples, recording.SampleRate), .. ica.Warnings] };
 
-        Point3?[] places = [.. eeg.Select(row => recording.Channels[row].Position)];
-        var head = Sphere.Fit([.. places.OfType<Point3>()]);
-        if (head is null && eye.Length == 0)
+        var directions = Sphere.DirectionsOf([.. eeg.Select(row => recording.Channels[row].Position)]);
+        if (!directions.OfType<Point3>().Any() && eye.Length == 0)
         {
             const string Blind =
                 "With no electrode positions and no EOG channel, eye components cannot be recognized. "
@@ -43,11 +30,12 @@ internal static class ComponentRemoval
             ica = ica with { Warnings = [.. ica.Warnings, Blind] };
         }
 
-        Point3?[] directions = [.. places.Select(place => place is { } known ? head?.Direction(known) : null)];
-        return new ComponentScores(ica, directions, recording.SampleRate, device.Threads).Apply(
+        var pieces = sample.Held();
+        Matrix Rows(int first, int count) => Dense.JoinColumns(count, pieces.Select(piece => piece.RowRange(first, count)));
+        return new ComponentScores(ica, directions, recording.SampleRate, job.Device.Threads).Apply(
             pieces: [.. pieces.Select(piece => piece.RowRange(0, eeg.Length))],
-            eye: all.RowRange(eeg.Length, eye.Length),
-            heart: all.RowRange(eeg.Length + eye.Length, heart.Length)
+            eye: Rows(eeg.Length, eye.Length),
+            heart: Rows(eeg.Length + eye.Length, heart.Length)
         );
     }
 

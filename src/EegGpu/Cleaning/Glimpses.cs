@@ -1,4 +1,3 @@
-using EegGpu.HeadModels;
 using EegGpu.Numerics;
 using EegGpu.Recordings;
 using EegGpu.Signals;
@@ -25,11 +24,11 @@ internal sealed class Glimpses
         wildest = FindWildest(examiner.Good(before, eeg));
         endTime = wildest.StartTime + wildest.Count / before.SampleRate;
 
-        Before = Look(before, Sample(before));
+        (Before, _) = Look(before, Sample(before));
         var cleaned = Sample(after);
-        After = Look(after, cleaned);
+        (After, Warnings) = Look(after, cleaned);
         var scatter = cleaned.Select(piece => piece.Scatter()).Aggregate((sum, next) => sum + next);
-        Rank = SignalSpace.InvertibleRank(scatter.Eigen().Values);
+        Rank = examiner.Rounding.Rank((scatter / cleaned.Sum(piece => piece.ColumnCount)).Eigen().Values);
     }
 
     public Glimpse Before { get; }
@@ -37,6 +36,9 @@ internal sealed class Glimpses
     public Glimpse After { get; }
 
     public int Rank { get; }
+
+    /// <summary>Of any hum that is left.</summary>
+    public IEnumerable<string> Warnings { get; }
 
     /// <summary>Where the input is wildest, since that is what a user wants to see cleaned.</summary>
     private static Stretch FindWildest(Trials input)
@@ -54,7 +56,7 @@ internal sealed class Glimpses
         return pieces;
     }
 
-    private Glimpse Look(Recording recording, List<Matrix> pieces)
+    private (Glimpse Glimpse, IEnumerable<string> Hum) Look(Recording recording, List<Matrix> pieces)
     {
         var span = new Selection
         {
@@ -68,7 +70,7 @@ internal sealed class Glimpses
 
         var welch = Welch.For(pieces, recording.SampleRate);
         var density = welch.Density(pieces, examiner.Threads);
-        return new Glimpse
+        var glimpse = new Glimpse
         {
             StartTime = wildest.StartTime,
             SampleRate = recording.SampleRate,
@@ -76,5 +78,6 @@ internal sealed class Glimpses
             Frequencies = [.. welch.Frequencies],
             Spectrum = [.. density.EnumerateColumns().Select(powers => powers.Median())],
         };
+        return (glimpse, ResidualHum.Warnings(welch.Frequencies, density, welch.Segments(pieces)));
     }
 }

@@ -53,7 +53,11 @@ internal sealed class ConnectivityAnalysis
 
     private PhaseLinks Phases => field ??= new PhaseLinks(signals, welch, LinkBand.Bins(welch.Frequencies), job);
 
-    private LinkBand LinkBand => field ??= new LinkBand(band.Low, band.High, FindMains());
+    private LinkBand LinkBand => field ??= new LinkBand(band.Low, HighestJudged, FindMains());
+
+    /// <summary>Above a low-pass lies only what leaks from below, alike at every frequency, which no test allows for.</summary>
+    private double HighestJudged =>
+        upperEdge is { } edge && edge > band.Low + 2 * welch.Frequencies[1] ? Math.Min(edge, band.High) : band.High;
 
     /// <summary>Signals with places are on one head, where each holds something of the others.</summary>
     private bool CorrectsLeakage =>

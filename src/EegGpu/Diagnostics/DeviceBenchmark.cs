@@ -97,7 +97,8 @@ public static class DeviceBenchmark
         var random = new HostRandom(1);
         var samples = Matrix.Build.Dense(Channels, 50_000, (_, _) => random.Normal());
         using var workspace = new Workspace(device);
-        new Picard(workspace, samples).Solve(Dense.Identity(Channels), mostIterations: 30, report: _ => { });
+        var loss = new InfomaxLoss(workspace, [samples], Channels, samples.ColumnCount);
+        new Picard(loss).Solve(Dense.Identity(Channels), mostIterations: 30, report: _ => { });
     }
 
     private static void Connect(Device device)

@@ -120,7 +120,8 @@ public static class DeviceCheck
         var random = new HostRandom(1);
         var samples = Matrix.Build.Dense(5, 700, (_, _) => random.Normal());
         using var workspace = new Workspace(device);
-        new Picard(workspace, samples).Solve(Dense.Identity(5), mostIterations: 2, report: _ => { });
+        var loss = new InfomaxLoss(workspace, [samples], samples.RowCount, samples.ColumnCount);
+        new Picard(loss).Solve(Dense.Identity(5), mostIterations: 2, report: _ => { });
     }
 
     private static void Connect(Device device)

@@ -43,7 +43,14 @@ internal readonly record struct Sphere(Point3 Centre, double Radius)
         return new Sphere(mean + centre * scale, scale * scaled.Average(centre.DistanceTo));
     }
 
-    /// <summary>The same, of electrodes that must lie on a head.</summary>
+    /// <summary>Each known place's direction from the centre of their sphere. All are null if none fits.</summary>
+    public static Point3?[] DirectionsOf(IReadOnlyList<Point3?> places)
+    {
+        var head = Fit([.. places.OfType<Point3>()]);
+        return [.. places.Select(place => place is { } known ? head?.Direction(known) : null)];
+    }
+
+    /// <summary>The sphere of electrodes that must lie on a head.</summary>
     public static Sphere OfScalp(IReadOnlyList<Point3> electrodes)
     {
         if (Fit(electrodes) is not { } scalp)

@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using EegGpu.Cleaning;
+using EegGpu.Cleaning.Ica;
 using EegGpu.Compute;
 using EegGpu.Localization.Alternatives;
 using EegGpu.Localization.Filter;
@@ -84,8 +85,8 @@ public static class Localizer
     {
         var examiner = new Examiner(device.Threads, options.Selection.KeepBad, HasDrift: true);
         int[] eeg = problem.Trials.Channels;
-        var ica = recording.Ica
-            ?? ComponentRemoval.Decompose(recording, eeg, examiner, options.Seed, device, progress, cancellation);
+        var job = new IcaJob(device, options.Seed, MostComponents: null, progress, cancellation);
+        var ica = recording.Ica ?? ComponentRemoval.Decompose(recording, eeg, examiner, job);
         problem.Warnings.AddRange(ica.Warnings);
         return ComponentDipoles.Fit(problem, ica, device, cancellation);
     }

@@ -20,7 +20,7 @@ internal sealed class UsableChannels(Recording recording, ICollection<string> wa
 
     private IEnumerable<Channel> Chosen => rows.Select(row => recording.Channels[row]);
 
-    /// <summary>Flat channels show only once the data has been read.</summary>
+    /// <summary>Flat channels show only once the data has been read. The reference is flat, and stays.</summary>
     public static (Trials, Average) WithoutFlat(Trials trials, Average average, ICollection<string> warnings)
     {
         // A single sample has no spread, but its distance from zero tells as much.
@@ -32,6 +32,8 @@ internal sealed class UsableChannels(Recording recording, ICollection<string> wa
         SignalChecks.RequireVolts(spreads);
 
         bool[] flat = SignalChecks.FindFlat(spreads);
+        if (flat.Contains(true) && ReferenceAmong(flat, trials, average) is { } reference)
+            flat[reference] = false;
         int[] live = [.. Enumerable.Range(0, channels).Where(row => !flat[row])];
         if (live.Length == channels)
             return (trials, average);
@@ -75,6 +77,16 @@ internal sealed class UsableChannels(Recording recording, ICollection<string> wa
         if (noise is not null)
             KeepThoseOf("noise covariance", noise.Labels, noise.BadChannels);
         return rows;
+    }
+
+    private static int? ReferenceAmong(bool[] flat, Trials trials, Average average)
+    {
+        var samples = Dense.JoinColumns(flat.Length, [average.Data, .. average.Baselines]);
+        if (samples.ColumnCount > 1)
+            samples.CentreRows();
+        var byFlatness = Enumerable.Range(0, flat.Length).ToLookup(row => flat[row]);
+        Point3?[] places = [.. trials.Channels.Select(row => trials.Recording.Channels[row].Position)];
+        return ReferenceElectrode.Among(byFlatness[true], byFlatness[false], trials.Labels, places, samples.Scatter());
     }
 
     private void MentionMarked(Selection selection)

@@ -124,13 +124,13 @@ internal sealed record Trials(Recording Recording, int[] Channels)
         };
 
     /// <summary>The windows, or where they hold more than so many samples, pieces of them spread evenly.</summary>
-    public IEnumerable<Stretch> Spread(long mostSamples)
+    public IEnumerable<Stretch> Spread(long mostSamples, double shortestSeconds = ShortestSpreadSeconds)
     {
         long total = Windows.Sum(window => window.Count);
         if (total <= mostSamples)
             return Windows;
 
-        double wanted = Math.Max(mostSamples / SpreadPieces, ShortestSpreadSeconds * SampleRate);
+        double wanted = Math.Max(mostSamples / SpreadPieces, shortestSeconds * SampleRate);
         int length = (int)Math.Min(mostSamples, wanted);
         double share = (double)mostSamples / total;
         var pieces = Windows.SelectMany(window => window.Pieces(length, SampleRate));

@@ -1,3 +1,5 @@
+using EegGpu.Recordings;
+
 namespace EegGpu.Cleaning.Ica;
 
 /// <summary>
@@ -10,12 +12,14 @@ namespace EegGpu.Cleaning.Ica;
 /// <param name="spectrum">Where its power lies.</param>
 /// <param name="eogCorrelation">The size of its best correlation with an EOG channel; zero if there is none.</param>
 /// <param name="ecgCorrelation">The same with an ECG channel.</param>
+/// <param name="unexplained">What <see cref="BrainDipoles.Unexplained"/> says of its map.</param>
 internal sealed class ArtefactRules(
     ComponentMap map,
     ComponentCourse course,
     ComponentSpectrum spectrum,
     double eogCorrelation,
-    double ecgCorrelation
+    double ecgCorrelation,
+    Lazy<double?> unexplained
 )
 {
     // Eye movements have their power below this.
@@ -27,6 +31,9 @@ internal sealed class ArtefactRules(
     private const double MuscleLowHertz = 20;
     private const double MuscleHighHertz = 45;
     private const double NarrowestMuscleBandHertz = 5;
+
+    // A fast rhythm of the brain has its power within this width, where a muscle spreads its own.
+    private const double RhythmWidthHertz = 10;
 
     // A muscle lies just under the skin, so few electrodes see it.
     private const int MuscleElectrodes = 4;
@@ -44,6 +51,9 @@ internal sealed class ArtefactRules(
     // Among fewer electrodes, a source in the brain may well show at only one.
     private const int FewestForChannelNoise = 8;
 
+    // At its middle, a dipole leaves 15% of the map: EEGLAB's customary limit for a source in the brain.
+    private static readonly Ramp NoDipole = new(0.1, 0.2);
+
     // Eye.
     private static readonly Ramp FollowsEog = new(0.6, 0.9);
     private static readonly Ramp ResemblesEog = new(0.2, 0.5);
@@ -56,6 +66,7 @@ internal sealed class ArtefactRules(
     // Muscle.
     private static readonly Ramp RisingSpectrum = new(1, 3);
     private static readonly Ramp Focal = new(0.4, 0.7);
+    private static readonly Ramp Broad = new(0.65, 0.45);
 
     // Heart.
     private static readonly Ramp FollowsEcg = new(0.3, 0.7);
@@ -69,8 +80,11 @@ internal sealed class ArtefactRules(
     private static readonly Ramp OnOneElectrode = new(0.9, 0.98);
     private static readonly Ramp DominatesElectrode = new(0.3, 0.7);
 
-    /// <summary>From 0 to 1, in the order of <see cref="Recordings.Decomposition.Kinds"/>.</summary>
+    /// <summary>From 0 to 1, in the order of <see cref="Decomposition.Kinds"/>.</summary>
     public double[] Scores() => [Eye(), Muscle(), Heart(), LineNoise(), ChannelNoise()];
+
+    /// <summary>Whether it beats as a heart does, and is kept because it may come from the brain.</summary>
+    public bool MayBeDischarges => Beats() >= Decomposition.ClearScore && Heart() < Decomposition.ClearScore;
 
     /// <summary>Follows the EOG, or has its peak at the forehead's lower edge and moves as eyes do.</summary>
     private double Eye()
@@ -91,18 +105,24 @@ internal sealed class ArtefactRules(
         return Math.Min(Slow.At(slowShare), Math.Max(Math.Max(blinks, likeEog), glances));
     }
 
-    /// <summary>Denser at high frequencies than at low ones, and on a few electrodes.</summary>
+    /// <summary>Denser at high frequencies than at low ones, on a few electrodes, and no rhythm of the brain.</summary>
     private double Muscle()
     {
         double highest = Math.Min(MuscleHighHertz, spectrum.HighestFrequency);
         if (highest <= MuscleLowHertz + NarrowestMuscleBandHertz)
             return 0;
         double rise = spectrum.PerHertz(MuscleLowHertz, highest) / spectrum.PerHertz(BrainLowHertz, BrainHighHertz);
-        return Math.Min(RisingSpectrum.At(rise), Focal.At(map.ShareOfStrongest(MuscleElectrodes)));
+        double looks = Math.Min(RisingSpectrum.At(rise), Focal.At(map.ShareOfStrongest(MuscleElectrodes)));
+        double broad = Broad.At(spectrum.ShareOfBestBand(RhythmWidthHertz, above: BrainHighHertz));
+        return Math.Max(Math.Min(looks, broad), UnlessFromBrain(looks));
     }
 
-    /// <summary>Follows the ECG, or beats.</summary>
-    private double Heart() => Math.Max(FollowsEcg.At(ecgCorrelation), Beats());
+    /// <summary>Follows the ECG, or beats and is not from the brain, as periodic discharges are.</summary>
+    private double Heart() => Math.Max(FollowsEcg.At(ecgCorrelation), UnlessFromBrain(Beats()));
+
+    /// <summary>A score from the rhythm stands only where no dipole in the brain can explain the map.</summary>
+    private double UnlessFromBrain(double score) =>
+        score == 0 ? 0 : Math.Min(score, NoDipole.At(unexplained.Value ?? 0));
 
     /// <summary>Narrow spikes that recur at the rate of a pulse.</summary>
     private double Beats()
@@ -130,7 +150,7 @@ internal sealed class ArtefactRules(
         return Math.Min(alone, DominatesElectrode.At(map.ShareOfPeakElectrodesVariance()));
     }
 
-    /// <summary>Rises in a line from 0 to 1 between two values. A value that is not a number gives 0.</summary>
+    /// <summary>Runs in a line from 0 to 1 between two values. A value that is not a number gives 0.</summary>
     private readonly record struct Ramp(double From, double To)
     {
         public double At(double value) => double.IsNaN(value) ? 0 : Math.Clamp((value - From) / (To - From), 0, 1);

@@ -30,12 +30,15 @@ internal sealed class ComponentScores(Decomposition ica, Point3?[] directions, d
         var withHeart = courses.TransposeTimes(Standardize(heart));
 
         var scores = new double[ica.Count][];
+        var mayBeDischarges = new bool[ica.Count];
+        var dipoles = new BrainDipoles(directions);
         threads.For(ica.Count, Score);
         return ica with
         {
             Scores = Matrix.Build.DenseOfRowArrays(scores),
             Frequencies = frequencies,
             Spectra = spectra,
+            Warnings = [.. ica.Warnings, .. Enumerable.Range(0, ica.Count).Where(i => mayBeDischarges[i]).Select(Kept)],
         };
 
         void Score(int component)
@@ -45,11 +48,17 @@ internal sealed class ComponentScores(Decomposition ica, Point3?[] directions, d
                 new ComponentCourse(courses.ColumnSpan(component), rate),
                 new ComponentSpectrum(frequencies, spectra.Row(component).ToArray(), rate),
                 eogCorrelation: BestCorrelation(withEye, component),
-                ecgCorrelation: BestCorrelation(withHeart, component)
+                ecgCorrelation: BestCorrelation(withHeart, component),
+                unexplained: new(() => dipoles.Unexplained(ica.Mixing.ColumnSpan(component)))
             );
             scores[component] = rules.Scores();
+            mayBeDischarges[component] = rules.MayBeDischarges;
         }
     }
+
+    private static string Kept(int component) =>
+        $"Component {component + 1} has spikes that recur as a heartbeat does, but it may come from the brain, "
+        + "as periodic discharges do. It does not count as an artefact: look at it in the report.";
 
     /// <summary>The largest size in a row of [component, channel]; zero without channels.</summary>
     private static double BestCorrelation(Matrix correlations, int component) =>

@@ -15,6 +15,13 @@ internal sealed class ComponentSpectrum(double[] frequencies, double[] density, 
 
     public double ShareBelow(double high) => Share(LowestHertz, high);
 
+    /// <summary>The most of the power above a frequency that any band of one width holds.</summary>
+    public double ShareOfBestBand(double width, double above)
+    {
+        var starts = frequencies.Where(low => low >= above);
+        return starts.Max(low => Power(low, low + width)) / Power(above, rate);
+    }
+
     /// <summary>In proportion to the band's mean density.</summary>
     public double PerHertz(double low, double high) => Power(low, high) / (high - low);
 

@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using EegGpu.Compute;
-using EegGpu.HeadModels;
 using EegGpu.Numerics;
 using EegGpu.Recordings;
 
@@ -13,35 +12,27 @@ internal static class Infomax
 {
     private const int MostIterations = 1000;
 
-    // Samples for each entry of the unmixing matrix: the usual rule of thumb, and the fewest that are tried at all.
-    private const int AdvisedSamples = 20;
-    private const int LeastSamples = 2;
-
-    private const int LeastSamplesPerChannel = 20;
-
-    /// <summary>Decomposes [channel, time] at its true rank.</summary>
-    public static Decomposition Fit(
-        Matrix samples,
+    /// <summary>Decomposes pieces that are [channel, time], in two passes over them.</summary>
+    /// <returns>The components, and how many samples there were.</returns>
+    public static (Decomposition Components, int Samples) Fit(
+        IEnumerable<Matrix> pieces,
         string[] labels,
-        long seed,
-        Device device,
-        IProgress<WorkProgress>? progress,
-        CancellationToken cancellation
+        StorageRounding rounding,
+        IcaJob job
     )
     {
         long began = Stopwatch.GetTimestamp();
-        var centred = samples.Clone();
-        centred.CentreRows();
-        var (variances, axes) = (centred.Scatter() / centred.ColumnCount).Eigen();
-        int rank = SignalSpace.InvertibleRank(variances);
+        var (samples, mean, covariance) = Moments(pieces, labels.Length, job.Cancellation);
+        var (variances, axes) = covariance.Eigen();
         List<string> warnings = [];
-        RequireEnough(centred.ColumnCount, labels.Length, rank, warnings);
+        int rank = ComponentCount.Choose(samples, rounding.Rank(variances), job.MostComponents, warnings);
 
         var kept = axes.ColumnRange(0, rank);
         var whitener = kept.ScaleColumns(i => 1 / Math.Sqrt(variances[i]));
-        using var workspace = new Workspace(device);
-        var picard = new Picard(workspace, whitener.TransposeTimes(centred));
-        var (rotation, iterations, converged) = picard.Solve(Start(axes, rank, seed), MostIterations, Report);
+        double[] whitenedMean = whitener.TransposeTimes(mean).AsColumnMajorArray();
+        using var workspace = new Workspace(job.Device);
+        var picard = new Picard(new InfomaxLoss(workspace, pieces.Select(Whiten), rank, samples));
+        var (rotation, iterations, converged) = picard.Solve(Start(axes, rank, job.Seed), MostIterations, Report);
         if (!converged)
         {
             warnings.Add(
@@ -54,47 +45,51 @@ internal static class Infomax
         var filters = rotation.Transposed();
         filters = filters.ScaleColumns(i => 1 / Math.Sqrt(filters.ColumnEnergy(i)));
         var mixing = kept.ScaleColumns(i => Math.Sqrt(variances[i])).Times(filters.Transposed().Inverse());
-        return StrongestFirst(labels, mixing, whitener.Times(filters)) with
+        var components = StrongestFirst(labels, mixing, whitener.Times(filters)) with
         {
             Iterations = iterations,
             Converged = converged,
             Warnings = warnings,
             Seconds = Stopwatch.GetElapsedTime(began).TotalSeconds,
         };
+        return (components, samples);
+
+        Matrix Whiten(Matrix piece)
+        {
+            job.Cancellation.ThrowIfCancellationRequested();
+            var whitened = whitener.TransposeTimes(piece);
+            whitened.AddToColumns(whitenedMean, -1);
+            return whitened;
+        }
 
         void Report(int iteration)
         {
-            cancellation.ThrowIfCancellationRequested();
-            progress?.Report(new WorkProgress("ICA", iteration, MostIterations));
+            job.Cancellation.ThrowIfCancellationRequested();
+            job.Progress?.Report(new WorkProgress("ICA", iteration, MostIterations));
         }
     }
 
-    private static void RequireEnough(int samples, int channels, int rank, List<string> warnings)
+    /// <summary>The mean is [channel, 1]. It is small, as the pieces are free of drift, so one pass is exact.</summary>
+    private static (int Samples, Matrix Mean, Matrix Covariance) Moments(
+        IEnumerable<Matrix> pieces,
+        int channels,
+        CancellationToken cancellation
+    )
     {
-        int least = Math.Max(LeastSamplesPerChannel * channels, LeastSamples * rank * rank);
-        if (samples < least)
+        int samples = 0;
+        var sum = Dense.Zeros(channels, 1);
+        var scatter = Dense.Zeros(channels, channels);
+        foreach (var piece in pieces)
         {
-            throw new InputException(
-                Invariant($"ICA of {channels} channels needs at least {least:N0} samples, and there are {samples:N0}. ")
-                    + "Use a longer recording, or fewer `Channels`."
-            );
+            cancellation.ThrowIfCancellationRequested();
+            samples += piece.ColumnCount;
+            Dense.AddScaled(sum.AsColumnMajorArray(), piece.MeanColumn(), piece.ColumnCount);
+            scatter += piece.Scatter();
         }
 
-        if (rank < 2)
-        {
-            throw new InputException(
-                $"ICA needs at least two independent channels, and the data has a rank of {rank}."
-            );
-        }
-
-        int advised = AdvisedSamples * rank * rank;
-        if (samples < advised)
-        {
-            warnings.Add(
-                Invariant($"ICA had {samples:N0} samples for {rank} components, where about {advised:N0} are advised, ")
-                    + "so weak components may stay mixed."
-            );
-        }
+        ComponentCount.RequireSamples(samples, channels);
+        var mean = sum / samples;
+        return (samples, mean, scatter / samples - mean.Scatter());
     }
 
     /// <summary>

@@ -23,17 +23,25 @@ internal sealed class InfomaxLoss
     private readonly CrossProduct cross;
 
     /// <param name="workspace">Holds the buffers.</param>
-    /// <param name="whitened">[component, time], with the identity as its covariance.</param>
-    public InfomaxLoss(Workspace workspace, Matrix whitened)
+    /// <param name="whitened">Pieces as [component, time], with the identity as their covariance.</param>
+    /// <param name="components">The rows of each.</param>
+    /// <param name="samples">The columns of all.</param>
+    public InfomaxLoss(Workspace workspace, IEnumerable<Matrix> whitened, int components, int samples)
     {
         this.workspace = workspace;
-        components = whitened.RowCount;
-        samples = whitened.ColumnCount;
+        this.components = components;
+        this.samples = samples;
         stride = Layout.PadToLanes(components);
         runs = Layout.Pieces(samples, ScoreActivations.RunLength);
 
         data = RowPerSample();
-        workspace.Device.Upload<float>(whitened.ToPaddedColumns(stride), data);
+        int uploaded = 0;
+        foreach (var piece in whitened)
+        {
+            workspace.Device.Upload<float>(piece.ToPaddedColumns(stride), data.Skip(uploaded * stride));
+            uploaded += piece.ColumnCount;
+        }
+
         weights = workspace.Allocate<float>(components * stride);
         scores = new ScoreActivations(
             Activations: RowPerSample(),

@@ -1,4 +1,3 @@
-using EegGpu.Compute;
 using EegGpu.Numerics;
 
 namespace EegGpu.Cleaning.Ica;
@@ -8,9 +7,8 @@ namespace EegGpu.Cleaning.Ica;
 /// and Gramfort 2018): L-BFGS in relative steps, preconditioned by the Hessian that independent sources would have.
 /// A source's score is y + tanh y if it is peaked, and y - tanh y if it is flat: its sign is 1 or -1.
 /// </summary>
-/// <param name="workspace">Holds the buffers.</param>
-/// <param name="whitened">[component, time], with the identity as its covariance.</param>
-internal sealed class Picard(Workspace workspace, Matrix whitened)
+/// <param name="loss">Holds the data.</param>
+internal sealed class Picard(InfomaxLoss loss)
 {
     // Far below the 1 / sqrt(samples) to which data settles the gradient, and above what float32 can resolve.
     private const double Tolerance = 3e-4;
@@ -23,8 +21,6 @@ internal sealed class Picard(Workspace workspace, Matrix whitened)
 
     // The line search gives up at 1/512 of the full step.
     private const int MostAttempts = 10;
-
-    private readonly InfomaxLoss loss = new(workspace, whitened);
 
     /// <param name="start">The first unmixing matrix, [component, whitened signal].</param>
     /// <param name="mostIterations">After these it gives up.</param>

@@ -3,7 +3,7 @@ using EegGpu.Numerics;
 using EegGpu.Recordings;
 using EegGpu.Signals;
 
-namespace EegGpu.Cleaning;
+namespace EegGpu.Cleaning.Channels;
 
 /// <summary>
 /// Decides which EEG channels are bad, and replaces each by a spherical spline through the good ones.
@@ -22,7 +22,16 @@ internal static class ChannelRepair
         Examiner examiner
     )
     {
-        string?[] faults = FindFaults(recording, eeg, options, examiner);
+        var (faults, reference) = FindFaults(recording, eeg, options, examiner);
+        if (reference is { } zeros)
+        {
+            string label = recording.Channels[eeg[zeros]].Label;
+            recording = recording.Warn([
+                $"{label} is constant, and its neighbours show that it is the reference, so it is kept. "
+                    + "If it is a dead electrode, name it in `Bad`.",
+            ]);
+        }
+
         RequireMostlyGood(recording, eeg, faults);
 
         // From here on, channels are counted within the EEG.
@@ -50,8 +59,8 @@ internal static class ChannelRepair
         return (new SpatialSteps(recording, eeg, examiner.Threads).Update(patterns, weights), bad);
     }
 
-    /// <summary>Each EEG channel's fault, or null.</summary>
-    private static string?[] FindFaults(Recording recording, int[] eeg, CleaningOptions options, Examiner examiner)
+    /// <summary>The channels are counted within the EEG.</summary>
+    private static BadChannels FindFaults(Recording recording, int[] eeg, CleaningOptions options, Examiner examiner)
     {
         int[] named = ChannelChoice.Named(recording, options.Bad, "`Bad`");
         string?[] faults =
@@ -60,17 +69,19 @@ internal static class ChannelRepair
         ];
         int[] unmarked = [.. eeg.Where((_, i) => faults[i] is null)];
         if (unmarked.Length == 0)
-            return faults;
+            return new BadChannels(faults, Reference: null);
 
-        var pieces = examiner.Pieces(recording, unmarked, Examiner.UsualValues);
+        var pieces = examiner.Survey(recording, unmarked);
         SignalChecks.RequireVolts(SignalChecks.Spreads(pieces.MaxBy(piece => piece.Energy())!));
         if (options.NoDetection)
-            return faults;
+            return new BadChannels(faults, Reference: null);
 
-        Point3?[] places = [.. unmarked.Select(row => recording.Channels[row].Position)];
-        foreach (var (row, fault) in unmarked.Zip(BadChannels.Find(pieces, places, recording.SampleRate)))
-            faults[Array.IndexOf(eeg, row)] = fault;
-        return faults;
+        Channel[] channels = [.. unmarked.Select(row => recording.Channels[row])];
+        var found = BadChannels.Find(pieces, channels, recording.SampleRate, examiner.Threads);
+        int WithinEeg(int channel) => Array.IndexOf(eeg, unmarked[channel]);
+        foreach (var (channel, fault) in found.Faults.Index())
+            faults[WithinEeg(channel)] = fault;
+        return new BadChannels(faults, found.Reference is { } reference ? WithinEeg(reference) : null);
     }
 
     private static void RequireMostlyGood(Recording recording, int[] eeg, string?[] faults)
