@@ -3,7 +3,7 @@
 Each channel in turn gets each fault. Discharges come from random places in a real head, which is not the sphere that
 clean judges them by. A heartbeat comes from a dipole in the chest, or from a current through the neck.
 """
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Callable
 
@@ -13,8 +13,8 @@ from scipy.signal import butter, filtfilt
 
 from dipole_cases import HEAD_CENTRE, unit
 from harness import TUTORIAL_RECORDING, Bench, open_bench, option_parser, public_recording, read
+from recorded_eeg import MOTOR_RECORDING, Eeg, load
 
-MOTOR_RECORDING = "edf/S001R03.edf"
 REAL_HEAD = "heads/true-head.h5"
 FAULT_SECONDS = 60
 FAULTY_SHARE = 0.2
@@ -24,34 +24,6 @@ HEARTBEAT_VOLTS = 6e-5
 # From the head's centre, in metres.
 CHEST = np.array([-0.03, 0.05, -0.3])
 NECK = np.array([0, -0.01, -0.13])
-
-
-@dataclass
-class Eeg:
-    """Volts as [channel, time], with the electrodes."""
-
-    data: np.ndarray
-    rate: float
-    names: list[str]
-    positions: np.ndarray
-
-    def save(self, path: Path) -> None:
-        with h5py.File(path, "w") as file:
-            file["recording/data"] = self.data.astype("f4")
-            file["recording/channels"] = self.names
-            file["recording/positions"] = self.positions
-            file["recording"].attrs["sfreq"] = self.rate
-
-
-def load(bench: Bench, path: Path) -> Eeg:
-    converted = bench.folder / "converted.h5"
-    bench.eeggpu("convert", path, "-o", converted)
-    with h5py.File(converted) as file:
-        recording = file["recording"]
-        is_eeg = recording["types"].asstr()[()] == "eeg"
-        names = list(recording["channels"].asstr()[()][is_eeg])
-        positions = recording["positions"][()][is_eeg]
-        return Eeg(recording["data"][()][is_eeg].astype(float), recording.attrs["sfreq"], names, positions)
 
 
 def clean(bench: Bench, eeg: Eeg, *options: object) -> dict:

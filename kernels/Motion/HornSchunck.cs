@@ -111,27 +111,12 @@ internal readonly record struct RelaxFlow(FlowConstraint Constraint, MotionField
         TInt onScalp = t < FlowConstraint.Outside;
         if (TInt.CountTrue(onScalp) == 0)
             return;
-        TFloat right = Mean<TFloat, TInt, TMemory>(memory, From.Right.Skip(item));
-        TFloat down = Mean<TFloat, TInt, TMemory>(memory, From.Down.Skip(item));
+        TFloat right = Pixels.MeanAround<TFloat, TInt, TMemory>(memory, From.Right.Skip(item), Stride);
+        TFloat down = Pixels.MeanAround<TFloat, TInt, TMemory>(memory, From.Down.Skip(item), Stride);
         TFloat x = memory.Load(Constraint.AlongRow, item);
         TFloat y = memory.Load(Constraint.AlongColumn, item);
         TFloat push = 0f - TFloat.MultiplyAdd(x, right, TFloat.MultiplyAdd(y, down, t));
         memory.Store(To.Right, item, TFloat.Select(onScalp, TFloat.MultiplyAdd(x, push, right), 0f));
         memory.Store(To.Down, item, TFloat.Select(onScalp, TFloat.MultiplyAdd(y, push, down), 0f));
-    }
-
-    /// <summary>The mean of the eight neighbours, with 1/6 for each side and 1/12 for each corner.</summary>
-    [MethodImpl(AggressiveInlining)]
-    private TFloat Mean<TFloat, TInt, TMemory>(TMemory memory, Buffer<float> at)
-        where TFloat : struct, IFloats<TFloat, TInt>
-        where TInt : struct, IInts<TInt>
-        where TMemory : struct, IMemory<TFloat, TInt>
-    {
-        Buffer<float> above = at.Skip(-Stride);
-        Buffer<float> below = at.Skip(Stride);
-        TFloat sides = memory.Load(at, -1) + memory.Load(at, 1) + (memory.Load(above, 0) + memory.Load(below, 0));
-        TFloat corners =
-            memory.Load(above, -1) + memory.Load(above, 1) + (memory.Load(below, -1) + memory.Load(below, 1));
-        return TFloat.MultiplyAdd(sides, 2f, corners) * (1f / 12);
     }
 }

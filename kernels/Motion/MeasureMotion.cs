@@ -80,20 +80,8 @@ internal readonly record struct CompensationError(
         int pixel = row * Stride + column;
         TFloat x =
             TFloat.Convert(TInt.LaneIndex + column) + Component<TFloat, TInt, TMemory>(memory, Flow.Right, pixel);
-        x = TFloat.Min(TFloat.Max(x, 0f), Size - 1);
         TFloat y = Component<TFloat, TInt, TMemory>(memory, Flow.Down, pixel) + row;
-        y = TFloat.Min(TFloat.Max(y, 0f), Size - 1);
-
-        TInt left = TFloat.Truncate(x);
-        TInt above = TFloat.Truncate(y);
-        TInt corner = above * Stride + left;
-        memory.GatherPairs(Second, corner, out TFloat upperLeft, out TFloat upperRight);
-        memory.GatherPairs(Second.Skip(Stride), corner, out TFloat lowerLeft, out TFloat lowerRight);
-
-        TFloat across = x - TFloat.Convert(left);
-        TFloat upper = TFloat.MultiplyAdd(upperRight - upperLeft, across, upperLeft);
-        TFloat lower = TFloat.MultiplyAdd(lowerRight - lowerLeft, across, lowerLeft);
-        return TFloat.MultiplyAdd(lower - upper, y - TFloat.Convert(above), upper);
+        return Pixels.Between<TFloat, TInt, TMemory>(memory, Second, Size, Stride, x, y);
     }
 
     [MethodImpl(AggressiveInlining)]

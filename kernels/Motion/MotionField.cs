@@ -27,4 +27,40 @@ internal static class Pixels
         where TInt : struct, IInts<TInt>
         where TMemory : struct, IMemory<TFloat, TInt> =>
         TFloat.FromBits(memory.Gather(new Buffer<int>(plane.Start), places));
+
+    /// <summary>A square plane between its pixels, bilinearly. A place beyond its edge is moved onto it.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static TFloat Between<TFloat, TInt, TMemory>(TMemory memory, Buffer<float> plane, int size, int stride, TFloat x, TFloat y)
+        where TFloat : struct, IFloats<TFloat, TInt>
+        where TInt : struct, IInts<TInt>
+        where TMemory : struct, IMemory<TFloat, TInt>
+    {
+        x = TFloat.Min(TFloat.Max(x, 0f), size - 1);
+        y = TFloat.Min(TFloat.Max(y, 0f), size - 1);
+        TInt left = TFloat.Truncate(x);
+        TInt above = TFloat.Truncate(y);
+        TInt corner = above * stride + left;
+        memory.GatherPairs(plane, corner, out TFloat upperLeft, out TFloat upperRight);
+        memory.GatherPairs(plane.Skip(stride), corner, out TFloat lowerLeft, out TFloat lowerRight);
+
+        TFloat across = x - TFloat.Convert(left);
+        TFloat upper = TFloat.MultiplyAdd(upperRight - upperLeft, across, upperLeft);
+        TFloat lower = TFloat.MultiplyAdd(lowerRight - lowerLeft, across, lowerLeft);
+        return TFloat.MultiplyAdd(lower - upper, y - TFloat.Convert(above), upper);
+    }
+
+    /// <summary>The mean of the eight neighbours, with 1/6 for each side and 1/12 for each corner.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static TFloat MeanAround<TFloat, TInt, TMemory>(TMemory memory, Buffer<float> at, int stride)
+        where TFloat : struct, IFloats<TFloat, TInt>
+        where TInt : struct, IInts<TInt>
+        where TMemory : struct, IMemory<TFloat, TInt>
+    {
+        Buffer<float> above = at.Skip(-stride);
+        Buffer<float> below = at.Skip(stride);
+        TFloat sides = memory.Load(at, -1) + memory.Load(at, 1) + (memory.Load(above, 0) + memory.Load(below, 0));
+        TFloat corners =
+            memory.Load(above, -1) + memory.Load(above, 1) + (memory.Load(below, -1) + memory.Load(below, 1));
+        return TFloat.MultiplyAdd(sides, 2f, corners) * (1f / 12);
+    }
 }

@@ -1,4 +1,3 @@
-using System.Text.Json.Nodes;
 using EegGpu.Cli.Options;
 using EegGpu.Cli.Output;
 using EegGpu.Flow;
@@ -8,11 +7,7 @@ namespace EegGpu.Cli.Commands;
 
 internal sealed class FlowCommand : CliCommand
 {
-    private const int TracksShown = 6;
-    private const int LobesShown = 6;
-
     private static readonly FlowOptions Defaults = new();
-    private static readonly string[] Lobes = [.. Enum.GetValues<Lobe>().Select(lobe => Wording.Name(lobe))];
 
     private readonly Option<MotionMethod?> method;
     private readonly Option<int?> iterations;
@@ -23,6 +18,8 @@ internal sealed class FlowCommand : CliCommand
     private readonly Option<int?> hold;
     private readonly Option<string?> response;
     private readonly Option<double?> within;
+    private readonly Option<Polarity?> polarity;
+    private readonly Option<int?> surrogates;
     private readonly Option<string[]?> others;
     private readonly FrameArguments frames;
     private readonly InputArguments input;
@@ -34,7 +31,7 @@ internal sealed class FlowCommand : CliCommand
         method = this.Choice<MotionMethod>("--method", "How motion is estimated.", Defaults.Method);
         iterations = this.Count(
             "--iterations",
-            "Of Horn-Schunck. One gives directions; true speeds need hundreds.",
+            "Of Horn-Schunck. Its vectors are too short; coarse-to-fine gives their true length.",
             Defaults.Iterations
         );
         alpha = this.Number("--alpha", "LEVELS", "The weight of its smoothness.", Defaults.Alpha);
@@ -53,6 +50,8 @@ internal sealed class FlowCommand : CliCommand
             "Split the trials by whether this event follows, and align them on it."
         );
         within = this.Number("--response-within", "S", "The latest that a response counts.", Defaults.ResponseWithin);
+        polarity = this.Choice<Polarity>("--polarity", "Follow peaks, troughs, or both.", Defaults.Polarity);
+        surrogates = this.Count("--surrogates", "Test the moves and curves against this many, such as 999.");
         others = this.Adding(
             new Option<string[]?>("--average")
             {
@@ -85,9 +84,7 @@ internal sealed class FlowCommand : CliCommand
         call.NoteDevice(device);
         call.Summary.Describe(result.Scalp, result.Coverage!);
         call.NoteResult(result);
-        DescribeTracks(call.Summary, result);
-        DescribeMoves(call.Summary, result.Moves);
-        DescribeConditions(call.Summary, result.Conditions);
+        FlowSummary.Describe(call.Summary, result);
         call.Save(result);
     }
 
@@ -100,51 +97,9 @@ internal sealed class FlowCommand : CliCommand
         var average = FlowAnalyzer.Average(paths.Select(Subject));
         call.NoteResult(average);
         call.Summary.Fact("Subjects", $"{paths.Length}");
-        DescribeConditions(call.Summary, average.Conditions);
+        FlowSummary.DescribeConditions(call.Summary, average.Conditions);
         call.Save(average);
     }
-
-    private static void DescribeTracks(Summary summary, FlowResult result)
-    {
-        Track[] longest = [.. result.Tracks.OrderByDescending(track => track.Points.Count).Take(TracksShown)];
-        summary
-            .Fact("PSNR", $"{result.MeanPsnr:F1} dB after motion compensation")
-            .Fact("Speed", $"{result.FramesPerSecond:N0} frames a second")
-            .Fact("Tracks", $"{result.Tracks.Count:N0}{(result.Tracks.Count > TracksShown ? "; the longest:" : "")}")
-            .Value("psnr", result.MeanPsnr)
-            .Value("frames_per_second", result.FramesPerSecond)
-            .Value("motion_seconds", result.MotionSeconds)
-            .Value("track_count", result.Tracks.Count)
-            .Value(
-                "tracks",
-                longest.Select(track => Json.Object(("frames", track.Points.Count), ("lobes", track.Lobes)))
-            );
-        foreach (var track in longest)
-        {
-            double start = result.Times[track.Points[0].Pair] * 1e3;
-            double end = result.Times[track.Points[^1].Pair] * 1e3;
-            string path = string.Join(" -> ", track.Lobes.Take(LobesShown).Select(lobe => Wording.Name(lobe)));
-            summary.Line($"  {start, 7:F0} to {end, 7:F0} ms  {path}{(track.Lobes.Count > LobesShown ? " ..." : "")}");
-        }
-    }
-
-    private static void DescribeMoves(Summary summary, NdArray<int> moves)
-    {
-        string[] Row(string name, int from) =>
-            [name, .. moves.Row(from).Select((count, to) => to == from ? "" : $"{count}")];
-        summary.Line().Table(["Moves from, to", .. Lobes], Lobes.Select(Row)).Line();
-    }
-
-    private static void DescribeConditions(Summary summary, IReadOnlyList<ConditionCurves> conditions)
-    {
-        var rows = conditions.Select(condition => new[] { condition.Name, $"{condition.Trials}", condition.Zero });
-        if (conditions.Count > 0)
-            summary.Table(["Trial type", "Trials", "Time zero"], rows).Line();
-        summary.Value("conditions", conditions.Select(ToJson));
-    }
-
-    private static JsonObject ToJson(ConditionCurves condition) =>
-        Json.Object(("name", condition.Name), ("trials", condition.Trials), ("zero", condition.Zero));
 
     private FlowOptions ReadOptions(Invocation call)
     {
@@ -159,6 +114,9 @@ internal sealed class FlowCommand : CliCommand
             Hold = call.Get(hold) ?? Defaults.Hold,
             Response = call.Get(response),
             ResponseWithin = call.Get(within) ?? Defaults.ResponseWithin,
+            Polarity = call.Get(polarity) ?? Defaults.Polarity,
+            Surrogates = call.Get(surrogates) ?? Defaults.Surrogates,
+            Seed = devices.Seed(call),
         };
         return frames.Apply(call, own);
     }

@@ -25,7 +25,7 @@ internal sealed class CurveAverage(string name, string zero, double rate)
     public static double[][] CurvesOf(IEnumerable<Trail> trails, int pairs)
     {
         double[][] curves = [.. Enumerable.Range(0, pairs).Select(_ => new double[Lobes])];
-        foreach (var (point, vectors) in trails.SelectMany(trail => trail.Clusters))
+        foreach (var (point, vectors, _, _) in trails.SelectMany(trail => trail.Clusters))
         {
             int last = Math.Min(pairs - 1, point.Pair + SmoothingReach);
             for (int pair = Math.Max(0, point.Pair - SmoothingReach); pair <= last; pair++)

@@ -4,12 +4,13 @@ using EegGpu.Numerics;
 
 namespace EegGpu.Flow;
 
-/// <summary>What is counted over all the frames, or over all the single trials.</summary>
+/// <summary>What is counted over all the pieces, or over all the single trials, with the trails of each.</summary>
 internal sealed record FlowTotals(
     double MeanPsnr,
     NdArray<double> Curves,
     NdArray<int> Moves,
-    IReadOnlyList<ConditionCurves> Conditions
+    IReadOnlyList<ConditionCurves> Conditions,
+    IReadOnlyList<Trail[]> Trails
 );
 
 /// <summary>The flow of the average trial or of continuous data, by pair of frames.</summary>
@@ -47,7 +48,7 @@ internal sealed class FlowAnalysis
         Borders = LobeBorders.On(data.Plane);
         device = workspace.Device;
         var renderer = new MapRenderer(workspace, data.Plane, cells.Frame, options.Map);
-        follower = new Follower(workspace, renderer, cells, Borders, options);
+        follower = new Follower(workspace, renderer, cells, data.Plane, options);
         isOnScalp = [.. Enumerable.Range(0, cells.Count).Select(cells.IsCellOnScalp)];
     }
 
@@ -66,18 +67,20 @@ internal sealed class FlowAnalysis
         List<double> psnr = [];
         List<double[]> curves = [];
         List<Track> tracks = [];
+        List<Trail[]> byPiece = [];
         int firstFrame = 0;
         foreach (var (piece, ranges) in data.Pieces.Zip(data.PieceRanges))
         {
             int pairs = piece.ColumnCount - 1;
             var trails = Follow(follower, piece, ranges, isTrial: false, Keep);
-            tracks.AddRange(trails.Select(trail => trail.ToTrack(pairsBefore: times.Count)));
+            tracks.AddRange(trails.Select(trail => trail.ToTrack(pairsBefore: times.Count, data.Rate, data.Plane.Radius)));
+            byPiece.Add(trails);
             times.AddRange(data.Times.AsSpan(firstFrame, pairs));
             curves.AddRange(CurveAverage.CurvesOf(trails, pairs));
             firstFrame += piece.ColumnCount;
         }
 
-        var totals = new FlowTotals(psnr.Average(), curves.StackRows(Lobes), CountMoves(tracks), Conditions: []);
+        var totals = new FlowTotals(psnr.Average(), curves.StackRows(Lobes), CountMoves(byPiece), Conditions: [], byPiece);
         return new WholeFlow(vectors, times, psnr, tracks, totals);
 
         void Keep(MotionSample sample)
@@ -93,12 +96,11 @@ internal sealed class FlowAnalysis
     {
         var all = new CurveAverage("all", "stimulus", data.Rate);
         Dictionary<string, CurveAverage> conditions = [];
-        List<Track> tracks = [];
         List<double> psnr = [];
-        foreach (var (trial, (trails, ownPsnr)) in trials.Zip(FollowEach(trials)))
+        var followed = FollowEach(trials.Length, trial => data.ReadTrial(trial, trials[trial].Span));
+        foreach (var (trial, (trails, ownPsnr)) in trials.Zip(followed))
         {
             psnr.AddRange(ownPsnr);
-            tracks.AddRange(trails.Select(trail => trail.ToTrack(pairsBefore: 0)));
             double[][] curves = CurveAverage.CurvesOf(trails, pairs: ownPsnr.Count);
             double start = trial.Span.StartTime;
             all.Add(curves.Take(windowPairs), start);
@@ -117,18 +119,27 @@ internal sealed class FlowAnalysis
         }
 
         IReadOnlyList<ConditionCurves> means = [.. conditions.Values.Select(condition => condition.ToCurves())];
-        return new FlowTotals(psnr.Average(), all.ToCurves().Curves, CountMoves(tracks), means);
+        Trail[][] byTrial = [.. followed.Select(trial => trial.Trails)];
+        return new FlowTotals(psnr.Average(), all.ToCurves().Curves, CountMoves(byTrial), means, byTrial);
     }
 
-    private static NdArray<int> CountMoves(IEnumerable<Track> tracks)
+    /// <summary>Each trial's trails within its window. One that ran on to its response is followed again.</summary>
+    public Trail[][] WithinWindows(OddballTrial[] trials, IReadOnlyList<Trail[]> trails)
+    {
+        var windows = data.Trials.Windows;
+        int[] longer = [.. Enumerable.Range(0, trials.Length).Where(trial => trials[trial].Span != windows[trial])];
+        Trail[][] within = [.. trails];
+        var again = FollowEach(longer.Length, index => data.ReadTrial(longer[index], windows[longer[index]]));
+        foreach (var (trial, followed) in longer.Zip(again))
+            within[trial] = followed.Trails;
+        return within;
+    }
+
+    private static NdArray<int> CountMoves(IEnumerable<Trail[]> trails)
     {
         var moves = new int[Lobes * Lobes];
-        foreach (var path in tracks.Select(track => track.Lobes))
-        {
-            foreach (var (from, to) in path.Zip(path.Skip(1)))
-                moves[(int)from * Lobes + (int)to]++;
-        }
-
+        foreach (var move in trails.SelectMany(own => own).SelectMany(trail => trail.Moves))
+            moves[move.Cell]++;
         return new NdArray<int>(moves, Lobes, Lobes);
     }
 
@@ -140,11 +151,11 @@ internal sealed class FlowAnalysis
     }
 
     /// <summary>A frame is little work to share among a CPU's threads, so each takes whole trials.</summary>
-    private (Trail[] Trails, List<double> Psnr)[] FollowEach(OddballTrial[] trials)
+    public (Trail[] Trails, List<double> Psnr)[] FollowEach(int trials, Func<int, (Matrix, double[])> read)
     {
-        var followed = new (Trail[], List<double>)[trials.Length];
+        var followed = new (Trail[], List<double>)[trials];
         int taken = 0;
-        int branches = (int)Math.Min(Math.Min(device.Branches, trials.Length), MostBranchBytes / follower.Bytes);
+        int branches = (int)Math.Min(Math.Min(device.Branches, trials), MostBranchBytes / follower.Bytes);
         if (branches > 1)
             device.Threads.For(branches, _ => TakeTrialsOnBranch());
         else
@@ -160,11 +171,11 @@ internal sealed class FlowAnalysis
 
         void TakeTrials(Follower own)
         {
-            for (int index = Next(); index < trials.Length; index = Next())
+            for (int index = Next(); index < trials; index = Next())
             {
                 (Matrix Volts, double[] Ranges) trial;
                 lock (turn)
-                    trial = data.ReadTrial(index, trials[index].Span);
+                    trial = read(index);
                 List<double> psnr = [];
                 var trails = Follow(own, trial.Volts, trial.Ranges, isTrial: true, sample => psnr.Add(sample.Psnr));
                 followed[index] = (trails, psnr);

@@ -1,7 +1,9 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
 using EegGpu.Compute;
+using EegGpu.Flow.Chance;
 using EegGpu.Maps;
+using EegGpu.Numerics;
 using EegGpu.Recordings;
 using EegGpu.Results;
 
@@ -11,6 +13,9 @@ namespace EegGpu.Flow;
 public static class FlowAnalyzer
 {
     private const double MostVectorBytes = 8e9;
+
+    // Of the energy. Ongoing EEG has half.
+    private const double MostNegativeShare = 0.75;
 
     /// <summary>Draws a map of each sample, estimates the motion between maps, and tracks their peaks.</summary>
     /// <exception cref="InputException">The recording or the options cannot be used.</exception>
@@ -28,13 +33,18 @@ public static class FlowAnalyzer
         RequireFrames(data, cells);
         var trials = new OddballTrials(data.Trials, options).Find(data.Warnings);
         long total = data.Times.Length + trials.Sum(trial => trial.Span.Count / options.Every);
+        bool isTested = options.Surrogates > 0;
+        var controls = isTested && trials.Length > 0 ? ControlTrials.For(data.Trials, options, device.Threads) : null;
+        total += isTested ? (long)data.Times.Length * (controls?.Count ?? 1) : 0;
 
         using var workspace = new Workspace(device);
         var analysis = new FlowAnalysis(workspace, data, cells, options, Report);
         var clock = Stopwatch.StartNew();
         var whole = analysis.FollowWhole();
         var totals = trials.Length == 0 ? whole.Totals : analysis.FollowTrials(trials, whole.Times.Count);
+        var chance = isTested ? TestAgainstChance() : null;
         double seconds = clock.Elapsed.TotalSeconds;
+        WarnOfPolarity(data, options);
 
         var provenance = Provenance.Of("flow", Settings.ToJson(options), recording.Origin, device.Info.Name);
         var notes = new RunNotes(provenance, data.Warnings, data.Trials.Coverage);
@@ -51,10 +61,19 @@ public static class FlowAnalyzer
             MeanPsnr = totals.MeanPsnr,
             Curves = totals.Curves,
             Moves = totals.Moves,
+            Chance = chance,
             Conditions = totals.Conditions,
             FramesPerSecond = analysis.Frames / seconds,
             MotionSeconds = analysis.SecondsPerPair,
         };
+
+        FlowChance TestAgainstChance()
+        {
+            var test = new ChanceTest(analysis, data, options, device.Threads, cancellation);
+            return controls is null
+                ? test.OfContinuous(totals.Trails)
+                : test.OfTrials(analysis.WithinWindows(trials, totals.Trails), controls, whole.Times.Count);
+        }
 
         void Report(long frames)
         {
@@ -113,6 +132,15 @@ public static class FlowAnalyzer
         var provenance = Provenance.Of("flow", new JsonObject { ["average"] = true }, new Origin(files, inputs));
         bool hasRepeats = paths.Distinct().Count() < paths.Length;
         return new RunNotes(provenance, hasRepeats ? ["A file is named more than once, and counts each time."] : []);
+    }
+
+    private static void WarnOfPolarity(ScalpData data, FlowOptions options)
+    {
+        var values = data.Pieces.SelectMany(piece => piece.AsColumnMajorArray());
+        double negative = values.Sum(volts => volts < 0 ? volts * volts : 0);
+        double all = data.Pieces.Sum(piece => piece.Energy());
+        if (options.Polarity == Polarity.Positive && negative > MostNegativeShare * all)
+            data.Warnings.Add("Most of the activity is negative, and only peaks were followed. See `Polarity`.");
     }
 
     private static void RequireFrames(ScalpData data, CellGrid cells)

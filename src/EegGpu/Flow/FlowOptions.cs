@@ -11,6 +11,22 @@ public enum MotionMethod
 
     /// <summary>Block matching by full search.</summary>
     Block,
+
+    /// <summary>Horn and Schunck's flow solved to convergence, whose vectors have their true length.</summary>
+    CoarseToFine,
+}
+
+/// <summary>The sign of the activity that is followed.</summary>
+public enum Polarity
+{
+    /// <summary>Peaks.</summary>
+    Positive,
+
+    /// <summary>Troughs.</summary>
+    Negative,
+
+    /// <summary>Each by itself.</summary>
+    Both,
 }
 
 /// <summary>The settings of <see cref="FlowAnalyzer"/>. The defaults are Lim's (2017, 4.1).</summary>
@@ -22,7 +38,7 @@ public sealed record FlowOptions : FrameOptions
     [Setting("method")]
     public MotionMethod Method { get; init; }
 
-    /// <summary>Of Horn-Schunck. One gives directions; true speeds need hundreds.</summary>
+    /// <summary>Of Horn-Schunck, whose vectors are too short until it converges.</summary>
     [Setting("iterations")]
     public int Iterations { get; init; } = 1;
 
@@ -54,6 +70,18 @@ public sealed record FlowOptions : FrameOptions
     [Setting("response_within")]
     public double ResponseWithin { get; init; } = 1.5;
 
+    /// <summary>The sign of the activity that is followed.</summary>
+    [Setting("polarity")]
+    public Polarity Polarity { get; init; }
+
+    /// <summary>How many surrogates the moves and curves are tested against; zero for no test.</summary>
+    [Setting("surrogates")]
+    public int Surrogates { get; init; }
+
+    /// <summary>The same seed gives the same surrogates.</summary>
+    [Setting("seed")]
+    public long Seed { get; init; } = 1;
+
     /// <inheritdoc cref="Selection.Validate"/>
     public void Validate()
     {
@@ -83,5 +111,6 @@ public sealed record FlowOptions : FrameOptions
         Require.InRange(Floor, 0, 10);
         Require.InRange(Hold, 0, 1_000_000);
         Require.InRange(ResponseWithin, 0.001, 600);
+        Require.InRange(Surrogates, 0, 100_000);
     }
 }

@@ -65,6 +65,9 @@ public sealed class FlowResult : Result
     /// <summary>[from lobe, to lobe]: how often a track crossed that border; with trials, in all of them.</summary>
     public NdArray<int> Moves { get; internal init; } = NdArray<int>.Empty;
 
+    /// <summary>The test of the moves and curves; null without <see cref="FlowOptions.Surrogates"/>.</summary>
+    public FlowChance? Chance { get; internal init; }
+
     /// <summary>One for each kind of trial; empty for continuous data.</summary>
     public IReadOnlyList<ConditionCurves> Conditions { get; internal init; } = [];
 

@@ -8,21 +8,26 @@ internal sealed class Follower(
     Workspace workspace,
     MapRenderer renderer,
     CellGrid cells,
-    LobeBorders borders,
+    ScalpPlane plane,
     FlowOptions options
 )
 {
     // A batch of frames, the one before it, and the planes of Horn and Schunck's method.
     private const int Planes = 2 * MapRenderer.Batch + 11;
 
-    private readonly Tracker tracker = new(cells, borders, options);
+    private readonly Tracker[] trackers =
+    [
+        .. new[] { Polarity.Positive, Polarity.Negative }
+            .Where(sign => options.Polarity == sign || options.Polarity == Polarity.Both)
+            .Select(sign => new Tracker(cells, plane, options, sign)),
+    ];
 
     public MotionPipeline Pipeline { get; } = new(workspace, cells, options);
 
     public long Bytes => (long)sizeof(float) * Planes * cells.Frame.Length;
 
     /// <summary>Another follower, on a branch of the device.</summary>
-    public Follower CopyTo(Workspace branch) => new(branch, renderer.CopyTo(branch), cells, borders, options);
+    public Follower CopyTo(Workspace branch) => new(branch, renderer.CopyTo(branch), cells, plane, options);
 
     /// <param name="volts">[electrode, frame].</param>
     /// <param name="ranges">[frame]: the volts at the end of the colour scale.</param>
@@ -33,10 +38,12 @@ internal sealed class Follower(
         var samples = Pipeline.Pairs(renderer.Frames(volts, ranges), isPsnrAveraged: isTrial);
         foreach (var (pair, sample) in samples.Index())
         {
-            tracker.Add(pair, sample);
+            foreach (var tracker in trackers)
+                tracker.Add(pair, sample);
             keep(sample);
         }
 
-        return tracker.Finish(volts.ColumnCount - 1);
+        var trails = trackers.SelectMany(tracker => tracker.Finish(volts.ColumnCount - 1));
+        return [.. trails.OrderBy(trail => trail.Clusters[0].Point.Pair)];
     }
 }

@@ -56,6 +56,21 @@ public sealed class LobeBorders
         };
     }
 
+    /// <summary>Whether a point is in a lobe, or would be after a step of some length along either axis or both.</summary>
+    internal bool IsNear(PlanePoint point, Lobe lobe, double step)
+    {
+        for (int x = -1; x <= 1; x++)
+        {
+            for (int y = -1; y <= 1; y++)
+            {
+                if (Of(new PlanePoint(point.X + x * step, point.Y + y * step)) == lobe)
+                    return true;
+            }
+        }
+
+        return false;
+    }
+
     internal Lobe Of(PlanePoint point)
     {
         if (point.Y > Frontal)

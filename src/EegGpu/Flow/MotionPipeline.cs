@@ -52,10 +52,12 @@ internal sealed class MotionPipeline
         float[] mask = layout.Fill((row, column) => layout.IsOnScalp(row, column) ? 1f : 0);
         scalp = workspace.Upload<float>(mask).Skip(layout.Origin);
 
-        estimator =
-            options.Method == MotionMethod.Block
-                ? new BlockFlow(workspace, cells, options.Range)
-                : new HornSchunckFlow(workspace, layout, scalp, options);
+        estimator = options.Method switch
+        {
+            MotionMethod.Block => new BlockFlow(workspace, cells, options.Range),
+            MotionMethod.CoarseToFine => new CoarseToFineFlow(workspace, cells, options),
+            _ => new HornSchunckFlow(workspace, layout, scalp, options),
+        };
 
         everyRow = ExtentOf([new RowSet(First: 0, layout.Size, Step: 1)]);
         centreRows = estimator.CanSkipRows && cells.Across >= LeastSampledRows ? ExtentOf(cells.CentreRows) : everyRow;

@@ -55,9 +55,13 @@ internal sealed class ScalpData
     /// <summary>
     /// A stretch of one trial less its own baseline, as [channel, frame], and each frame's colour range.
     /// </summary>
-    public (Matrix Volts, double[] Ranges) ReadTrial(int trial, Stretch stretch)
+    public (Matrix Volts, double[] Ranges) ReadTrial(int trial, Stretch stretch) =>
+        FramesOf(Trials.ReadLessBaseline(trial, stretch));
+
+    /// <summary>The same of any samples that are [channel, sample].</summary>
+    public (Matrix Volts, double[] Ranges) FramesOf(Matrix samples)
     {
-        var volts = Thin(Trials.ReadLessBaseline(trial, stretch));
+        var volts = Thin(samples);
         return (volts, Ranges([volts])[0]);
     }
 

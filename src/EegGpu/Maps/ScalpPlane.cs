@@ -92,6 +92,13 @@ public sealed class ScalpPlane
         return new Point3(point.X * scale, point.Y * scale, Math.Cos(angle));
     }
 
+    /// <summary>The scalp's area under a small part of the map, over that at the vertex.</summary>
+    internal double AreaAt(PlanePoint point)
+    {
+        double angle = Math.Max(point.Radius, AtVertex) * EdgeAngle;
+        return Math.Sin(angle) / angle;
+    }
+
     private static Point3 PositionOf(Channel channel) =>
         channel.Position ?? throw new InputException($"{channel.Label} has no position. Give one, or leave it out.");
 

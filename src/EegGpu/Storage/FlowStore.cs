@@ -9,6 +9,9 @@ namespace EegGpu.Storage;
 internal sealed class FlowStore() : ResultStore<FlowResult>(Vectors, "one subject's result of 'flow'")
 {
     private const string Vectors = "flow/vectors";
+    private const string MovePValues = "flow/moves_p";
+    private const string CurvePValues = "flow/lobes_p";
+    private const string Speeds = "flow/tracks/speed";
     private const int Lobes = LobeBorders.LobeCount;
 
     public override Result Read(Hdf5Input input, RunNotes notes)
@@ -39,6 +42,7 @@ internal sealed class FlowStore() : ResultStore<FlowResult>(Vectors, "one subjec
             Tracks = [.. ReadTracks(input, times.Count)],
             Curves = input.Array<double>("flow/lobes", Hdf5Input.Any, Lobes),
             Moves = input.Array<int>("flow/moves", Lobes, Lobes),
+            Chance = input.Has(MovePValues) ? ReadChance(input, times.Count) : null,
             Conditions = [.. FlowAverageStore.ReadConditions(input)],
         };
     }
@@ -57,8 +61,28 @@ internal sealed class FlowStore() : ResultStore<FlowResult>(Vectors, "one subjec
         output.Add("flow/borders", places, "map radius", "frontal, central, occipital and temporal");
         WriteVectors(output, result, options.Cancellation);
         WriteTracks(output, result.Tracks);
+        if (result.Chance is { } chance)
+            WriteChance(output, chance);
         FlowAverageStore.WriteConditions(output, result.Conditions, result.FrameRate);
     }
+
+    private static void WriteChance(Hdf5Output output, FlowChance chance)
+    {
+        output.Attribute("flow", "baseline", Wording.Name(chance.Baseline));
+        output.Add("flow/moves_expected", chance.ExpectedMoves, "1", "from lobe, to lobe");
+        output.Add(MovePValues, chance.MovePValues, "1", "from lobe, to lobe");
+        if (chance.CurvePValues is { } curves)
+            output.Add(CurvePValues, curves, "1", "frame pair, lobe");
+    }
+
+    private static FlowChance ReadChance(Hdf5Input input, int pairs) =>
+        new()
+        {
+            Baseline = Settings.Choice<FlowBaseline>(input.Text("flow", "baseline") ?? ""),
+            ExpectedMoves = input.Array<double>("flow/moves_expected", Lobes, Lobes),
+            MovePValues = input.Array<double>(MovePValues, Lobes, Lobes),
+            CurvePValues = input.Has(CurvePValues) ? input.Array<double>(CurvePValues, pairs, Lobes) : null,
+        };
 
     private static void WriteVectors(Hdf5Output output, FlowResult result, CancellationToken cancellation)
     {
@@ -77,7 +101,7 @@ internal sealed class FlowStore() : ResultStore<FlowResult>(Vectors, "one subjec
         }
     }
 
-    /// <summary>As one table of all their points.</summary>
+    /// <summary>As one table of all their points, and one with a row for each track.</summary>
     private static void WriteTracks(Hdf5Output output, IReadOnlyList<Track> tracks)
     {
         TrackPoint[] points = [.. tracks.SelectMany(track => track.Points)];
@@ -87,6 +111,9 @@ internal sealed class FlowStore() : ResultStore<FlowResult>(Vectors, "one subjec
         output.Add("flow/tracks/pair", points.Select(point => point.Pair), "1", "point");
         output.Add("flow/tracks/lobe", points.Select(point => (int)point.Lobe), "1", "point");
         output.Add("flow/tracks/medoid", medoids, "map radius", "point, right and forward");
+        output.Add(Speeds, tracks.Select(track => track.Speed), "m/s", "track");
+        output.Add("flow/tracks/direction", tracks.Select(track => track.Direction), "degree", "track");
+        output.Add("flow/tracks/sign", tracks.Select(track => track.Polarity == Polarity.Negative ? -1 : 1), "1", "track");
     }
 
     private static IEnumerable<Track> ReadTracks(Hdf5Input input, int pairCount)
@@ -101,6 +128,18 @@ internal sealed class FlowStore() : ResultStore<FlowResult>(Vectors, "one subjec
         var byTrack = Enumerable
             .Range(0, numbers.Length)
             .GroupBy(i => numbers[i], i => new TrackPoint(pairs[i], medoids[i], (Lobe)lobes[i]));
-        return byTrack.Select(points => new Track(points));
+        if (!input.Has(Speeds))
+            return byTrack.Select(points => new Track(points));
+
+        int count = byTrack.Count();
+        var speeds = input.List(Speeds, count);
+        var directions = input.List("flow/tracks/direction", count);
+        int[] signs = input.Integers("flow/tracks/sign", count);
+        return byTrack.Select((points, track) => new Track(points)
+        {
+            Speed = speeds[track],
+            Direction = directions[track],
+            Polarity = signs[track] < 0 ? Polarity.Negative : Polarity.Positive,
+        });
     }
 }

@@ -57,6 +57,8 @@ internal sealed class InfomaxLoss
         Buffer<float> RowPerSample() => workspace.Allocate<float>((long)runs * ScoreActivations.RunLength * stride);
     }
 
+    public int Samples => samples;
+
     /// <summary>Leaves the activations of this [component, whitened signal] on the device.</summary>
     public LossPoint Evaluate(Matrix unmixing)
     {

@@ -16,6 +16,10 @@ internal sealed class Picard(InfomaxLoss loss)
     // Where no step lowers the loss any more, a gradient under this still counts as converged.
     private const double StalledTolerance = 10 * Tolerance;
 
+    // Above so many sources, most are nearly Gaussian, and fitting their noise to that tolerance would take hours. The
+    // fit then ends where the data settles it.
+    private const int DenseSources = 100;
+
     // A nearly Gaussian source could change sides for ever, and it does not matter which it ends on.
     private const int MostSignChanges = 6;
 
@@ -27,6 +31,7 @@ internal sealed class Picard(InfomaxLoss loss)
     /// <param name="report">Called before each iteration, with its number.</param>
     public (Matrix Unmixing, int Iterations, bool Converged) Solve(Matrix start, int mostIterations, Action<int> report)
     {
+        double tolerance = start.RowCount > DenseSources ? 1 / Math.Sqrt(loss.Samples) : Tolerance;
         var current = loss.Evaluate(start);
         var signs = new double[start.RowCount];
         var signChanges = new int[start.RowCount];
@@ -40,7 +45,7 @@ internal sealed class Picard(InfomaxLoss loss)
 
             var gradient = moments.Gradient(signs);
             double steepest = gradient.AsColumnMajorArray().Max(Math.Abs);
-            if (steepest < Tolerance)
+            if (steepest < tolerance)
                 return (current.Unmixing, iteration, Converged: true);
 
             history.EndStep(gradient);
