@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using EegGpu.Classification;
 using EegGpu.Cli.Options;
 using EegGpu.Cli.Output;
+using EegGpu.Recordings;
 
 namespace EegGpu.Cli.Commands;
 
@@ -16,10 +17,12 @@ internal sealed class ClassifyCommand : CliCommand
     private readonly Option<double?> to;
     private readonly Option<string[]?> channels;
     private readonly Option<string[]?> exclude;
+    private readonly Option<bool> blocks;
     private readonly Option<bool> shrink;
     private readonly Option<bool> shuffle;
     private readonly FitArguments fit;
     private readonly InputArguments input;
+    private readonly Argument<string[]> pooled;
     private readonly DeviceArguments devices;
 
     public ClassifyCommand()
@@ -40,10 +43,13 @@ internal sealed class ClassifyCommand : CliCommand
         to = this.Number("--to", "S", "Its end.", Defaults.To);
         channels = this.Texts("--channels", "LABEL", "Use only these channels.");
         exclude = this.Texts("--exclude", "LABEL", "Leave these channels out.");
+        blocks = this.Flag("--blocks", "Take each event as the start of a long state, and cut that into trials.");
         shrink = this.Flag("--shrink", "Shrink the centroids, by an amount that cross-validation chooses.");
         shuffle = this.Flag("--shuffle", "Shuffle the labels, as a control.");
         fit = new FitArguments(this);
         input = new InputArguments(this);
+        pooled = new Argument<string[]>("pooled") { Description = "More subjects' recordings, to pool with it." };
+        Arguments.Add(pooled);
         devices = new DeviceArguments(this);
     }
 
@@ -52,10 +58,25 @@ internal sealed class ClassifyCommand : CliCommand
     protected override void Run(Invocation call)
     {
         var options = ReadOptions(call);
-        using var recording = input.Open(call);
+        List<Recording> recordings = [];
+        try
+        {
+            recordings.Add(input.Open(call));
+            foreach (string path in call.Get(pooled) ?? [])
+                recordings.Add(input.Open(call, path));
+            Classify(call, recordings, options);
+        }
+        finally
+        {
+            recordings.ForEach(recording => recording.Dispose());
+        }
+    }
+
+    private void Classify(Invocation call, List<Recording> recordings, ClassificationOptions options)
+    {
         using var device = devices.Open(call);
         var result = call.WithProgress(progress =>
-            Classifier.Classify(recording, options, device, progress, call.Cancellation)
+            Classifier.ClassifyPooled(recordings, options, device, progress, call.Cancellation)
         );
         call.NoteDevice(device);
         call.Summary.Warn(result.Warnings);
@@ -103,6 +124,7 @@ internal sealed class ClassifyCommand : CliCommand
             To = call.Get(to) ?? Defaults.To,
             Channels = call.Get(channels),
             Exclude = call.Get(exclude) ?? [],
+            Blocks = call.Get(blocks),
             Shrink = call.Get(shrink),
             Shuffle = call.Get(shuffle),
             Surface = fit.Read(call),

@@ -67,7 +67,7 @@ internal sealed class SurfaceCommand : CliCommand
         var result = SurfaceFitter.Fit(recording, ReadOptions(call), device, call.Cancellation);
         using var fitted = result.Recording;
 
-        string windows = $"{result.Windows:N0} of {result.Options.Fit.Window} samples ({result.ShortWindows} short)";
+        string windows = $"{result.Windows:N0} of {Wording.Count(result.Options.Fit.Window, "sample")} ({result.ShortWindows} short)";
         string kept = $"keeping up to about {result.Bandwidth:0.#} Hz";
         call.NoteDevice(device);
         call.Summary.Warn(result.Warnings);
@@ -76,7 +76,7 @@ internal sealed class SurfaceCommand : CliCommand
         call.SaveBeside(meshPath, path => Export.Mesh(path, result.View, meshFormat, call.Overwrite));
 
         var outliers = result.Outliers();
-        string stranded = $"{outliers.Kept:N0} kept, since all their neighbours are outliers too";
+        string stranded = $"{outliers.Kept:N0} kept, since their neighbours bear them out";
         call.Summary.Fact("Outliers", $"{outliers.Replaced:N0} replaced; {stranded}")
             .Value("windows", result.Windows)
             .Value("short_windows", result.ShortWindows)

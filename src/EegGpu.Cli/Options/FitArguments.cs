@@ -16,12 +16,13 @@ internal sealed class FitArguments
     private readonly Option<double?> weight;
     private readonly Option<double?> boundaryWeight;
     private readonly Option<MadAxis?> mad;
+    private readonly Option<OutlierRule?> outlierRule;
     private readonly Option<double?> outlier;
     private readonly Option<bool> fast;
 
     public FitArguments(Command command)
     {
-        window = command.Count("--window", "The samples in one surface, which averages over them.", Defaults.Window);
+        window = command.Count("--window", "The samples in one surface, which averages over them. [default: one for every 250 Hz]");
         offset = command.Number(
             "--offset",
             "MADS",
@@ -49,19 +50,20 @@ internal sealed class FitArguments
             "--mad",
             "Normalize each sensor over time, or each time over the sensors. [default: time]"
         );
+        outlierRule = command.Choice<OutlierRule>("--outlier-rule", "Judge a sample against its neighbours in time and space, or by its size alone.", Defaults.OutlierRule);
         outlier = command.Number(
             "--outlier",
             "Z",
-            "Replace samples whose modified z score is above this.",
+            "The robust deviations beyond which a sample is an outlier.",
             Defaults.Outlier
         );
         fast = command.Flag("--fast", "Hold each electrode's parameters fixed: one matrix for the whole fit.");
     }
 
-    public FitOptions Read(Invocation call) =>
-        new()
+    public FitOptions Read(Invocation call)
+    {
+        var options = new FitOptions
         {
-            Window = call.Get(window) ?? Defaults.Window,
             Offset = call.Get(offset),
             Refinement = call.Get(refinement) ?? Defaults.Refinement,
             Iterations = call.Get(iterations) ?? Defaults.Iterations,
@@ -70,7 +72,10 @@ internal sealed class FitArguments
             Weight = call.Get(weight) ?? Defaults.Weight,
             BoundaryWeight = call.Get(boundaryWeight),
             Mad = call.Get(mad) ?? Defaults.Mad,
+            OutlierRule = call.Get(outlierRule) ?? Defaults.OutlierRule,
             Outlier = call.Get(outlier) ?? Defaults.Outlier,
             Fast = call.Get(fast),
         };
+        return call.Get(window) is { } samples ? options with { Window = samples } : options;
+    }
 }

@@ -37,6 +37,13 @@ public sealed record ClassificationOptions
     [Setting("to")]
     public double To { get; init; } = 0.5;
 
+    /// <summary>
+    /// Takes each event as the start of a state, which lasts for its duration or else until the next of the classes'
+    /// events. The state is cut into trials from <see cref="From"/> on.
+    /// </summary>
+    [Setting("blocks")]
+    public bool Blocks { get; init; }
+
     /// <inheritdoc cref="Selection.Channels"/>
     [Setting("channels")]
     public IReadOnlyList<string>? Channels
@@ -74,6 +81,8 @@ public sealed record ClassificationOptions
     {
         Surface.Validate();
         new Selection { From = From, To = To }.Validate();
+        if (Blocks && From < 0)
+            throw new InputException("With `Blocks`, a `From` below zero lies in the state before. Give zero or more.");
         if (Bands is [])
             throw new InputException("`Bands` is empty. Name at least one, or leave it out.");
         foreach (string band in (Bands ?? []).Where(band => band != Broadband))

@@ -1,10 +1,8 @@
+using System.Text.Json.Nodes;
 using EegGpu.Compute;
-using EegGpu.Maps;
 using EegGpu.Numerics;
 using EegGpu.Recordings;
 using EegGpu.Results;
-using EegGpu.Signals;
-using EegGpu.Surfaces;
 
 namespace EegGpu.Classification;
 
@@ -13,15 +11,6 @@ namespace EegGpu.Classification;
 /// </summary>
 public static class Classifier
 {
-    // A broadband trial is described by its mean in each of this many parts.
-    private const int Bins = 8;
-
-    // The filter of the alpha band is 1.65 s long.
-    private const double ShortestSecondsForBands = 2;
-
-    // Keeps the logarithm of a flat channel finite.
-    private const double LeastPower = 1e-30;
-
     // Raw and fitted, each without and with noise.
     private const int Versions = 4;
 
@@ -36,113 +25,111 @@ public static class Classifier
         Device device,
         IProgress<WorkProgress>? progress = null,
         CancellationToken cancellation = default
+    ) => ClassifyPooled([recording], options, device, progress, cancellation);
+
+    /// <summary>
+    /// The same for several subjects together, each less their own mean. Every subject must have every class, and has
+    /// trials in every fold.
+    /// </summary>
+    /// <exception cref="InputException">A recording or the options cannot be used.</exception>
+    public static ClassificationResult ClassifyPooled(
+        IReadOnlyList<Recording> recordings,
+        ClassificationOptions options,
+        Device device,
+        IProgress<WorkProgress>? progress = null,
+        CancellationToken cancellation = default
     )
     {
         options.Validate();
-        var threads = device.Threads;
-        List<string> warnings = [.. recording.Warnings];
-        var chosen = RecordingCut.Apply(
-            recording,
-            new Selection { Channels = options.Channels, Exclude = options.Exclude },
-            threads
-        );
-        var labelled = LabelledTrials.Of(chosen, options, warnings);
-        var bands = options.Bands ?? UsualBands(chosen, warnings);
-
-        // Designing each filter now refuses a band that the recording cannot bear before any surface is fitted.
-        foreach (string band in bands)
-            InBand(chosen, band, threads);
+        RequireOneRate(recordings);
+        List<string> warnings = [.. recordings.SelectMany(recording => recording.Warnings)];
+        var electrodes = Subject.SharedElectrodes(recordings, options, warnings);
+        options = options with { Surface = options.Surface.Resolve(recordings[0].SampleRate) };
+        var named = options.Labels.Count > 0 ? options : options with { Labels = LabelledTrials.AllLabels(recordings[0]) };
 
         var random = new HostRandom(options.Seed);
-        if (options.Shuffle)
-            labelled = labelled.Shuffled(random);
-        int[] rows = PlacedChannels.Choose(chosen, new Selection(), warnings);
-        var electrodes = RecordingCut.Of(Trials.Whole(chosen, rows, keepBad: true));
+        Subject[] subjects = [.. electrodes.Select(SubjectOf)];
+        options = options with { Bands = BandChoice.Of(electrodes.MinBy(own => own.SampleCount)!, options, warnings) };
 
-        List<Accuracy> accuracies = [];
-        foreach (bool isNoisy in new[] { false, true })
+        OrderedDictionary<DataVersion, List<Example>> pooled = [];
+        int done = 0;
+        foreach (var (version, examples) in subjects.SelectMany(ExamplesOf))
         {
-            var raw = InMemory.Load(electrodes, isNoisy ? random : null);
-            using var fit = new FittedSamples(raw, options.Surface, keepBad: false, device, isNoisy ? [] : warnings)
-            {
-                Cancellation = cancellation,
-            };
-            var fitted = InMemory.Load(fit.Recording);
-            Score(raw, isNoisy, isFitted: false);
-            Score(fitted, isNoisy, isFitted: true);
+            if (subjects.Length > 1)
+                Features.Centre(examples);
+            pooled.TryAdd(version, []);
+            pooled[version].AddRange(examples);
+            progress?.Report(new WorkProgress("Classifying", ++done, Versions * options.Bands.Count * subjects.Length));
         }
 
-        var resolved = options with { Bands = [.. bands.Distinct()], Surface = options.Surface.Resolve() };
-        var provenance = Provenance.Of("classify", Settings.ToJson(resolved), recording.Origin, device.Info.Name);
-        return new ClassificationResult(new RunNotes(provenance, [.. warnings.Distinct()], labelled.Coverage))
+        var provenance = Provenance.Of("classify", Settings.ToJson(options), OriginOf(recordings), device.Info.Name);
+        string[] classes = subjects[0].Labelled.Classes;
+        LabelledTrial[] trials = [.. subjects.SelectMany(subject => subject.Labelled.Trials)];
+        return new ClassificationResult(new RunNotes(provenance, [.. warnings.Distinct()], CoverageOf(subjects)))
         {
-            Options = resolved,
-            Classes = [.. labelled.Classes],
-            Counts = [.. labelled.Classes.Select((_, number) => labelled.Trials.Count(trial => trial.Class == number))],
-            Accuracies = [.. accuracies],
+            Options = options,
+            Classes = [.. classes],
+            Counts = [.. classes.Select((_, number) => trials.Count(trial => trial.Class == number))],
+            Accuracies = [.. pooled.Select(one => Score(one.Key, one.Value, options.Shrink))],
         };
 
-        void Score(Recording data, bool isNoisy, bool isFitted)
+        Subject SubjectOf(Recording recording, int index)
         {
-            foreach (string band in bands)
+            try
             {
-                cancellation.ThrowIfCancellationRequested();
-                var examples = Examples(InMemory.Load(InBand(data, band, threads)), labelled, band);
-                int right = NearestCentroid.CrossValidate(examples, shrinkage: options.Shrink ? null : 0);
-                accuracies.Add(
-                    new Accuracy
-                    {
-                        Band = band,
-                        IsNoisy = isNoisy,
-                        IsFitted = isFitted,
-                        Right = right,
-                        Total = examples.Length,
-                    }
-                );
-                progress?.Report(new WorkProgress("Classifying", accuracies.Count, Versions * bands.Count));
+                var labelled = LabelledTrials.Of(recording, named, warnings);
+                return new Subject(recording, options.Shuffle ? labelled.Shuffled(random) : labelled);
+            }
+            catch (InputException failure) when (recordings.Count > 1)
+            {
+                throw new InputException($"In recording {index + 1}: {failure.Message}");
             }
         }
+
+        IEnumerable<(DataVersion, Example[])> ExamplesOf(Subject subject) =>
+            subject.Examples(options, random, device, warnings, cancellation);
     }
 
-    private static string[] UsualBands(Recording recording, List<string> warnings)
+    private static void RequireOneRate(IReadOnlyList<Recording> recordings)
     {
-        if (recording.IsEpoched && recording.SampleCount < ShortestSecondsForBands * recording.SampleRate)
+        double[] rates = [.. recordings.Select(recording => recording.SampleRate).Distinct()];
+        if (rates.Length == 0)
+            throw new InputException("There is no recording to classify. Give at least one.");
+        if (rates.Length > 1)
         {
-            warnings.Add(
-                "These epochs are too short to filter into the usual bands, so only broadband data was classified."
+            throw new InputException(
+                Invariant($"The recordings have rates of {rates[0]} and {rates[1]} Hz. ")
+                    + "Bring them to one with 'clean --resample'."
             );
-            return [ClassificationOptions.Broadband];
         }
-
-        var fromAlpha = FrequencyBand.Named.SkipWhile(band => band.Name != "alpha");
-        var possible = fromAlpha.Where(band => band.High < recording.SampleRate / 2);
-        return [ClassificationOptions.Broadband, .. possible.Select(band => band.Name)];
     }
 
-    private static Recording InBand(Recording data, string name, HostThreads threads)
+    private static Accuracy Score(DataVersion version, List<Example> examples, bool shrinks) =>
+        new()
+        {
+            Band = version.Band,
+            IsNoisy = version.IsNoisy,
+            IsFitted = version.IsFitted,
+            Right = NearestCentroid.CrossValidate(examples, shrinkage: shrinks ? null : 0),
+            Total = examples.Count,
+        };
+
+    /// <summary>The first recording's, with the files and names of the others.</summary>
+    private static Origin OriginOf(IReadOnlyList<Recording> recordings)
     {
-        if (name == ClassificationOptions.Broadband)
-            return data;
-        var band = FrequencyBand.Parse(name);
-        return FilteredSamples.Apply(data, band.Low, band.High, notch: null, threads);
+        if (recordings is [var only])
+            return only.Origin;
+        var others = recordings.Skip(1).Select(recording => recording.Origin);
+        var names = new JsonArray([.. others.Select(origin => origin.Reading["input"]?.DeepClone())]);
+        var pooled = new Origin([.. others.SelectMany(origin => origin.Files)], new JsonObject { ["pooled"] = names });
+        return recordings[0].Origin.With(pooled);
     }
 
-    private static Example[] Examples(Recording data, LabelledTrials labelled, string band)
-    {
-        var samples = Trials.Whole(data, ChannelChoice.Choose(data, new Selection()), keepBad: true);
-        Func<Matrix, double[]> features = band == ClassificationOptions.Broadband ? BinMeans : LogPowers;
-        Example ExampleOf(LabelledTrial trial) => new(features(samples.Read(trial.Span)), trial.Class, trial.Fold);
-        return [.. labelled.Trials.Select(ExampleOf)];
-    }
-
-    /// <summary>[bin, channel] of a trial [channel, time].</summary>
-    private static double[] BinMeans(Matrix trial)
-    {
-        int length = Math.Max(1, trial.ColumnCount / Bins);
-        double[] MeanOf(int bin) => trial.ColumnRange(bin * trial.ColumnCount / Bins, length).MeanColumn();
-        return [.. Enumerable.Range(0, Bins).SelectMany(MeanOf)];
-    }
-
-    private static double[] LogPowers(Matrix trial) =>
-        [.. trial.EnumerateRows().Select(row => Math.Log(row.DotProduct(row) / row.Count + LeastPower))];
+    private static Coverage CoverageOf(Subject[] subjects) =>
+        new()
+        {
+            Trials = [.. subjects.SelectMany(subject => subject.Labelled.Coverage.Trials)],
+            Samples = subjects[0].Labelled.Coverage.Samples,
+            SampleRate = subjects[0].Labelled.Coverage.SampleRate,
+        };
 }

@@ -15,10 +15,14 @@ internal sealed record LabelledTrials(string[] Classes, LabelledTrial[] Trials, 
 {
     public const int Folds = 5;
 
+    // A class that comes in fewer separate runs than this is also a time of the recording.
+    private const int FewestRuns = 3;
+
     public static LabelledTrials Of(Recording recording, ClassificationOptions options, ICollection<string> warnings)
     {
-        var labels = options.Labels.Count > 0 ? options.Labels : AllLabels(recording);
+        var labels = options.Labels;
         var span = new TimeRange(options.From, options.To);
+        var states = options.Blocks ? new States(recording, labels, span) : null;
         TrialClass[] classes = labels is [var only]
             ? BeforeAndAfter(recording, only, span)
             : [.. labels.Select(label => new TrialClass(label, label, span))];
@@ -27,14 +31,13 @@ internal sealed record LabelledTrials(string[] Classes, LabelledTrial[] Trials, 
         List<Trial> kept = [];
         foreach (var (number, one) in classes.Index())
         {
-            var own = Cut(recording, one, warnings);
-            int count = own.Windows.Count;
-            trials.AddRange(
-                own.Windows.Select((window, i) => new LabelledTrial(window, number, Fold: i * Folds / count))
-            );
+            var own = Cut(states?.AsTrials ?? recording, one, warnings);
+            int[] folds = FoldsOf(own.Kept, states);
+            trials.AddRange(own.Windows.Zip(folds, (window, fold) => new LabelledTrial(window, number, fold)));
             kept.AddRange(own.Kept);
         }
 
+        WarnOfDrift(trials, warnings);
         var coverage = new Coverage
         {
             Trials = [.. kept],
@@ -60,7 +63,7 @@ internal sealed record LabelledTrials(string[] Classes, LabelledTrial[] Trials, 
         };
     }
 
-    private static string[] AllLabels(Recording recording)
+    public static string[] AllLabels(Recording recording)
     {
         var markers = recording.Events.Where(marker => !BadSpans.IsMark(recording, marker));
         string[] labels = [.. markers.Select(marker => marker.Label).Distinct().Order(StringComparer.Ordinal)];
@@ -69,6 +72,30 @@ internal sealed record LabelledTrials(string[] Classes, LabelledTrial[] Trials, 
         throw new InputException(
             "Classes come from events, and the recording has none. Add events, or use a recording with some."
         );
+    }
+
+    /// <summary>Where a class has a state for each fold, every state is held out whole.</summary>
+    private static int[] FoldsOf(IReadOnlyList<Trial> trials, States? states)
+    {
+        int[] owners = [.. trials.Select((trial, index) => states?.Holding(trial.Onset) ?? index)];
+        int[] distinct = [.. owners.Distinct()];
+        if (states is null || distinct.Length < Folds)
+            return [.. trials.Select((_, index) => index * Folds / trials.Count)];
+        return Array.ConvertAll(owners, owner => Array.IndexOf(distinct, owner) * Folds / distinct.Length);
+    }
+
+    private static void WarnOfDrift(List<LabelledTrial> trials, ICollection<string> warnings)
+    {
+        var inTime = trials.OrderBy(trial => (trial.Span.Epoch, trial.Span.First));
+        int[] classes = [.. inTime.Select(trial => trial.Class)];
+        var runs = classes.Where((own, index) => index == 0 || classes[index - 1] != own);
+        if (runs.CountBy(own => own).Any(own => own.Value < FewestRuns))
+        {
+            warnings.Add(
+                "The classes hardly alternate in time, so any slow change of the recording tells them apart too. "
+                    + "An accuracy above chance does not show that the classes themselves differ."
+            );
+        }
     }
 
     /// <summary>With one label, the classes are the same length of time before its events and after them.</summary>

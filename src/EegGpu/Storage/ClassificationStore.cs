@@ -18,9 +18,10 @@ internal sealed class ClassificationStore()
         int[] fitted = input.Integers("classification/fitted", bands.Length);
         var shares = input.List("classification/accuracy", bands.Length);
         int total = counts.Sum();
+        var options = Settings.FromJson<ClassificationOptions>(notes.Provenance.Json);
         return new ClassificationResult(notes)
         {
-            Options = Settings.FromJson<ClassificationOptions>(notes.Provenance.Json),
+            Options = options with { Surface = options.Surface.AsStoredIn(notes.Provenance.Json["surface"]) },
             Classes = [.. classes],
             Counts = [.. counts],
             Accuracies = [.. bands.Select(AccuracyOf)],

@@ -18,7 +18,7 @@ internal sealed class SurfaceStore() : ResultStore<SurfaceResult>("surface", "a 
         string[] zeroMad = input.Has("surface/zero_mad") ? input.Texts("surface/zero_mad") : [];
         return new SurfaceResult(notes, RecordingFile.Open(input.Path), () => outliers)
         {
-            Options = options,
+            Options = options with { Fit = options.Fit.AsStoredIn(notes.Provenance.Json) },
             View = view,
             ZeroMad = [.. zeroMad],
         };

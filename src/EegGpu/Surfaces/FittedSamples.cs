@@ -27,6 +27,7 @@ internal sealed class FittedSamples : SampleSource
     private readonly Trials all;
     private readonly RadialFit fit;
     private readonly MadScores scorer;
+    private readonly Impulses? impulses;
     private readonly int window;
 
     // One block: [electrode, sample] in volts, and [electrode][sample] as scores.
@@ -68,6 +69,13 @@ internal sealed class FittedSamples : SampleSource
             new RadialFit(workspace, PlacedChannels.Plane(recording, rows), options, mostWindows)
         );
         scorer = workspace.DisposeOnFailure(() => new MadScores(good, fit.Patch.Neighbours, options, device.Threads));
+        if (options.OutlierRule == OutlierRule.Neighbours)
+        {
+            impulses = workspace.DisposeOnFailure(() =>
+                new Impulses(all, good, fit.Patch.Directions, options.Outlier, device.Threads)
+            );
+        }
+
         if (ZeroMad.Length > 0)
         {
             string labels = Wording.List(ZeroMad, ChannelsListed);
@@ -214,12 +222,14 @@ internal sealed class FittedSamples : SampleSource
     private (Scaling Scaling, OutlierCounts Outliers) Score(Stretch part, Range counted)
     {
         int count = (int)part.Count;
-        all.Read(part, volts.AsSpan(0, count * Electrodes));
-        var scored = scorer.Score(volts, count, scores, counted);
+        var mended = impulses?.Read(part, volts, counted);
+        if (mended is null)
+            all.Read(part, volts.AsSpan(0, count * Electrodes));
+        var (scaling, found) = scorer.Score(volts, count, scores, counted);
         int padding = Layout.Pieces(count, window) * window - count;
         foreach (float[] row in scores)
             row.AsSpan(count, padding).Fill(row[count - 1]);
-        return scored;
+        return (scaling, mended ?? found);
     }
 
     /// <summary>One electrode's volts by a Catmull-Rom spline, with the first and last windows repeated.</summary>

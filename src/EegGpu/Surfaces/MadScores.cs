@@ -5,8 +5,8 @@ using EegGpu.Signals;
 namespace EegGpu.Surfaces;
 
 /// <summary>
-/// Turns volts into modified z scores, and gives an outlier the score of its nearest Delaunay neighbour that is not one
-/// (Pothayath 2018, 2.1.2).
+/// Turns volts into modified z scores, and under the amplitude rule gives an outlier the score of its nearest Delaunay
+/// neighbour that is not one (Pothayath 2018, 2.1.2).
 /// </summary>
 internal sealed class MadScores
 {
@@ -101,7 +101,7 @@ internal sealed class MadScores
         (int First, int Length) counted
     )
     {
-        double limit = options.Outlier;
+        double limit = options.OutlierRule == OutlierRule.Amplitude ? options.Outlier : double.PositiveInfinity;
         int replaced = 0;
         int kept = 0;
         for (int time = 0; time < count; time++)

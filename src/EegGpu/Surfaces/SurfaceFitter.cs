@@ -25,7 +25,7 @@ public static class SurfaceFitter
     )
     {
         options.Validate();
-        options = options with { Fit = options.Fit.Resolve() };
+        options = options with { Fit = options.Fit.Resolve(recording.SampleRate) };
         List<string> warnings = [.. recording.Warnings];
         var trials = RecordingCut.Select(recording, options.Selection, device.Threads, warnings);
         WarnOfBandwidth(recording.SampleRate, options.Fit.Window, warnings);

@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using EegGpu.Recordings;
 
 namespace EegGpu.Surfaces;
@@ -12,12 +13,38 @@ public enum MadAxis
     Sensors,
 }
 
-/// <summary>How surfaces are fitted. The defaults are Pothayath's (2018, chapter 2).</summary>
+/// <summary>Which samples are outliers.</summary>
+public enum OutlierRule
+{
+    /// <summary>Those that stand apart from their neighbours in time and on the scalp, so that real peaks stay.</summary>
+    Neighbours,
+
+    /// <summary>Those far from their median, which take a neighbouring electrode's score (Pothayath 2018).</summary>
+    Amplitude,
+}
+
+/// <summary>How surfaces are fitted (Pothayath 2018, chapter 2).</summary>
 public sealed record FitOptions
 {
-    /// <summary>The samples in one surface, which averages over them.</summary>
+    // The paper fits 8 samples at 2,048 Hz. By default there are likewise at least so many surfaces a second.
+    private const int PapersWindow = 8;
+    private const double LeastSurfacesPerSecond = 250;
+    private const int LongestWindow = 256;
+
+    private const string RuleKey = "outlier_rule";
+
+    private readonly int? window;
+
+    /// <summary>
+    /// The samples in one surface, which averages over them. Unless it is set, a fit takes one for every 250 Hz of the
+    /// rate, and its result's options say how many; until then it reads as the 8 of 2,048 Hz.
+    /// </summary>
     [Setting("window")]
-    public int Window { get; init; } = 8;
+    public int Window
+    {
+        get => window ?? PapersWindow;
+        init => window = value;
+    }
 
     /// <summary>The radius of no signal, in MADs. By default 50, or more in a window that needs it.</summary>
     [Setting("offset")]
@@ -51,7 +78,11 @@ public sealed record FitOptions
     [Setting("mad")]
     public MadAxis Mad { get; init; }
 
-    /// <summary>The modified z score above which a sample is replaced.</summary>
+    /// <summary>What a sample is judged against.</summary>
+    [Setting(RuleKey)]
+    public OutlierRule OutlierRule { get; init; }
+
+    /// <summary>The robust deviations beyond which it is an outlier.</summary>
     [Setting("outlier")]
     public double Outlier { get; init; } = 3;
 
@@ -66,7 +97,7 @@ public sealed record FitOptions
     /// <inheritdoc cref="Selection.Validate"/>
     public void Validate()
     {
-        Require.InRange(Window, 1, 256);
+        Require.InRange(Window, 1, LongestWindow);
         Require.InRange(Offset, 0.01, 1e4);
         Require.InRange(Refinement, 1, 6);
         Require.InRange(Iterations, 1, 1000);
@@ -78,6 +109,13 @@ public sealed record FitOptions
     }
 
     internal FitOptions Resolve() => this with { BoundarySmoothness = EdgeSmoothness, BoundaryWeight = EdgeWeight };
+
+    internal FitOptions Resolve(double sampleRate) =>
+        Resolve() with { Window = window ?? (int)Math.Clamp(sampleRate / LeastSurfacesPerSecond, 1, LongestWindow) };
+
+    /// <summary>Stored options that name no rule were run with the paper's.</summary>
+    internal FitOptions AsStoredIn(JsonNode? stored) =>
+        stored?[RuleKey] is null ? this with { OutlierRule = OutlierRule.Amplitude } : this;
 }
 
 /// <summary>The settings of <see cref="SurfaceFitter"/>.</summary>

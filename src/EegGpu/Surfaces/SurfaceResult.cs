@@ -28,9 +28,9 @@ public sealed class SurfaceView
     internal IReadOnlyList<PlanePoint> Trim { get; init; } = [];
 }
 
-/// <summary>The samples whose modified z score passed the limit.</summary>
-/// <param name="Replaced">Those that took a neighbour's score.</param>
-/// <param name="Kept">Those whose neighbours were all outliers too: that is activity, and not an impulse.</param>
+/// <summary>The samples that passed the limit for outliers.</summary>
+/// <param name="Replaced">Those whose values were taken from their neighbours.</param>
+/// <param name="Kept">Those that their neighbours bear out: that is activity, and not an impulse.</param>
 public readonly record struct OutlierCounts(long Replaced, long Kept);
 
 /// <summary>A recording whose EEG is read off a surface fitted to each short window.</summary>
