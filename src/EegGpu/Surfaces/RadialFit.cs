@@ -46,7 +46,7 @@ internal sealed class RadialFit
 
         Patch = new CapPatch(plane.Directions, options.Refinement, radius: offset);
         batch = BatchOn(workspace.Device, mostWindows: options.Fast ? electrodes : mostWindows);
-        var weights = Patch.IsOnBoundary.Select(isOnBoundary => isOnBoundary ? options.EdgeWeight : options.Weight);
+        var weights = Patch.IsOnBoundary.Select(isOnBoundary => options.PullOfSample(isOnBoundary));
         Fitter = new NurbsFitter(workspace, Patch.Net, PerSample(Patch.Parameters), PerSample(weights), options, batch);
         rays = new PointSet(workspace, Patch.Parameters, batch, Patch.Directions);
         if (options.Fast)

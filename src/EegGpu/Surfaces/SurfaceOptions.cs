@@ -16,7 +16,7 @@ public enum MadAxis
 /// <summary>Which samples are outliers.</summary>
 public enum OutlierRule
 {
-    /// <summary>Those that stand apart from their neighbours in time and on the scalp, so that real peaks stay.</summary>
+    /// <summary>Those that stand apart from their neighbours in time and on the scalp. Real peaks stay.</summary>
     Neighbours,
 
     /// <summary>Those far from their median, which take a neighbouring electrode's score (Pothayath 2018).</summary>
@@ -93,6 +93,13 @@ public sealed record FitOptions
     internal double EdgeSmoothness => BoundarySmoothness ?? Smoothness;
 
     internal double EdgeWeight => BoundaryWeight ?? Weight;
+
+    /// <summary>
+    /// A shorter window than the paper's pulls as hard as that one, or the net's stiffness would flatten its peaks.
+    /// Pulls are squared before they are summed.
+    /// </summary>
+    internal double PullOfSample(bool isOnBoundary) =>
+        (isOnBoundary ? EdgeWeight : Weight) * Math.Sqrt(Math.Max(1, (double)PapersWindow / Window));
 
     /// <inheritdoc cref="Selection.Validate"/>
     public void Validate()

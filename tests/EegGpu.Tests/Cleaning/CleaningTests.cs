@@ -1,3 +1,4 @@
+using EegGpu.Cleaning;
 using EegGpu.Cleaning.Ica;
 using EegGpu.Formats;
 using EegGpu.Localization;
@@ -28,7 +29,7 @@ public class CleaningTests : Scratch
         var samples = (mixing * sources).Map(value => (double)(float)value);
 
         using var device = Device.Open("cpu");
-        var ica = Infomax.Fit(samples, new string[mixing.RowCount], seed: 1, device, progress: null, default);
+        var (ica, _) = Infomax.Fit([samples], new string[mixing.RowCount], StorageRounding.None, new IcaJob(device, Seed: 1));
 
         Assert.Equal(10, ica.Count);
         Assert.True(ica.Converged);
@@ -163,7 +164,7 @@ public class CleaningTests : Scratch
     [InlineData("--highpass 30 --lowpass 10", "nothing would pass")]
     [InlineData("--highpass 0.01", "330 s long")]
     [InlineData("--lowpass 60 --resample 100", "half the new rate")]
-    [InlineData("--ica --to 3", "at least 2,048 samples")]
+    [InlineData("--ica --to 2", "at least 640 samples")]
     [InlineData("--band omega", "high-gamma")]
     [InlineData("--reject 100", "--event")]
     public void BadOptionsAreRefused(string options, string words) =>

@@ -45,6 +45,10 @@ internal sealed class ArtefactRules(
     // Beats are 0.4 to 1.5 s apart, which is 150 to 40 a minute.
     private const double ShortestBeatSeconds = 0.4;
     private const double BeatRangeSeconds = 1.1;
+    private const double BeatSlackSeconds = 0.06;
+
+    // A blink still has its power after this time, and the spike of a discharge does not.
+    private const double BlinkSeconds = 0.04;
 
     private const double MainsHalfWidthHertz = 1;
 
@@ -61,6 +65,7 @@ internal sealed class ArtefactRules(
     private static readonly Ramp Slow = new(0.3, 0.6);
     private static readonly Ramp VerySlow = new(0.7, 0.9);
     private static readonly Ramp InBursts = new(4, 10);
+    private static readonly Ramp Lasting = new(0.1, 0.3);
     private static readonly Ramp OpposedAtTemples = new(0.4, 0.8);
 
     // Muscle.
@@ -71,7 +76,7 @@ internal sealed class ArtefactRules(
     // Heart.
     private static readonly Ramp FollowsEcg = new(0.3, 0.7);
     private static readonly Ramp Spiky = new(3, 7);
-    private static readonly Ramp Recurring = new(0.1, 0.3);
+    private static readonly Ramp Recurring = new(0.2, 0.4);
 
     // Line noise.
     private static readonly Ramp MostlyMains = new(0.3, 0.7);
@@ -95,14 +100,16 @@ internal sealed class ArtefactRules(
 
     /// <summary>
     /// Slow, and either in bursts as blinks are, or resembling the EOG, or opposite at the temples as glances are.
+    /// Eyes do not beat, as discharges behind the forehead may.
     /// </summary>
     private double MovesAsEyesDo()
     {
         double slowShare = spectrum.ShareBelow(SlowHertz);
-        double blinks = InBursts.At(course.Kurtosis);
+        double blinks = Math.Min(InBursts.At(course.Kurtosis), Lasting.At(course.Recurrence(BlinkSeconds)));
         double likeEog = ResemblesEog.At(eogCorrelation);
         double glances = Math.Min(OpposedAtTemples.At(map.TempleOpposition()), VerySlow.At(slowShare));
-        return Math.Min(Slow.At(slowShare), Math.Max(Math.Max(blinks, likeEog), glances));
+        double looks = Math.Min(Slow.At(slowShare), Math.Max(Math.Max(blinks, likeEog), glances));
+        return looks == 0 ? 0 : Math.Min(looks, 1 - Beats());
     }
 
     /// <summary>Denser at high frequencies than at low ones, on a few electrodes, and no rhythm of the brain.</summary>
@@ -131,7 +138,8 @@ internal sealed class ArtefactRules(
         double spiky = Spiky.At(course.Kurtosis);
         if (spiky == 0 || course.Recurrence(SpikeSeconds) > MostAfterSpike)
             return 0;
-        return Math.Min(spiky, Recurring.At(course.BestRecurrence(ShortestBeatSeconds, BeatRangeSeconds)));
+        double recurrence = course.BestRecurrence(ShortestBeatSeconds, BeatRangeSeconds, BeatSlackSeconds);
+        return Math.Min(spiky, Recurring.At(recurrence));
     }
 
     /// <summary>Has its power at one of the two mains frequencies.</summary>

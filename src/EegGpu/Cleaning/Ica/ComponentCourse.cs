@@ -31,13 +31,21 @@ internal sealed class ComponentCourse
     /// <summary>The autocorrelation of the squared activation after so many seconds.</summary>
     public double Recurrence(double seconds) => Autocorrelation((int)(seconds * rate));
 
-    /// <summary>The largest <see cref="Recurrence"/> over a range of delays.</summary>
-    public double BestRecurrence(double fromSeconds, double rangeSeconds)
+    /// <summary>
+    /// The share of a spike's power that returns after the best of a range of delays. No pulse is regular to within a
+    /// spike's width, so it counts all that returns within <paramref name="slackSeconds"/> of that delay.
+    /// </summary>
+    public double BestRecurrence(double fromSeconds, double rangeSeconds, double slackSeconds)
     {
-        int firstLag = (int)(fromSeconds * rate);
         int step = Math.Max(1, (int)(rate / LagsPerSecond));
-        int lags = (int)(rangeSeconds * rate) / step + 1;
-        return Enumerable.Range(0, lags).Max(i => Autocorrelation(firstLag + i * step));
+        int Steps(double seconds) => (int)(seconds * rate / step);
+        double[] Over(int first, int count) => [.. Enumerable.Range(first, count).Select(i => Autocorrelation(i * step))];
+
+        int slack = Steps(slackSeconds);
+        int width = 2 * slack + 1;
+        double own = 1 + 2 * Over(first: 1, slack).Sum();
+        double[] later = Over(Steps(fromSeconds) - slack, Steps(rangeSeconds) + width);
+        return Enumerable.Range(0, later.Length - width + 1).Max(first => later.Skip(first).Take(width).Sum()) / own;
     }
 
     private double Autocorrelation(int lag) =>
