@@ -65,8 +65,24 @@ internal readonly record struct WarpFlow(
         TFloat down = memory.Load(Flow.Down, item);
         TFloat toX = fromX + right;
         TFloat toY = fromY + down;
-        Read<TFloat, TInt, TMemory>(memory, First, fromX, fromY, out TFloat first, out TFloat firstX, out TFloat firstY);
-        Read<TFloat, TInt, TMemory>(memory, Second, toX, toY, out TFloat second, out TFloat secondX, out TFloat secondY);
+        Read<TFloat, TInt, TMemory>(
+            memory,
+            First,
+            fromX,
+            fromY,
+            out TFloat first,
+            out TFloat firstX,
+            out TFloat firstY
+        );
+        Read<TFloat, TInt, TMemory>(
+            memory,
+            Second,
+            toX,
+            toY,
+            out TFloat second,
+            out TFloat secondX,
+            out TFloat secondY
+        );
 
         TFloat x = (firstX + secondX) * 0.5f;
         TFloat y = (firstY + secondY) * 0.5f;
@@ -80,7 +96,15 @@ internal readonly record struct WarpFlow(
 
     /// <summary>A frame's level at a place, and its slopes by central differences.</summary>
     [MethodImpl(AggressiveInlining)]
-    private void Read<TFloat, TInt, TMemory>(TMemory memory, Buffer<float> frame, TFloat x, TFloat y, out TFloat level, out TFloat alongRow, out TFloat alongColumn)
+    private void Read<TFloat, TInt, TMemory>(
+        TMemory memory,
+        Buffer<float> frame,
+        TFloat x,
+        TFloat y,
+        out TFloat level,
+        out TFloat alongRow,
+        out TFloat alongColumn
+    )
         where TFloat : struct, IFloats<TFloat, TInt>
         where TInt : struct, IInts<TInt>
         where TMemory : struct, IMemory<TFloat, TInt>
@@ -112,8 +136,12 @@ internal readonly record struct WarpFlow(
 /// One Jacobi iteration on a grid whose edge is free: a vector there follows the neighbours that it has, where
 /// <see cref="RelaxFlow"/> pulls it toward zero.
 /// </summary>
-internal readonly record struct RelaxFreeFlow(FlowGrid Grid, FlowConstraint Constraint, MotionField From, MotionField To)
-    : IKernel
+internal readonly record struct RelaxFreeFlow(
+    FlowGrid Grid,
+    FlowConstraint Constraint,
+    MotionField From,
+    MotionField To
+) : IKernel
 {
     // Keeps a place in the margin, which has no neighbours, from dividing by zero.
     private const float Tiny = 1e-20f;

@@ -30,7 +30,14 @@ internal static class Pixels
 
     /// <summary>A square plane between its pixels, bilinearly. A place beyond its edge is moved onto it.</summary>
     [MethodImpl(AggressiveInlining)]
-    public static TFloat Between<TFloat, TInt, TMemory>(TMemory memory, Buffer<float> plane, int size, int stride, TFloat x, TFloat y)
+    public static TFloat Between<TFloat, TInt, TMemory>(
+        TMemory memory,
+        Buffer<float> plane,
+        int size,
+        int stride,
+        TFloat x,
+        TFloat y
+    )
         where TFloat : struct, IFloats<TFloat, TInt>
         where TInt : struct, IInts<TInt>
         where TMemory : struct, IMemory<TFloat, TInt>

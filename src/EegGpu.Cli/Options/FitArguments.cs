@@ -22,7 +22,10 @@ internal sealed class FitArguments
 
     public FitArguments(Command command)
     {
-        window = command.Count("--window", "The samples in one surface, which averages over them. [default: one for every 250 Hz]");
+        window = command.Count(
+            "--window",
+            "The samples in one surface, which averages over them. [default: one for every 250 Hz]"
+        );
         offset = command.Number(
             "--offset",
             "MADS",
@@ -50,7 +53,11 @@ internal sealed class FitArguments
             "--mad",
             "Normalize each sensor over time, or each time over the sensors. [default: time]"
         );
-        outlierRule = command.Choice<OutlierRule>("--outlier-rule", "Judge a sample against its neighbours in time and space, or by its size alone.", Defaults.OutlierRule);
+        outlierRule = command.Choice<OutlierRule>(
+            "--outlier-rule",
+            "Judge a sample against its neighbours in time and space, or by its size alone.",
+            Defaults.OutlierRule
+        );
         outlier = command.Number(
             "--outlier",
             "Z",

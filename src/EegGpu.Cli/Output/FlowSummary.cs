@@ -22,7 +22,10 @@ internal static class FlowSummary
         DescribeMoves(summary, result.Moves);
         DescribeConditions(summary, result.Conditions);
         summary
-            .Fact("Frames", $"{result.FramesPerSecond:N0} a second; their motion gives a PSNR of {result.MeanPsnr:F1} dB")
+            .Fact(
+                "Frames",
+                $"{result.FramesPerSecond:N0} a second; their motion gives a PSNR of {result.MeanPsnr:F1} dB"
+            )
             .Value("psnr", result.MeanPsnr)
             .Value("frames_per_second", result.FramesPerSecond)
             .Value("motion_seconds", result.MotionSeconds);

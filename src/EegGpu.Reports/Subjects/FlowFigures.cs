@@ -79,7 +79,12 @@ internal static class FlowFigures
                 var colour = plot.Add.GetNextColor();
                 plot.Curve(times, curve, colour, name: lobeName);
                 foreach (int[] run in pValues is null ? [] : RunsAboveChance(pValues, lobe))
-                    plot.Curve([.. run.Select(pair => times[pair])], run.Select(pair => curve[pair]), colour, width: ThickLine);
+                    plot.Curve(
+                        [.. run.Select(pair => times[pair])],
+                        run.Select(pair => curve[pair]),
+                        colour,
+                        width: ThickLine
+                    );
             }
 
             plot.Labels(axis, "Vectors");

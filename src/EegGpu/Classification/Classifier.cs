@@ -45,7 +45,8 @@ public static class Classifier
         List<string> warnings = [.. recordings.SelectMany(recording => recording.Warnings)];
         var electrodes = Subject.SharedElectrodes(recordings, options, warnings);
         options = options with { Surface = options.Surface.Resolve(recordings[0].SampleRate) };
-        var named = options.Labels.Count > 0 ? options : options with { Labels = LabelledTrials.AllLabels(recordings[0]) };
+        var named =
+            options.Labels.Count > 0 ? options : options with { Labels = LabelledTrials.AllLabels(recordings[0]) };
 
         var random = new HostRandom(options.Seed);
         Subject[] subjects = [.. electrodes.Select(SubjectOf)];

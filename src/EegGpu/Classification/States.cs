@@ -38,7 +38,9 @@ internal sealed class States
             double stop = state.Duration > step ? state.Onset + state.Duration : next;
             double seconds = Math.Min(stop, end + interval) - state.Onset - trial.From;
             int count = (int)Math.Max(0, seconds / step + Slack);
-            return Enumerable.Range(0, count).Select(index => new RecordingEvent(state.Onset + index * step, state.Label));
+            return Enumerable
+                .Range(0, count)
+                .Select(index => new RecordingEvent(state.Onset + index * step, state.Label));
         }
     }
 

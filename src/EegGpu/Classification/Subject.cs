@@ -70,7 +70,10 @@ internal sealed record Subject(Recording Electrodes, LabelledTrials Labelled)
                 {
                     cancellation.ThrowIfCancellationRequested();
                     var filtered = InMemory.Load(BandChoice.Filter(data, band, device.Threads));
-                    yield return (new DataVersion(band, isNoisy, isFitted), Features.Of(filtered, Labelled, band, options.Blocks));
+                    yield return (
+                        new DataVersion(band, isNoisy, isFitted),
+                        Features.Of(filtered, Labelled, band, options.Blocks)
+                    );
                 }
             }
         }

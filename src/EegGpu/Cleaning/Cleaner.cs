@@ -89,7 +89,12 @@ public static class Cleaner
         return new Stages(before, recording, good, bad, examiner, FilterEdges.Of(raw, stages, selection.KeepBad));
     }
 
-    private static StorageRounding RoundingOf(Recording input, int[] good, IEnumerable<BadChannel> bad, Examiner examiner)
+    private static StorageRounding RoundingOf(
+        Recording input,
+        int[] good,
+        IEnumerable<BadChannel> bad,
+        Examiner examiner
+    )
     {
         int[] measured = [.. good.Except(input.RowsOf(bad.Select(channel => channel.Label)))];
         var unfiltered = examiner with { HasDrift = false };
@@ -127,12 +132,7 @@ public static class Cleaner
         return new Stages(restored, revised, input.RowsOf(ica.Labels), Bad: [], examiner, FilterEdges.None);
     }
 
-    private static CleaningResult Describe(
-        Stages stages,
-        Origin input,
-        CleaningOptions options,
-        Device device
-    )
+    private static CleaningResult Describe(Stages stages, Origin input, CleaningOptions options, Device device)
     {
         var examiner = stages.Examiner;
         var examined = examiner.Good(stages.After, stages.Eeg);
@@ -188,5 +188,12 @@ public static class Cleaner
     /// <param name="Bad">The others.</param>
     /// <param name="Examiner">Draws samples from either.</param>
     /// <param name="Edges">What the filters spoilt, which is not marked yet.</param>
-    private sealed record Stages(Recording Before, Recording After, int[] Eeg, IReadOnlyList<BadChannel> Bad, Examiner Examiner, FilterEdges Edges);
+    private sealed record Stages(
+        Recording Before,
+        Recording After,
+        int[] Eeg,
+        IReadOnlyList<BadChannel> Bad,
+        Examiner Examiner,
+        FilterEdges Edges
+    );
 }

@@ -31,7 +31,8 @@ internal static class ComponentRemoval
         }
 
         var pieces = sample.Held();
-        Matrix Rows(int first, int count) => Dense.JoinColumns(count, pieces.Select(piece => piece.RowRange(first, count)));
+        Matrix Rows(int first, int count) =>
+            Dense.JoinColumns(count, pieces.Select(piece => piece.RowRange(first, count)));
         return new ComponentScores(ica, directions, recording.SampleRate, job.Device.Threads).Apply(
             pieces: [.. pieces.Select(piece => piece.RowRange(0, eeg.Length))],
             eye: Rows(eeg.Length, eye.Length),

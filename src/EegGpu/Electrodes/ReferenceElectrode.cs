@@ -42,7 +42,10 @@ internal static class ReferenceElectrode
         {
             int[] used = [channel, .. placed];
             Point3[] directions = [.. used.Select(one => head.Direction(places[one]!.Value))];
-            var agreements = new NeighbourPrediction(directions, covariance.PickRows(used).PickColumns(used)).Electrodes;
+            var agreements = new NeighbourPrediction(
+                directions,
+                covariance.PickRows(used).PickColumns(used)
+            ).Electrodes;
             double size = Math.Sqrt(agreements[0].Predicted / usualVariance);
             bool isSmall = size < (IsEar(labels[channel]) ? MostPredictionAtEar : MostPrediction);
             bool isOrdinary = agreements[0].Surprise < MostSurprise * agreements.Select(one => one.Surprise).Median();

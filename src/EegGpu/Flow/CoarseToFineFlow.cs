@@ -102,7 +102,8 @@ internal sealed class CoarseToFineFlow : IMotionEstimator
         );
         return new Level(grid, NewField(), NewField(), new FlowConstraint(Zeros(), Zeros(), Zeros()));
 
-        Buffer<float> Plane(Func<int, int, float> value) => workspace.Upload<float>(nodes.Fill(value)).Skip(nodes.Origin);
+        Buffer<float> Plane(Func<int, int, float> value) =>
+            workspace.Upload<float>(nodes.Fill(value)).Skip(nodes.Origin);
         Buffer<float> Zeros() => workspace.Allocate<float>(nodes.Length).Skip(nodes.Origin);
         MotionField NewField() => new(Right: Zeros(), Down: Zeros());
     }

@@ -73,14 +73,22 @@ internal sealed class FlowAnalysis
         {
             int pairs = piece.ColumnCount - 1;
             var trails = Follow(follower, piece, ranges, isTrial: false, Keep);
-            tracks.AddRange(trails.Select(trail => trail.ToTrack(pairsBefore: times.Count, data.Rate, data.Plane.Radius)));
+            tracks.AddRange(
+                trails.Select(trail => trail.ToTrack(pairsBefore: times.Count, data.Rate, data.Plane.Radius))
+            );
             byPiece.Add(trails);
             times.AddRange(data.Times.AsSpan(firstFrame, pairs));
             curves.AddRange(CurveAverage.CurvesOf(trails, pairs));
             firstFrame += piece.ColumnCount;
         }
 
-        var totals = new FlowTotals(psnr.Average(), curves.StackRows(Lobes), CountMoves(byPiece), Conditions: [], byPiece);
+        var totals = new FlowTotals(
+            psnr.Average(),
+            curves.StackRows(Lobes),
+            CountMoves(byPiece),
+            Conditions: [],
+            byPiece
+        );
         return new WholeFlow(vectors, times, psnr, tracks, totals);
 
         void Keep(MotionSample sample)

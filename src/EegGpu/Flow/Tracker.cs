@@ -32,7 +32,8 @@ internal sealed class Tracker(CellGrid cells, ScalpPlane plane, FlowOptions opti
 
     public void Add(int pair, MotionSample sample)
     {
-        float[] levels = polarity == Polarity.Negative ? Array.ConvertAll(sample.Levels, level => -level) : sample.Levels;
+        float[] levels =
+            polarity == Polarity.Negative ? Array.ConvertAll(sample.Levels, level => -level) : sample.Levels;
         var clusters = sweep.Clusters(levels, options.Floor * MapRenderer.HalfScale);
         if (clusters.Count == 0)
             return;

@@ -113,7 +113,12 @@ internal sealed class FlowStore() : ResultStore<FlowResult>(Vectors, "one subjec
         output.Add("flow/tracks/medoid", medoids, "map radius", "point, right and forward");
         output.Add(Speeds, tracks.Select(track => track.Speed), "m/s", "track");
         output.Add("flow/tracks/direction", tracks.Select(track => track.Direction), "degree", "track");
-        output.Add("flow/tracks/sign", tracks.Select(track => track.Polarity == Polarity.Negative ? -1 : 1), "1", "track");
+        output.Add(
+            "flow/tracks/sign",
+            tracks.Select(track => track.Polarity == Polarity.Negative ? -1 : 1),
+            "1",
+            "track"
+        );
     }
 
     private static IEnumerable<Track> ReadTracks(Hdf5Input input, int pairCount)
@@ -135,11 +140,14 @@ internal sealed class FlowStore() : ResultStore<FlowResult>(Vectors, "one subjec
         var speeds = input.List(Speeds, count);
         var directions = input.List("flow/tracks/direction", count);
         int[] signs = input.Integers("flow/tracks/sign", count);
-        return byTrack.Select((points, track) => new Track(points)
-        {
-            Speed = speeds[track],
-            Direction = directions[track],
-            Polarity = signs[track] < 0 ? Polarity.Negative : Polarity.Positive,
-        });
+        return byTrack.Select(
+            (points, track) =>
+                new Track(points)
+                {
+                    Speed = speeds[track],
+                    Direction = directions[track],
+                    Polarity = signs[track] < 0 ? Polarity.Negative : Polarity.Positive,
+                }
+        );
     }
 }

@@ -57,7 +57,13 @@ internal sealed class Impulses
         this.all = all;
         this.threads = threads;
         int[] NearestTo(Point3 own) =>
-            [.. Enumerable.Range(0, directions.Length).OrderBy(i => own.DistanceTo(directions[i])).Skip(1).Take(Nearest)];
+            [
+                .. Enumerable
+                    .Range(0, directions.Length)
+                    .OrderBy(i => own.DistanceTo(directions[i]))
+                    .Skip(1)
+                    .Take(Nearest),
+            ];
         neighbours = Array.ConvertAll(directions, NearestTo);
 
         List<double>[] sizes = [.. directions.Select(_ => new List<double>())];

@@ -118,7 +118,10 @@ public sealed record FitOptions
     internal FitOptions Resolve() => this with { BoundarySmoothness = EdgeSmoothness, BoundaryWeight = EdgeWeight };
 
     internal FitOptions Resolve(double sampleRate) =>
-        Resolve() with { Window = window ?? (int)Math.Clamp(sampleRate / LeastSurfacesPerSecond, 1, LongestWindow) };
+        Resolve() with
+        {
+            Window = window ?? (int)Math.Clamp(sampleRate / LeastSurfacesPerSecond, 1, LongestWindow),
+        };
 
     /// <summary>Stored options that name no rule were run with the paper's.</summary>
     internal FitOptions AsStoredIn(JsonNode? stored) =>

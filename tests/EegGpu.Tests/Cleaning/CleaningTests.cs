@@ -29,7 +29,12 @@ public class CleaningTests : Scratch
         var samples = (mixing * sources).Map(value => (double)(float)value);
 
         using var device = Device.Open("cpu");
-        var (ica, _) = Infomax.Fit([samples], new string[mixing.RowCount], StorageRounding.None, new IcaJob(device, Seed: 1));
+        var (ica, _) = Infomax.Fit(
+            [samples],
+            new string[mixing.RowCount],
+            StorageRounding.None,
+            new IcaJob(device, Seed: 1)
+        );
 
         Assert.Equal(10, ica.Count);
         Assert.True(ica.Converged);

@@ -6,11 +6,10 @@ namespace EegGpu.Tests.Cleaning;
 internal static class SimulatedEeg
 {
     public const int Samples = 30_000;
+    public const int Rate = 250;
+    public const int Channels = 32;
 
-    private const int Rate = 250;
-    private const int Channels = 32;
-
-    private static readonly SimulatedCap Cap = new(Channels);
+    public static SimulatedCap Cap { get; } = new(Channels);
 
     /// <summary>Dipoles whose rhythms wax and wane, over a little sensor noise, against an absent reference.</summary>
     public static Recording Brain(int seed, int sources = 12)
@@ -55,7 +54,40 @@ internal static class SimulatedEeg
     public static double ElectrodePop(int channel, int time) =>
         channel == 24 ? 3e-4 * Math.Exp(-(time % 3777) / 40.0) : 0;
 
-    private static double Blink(int channel, int time)
+    /// <summary>[channel]: the map of a dipole that points outward, with a peak of 1.</summary>
+    public static double[] MapOf(Point3 place)
+    {
+        var outward = (place - new Point3(0, 0, 0.04)).Unit;
+        var gains = Cap.Head.GainsAt([place]);
+        double Gain(int channel) => outward.Dot(new Point3(gains[channel, 0], gains[channel, 1], gains[channel, 2]));
+        double[] map = [.. Enumerable.Range(0, Channels).Select(Gain)];
+        double peak = map.Max();
+        return [.. map.Select(gain => gain / peak)];
+    }
+
+    /// <summary>[time]: spikes of height 1 about a second apart, each of that many samples' width.</summary>
+    public static double[] Spikes(int seed, double width)
+    {
+        var random = new HostRandom(seed);
+        var course = new double[Samples];
+        for (double onset = Rate; onset < Samples - Rate; onset += Rate * (1 + 0.05 * random.Normal()))
+        {
+            for (int time = (int)onset - Rate / 2; time < onset + Rate / 2; time++)
+                course[time] += Bell(time - onset, width) - 0.3 * Bell(time - onset - 35, width: 21);
+        }
+
+        return course;
+    }
+
+    /// <summary>How much of a time course some samples hold, by least squares.</summary>
+    public static double AmountOf(double[] course, IEnumerable<double> samples)
+    {
+        double mean = course.Average();
+        return course.Zip(samples, (own, sample) => (own - mean) * sample).Sum()
+            / course.Sum(own => (own - mean) * (own - mean));
+    }
+
+    public static double Blink(int channel, int time)
     {
         double fromEyes = Cap.Positions[channel].DistanceTo(new Point3(0, 0.1, 0.02));
         return 3e-4 * Math.Exp(-fromEyes / 0.04) * Bell(time % 1013 - 500, width: 20);

@@ -1,4 +1,3 @@
-using EegGpu.Classification;
 using EegGpu.Simulation;
 using EegGpu.Surfaces;
 
@@ -56,7 +55,8 @@ public sealed class SurfaceTests : Scratch
         var rhythms = Rhythms(channels: 32, rate: 500, samples: 400);
         var withFlatChannel = rhythms.Change((channel, _, value) => channel == 3 ? 0 : value);
         string input = Save(withFlatChannel.Change((_, time, value) => time == 100 ? -1e-2 : value));
-        var outcome = Run("surface", input, "-o", In("fit.h5"), "--mesh", In("fit.obj"), "--json").Succeeded();
+        object[] papers = ["--window", 8, "--outlier-rule", "amplitude", "--mesh", In("fit.obj")];
+        var outcome = Run(["surface", input, .. papers, "-o", In("fit.h5"), "--json"]).Succeeded();
 
         Assert.Equal((32, 1), ((int)outcome.Json["kept"]!, outcome.Json["zero_mad"]!.AsArray().Count));
         Assert.Equal(32, Numbers(In("fit.h5"), "surface/outliers")[1]);
@@ -67,27 +67,52 @@ public sealed class SurfaceTests : Scratch
     }
 
     [Fact]
-    public void FiveStatesAreToldApartAndShuffledOnesAreNot()
+    public void TheDefaultBeatsARunningMedianAndThePapersRule()
     {
-        string input = Save(FiveStates());
-        Assert.All(Shares("--shrink"), share => Assert.InRange(share, 0.9, 1));
-        Assert.All(Shares("--shuffle"), share => Assert.InRange(share, 0.1, 0.3));
-        AssertRefused(["classify", input], "'rare' has 1 trial", "--labels");
-
-        double[] Shares(string flag)
+        var clean = Rhythms(channels: 128, rate: 2048, samples: 2048);
+        var noisy = WithNoiseAndImpulses(clean);
+        string input = Save(noisy);
+        double ErrorOf(string rule)
         {
-            const string Labels = "state 0,state 1,state 2,state 3,state 4";
-            object[] settings = ["--labels", Labels, "--to", 0.49, "--fast", "--bands", "broadband"];
-            var summary = Run(["classify", input, .. settings, "--json", flag]).Succeeded().Json;
-            return [.. summary["accuracies"]!.AsArray().Select(row => (double)row!["share"]!)];
+            Run("surface", input, "--fast", "--outlier-rule", rule, "-o", In($"{rule}.h5")).Succeeded();
+            return Close.RelativeError(clean.All(), Numbers(In($"{rule}.h5"), "recording/data"));
         }
+
+        static double MedianAround(double[] row, int time) =>
+            row[Math.Max(0, time - 4)..Math.Min(row.Length, time + 5)].Median();
+        var medians = noisy.All().Chunk(2048).SelectMany(row => row.Select((_, time) => MedianAround(row, time)));
+        double error = ErrorOf("neighbours");
+        Assert.InRange(error / Close.RelativeError(clean.All(), [.. medians]), 0, 0.85);
+        Assert.InRange(error / ErrorOf("amplitude"), 0, 1);
     }
 
-    [Fact]
-    public void TheIntervalIsWilsons()
+    [Theory]
+    [InlineData(250, true)]
+    [InlineData(250, false)]
+    [InlineData(500, true)]
+    [InlineData(1000, true)]
+    [InlineData(2048, true)]
+    public void AnEvokedPeakKeepsItsHeightAndLatency(int rate, bool fast)
     {
-        var accuracy = new Accuracy { Right = 8, Total = 10 };
-        Close.Within([0.4902, 0.9433], [accuracy.Low, accuracy.High], 1e-4);
+        var cap = new SimulatedCap(64);
+        var gains = cap.Head.GainsAt([new(0.02, -0.06, 0.06)]);
+        double[] map = [.. Enumerable.Range(0, 64).Select(row => 0.3 * gains[row, 0] - gains[row, 1])];
+        int channel = map.Index().MaxBy(gain => gain.Item).Index;
+        double Peak(int row, int time) =>
+            8e-6 * map[row] / map[channel] * Math.Exp(-Math.Pow(((double)time / rate - 0.1) / 0.012, 2) / 2);
+
+        // As in an average, the peak towers over a faint background.
+        var background = Rhythms(channels: 64, rate, samples: rate / 2);
+        var random = new HostRandom(1);
+        var average = background.Change((row, time, value) => Peak(row, time) + 0.05 * value + 2e-8 * random.Normal());
+        object[] speed = fast ? ["--fast"] : [];
+        Run(["surface", Save(average), "-o", In("fit.h5"), .. speed]).Succeeded();
+
+        (int Index, double Item) Top(double[] values) =>
+            values.Chunk(rate / 2).ElementAt(channel).Index().MaxBy(sample => sample.Item);
+        var (before, after) = (Top(average.All()), Top(Numbers(In("fit.h5"), "recording/data")));
+        Assert.InRange(after.Item / before.Item, 0.9, 1.02);
+        Assert.Equal((double)before.Index / rate, (double)after.Index / rate, 0.0011);
     }
 
     private static void AssertMeshIsNearTheOffsetAndUsesEveryVertex(string objFile)
@@ -114,26 +139,6 @@ public sealed class SurfaceTests : Scratch
             double impulse = random.NextDouble() < 0.05 ? 10 * Math.Sign(random.Normal()) : 0;
             return noise + impulse;
         }
-    }
-
-    /// <summary>200 trials of half a second, each with its state's pattern in noise, and one rare event.</summary>
-    private static Recording FiveStates()
-    {
-        var random = new HostRandom(1);
-        int[] states = [.. Enumerable.Range(0, 200).Select(i => i % 5).OrderBy(_ => random.NextDouble())];
-        var cap = new SimulatedCap(32);
-        var volts = new double[32, 200 * 64];
-        for (int channel = 0; channel < 32; channel++)
-        {
-            for (int time = 0; time < volts.GetLength(1); time++)
-            {
-                double pattern = Math.Sin(cap.Positions[channel].X * 30 + 1.25 * states[time / 64]);
-                volts[channel, time] = 1e-6 * (random.Normal() + 0.3 * pattern);
-            }
-        }
-
-        var onsets = states.Select((state, trial) => new RecordingEvent(trial * 0.5, $"state {state}"));
-        return new Recording(volts, cap.Channels, 128) { Events = [.. onsets, new(3, "rare")] };
     }
 
     /// <summary>Three deep dipoles at 6, 10 and 19 Hz.</summary>

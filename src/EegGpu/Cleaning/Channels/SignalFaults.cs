@@ -86,7 +86,10 @@ internal sealed class SignalFaults
         if (live.Length < FewestToCompare)
             return faults;
 
-        var likeness = live.ToDictionary(channel => channel, channel => windows.Likeness(channel, NeighboursOf(channel)));
+        var likeness = live.ToDictionary(
+            channel => channel,
+            channel => windows.Likeness(channel, NeighboursOf(channel))
+        );
         double usualLikeness = likeness.Values.Select(own => own.Median()).Median();
         double leastLikeness = Math.Min(LeastCorrelation, usualLikeness / 2);
         double[][] relativeAmplitudes = OverMedianChannel(windows.Amplitudes);

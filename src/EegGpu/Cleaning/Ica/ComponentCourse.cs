@@ -39,7 +39,8 @@ internal sealed class ComponentCourse
     {
         int step = Math.Max(1, (int)(rate / LagsPerSecond));
         int Steps(double seconds) => (int)(seconds * rate / step);
-        double[] Over(int first, int count) => [.. Enumerable.Range(first, count).Select(i => Autocorrelation(i * step))];
+        double[] Over(int first, int count) =>
+            [.. Enumerable.Range(first, count).Select(i => Autocorrelation(i * step))];
 
         int slack = Steps(slackSeconds);
         int width = 2 * slack + 1;

@@ -106,7 +106,8 @@ internal sealed class ChanceTest(
         return [.. Enumerable.Range(0, pairs / half).SelectMany(CountIn), .. Count(moves)];
     }
 
-    private double[] PValues(Contrast contrast) => contrast.PValues(options.Surrogates, options.Seed, threads, cancellation);
+    private double[] PValues(Contrast contrast) =>
+        contrast.PValues(options.Surrogates, options.Seed, threads, cancellation);
 
     private void WarnOfFew(int units, string noun)
     {

@@ -52,7 +52,8 @@ internal sealed class Contrast
 
     private static Matrix Columns(IReadOnlyList<double[]> columns) => Matrix.Build.DenseOfColumnArrays(columns);
 
-    private double[] AsRecorded() => [.. Enumerable.Range(0, units.RowCount).Select(unit => unit < realCount ? 1.0 : 0)];
+    private double[] AsRecorded() =>
+        [.. Enumerable.Range(0, units.RowCount).Select(unit => unit < realCount ? 1.0 : 0)];
 
     private double[] Shuffled(HostRandom random)
     {

@@ -65,7 +65,10 @@ internal sealed record ControlTrials(Trials Trials, FlowBaseline Kind)
         if (real.Baselines.Count == 0)
             return real;
         Stretch Mirror(Stretch part, Stretch other) =>
-            part with { First = Math.Min(part.First, other.First) + Math.Max(part.End, other.End) - part.End };
+            part with
+            {
+                First = Math.Min(part.First, other.First) + Math.Max(part.End, other.End) - part.End,
+            };
         return real with
         {
             Windows = [.. real.Windows.Zip(real.Baselines, Mirror)],

@@ -1,0 +1,144 @@
+using System.Text.Json.Nodes;
+using EegGpu.Flow;
+using EegGpu.Flow.Chance;
+using EegGpu.Formats;
+using EegGpu.Tests.Cleaning;
+
+namespace EegGpu.Tests.Flow;
+
+public sealed class ChanceTests : Scratch
+{
+    private static readonly object[] Tested = ["--size", 48, "--block", 2, "--surrogates", 199, "--json"];
+    private static readonly TravellingPatch Forward = new(Speed: 1, Degrees: 0);
+
+    [Fact]
+    public void ThePValueIsThatOfAllThePermutations()
+    {
+        // Only one of the 2^4 sign patterns, and one of the 20 ways to choose three of six, reaches the real sum.
+        var paired = new Contrast(
+            [
+                [3],
+                [2],
+                [4],
+                [5],
+            ],
+            [
+                [1],
+                [1],
+                [1],
+                [1],
+            ],
+            isPaired: true
+        );
+        var pooled = new Contrast(
+            [
+                [7],
+                [8],
+                [9],
+            ],
+            [
+                [1],
+                [2],
+                [3],
+            ],
+            isPaired: false
+        );
+        double[] PValues(Contrast contrast) => contrast.PValues(20_000, seed: 1, HostThreads.One, default);
+        Close.Within([1 / 16.0, 1 / 20.0], [.. PValues(paired), .. PValues(pooled)], 0.005);
+    }
+
+    [Fact]
+    [Trait("Category", "Large")]
+    public void AtRandomEventsAtMostATenthOfTheRunsFindAnything()
+    {
+        const int Runs = 30;
+        var brain = SimulatedEeg.Brain(1);
+        using var device = Device.Open("cpu");
+        var options = new FlowOptions
+        {
+            Selection = new Selection { Event = "go", To = 0.2 },
+            Size = 32,
+            Block = 2,
+            Surrogates = 199,
+        };
+        FlowChance ChanceOf(int seed) =>
+            FlowAnalyzer
+                .Follow(brain with { Events = RandomEvents(seed, 118) }, options with { Seed = seed }, device)
+                .Chance!;
+
+        FlowChance[] runs = [.. Enumerable.Range(1, Runs).Select(ChanceOf)];
+
+        Assert.InRange(runs.Count(run => Least(run.MovePValues) < 0.05), 0, Runs / 10);
+        Assert.InRange(runs.Count(run => Least(run.CurvePValues!) < 0.05), 0, Runs / 10);
+        Assert.InRange(runs.Average(run => Least(run.MovePValues)), 0.35, 0.75);
+    }
+
+    [Theory]
+    [InlineData(false, "random-times")]
+    [InlineData(true, "reversed-time")]
+    public void AWaveAfterEachEventIsFound(bool asEpochs, string baseline)
+    {
+        string input = Save(WithWaves(SimulatedEeg.Brain(1), volts: 3e-5));
+        if (asEpochs)
+        {
+            Run("convert", input, "--event", "go", "-o", In("epochs.h5")).Succeeded();
+            input = In("epochs.h5");
+        }
+
+        var summary = Run(["flow", input, "--event", "go", .. Tested, "-o", In("flow.h5")]).Succeeded().Json;
+
+        Assert.Equal(baseline, (string)summary["baseline"]!);
+        AssertOnlyForwardMoves(summary);
+        Assert.InRange(Numbers(In("flow.h5"), "flow/moves_p").Min(), 0.005, 0.02);
+    }
+
+    [SkippableFact]
+    public void AWaveIsFoundInRealBackground()
+    {
+        string file = Needs.Recording("eeglab/eeglab_data.set");
+        Run("clean", file, "--highpass", 1, "--reference", "average", "-o", In("clean.h5")).Succeeded();
+        using var background = RecordingFile.Open(In("clean.h5"));
+        string input = Save(WithWaves(background, volts: 3e-5));
+        AssertOnlyForwardMoves(Run(["flow", input, "--event", "go", .. Tested]).Succeeded().Json);
+    }
+
+    [Fact]
+    public void TheSummaryLeadsWithChance()
+    {
+        string input = Save(Forward.Record(rate: 250));
+        string untested = Run("flow", input, "--size", 64).Succeeded().Out;
+        Assert.Matches(@"(?s)Chance\W+not tested.*Tracks.*PSNR", untested);
+        var tooShort = Run("flow", input, "--size", 64, "--surrogates", 99).Succeeded();
+        Assert.Contains("The test needs 5 blocks", tooShort.Error, StringComparison.Ordinal);
+    }
+
+    private static double Least(NdArray<double> pValues) => pValues.Values.ToArray().Min();
+
+    private static void AssertOnlyForwardMoves(JsonNode summary)
+    {
+        string[] moves = [.. summary["significant_moves"]!.AsArray().Select(move => $"{move!["from"]} {move["to"]}")];
+        Assert.NotEmpty(moves);
+        Assert.Empty(moves.Except(["occipital parietal", "parietal motor", "motor frontal"]));
+    }
+
+    private static RecordingEvent[] RandomEvents(int seed, double latest)
+    {
+        var random = new HostRandom(seed, stream: 99);
+        var onsets = Enumerable.Range(0, 40).Select(_ => double.Lerp(1, latest, random.NextDouble()));
+        return [.. onsets.Order().Select(onset => new RecordingEvent(onset, "go"))];
+    }
+
+    /// <summary>The patch starts 0.2 s after each of 40 events.</summary>
+    private static Recording WithWaves(Recording background, double volts)
+    {
+        var events = RandomEvents(seed: 1, latest: 118);
+        double Waves(int channel, int time) =>
+            background.Channels[channel].Position is { } place
+                ? events.Sum(marker => Forward.At(place, background.TimeOf(time) - marker.Onset - 0.2))
+                : 0;
+        return background.Change((channel, time, value) => value + volts * Waves(channel, time)) with
+        {
+            Events = events,
+        };
+    }
+}
