@@ -1,6 +1,6 @@
 """The error and speed of surface on 128 channels at 2,048 Hz, and what the fit does for classify.
 
-The error is set beside that of a median filter with a spherical spline, and the speed beside the same fit in SciPy.
+The error is set beside those of a running median and a low-pass, and the speed beside the same fit in SciPy.
 EegGpu's time is the whole process. The peer's is the fit alone, of one window's points again and again, with no scaling
 before it and no reading back after it. The peer is the faster of one process, and one for each thread.
 """
@@ -11,8 +11,8 @@ from pathlib import Path
 import h5py
 import numpy as np
 import threadpoolctl
-from mne.channels.interpolation import _make_interpolation_matrix
 from scipy.ndimage import median_filter
+from scipy.signal import butter, sosfiltfilt
 from scipy.spatial import cKDTree
 
 import surface_peer
@@ -35,6 +35,11 @@ IMPULSE_SHARE = 0.05
 TONE_LEVEL = 1e-6
 
 MEDIAN_SAMPLES = 9
+
+# About the band that the fit keeps.
+LOW_PASS_HERTZ = 80
+PEAK_SECONDS = 0.012
+PEAK_LEVEL = 8e-6
 PEER_WINDOWS_EACH = 4
 
 # Of the control points' displacement from the sphere. EegGpu works in float32, and undoes steps that the peer keeps.
@@ -69,7 +74,7 @@ class Scene:
         self.clean = signal * (SIGNAL_LEVEL / signal.std())
         self.noisy = add_noise(random, self.clean)
 
-    def write(self, data: np.ndarray, repeats: int = 1) -> None:
+    def write(self, data: np.ndarray, repeats: int = 1, rate: int = RATE) -> None:
         samples = data.shape[1]
         with h5py.File(self.recording, "w") as file:
             stored = file.create_dataset("recording/data", (CHANNELS, repeats * samples), "f4")
@@ -77,14 +82,14 @@ class Scene:
                 stored[:, first:first + samples] = data
             file["recording/channels"] = [f"E{channel}" for channel in range(CHANNELS)]
             file["recording/positions"] = self.positions
-            file["recording"].attrs["sfreq"] = RATE
+            file["recording"].attrs["sfreq"] = rate
 
     def fit(self, *options: object) -> Run:
         """Fits what was last written."""
         return self.bench.eeggpu("surface", self.recording, *options, "-o", self.result)
 
-    def fitted(self, data: np.ndarray, *options: object) -> np.ndarray:
-        self.write(data)
+    def fitted(self, data: np.ndarray, *options: object, rate: int = RATE) -> np.ndarray:
+        self.write(data, rate=rate)
         self.fit(*options)
         return read(self.result, "recording/data")
 
@@ -114,21 +119,26 @@ def share_of_signal(error: np.ndarray) -> float:
     return np.sqrt(np.mean(error ** 2)) / SIGNAL_LEVEL
 
 
-def median_and_spline(scene: Scene) -> np.ndarray:
-    spline = _make_interpolation_matrix(scene.directions, scene.directions)
-    return spline @ median_filter(scene.noisy, (1, MEDIAN_SAMPLES))
+def low_passed(data: np.ndarray) -> np.ndarray:
+    return sosfiltfilt(butter(4, LOW_PASS_HERTZ, fs=RATE, output="sos"), data)
+
+
+def rivals(scene: Scene) -> dict[str, np.ndarray]:
+    median = median_filter(scene.noisy, (1, MEDIAN_SAMPLES))
+    return {"median": median, "median and low-pass": low_passed(median)}
 
 
 def measure_errors(scene: Scene) -> None:
     full = scene.fitted(scene.noisy)
     fast = scene.fitted(scene.noisy, "--fast")
-    peer_error = share_of_signal(median_and_spline(scene) - scene.clean)
-    require_within_limits("The median and spline", [Error("error", peer_error, MOST_SMOOTHING_ERROR)])
-    errors = {
+    theirs = {name: share_of_signal(smooth - scene.clean) for name, smooth in rivals(scene).items()}
+    require_within_limits("A rival", [Error(name, error, MOST_SMOOTHING_ERROR) for name, error in theirs.items()])
+    errors = theirs | {
         "full": share_of_signal(full - scene.clean),
+        "full and low-pass": share_of_signal(low_passed(full) - scene.clean),
         "fast": share_of_signal(fast - scene.clean),
         "fast from full": share_of_signal(fast - full),
-        "median and spline": peer_error,
+        "the paper's rule": share_of_signal(scene.fitted(scene.noisy, "--outlier-rule", "amplitude") - scene.clean),
         "clean input": share_of_signal(scene.fitted(scene.clean) - scene.clean),
     }
     for name, error in errors.items():
@@ -138,6 +148,19 @@ def measure_errors(scene: Scene) -> None:
 def measure_gain(scene: Scene, hertz: int) -> None:
     tone = TONE_LEVEL * scene.gains[:, :1] * np.sin(2 * np.pi * hertz * np.arange(RATE) / RATE)
     print(f"gain at {hertz} Hz: {np.vdot(scene.fitted(tone, '--fast'), tone) / np.vdot(tone, tone):.2f}")
+
+
+def measure_peak(scene: Scene, rate: int) -> None:
+    """A narrow peak at 100 ms, over the faint background of an average."""
+    times = np.arange(rate // 2) / rate
+    pattern = scene.gains[:, 0] / scene.gains[np.abs(scene.gains[:, 0]).argmax(), 0]
+    peak = PEAK_LEVEL * np.outer(pattern, np.exp(-0.5 * ((times - 0.1) / PEAK_SECONDS) ** 2))
+    average = peak + 0.02 * scene.clean[:, (times * RATE).astype(int)]
+    before = average[pattern.argmax()]
+    for name, options in {"default": (), "the paper's": ("--window", 8, "--outlier-rule", "amplitude")}.items():
+        after = scene.fitted(average, *options, rate=rate)[pattern.argmax()]
+        shift = 1e3 * (after.argmax() - before.argmax()) / rate
+        print(f"a peak at {rate} Hz, {name}: {after.max() / before.max():.0%} of its height, {shift:+.1f} ms")
 
 
 def time_peer(patch: surface_peer.Patch, result: Path, processes: int) -> Timed[np.ndarray]:
@@ -238,6 +261,8 @@ def main(bench: Bench) -> None:
     measure_errors(scene)
     for hertz in bench.size(full=[20, 40, 80, 100], quick=[40]):
         measure_gain(scene, hertz)
+    for rate in bench.size(full=[250, 500, 1000, RATE], quick=[250]):
+        measure_peak(scene, rate)
     race_full_fit(bench, scene)
     for seconds in bench.size(full=[360, 3600], quick=[30]):
         measure_fast_fit(scene, seconds)

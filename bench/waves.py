@@ -39,14 +39,20 @@ def flow(bench: Bench, eeg: Eeg, *options: object) -> dict:
     return bench.eeggpu("flow", bench.folder / "in.h5", *options, "-o", bench.folder / "flow.h5").summary
 
 
-def vector_speed(bench: Bench, rate: float) -> float:
-    """In metres a second, at the vertex while the patch passes it."""
+def vector_velocity(bench: Bench, rate: float, degrees: float) -> complex:
+    """Forward + i right, in metres a second: the mean vector at the patch's centre, over the middle half of its path.
+
+    The path runs through the vertex, and along such a line the map's scale is true.
+    """
     with h5py.File(bench.folder / "flow.h5") as file:
-        vectors = file["flow/vectors"]
-        pair, cell = len(vectors) // 2, vectors.shape[1] // 2
-        mean = vectors[pair, cell - 4:cell + 4, cell - 4:cell + 4].mean(axis=(0, 1))
-        metres_a_pixel = file["maps"].attrs["edge_angle"] * HEAD_RADIUS / (file["maps"].attrs["size"] / 2)
-    return float(np.hypot(*mean) * metres_a_pixel * rate)
+        vectors = file["flow/vectors"][()]
+        edge_angle, size = file["maps"].attrs["edge_angle"], file["maps"].attrs["size"]
+    pairs = np.arange(len(vectors) // 4, 3 * len(vectors) // 4)
+    radii = ((pairs + 0.5) / len(vectors) * 2 - 1) * HALF_PATH_RADIANS / edge_angle
+    rows = (1 - radii * np.cos(np.radians(degrees))) * vectors.shape[1] / 2
+    columns = (1 + radii * np.sin(np.radians(degrees))) * vectors.shape[2] / 2
+    right, forward = vectors[pairs, rows.astype(int), columns.astype(int)].mean(axis=0)
+    return complex(forward, right) * edge_angle * HEAD_RADIUS / (size / 2) * rate
 
 
 def measure_speeds(bench: Bench, channels: int, rate: int) -> None:
@@ -61,7 +67,7 @@ def measure_speeds(bench: Bench, channels: int, rate: int) -> None:
             eeg = replace(cap, data=PATCH_VOLTS * (wave + 0.01 * random.normal(size=wave.shape)))
             for method, shares in vectors.items():
                 track = flow(bench, eeg, "--method", method)["tracks"][0]
-                shares.append(vector_speed(bench, rate) / speed)
+                shares.append(abs(vector_velocity(bench, rate, degrees)) / speed)
                 errors.append(abs(track["speed"] / speed - 1))
                 turns.append(abs((track["direction"] - degrees + 180) % 360 - 180))
     print(f"{channels} channels at {rate} Hz: tracks within {max(errors):.0%} and {max(turns):.1f} degrees; vectors",
@@ -105,15 +111,19 @@ def measure_test(bench: Bench, name: str, eeg: Eeg) -> None:
             print(f"{name}, {form}, a wave of {1e6 * ratio * size:.0f} µV: found in {found} of {len(waves)} runs")
 
 
-def main(bench: Bench) -> None:
+def main(bench: Bench, parts: list[str]) -> None:
     for channels, rate in bench.size(full=[(32, 250), (64, 250), (64, 1000), (128, 500)], quick=[(64, 250)]):
-        measure_speeds(bench, channels, rate)
+        if "speeds" in parts:
+            measure_speeds(bench, channels, rate)
     for name in (TUTORIAL_RECORDING, MOTOR_RECORDING):
-        if path := public_recording(name, "testing against chance"):
+        if "chance" in parts and (path := public_recording(name, "testing against chance")):
             bench.eeggpu("clean", path, "--highpass", 1, "--reference", "average", "-o", bench.folder / "clean.h5")
             measure_test(bench, path.stem, load(bench, bench.folder / "clean.h5"))
 
 
 if __name__ == "__main__":
-    with open_bench(option_parser(__doc__).parse_args()) as opened:
-        main(opened)
+    parser = option_parser(__doc__)
+    parser.add_argument("--parts", nargs="+", choices=["speeds", "chance"], default=["speeds", "chance"])
+    options = parser.parse_args()
+    with open_bench(options) as opened:
+        main(opened, options.parts)

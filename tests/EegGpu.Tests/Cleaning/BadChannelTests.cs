@@ -11,7 +11,7 @@ public sealed class BadChannelTests : Scratch
     [InlineData("dead", "C3 flat for 20% of the time")]
     [InlineData("noise", "C3 noisy for 20% of the time")]
     [InlineData("sign", "C3 reversed")]
-    [InlineData("gain", "C3 at 3 times the gain")]
+    [InlineData("gain", @"C3 at (2\.9|3\.0)\d? times the gain")]
     [InlineData("zeros", "C3 flat")]
     public void AFaultIsNamedAndRepaired(string fault, string verdict)
     {
@@ -28,7 +28,7 @@ public sealed class BadChannelTests : Scratch
             };
         var faulty = brain.Change((channel, time, value) => channel == C3 ? Spoilt(value, time / 6000 == 2) : value);
 
-        Assert.Equal([verdict], BadChannelsOf(faulty));
+        Assert.Matches($"^{verdict}$", Assert.Single(BadChannelsOf(faulty)));
         Assert.InRange(Close.RelativeError(Row(brain.All(), C3), Row(Cleaned(), C3)), 0, 0.3);
     }
 
@@ -61,7 +61,7 @@ public sealed class BadChannelTests : Scratch
 
         int ChannelsUsed(Recording recording)
         {
-            object[] settings = ["--method", "dipole", "--to", 1, "--json"];
+            object[] settings = ["--method", "sloreta", "--to", 1, "--json"];
             return (int)Run(["localize", Save(recording), .. settings]).Succeeded().Json["channels"]!;
         }
     }

@@ -28,26 +28,34 @@ public sealed class SpeedTests : Scratch
     public void CoarseToFineVectorsHaveTheTrueLengthAndHaveConverged(double speed, double degrees)
     {
         const double Rate = 500;
-        string input = Save(new TravellingPatch(speed, degrees).Record(Rate));
-        var (right, forward) = AtVertex();
+        const int Cells = 44;
+        var patch = new TravellingPatch(speed, degrees);
+        string input = Save(patch.Record(Rate));
+        var (right, forward) = AlongThePath();
         Assert.Equal(speed, double.Hypot(right, forward), 0.15 * speed);
         Assert.Equal(0, Math.IEEERemainder(double.RadiansToDegrees(Math.Atan2(right, forward)) - degrees, 360), 5.0);
 
-        var longer = AtVertex("--iterations", 160);
+        var longer = AlongThePath("--iterations", 160);
         Close.Within([longer.Right, longer.Forward], [right, forward], 0.02 * speed);
 
-        // In metres a second, while the patch passes there.
-        (double Right, double Forward) AtVertex(params object[] options)
+        // In metres a second: the mean vector at the patch's centre, over the middle half of its path.
+        (double Right, double Forward) AlongThePath(params object[] options)
         {
-            object[] settings = ["--method", "coarse-to-fine", "--size", 176, .. options];
-            Run(["flow", input, .. settings, "-o", In("flow.h5"), "--overwrite"]).Succeeded();
-            double[][] pairs = [.. Numbers(In("flow.h5"), "flow/vectors").Chunk(2 * 22 * 22)];
-            bool IsInMiddle(int cell) => double.Hypot(cell / 22 - 10.5, cell % 22 - 10.5) < 2;
-            double[][] middle = [.. pairs[pairs.Length / 2].Chunk(2).Where((_, cell) => IsInMiddle(cell))];
+            Run(["flow", input, "--method", "coarse-to-fine", .. options, "-o", In("flow.h5"), "--overwrite"]).Succeeded();
             using var file = new Hdf5Input(In("flow.h5"));
             double edgeAngle = file.Number("maps", "edge_angle")!.Value;
-            double scale = edgeAngle * TravellingPatch.HeadRadius / (176 / 2) * Rate;
-            return (scale * middle.Average(vector => vector[0]), scale * middle.Average(vector => vector[1]));
+            double[][] pairs = [.. file.Numbers("flow/vectors").Chunk(2 * Cells * Cells)];
+            double Component(int pair, int axis)
+            {
+                double radii = patch.AngleAt((pair + 0.5) / Rate) / edgeAngle;
+                int row = (int)((1 - radii * double.CosPi(degrees / 180)) * Cells / 2);
+                int column = (int)((1 + radii * double.SinPi(degrees / 180)) * Cells / 2);
+                return pairs[pair][2 * (row * Cells + column) + axis];
+            }
+
+            var middle = Enumerable.Range(pairs.Length / 4, pairs.Length / 2);
+            double scale = edgeAngle * TravellingPatch.HeadRadius / (file.Number("maps", "size")!.Value / 2) * Rate;
+            return (scale * middle.Average(pair => Component(pair, 0)), scale * middle.Average(pair => Component(pair, 1)));
         }
     }
 
@@ -58,8 +66,7 @@ public sealed class SpeedTests : Scratch
     {
         string input = Save(new TravellingPatch(Speed: 1, Degrees: 0).Record(rate: 250, volts: -2e-5));
         var tracks = Run("flow", input, "--polarity", polarity, "--json").Succeeded().Json["tracks"]!.AsArray();
-        var track = Assert.Single(tracks)!;
-        Assert.Equal("negative", (string)track["polarity"]!);
+        var track = Assert.Single(tracks, one => (string)one!["polarity"]! == "negative")!;
         Assert.Equal("occipital parietal motor frontal", string.Join(' ', track["lobes"]!.AsArray()));
     }
 

@@ -14,12 +14,15 @@ internal sealed record TravellingPatch(double Speed, double Degrees)
 
     public double Seconds => 2 * HalfPathRadians * HeadRadius / Speed;
 
+    /// <summary>Radians past the vertex, so many seconds after its start.</summary>
+    public double AngleAt(double seconds) => seconds * Speed / HeadRadius - HalfPathRadians;
+
     /// <summary>From 0 to 1 at an electrode, so many seconds after its start.</summary>
     public double At(Point3 electrode, double seconds)
     {
         if (seconds < 0 || seconds > Seconds)
             return 0;
-        double angle = seconds * Speed / HeadRadius - HalfPathRadians;
+        double angle = AngleAt(seconds);
         var heading = new Point3(double.SinPi(Degrees / 180), double.CosPi(Degrees / 180), 0);
         var centre = heading * Math.Sin(angle) + Point3.Axis(2) * Math.Cos(angle);
         var direction = (electrode - new Point3(0, 0, 0.04)).Unit;

@@ -63,7 +63,7 @@ public sealed class ClassifyTests : Scratch
         var outcome = Run(["classify", first, second, .. settings, "-o", In("pooled.h5")]);
 
         Assert.InRange(SharesOf(outcome, "broadband")[0], 0.9, 1);
-        Assert.Equal([80, 80], Numbers(In("pooled.h5"), "classification/counts"));
+        Assert.Equal([80, 80], Numbers(In("pooled.h5"), "classification/trials"));
         string other = Save(SimulatedEeg.Brain(1), "other.h5");
         AssertRefused(["classify", first, other, .. settings], "128 and 250 Hz", "--resample");
     }
@@ -97,7 +97,7 @@ public sealed class ClassifyTests : Scratch
         );
 
         Assert.InRange(SharesOf(outcome, "alpha")[0], least, most);
-        Assert.Equal([60, 60], Numbers(In("out.h5"), "classification/counts"));
+        Assert.Equal([60, 60], Numbers(In("out.h5"), "classification/trials"));
     }
 
     /// <summary>Raw and fitted, and then both with noise.</summary>
