@@ -67,8 +67,8 @@ internal sealed class SurfaceCommand : CliCommand
         var result = SurfaceFitter.Fit(recording, ReadOptions(call), device, call.Cancellation);
         using var fitted = result.Recording;
 
-        string windows =
-            $"{result.Windows:N0} of {Wording.Count(result.Options.Fit.Window, "sample")} ({result.ShortWindows} short)";
+        string length = Wording.Count(result.Options.Fit.Window, "sample");
+        string windows = $"{result.Windows:N0} of {length} ({result.ShortWindows} short)";
         string kept = $"keeping up to about {result.Bandwidth:0.#} Hz";
         call.NoteDevice(device);
         call.Summary.Warn(result.Warnings);

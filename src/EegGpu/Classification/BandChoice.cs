@@ -10,7 +10,7 @@ internal static class BandChoice
     // The filter of the alpha band is 1.65 s long.
     private const double ShortestSecondsForBands = 2;
 
-    /// <summary>Those that were named, or the usual ones. A band that cannot be had is refused before any fit.</summary>
+    /// <summary>The named ones, or the usual ones. A band that cannot be had is refused before any fit.</summary>
     public static string[] Of(Recording recording, ClassificationOptions options, List<string> warnings)
     {
         // A fit keeps one value a window. Above half that rate lie only mirror images of slower activity.

@@ -36,7 +36,7 @@ internal sealed record FilterEdges(Stretch[] Stretches, double Rate, double Seco
         return new FilterEdges(good, input.SampleRate, stages.Max(SpoiltSamples) / input.SampleRate);
     }
 
-    /// <summary>The filtered recording, or a span of it, with marks; or with a warning where they do not suit.</summary>
+    /// <summary>The filtered recording, or a span of it, with marks, or a warning where they do not suit.</summary>
     public Recording Mark(Recording filtered)
     {
         double start = filtered.StartTime;

@@ -1,5 +1,3 @@
-using EegGpu.Numerics;
-
 namespace EegGpu.Cleaning;
 
 /// <summary>Notices the hum of the mains in a spectrum.</summary>

@@ -55,7 +55,7 @@ internal sealed class ConnectivityAnalysis
 
     private LinkBand LinkBand => field ??= new LinkBand(band.Low, HighestJudged, FindMains());
 
-    /// <summary>Above a low-pass lies only what leaks from below, alike at every frequency, which no test allows for.</summary>
+    /// <summary>Above a low-pass lies only what leaks from below, which no test allows for.</summary>
     private double HighestJudged =>
         upperEdge is { } edge && edge > band.Low + 2 * welch.Frequencies[1] ? Math.Min(edge, band.High) : band.High;
 

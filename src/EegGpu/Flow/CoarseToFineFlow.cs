@@ -11,7 +11,7 @@ namespace EegGpu.Flow;
 internal sealed class CoarseToFineFlow : IMotionEstimator
 {
     // Once it has converged, an alpha of one grey level lets each contour go its own way, and a spline's ripples show
-    // as motion. This many times as much binds the vectors of a patch together.
+    // as motion. This many times as much binds the vectors of a patch together. More would slow patches that pass.
     private const double AlphaScale = 30;
 
     // The finest grid warps so many times, with at least so many iterations after each. A coarser one has a quarter

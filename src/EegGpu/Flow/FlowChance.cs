@@ -6,7 +6,7 @@ public enum FlowBaseline
     /// <summary>Trials at random times of the same recording.</summary>
     RandomTimes,
 
-    /// <summary>The same data with time running backwards, where there is none between the trials or no event.</summary>
+    /// <summary>The same data with time running backwards: for epochs, and for data without events.</summary>
     ReversedTime,
 }
 

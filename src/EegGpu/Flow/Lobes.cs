@@ -56,7 +56,7 @@ public sealed class LobeBorders
         };
     }
 
-    /// <summary>Whether a point is in a lobe, or would be after a step of some length along either axis or both.</summary>
+    /// <summary>Whether a point is in a lobe, or would be after a step of some length along the axes.</summary>
     internal bool IsNear(PlanePoint point, Lobe lobe, double step)
     {
         for (int x = -1; x <= 1; x++)

@@ -27,7 +27,7 @@ internal sealed class Tracker(CellGrid cells, ScalpPlane plane, FlowOptions opti
     // The trails of the last frame that had clusters, each with the cells in which it may turn up next.
     private List<(Trail Trail, bool[] Reach)> live = [];
 
-    /// <summary>[cell]: its direction from the head's centre, times the share of its area that the sphere has.</summary>
+    /// <summary>[cell]: its direction from the head's centre, times its area on the sphere.</summary>
     private Point3[] Patches => field ??= [.. points.Select(point => plane.Direction(point) * plane.AreaAt(point))];
 
     public void Add(int pair, MotionSample sample)

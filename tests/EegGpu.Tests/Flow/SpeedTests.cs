@@ -41,7 +41,8 @@ public sealed class SpeedTests : Scratch
         // In metres a second: the mean vector at the patch's centre, over the middle half of its path.
         (double Right, double Forward) AlongThePath(params object[] options)
         {
-            Run(["flow", input, "--method", "coarse-to-fine", .. options, "-o", In("flow.h5"), "--overwrite"]).Succeeded();
+            Run(["flow", input, "--method", "coarse-to-fine", .. options, "-o", In("flow.h5"), "--overwrite"])
+                .Succeeded();
             using var file = new Hdf5Input(In("flow.h5"));
             double edgeAngle = file.Number("maps", "edge_angle")!.Value;
             double[][] pairs = [.. file.Numbers("flow/vectors").Chunk(2 * Cells * Cells)];
@@ -55,7 +56,10 @@ public sealed class SpeedTests : Scratch
 
             var middle = Enumerable.Range(pairs.Length / 4, pairs.Length / 2);
             double scale = edgeAngle * TravellingPatch.HeadRadius / (file.Number("maps", "size")!.Value / 2) * Rate;
-            return (scale * middle.Average(pair => Component(pair, 0)), scale * middle.Average(pair => Component(pair, 1)));
+            return (
+                scale * middle.Average(pair => Component(pair, 0)),
+                scale * middle.Average(pair => Component(pair, 1))
+            );
         }
     }
 

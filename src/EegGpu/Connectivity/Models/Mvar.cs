@@ -4,8 +4,8 @@ using MathNet.Numerics;
 namespace EegGpu.Connectivity.Models;
 
 /// <summary>
-/// A multivariate autoregression with a constant for each piece, fitted by least squares in float64. Everything is read off the
-/// Cholesky factor of <see cref="LaggedProducts.Gram"/>, which has the regressors first and the targets last.
+/// A multivariate autoregression with a constant for each piece, fitted by least squares in float64. Everything is read
+/// off the Cholesky factor of <see cref="LaggedProducts.Gram"/>, which has the regressors first and the targets last.
 /// </summary>
 internal sealed class Mvar
 {

@@ -3,7 +3,7 @@ using EegGpu.Numerics;
 
 namespace EegGpu.Flow.Chance;
 
-/// <summary>Follows data in which no event or direction matters, and compares the real moves and curves with it.</summary>
+/// <summary>Compares the real moves and curves with those of data in which no event or direction matters.</summary>
 /// <param name="analysis">Follows frames.</param>
 /// <param name="data">The real ones.</param>
 /// <param name="options">The surrogates and their seed.</param>
