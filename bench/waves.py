@@ -105,10 +105,12 @@ def measure_test(bench: Bench, name: str, eeg: Eeg) -> None:
         nulls = [p_values(bench, one, seed, form) for seed, one in zip(seeds, trials)]
         moves, curves = (sum(run[table].min() < LEVEL for run in nulls) for table in (0, 1))
         print(f"{name}, {form}, random events: a move in {moves} and a curve in {curves} of {len(seeds)} runs")
-        for ratio in (1, 2):
-            waves = [p_values(bench, with_waves(one, ratio * size), 1, form)[0] for one in trials[:10]]
-            found = sum(moves[FORWARD_MOVES].min() < LEVEL for moves in waves)
-            print(f"{name}, {form}, a wave of {1e6 * ratio * size:.0f} µV: found in {found} of {len(waves)} runs")
+        for ratio in (1, 2, 3):
+            waves = [p_values(bench, with_waves(one, ratio * size), 1, form) for one in trials[:10]]
+            moves = sum(run[0][FORWARD_MOVES].min() < LEVEL for run in waves)
+            curves = sum(run[1].min() < LEVEL for run in waves)
+            print(f"{name}, {form}, a wave of {1e6 * ratio * size:.0f} µV:",
+                  f"a move of its path in {moves} and a curve in {curves} of {len(waves)} runs")
 
 
 def main(bench: Bench, parts: list[str]) -> None:

@@ -44,18 +44,24 @@ internal static class FlowSummary
         var lobes = Enumerable.Range(0, Lobes.Length);
         var all = lobes.SelectMany(from => lobes.Select(to => (From: from, To: to, P: chance.MovePValues[from, to])));
         (int From, int To, double P)[] found = [.. all.Where(move => move.P < Level).OrderBy(move => move.P)];
-        string than = chance.Baseline == FlowBaseline.RandomTimes ? "at random times" : "with time reversed";
+        string than = chance.Baseline switch
+        {
+            FlowBaseline.RandomTimes => "than at random times",
+            FlowBaseline.ShiftedTimes => "at one latency than at the others",
+            _ => "than with time reversed",
+        };
         string count = found.Length switch
         {
             0 => "no move is",
             1 => "1 move is",
             _ => $"{found.Length} moves are",
         };
-        summary.Fact("Chance", $"{count} more frequent than {than} (p < {Level}, corrected)");
+        summary.Fact("Chance", $"{count} more frequent {than} (p < {Level}, corrected)");
         foreach (var (from, to, p) in found)
         {
-            string counts = $"{result.Moves[from, to]} against {chance.ExpectedMoves[from, to]:F0}";
-            summary.Line($"  {Lobes[from]} -> {Lobes[to]}: {counts} in all, p = {p:G2}");
+            bool keepsTotal = chance.Baseline == FlowBaseline.ShiftedTimes;
+            string against = keepsTotal ? "" : $" against {chance.ExpectedMoves[from, to]:F0}";
+            summary.Line($"  {Lobes[from]} -> {Lobes[to]}: {result.Moves[from, to]}{against} in all, p = {p:G2}");
         }
 
         if (found.Length > 0)

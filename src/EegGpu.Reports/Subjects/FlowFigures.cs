@@ -38,8 +38,13 @@ internal static class FlowFigures
     {
         if (chance is null)
             return "The moves were not tested against chance, and any EEG makes some. Run flow with surrogates.";
-        string baseline = chance.Baseline == FlowBaseline.RandomTimes ? "at random times" : "with time reversed";
-        return $"The number in brackets is that of the moves {baseline}. "
+        string baseline = chance.Baseline switch
+        {
+            FlowBaseline.RandomTimes => "The number in brackets is that of the moves at random times. ",
+            FlowBaseline.ShiftedTimes => "The test asks whether a move is more frequent at one latency. ",
+            _ => "The number in brackets is that of the moves with time reversed. ",
+        };
+        return baseline
             + Invariant($"A p-value is given where it is under {Level}, corrected for all moves and times. ")
             + "Two standing sources, one later than the other, make such moves too.";
     }
@@ -49,7 +54,9 @@ internal static class FlowFigures
         if (result.Chance is not { } chance)
             return $"{result.Moves[from, to]}";
         double p = chance.MovePValues[from, to];
-        string counts = Invariant($"{result.Moves[from, to]} ({chance.ExpectedMoves[from, to]:F0})");
+        bool keepsTotal = chance.Baseline == FlowBaseline.ShiftedTimes;
+        string expected = keepsTotal ? "" : Invariant($" ({chance.ExpectedMoves[from, to]:F0})");
+        string counts = $"{result.Moves[from, to]}{expected}";
         return p < Level ? Invariant($"{counts}, p = {p:G2}") : counts;
     }
 

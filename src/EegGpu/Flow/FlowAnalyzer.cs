@@ -34,8 +34,10 @@ public static class FlowAnalyzer
         var trials = new OddballTrials(data.Trials, options).Find(data.Warnings);
         long total = data.Times.Length + trials.Sum(trial => trial.Span.Count / options.Every);
         bool isTested = options.Surrogates > 0;
-        var controls = isTested && trials.Length > 0 ? ControlTrials.For(data.Trials, options, device.Threads) : null;
-        total += isTested ? (long)data.Times.Length * (controls?.Count ?? 1) : 0;
+        bool needsControls = isTested && trials.Length > 0 && !recording.IsEpoched;
+        var controls = needsControls ? ControlTrials.AtRandomTimes(data.Trials, options, device.Threads) : null;
+        int furtherRuns = controls?.Windows.Count ?? (isTested && trials.Length == 0 ? 1 : 0);
+        total += (long)data.Times.Length * furtherRuns;
 
         using var workspace = new Workspace(device);
         var analysis = new FlowAnalysis(workspace, data, cells, options, Report);
@@ -70,9 +72,11 @@ public static class FlowAnalyzer
         FlowChance TestAgainstChance()
         {
             var test = new ChanceTest(analysis, data, options, device.Threads, cancellation);
-            return controls is null
-                ? test.OfContinuous(totals.Trails)
-                : test.OfTrials(analysis.WithinWindows(trials, totals.Trails), controls, whole.Times.Count);
+            if (trials.Length == 0)
+                return test.OfContinuous(totals.Trails);
+            var real = analysis.WithinWindows(trials, totals.Trails);
+            int pairs = whole.Times.Count;
+            return controls is null ? test.OfEpochs(real, pairs) : test.OfTrials(real, controls, pairs);
         }
 
         void Report(long frames)

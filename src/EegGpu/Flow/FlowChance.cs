@@ -6,8 +6,11 @@ public enum FlowBaseline
     /// <summary>Trials at random times of the same recording.</summary>
     RandomTimes,
 
-    /// <summary>The same data with time running backwards: for epochs, and for data without events.</summary>
+    /// <summary>The same data with time running backwards, for data without events.</summary>
     ReversedTime,
+
+    /// <summary>The same epochs, each shifted in time. That keeps the number of moves, and scatters their latency.</summary>
+    ShiftedTimes,
 }
 
 /// <summary>

@@ -111,8 +111,9 @@ public sealed class InterfaceTests : Scratch
         Record("map wave.h5 --size 24 --method sparse --iterations 2 -o map.h5");
         Record("flow wave.h5 --size 48 --block 4 -o wave-flow.h5");
         Record("flow task.h5 --size 24 --every 4 --event go --response press -o flow.h5");
+        Record("flow task.h5 --size 24 --every 4 --event go --surrogates 19 -o tested.h5");
         Record("flow flow.h5 --average flow.h5 -o subjects.h5");
-        Record("surface wave.h5 --refinement 2 --iterations 2 --offset 900 -o surface.h5");
+        Record("surface wave.h5 --refinement 2 --iterations 2 --window 8 --offset 900 -o surface.h5");
         Record("surface --phantom --refinement 2 --iterations 1 -o phantom.h5");
         Record("classify task.h5 --labels go,press --bands alpha --fast --refinement 2 -o classes.h5");
     }

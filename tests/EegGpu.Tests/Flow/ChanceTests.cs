@@ -10,6 +10,7 @@ public sealed class ChanceTests : Scratch
 {
     private static readonly object[] Tested = ["--size", 48, "--block", 2, "--surrogates", 199, "--json"];
     private static readonly TravellingPatch Forward = new(Speed: 1, Degrees: 0);
+    private static readonly string[] ForwardMoves = ["occipital parietal", "parietal motor", "motor frontal"];
 
     [Fact]
     public void ThePValueIsThatOfAllThePermutations()
@@ -43,8 +44,19 @@ public sealed class ChanceTests : Scratch
             ],
             isPaired: false
         );
-        double[] PValues(Contrast contrast) => contrast.PValues(20_000, seed: 1, HostThreads.One, default);
+
+        // Three moves fall in the same one of four spans in one case out of 4^2.
+        var shifted = new TimeShifts(
+            [
+                [0, 1, 0, 0],
+                [0, 1, 0, 0],
+                [0, 1, 0, 0],
+            ],
+            kinds: 1
+        );
+        double[] PValues(PermutationTest test) => test.PValues(20_000, seed: 1, HostThreads.One, default);
         Close.Within([1 / 16.0, 1 / 20.0], [.. PValues(paired), .. PValues(pooled)], 0.005);
+        Close.Within([1, 1 / 16.0, 1, 1], PValues(shifted), 0.005);
     }
 
     [Fact]
@@ -75,7 +87,7 @@ public sealed class ChanceTests : Scratch
 
     [Theory]
     [InlineData(false, "random-times")]
-    [InlineData(true, "reversed-time")]
+    [InlineData(true, "shifted-times")]
     public void AWaveAfterEachEventIsFound(bool asEpochs, string baseline)
     {
         string input = Save(WithWaves(SimulatedEeg.Brain(1), volts: 3e-5));
@@ -88,7 +100,10 @@ public sealed class ChanceTests : Scratch
         var summary = Run(["flow", input, "--event", "go", .. Tested, "-o", In("flow.h5")]).Succeeded().Json;
 
         Assert.Equal(baseline, (string)summary["baseline"]!);
-        AssertOnlyForwardMoves(summary);
+
+        // Among epochs, a move that the wave holds back is more frequent at the other latencies, and may follow.
+        string[] moves = SignificantMoves(summary);
+        Assert.Equal(ForwardMoves.Order(), (asEpochs ? moves.Take(3) : moves).Order());
         Assert.InRange(Numbers(In("flow.h5"), "flow/moves_p").Min(), 0.005, 0.02);
     }
 
@@ -99,7 +114,9 @@ public sealed class ChanceTests : Scratch
         Run("clean", file, "--highpass", 1, "--reference", "average", "-o", In("clean.h5")).Succeeded();
         using var background = RecordingFile.Open(In("clean.h5"));
         string input = Save(WithWaves(background, volts: 3e-5));
-        AssertOnlyForwardMoves(Run(["flow", input, "--event", "go", .. Tested]).Succeeded().Json);
+        string[] moves = SignificantMoves(Run(["flow", input, "--event", "go", .. Tested]).Succeeded().Json);
+        Assert.NotEmpty(moves);
+        Assert.Empty(moves.Except(ForwardMoves));
     }
 
     [Fact]
@@ -114,12 +131,9 @@ public sealed class ChanceTests : Scratch
 
     private static double Least(NdArray<double> pValues) => pValues.Values.ToArray().Min();
 
-    private static void AssertOnlyForwardMoves(JsonNode summary)
-    {
-        string[] moves = [.. summary["significant_moves"]!.AsArray().Select(move => $"{move!["from"]} {move["to"]}")];
-        Assert.NotEmpty(moves);
-        Assert.Empty(moves.Except(["occipital parietal", "parietal motor", "motor frontal"]));
-    }
+    /// <summary>The surest first.</summary>
+    private static string[] SignificantMoves(JsonNode summary) =>
+        [.. summary["significant_moves"]!.AsArray().Select(move => $"{move!["from"]} {move["to"]}")];
 
     private static RecordingEvent[] RandomEvents(int seed, double latest)
     {

@@ -1,5 +1,6 @@
 using EegGpu.Maps;
 using EegGpu.Numerics;
+using EegGpu.Signals;
 
 namespace EegGpu.Flow.Chance;
 
@@ -21,7 +22,7 @@ internal sealed class ChanceTest(
     private const int Cells = Lobes * Lobes;
 
     // A move that follows an event comes at about one latency. It is counted in spans of this many seconds, which
-    // overlap by half, and in the whole trial.
+    // overlap by half.
     private const double SpanSeconds = 0.1;
 
     // Continuous data is judged in blocks that outlast the memory of a rhythm. Fewer than five cannot reach p = 0.05.
@@ -29,27 +30,45 @@ internal sealed class ChanceTest(
     private const int FewestUnits = 5;
 
     /// <param name="real">Each trial's trails, within its window.</param>
-    /// <param name="controls">What they are compared with.</param>
+    /// <param name="controls">The trials at random times.</param>
     /// <param name="pairs">Of a window.</param>
-    public FlowChance OfTrials(IReadOnlyList<Trail[]> real, ControlTrials controls, int pairs)
+    public FlowChance OfTrials(IReadOnlyList<Trail[]> real, Trials controls, int pairs)
     {
-        var followed = analysis.FollowEach(controls.Count, trial => data.FramesOf(controls.Read(trial)));
+        var windows = controls.Windows;
+        var followed = analysis.FollowEach(windows.Count, trial =>
+            data.FramesOf(controls.ReadLessBaseline(trial, windows[trial]))
+        );
         Trail[][] chance = [.. followed.Select(trial => trial.Trails)];
-        bool isPaired = controls.Kind == FlowBaseline.ReversedTime;
-        if (isPaired)
-            WarnOfFew(real.Count, "trials");
 
         double[] Test(Func<Trail[], double[]> features) =>
-            PValues(new Contrast([.. real.Select(features)], [.. chance.Select(features)], isPaired));
-        double[] moves = Test(trails => MovesOverTime(trails, pairs));
-        double[] curves = Test(trails => [.. CurveAverage.CurvesOf(trails, pairs).SelectMany(lobes => lobes)]);
-        double[] totals = Count(chance.SelectMany(trails => trails).SelectMany(trail => trail.Moves));
+            PValues(new Contrast([.. real.Select(features)], [.. chance.Select(features)], isPaired: false));
+        double[] totals = CountMoves(chance.SelectMany(trails => trails));
         return new FlowChance
         {
-            Baseline = controls.Kind,
+            Baseline = FlowBaseline.RandomTimes,
             ExpectedMoves = Table(cell => totals[cell] * real.Count / chance.Length),
-            MovePValues = Table(cell => moves.Where((_, feature) => feature % Cells == cell).Min()),
-            CurvePValues = new NdArray<double>(curves, pairs, Lobes),
+            MovePValues = LeastOverTime(Test(trails => [.. MovesOverTime(trails, pairs), .. CountMoves(trails)])),
+            CurvePValues = new NdArray<double>(Test(trails => Curves(trails, pairs)), pairs, Lobes),
+        };
+    }
+
+    /// <summary>
+    /// Epochs have no time between them. Running them backwards would not do: resting rhythms have a direction too.
+    /// </summary>
+    /// <param name="real">Each trial's trails, within its window.</param>
+    /// <param name="pairs">Of a window.</param>
+    public FlowChance OfEpochs(IReadOnlyList<Trail[]> real, int pairs)
+    {
+        WarnOfFew(real.Count, "trials");
+        double[] Test(Func<Trail[], double[]> counts, int kinds) =>
+            PValues(new TimeShifts([.. real.Select(counts)], kinds));
+        double[] totals = CountMoves(real.SelectMany(trails => trails));
+        return new FlowChance
+        {
+            Baseline = FlowBaseline.ShiftedTimes,
+            ExpectedMoves = Table(cell => totals[cell]),
+            MovePValues = LeastOverTime(Test(trails => MovesOverTime(trails, pairs), Cells)),
+            CurvePValues = new NdArray<double>(Test(trails => Curves(trails, pairs), Lobes), pairs, Lobes),
         };
     }
 
@@ -76,9 +95,21 @@ internal sealed class ChanceTest(
             MovePValues = Table(cell => moves[cell]),
         };
 
-        (Matrix, double[]) Backwards(int piece) =>
-            (ControlTrials.Reversed(data.Pieces[piece]), [.. Enumerable.Reverse(data.PieceRanges[piece])]);
+        (Matrix, double[]) Backwards(int piece)
+        {
+            int[] lastFirst = [.. Enumerable.Range(0, data.Pieces[piece].ColumnCount).Reverse()];
+            return (data.Pieces[piece].PickColumns(lastFirst), [.. Enumerable.Reverse(data.PieceRanges[piece])]);
+        }
     }
+
+    private static NdArray<double> LeastOverTime(double[] pValues) =>
+        Table(cell => pValues.Where((_, feature) => feature % Cells == cell).Min());
+
+    /// <summary>[pair, lobe].</summary>
+    private static double[] Curves(Trail[] trails, int pairs) =>
+        [.. CurveAverage.CurvesOf(trails, pairs).SelectMany(lobes => lobes)];
+
+    private static double[] CountMoves(IEnumerable<Trail> trails) => Count(trails.SelectMany(trail => trail.Moves));
 
     private static NdArray<double> Table(Func<int, double> valueOf) =>
         new([.. Enumerable.Range(0, Cells).Select(valueOf)], Lobes, Lobes);
@@ -97,17 +128,18 @@ internal sealed class ChanceTest(
         return Enumerable.Range(0, blocks).Select(block => Count(moves[block]));
     }
 
-    /// <summary>[span, cell], and then [cell] of the whole trial.</summary>
+    /// <summary>[span, cell]. The last span runs on into the start, so that a turn in time only reorders them.</summary>
     private double[] MovesOverTime(Trail[] trails, int pairs)
     {
-        Move[] moves = [.. trails.SelectMany(trail => trail.Moves)];
-        int half = Math.Max(1, (int)Math.Round(SpanSeconds / 2 * data.Rate));
-        double[] CountIn(int span) => Count(moves.Where(move => move.Pair / half - span is 0 or 1));
-        return [.. Enumerable.Range(0, pairs / half).SelectMany(CountIn), .. Count(moves)];
+        int halves = Math.Max(1, (int)Math.Round(pairs / (SpanSeconds / 2 * data.Rate)));
+        double[][] byHalf = [.. ByBlock(trails, pairs, Math.Min(halves, pairs))];
+        IEnumerable<double> Span(double[] half, int index) =>
+            half.Zip(byHalf[(index + 1) % byHalf.Length], (first, second) => first + second);
+        return [.. byHalf.SelectMany(Span)];
     }
 
-    private double[] PValues(Contrast contrast) =>
-        contrast.PValues(options.Surrogates, options.Seed, threads, cancellation);
+    private double[] PValues(PermutationTest test) =>
+        test.PValues(options.Surrogates, options.Seed, threads, cancellation);
 
     private void WarnOfFew(int units, string noun)
     {

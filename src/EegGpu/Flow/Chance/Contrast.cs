@@ -2,16 +2,10 @@ using EegGpu.Numerics;
 
 namespace EegGpu.Flow.Chance;
 
-/// <summary>
-/// A permutation test of whether real units, such as trials, count more of each feature than their controls do. Each
-/// feature is standardized, and judged against the largest of all in a surrogate (Nichols and Holmes 2002).
-/// </summary>
-internal sealed class Contrast
+/// <summary>Whether real units, such as trials, count more of each feature than their controls do.</summary>
+internal sealed class Contrast : PermutationTest
 {
-    // Sums that differ by less than this are the same but for rounding, as those of counts often are.
-    private const double Tie = 1e-9;
-
-    // [unit, feature], with columns of length 1 or 0.
+    // [unit, feature], standardized.
     private readonly Matrix units;
     private readonly int realCount;
     private readonly bool isPaired;
@@ -27,43 +21,21 @@ internal sealed class Contrast
         if (!isPaired)
             byUnit.CentreRows();
         var byFeature = byUnit.Transposed();
-        double Norm(int feature) => Math.Sqrt(byFeature.ColumnEnergy(feature));
-        units = byFeature.ScaleColumns(feature => Norm(feature) > Tie ? 1 / Norm(feature) : 0);
+
+        double realShare = (double)real.Count / byFeature.RowCount;
+        double weightVariance = isPaired ? 1 : realShare * (1 - realShare);
+        units = byFeature.ScaleColumns(feature => ScaleFor(weightVariance * byFeature.ColumnEnergy(feature)));
     }
 
-    /// <summary>[feature].</summary>
-    public double[] PValues(int surrogates, long seed, HostThreads threads, CancellationToken cancellation)
+    protected override double[] Scores(HostRandom? random)
     {
-        var largest = new double[surrogates];
-        threads.For(surrogates, surrogate =>
-        {
-            cancellation.ThrowIfCancellationRequested();
-            largest[surrogate] = Sums(Shuffled(new HostRandom(seed, stream: 1 + surrogate))).Max();
-        });
-        Array.Sort(largest);
-        return Array.ConvertAll(Sums(AsRecorded()), sum => (1.0 + CountFrom(sum - Tie)) / (1 + surrogates));
-
-        int CountFrom(double least)
-        {
-            int place = Array.BinarySearch(largest, least);
-            return surrogates - (place < 0 ? ~place : place);
-        }
+        double[] weights = [.. Enumerable.Range(0, units.RowCount).Select(unit => unit < realCount ? 1.0 : 0)];
+        if (random is not null && isPaired)
+            weights = Array.ConvertAll(weights, _ => random.NextDouble() < 0.5 ? -1.0 : 1);
+        else
+            random?.Permute<double>(weights);
+        return units.TransposeTimes(Matrix.Build.Dense(weights.Length, 1, weights)).AsColumnMajorArray();
     }
 
     private static Matrix Columns(IReadOnlyList<double[]> columns) => Matrix.Build.DenseOfColumnArrays(columns);
-
-    private double[] AsRecorded() =>
-        [.. Enumerable.Range(0, units.RowCount).Select(unit => unit < realCount ? 1.0 : 0)];
-
-    private double[] Shuffled(HostRandom random)
-    {
-        double[] weights = AsRecorded();
-        if (isPaired)
-            return Array.ConvertAll(weights, _ => random.NextDouble() < 0.5 ? -1.0 : 1);
-        random.Permute<double>(weights);
-        return weights;
-    }
-
-    private double[] Sums(double[] weights) =>
-        units.TransposeTimes(Matrix.Build.Dense(weights.Length, 1, weights)).AsColumnMajorArray();
 }

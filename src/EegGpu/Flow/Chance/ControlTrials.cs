@@ -4,10 +4,8 @@ using EegGpu.Signals;
 
 namespace EegGpu.Flow.Chance;
 
-/// <summary>Trials that are cut and baselined as the real ones are, but follow no event.</summary>
-/// <param name="Trials">Their samples.</param>
-/// <param name="Kind">How they were chosen.</param>
-internal sealed record ControlTrials(Trials Trials, FlowBaseline Kind)
+/// <summary>Trials that are cut and baselined as the real ones are, but at random times.</summary>
+internal static class ControlTrials
 {
     private const string Label = "random time";
 
@@ -20,24 +18,7 @@ internal sealed record ControlTrials(Trials Trials, FlowBaseline Kind)
     // They come from the part of the recording that the real ones do, and this many seconds around it.
     private const double SecondsAround = 10;
 
-    public int Count => Trials.Windows.Count;
-
-    public static ControlTrials For(Trials real, FlowOptions options, HostThreads threads) =>
-        real.Recording.IsEpoched
-            ? new ControlTrials(Mirrored(real), FlowBaseline.ReversedTime)
-            : new ControlTrials(AtRandomTimes(real, options, threads), FlowBaseline.RandomTimes);
-
-    public static Matrix Reversed(Matrix samples) =>
-        samples.PickColumns([.. Enumerable.Range(0, samples.ColumnCount).Reverse()]);
-
-    /// <summary>[channel, sample], less its baseline.</summary>
-    public Matrix Read(int trial)
-    {
-        var samples = Trials.ReadLessBaseline(trial, Trials.Windows[trial]);
-        return Kind == FlowBaseline.ReversedTime ? Reversed(samples) : samples;
-    }
-
-    private static Trials AtRandomTimes(Trials real, FlowOptions options, HostThreads threads)
+    public static Trials AtRandomTimes(Trials real, FlowOptions options, HostThreads threads)
     {
         var recording = real.Recording;
         var window = real.Windows[0];
@@ -57,22 +38,5 @@ internal sealed record ControlTrials(Trials Trials, FlowBaseline Kind)
         // The recording is filtered already.
         var selection = options.Selection with { Event = Label, Band = null };
         return Trials.Cut(marked, selection, threads, warnings: [], real.Channels);
-    }
-
-    /// <summary>The samples that would be each window and its baseline, if the epoch ran backwards.</summary>
-    private static Trials Mirrored(Trials real)
-    {
-        if (real.Baselines.Count == 0)
-            return real;
-        Stretch Mirror(Stretch part, Stretch other) =>
-            part with
-            {
-                First = Math.Min(part.First, other.First) + Math.Max(part.End, other.End) - part.End,
-            };
-        return real with
-        {
-            Windows = [.. real.Windows.Zip(real.Baselines, Mirror)],
-            Baselines = [.. real.Baselines.Zip(real.Windows, Mirror)],
-        };
     }
 }
