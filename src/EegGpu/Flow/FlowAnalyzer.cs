@@ -36,7 +36,7 @@ public static class FlowAnalyzer
         bool isTested = options.Surrogates > 0;
         bool needsControls = isTested && trials.Length > 0 && !recording.IsEpoched;
         var controls = needsControls ? ControlTrials.AtRandomTimes(data.Trials, options, device.Threads) : null;
-        int furtherRuns = controls?.Windows.Count ?? (isTested && trials.Length == 0 ? 1 : 0);
+        int furtherRuns = controls?.Windows.Count ?? (isTested ? Math.Max(1, trials.Length) : 0);
         total += (long)data.Times.Length * furtherRuns;
 
         using var workspace = new Workspace(device);
@@ -74,9 +74,10 @@ public static class FlowAnalyzer
             var test = new ChanceTest(analysis, data, options, device.Threads, cancellation);
             if (trials.Length == 0)
                 return test.OfContinuous(totals.Trails);
-            var real = analysis.WithinWindows(trials, totals.Trails);
             int pairs = whole.Times.Count;
-            return controls is null ? test.OfEpochs(real, pairs) : test.OfTrials(real, controls, pairs);
+            return controls is null
+                ? test.OfEpochs(totals.Moves, pairs)
+                : test.OfTrials(analysis.WithinWindows(trials, totals.Trails), controls, pairs);
         }
 
         void Report(long frames)

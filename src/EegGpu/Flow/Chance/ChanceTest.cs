@@ -55,21 +55,30 @@ internal sealed class ChanceTest(
     /// <summary>
     /// Epochs have no time between them. Running them backwards would not do: resting rhythms have a direction too.
     /// </summary>
-    /// <param name="real">Each trial's trails, within its window.</param>
+    /// <param name="moves">Their table.</param>
     /// <param name="pairs">Of a window.</param>
-    public FlowChance OfEpochs(IReadOnlyList<Trail[]> real, int pairs)
+    public FlowChance OfEpochs(NdArray<int> moves, int pairs)
     {
-        WarnOfFew(real.Count, "trials");
+        var windows = data.Trials.Windows;
+        WarnOfFew(windows.Count, "trials");
+        var followed = analysis.FollowEach(windows.Count, LessOwnMean);
         double[] Test(Func<Trail[], double[]> counts, int kinds) =>
-            PValues(new TimeShifts([.. real.Select(counts)], kinds));
-        double[] totals = CountMoves(real.SelectMany(trails => trails));
+            PValues(new TimeShifts([.. followed.Select(trial => counts(trial.Trails))], kinds));
         return new FlowChance
         {
             Baseline = FlowBaseline.ShiftedTimes,
-            ExpectedMoves = Table(cell => totals[cell]),
+            ExpectedMoves = Table(cell => moves.Values[cell]),
             MovePValues = LeastOverTime(Test(trails => MovesOverTime(trails, pairs), Cells)),
             CurvePValues = new NdArray<double>(Test(trails => Curves(trails, pairs), Lobes), pairs, Lobes),
         };
+
+        // Taking off a baseline would itself make the times near it unlike the others.
+        (Matrix, double[]) LessOwnMean(int trial)
+        {
+            var samples = data.Trials.ReadLessBaseline(trial, windows[trial]);
+            samples.CentreRows();
+            return data.FramesOf(samples);
+        }
     }
 
     /// <param name="real">Each piece's trails.</param>
