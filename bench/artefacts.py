@@ -9,9 +9,9 @@ from typing import Callable
 
 import h5py
 import numpy as np
-from scipy.signal import butter, filtfilt
+from scipy.signal import butter, filtfilt, lfilter
 
-from dipole_cases import HEAD_CENTRE, unit
+from dipole_cases import HEAD_CENTRE, HEAD_RADIUS, unit
 from harness import TUTORIAL_RECORDING, Bench, open_bench, option_parser, public_recording, read
 from recorded_eeg import MOTOR_RECORDING, Eeg, load
 
@@ -24,6 +24,12 @@ HEARTBEAT_VOLTS = 6e-5
 # From the head's centre, in metres.
 CHEST = np.array([-0.03, 0.05, -0.3])
 NECK = np.array([0, -0.01, -0.13])
+EYES = np.array([0, 0.1, -0.02])
+
+DENSE_CHANNELS = 256
+DENSE_RATE = 500
+DENSE_SOURCES = 150
+PARTS = ["channels", "components", "dense"]
 
 
 def clean(bench: Bench, eeg: Eeg, *options: object) -> dict:
@@ -110,6 +116,40 @@ def measure_components(bench: Bench, eeg: Eeg, head: Path) -> None:
         print(f"{name}, percent left:", *(f"{100 * share:.0f}" for share in sorted(shares)))
 
 
+def dense_minute(random: np.random.Generator, gains: np.ndarray) -> np.ndarray:
+    """Slow sources that wax and wane, over sensor noise."""
+    samples = np.arange(60 * DENSE_RATE)
+    phases = np.outer(random.uniform(0.001, 0.004, DENSE_SOURCES), samples) + random.uniform(0, 6, (DENSE_SOURCES, 1))
+    sources = lfilter([0.3], [1, -0.95], random.normal(size=phases.shape)) * np.exp(0.7 * np.sin(phases))
+    return 1e-6 * (gains @ sources + random.normal(size=(DENSE_CHANNELS, len(samples))))
+
+
+def measure_dense_cap(bench: Bench) -> None:
+    """A simulated hour with a blink every four seconds, which is written a minute at a time."""
+    recording, result = bench.folder / "dense.h5", bench.folder / "dense-clean.h5"
+    bench.eeggpu("simulate", "wave", "--channel-count", DENSE_CHANNELS, "--sfreq", DENSE_RATE, "-o", recording)
+    places = read(recording, "recording/positions") - HEAD_CENTRE
+    random = np.random.default_rng(1)
+    depths = random.uniform(0.3, 0.8, (DENSE_SOURCES, 1))
+    away = (places[:, None] - depths * places[random.choice(DENSE_CHANNELS, DENSE_SOURCES)]) / HEAD_RADIUS
+    gains = np.sum(away * random.normal(size=(DENSE_SOURCES, 3)), axis=2) / np.linalg.norm(away, axis=2) ** 3
+    pattern = 3e-4 * np.exp(-np.linalg.norm(places - EYES, axis=1) / 0.04)
+    blinks = np.exp(-((np.arange(60 * DENSE_RATE) / DENSE_RATE % 4 - 2) / 0.08) ** 2)
+
+    minutes = bench.size(full=60, quick=1)
+    with h5py.File(recording, "a") as file:
+        del file["recording/data"]
+        data = file.create_dataset("recording/data", (DENSE_CHANNELS, minutes * len(blinks)), "f4")
+        for first in range(0, data.shape[1], len(blinks)):
+            data[:, first:first + len(blinks)] = dense_minute(random, gains / gains.std(0)) + np.outer(pattern, blinks)
+    run = bench.eeggpu("clean", recording, "--highpass", 1, "--ica", "-o", result)
+    with h5py.File(result) as file:
+        left = file["recording/data"][pattern.argmax(), :len(blinks)] @ blinks / (blinks @ blinks) / pattern.max()
+    print(f"{DENSE_CHANNELS} channels for {minutes} minutes: {len(run.summary['components'])} components,",
+          f"{len(run.summary['removed'])} removed, {left:.0%} of the blinks left;",
+          f"{run.seconds:.0f} s and {run.megabytes:.0f} MB;", run.summary["warnings"])
+
+
 def main(bench: Bench, parts: list[str]) -> None:
     for name in (TUTORIAL_RECORDING, MOTOR_RECORDING):
         if "channels" in parts and (path := public_recording(name, "adding faults to channels")):
@@ -117,11 +157,13 @@ def main(bench: Bench, parts: list[str]) -> None:
     motor, head = (public_recording(name, "adding sources") for name in (MOTOR_RECORDING, REAL_HEAD))
     if "components" in parts and motor and head:
         measure_components(bench, load(bench, motor), head)
+    if "dense" in parts:
+        measure_dense_cap(bench)
 
 
 if __name__ == "__main__":
     parser = option_parser(__doc__)
-    parser.add_argument("--parts", nargs="+", choices=["channels", "components"], default=["channels", "components"])
+    parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS)
     options = parser.parse_args()
     with open_bench(options) as opened:
         main(opened, options.parts)

@@ -43,7 +43,7 @@ def race(bench: Bench, subject: Path, recording: Path, transform: Path) -> None:
         theirs = averaged_reference(theirs)
         difference = averaged_reference(read(result, "head/leadfield")) - theirs
         errors = np.linalg.norm(difference, axis=(1, 2)) / np.linalg.norm(theirs, axis=(1, 2))
-        return [Error("median difference", np.median(errors), 0.002), Error("largest", errors.max(), 0.02)]
+        return [Error("median difference", float(np.median(errors)), 0.002), Error("largest", errors.max(), 0.02)]
 
     bench.compare(f"{triangles:,} triangles a layer", ours, {"MNE": peer}, check, rounds=1)
     print(f"  {runs[-1].summary['points']:,} points, {runs[-1].megabytes:.0f} MB")

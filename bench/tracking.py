@@ -112,7 +112,7 @@ def track_moving_patches(bench: Bench, data_seed: int) -> None:
         crossing = []
         for case in cases[::bench.size(full=1, quick=8)]:
             case.save(path, given)
-            options = (*realistic.WINDOW, *realistic.head_options()["given head"], *variant, *FILTER_ALONE)
+            options = (*realistic.WINDOW, *realistic.HEADS["given head"](bench), *variant, *FILTER_ALONE)
             bench.eeggpu("localize", path, *options, "-o", result)
             apart = moving_cases.distances(read(result, "filter/tracks"), read(result, "sources/times"), case.paths)
             if case.paths.shape[1] == 1:

@@ -61,7 +61,7 @@ def measure_speeds(bench: Bench, channels: int, rate: int) -> None:
     random = np.random.default_rng(1)
     errors, turns = [], []
     vectors: dict[str, list[float]] = {"horn-schunck": [], "block": [], "coarse-to-fine": []}
-    for speed in bench.size(full=[0.5, 1, 2, 5, 10], quick=[2]):
+    for speed in bench.size(full=[0.5, 1, 2, 5, 10], quick=[2.0]):
         for degrees in random.uniform(0, 360, bench.size(full=4, quick=1)):
             wave = patch(cap, speed, degrees)
             eeg = replace(cap, data=PATCH_VOLTS * (wave + 0.01 * random.normal(size=wave.shape)))
@@ -99,7 +99,7 @@ def p_values(bench: Bench, eeg: Eeg, seed: int, form: str) -> tuple[np.ndarray, 
 
 def measure_test(bench: Bench, name: str, eeg: Eeg) -> None:
     seeds = range(1, 1 + bench.size(full=40, quick=2))
-    size = np.median(eeg.data.std(axis=1))
+    size = float(np.median(eeg.data.std(axis=1)))
     for form in ("continuous", "epochs"):
         trials = [at_random_events(np.random.default_rng(seed), eeg) for seed in seeds]
         nulls = [p_values(bench, one, seed, form) for seed, one in zip(seeds, trials)]

@@ -22,10 +22,7 @@ internal static class FlowSummary
         DescribeMoves(summary, result.Moves);
         DescribeConditions(summary, result.Conditions);
         summary
-            .Fact(
-                "Frames",
-                $"{result.FramesPerSecond:N0} a second; their motion gives a PSNR of {result.MeanPsnr:F1} dB"
-            )
+            .Fact("Motion", $"a PSNR of {result.MeanPsnr:F1} dB, at {result.FramesPerSecond:N0} frames a second")
             .Value("psnr", result.MeanPsnr)
             .Value("frames_per_second", result.FramesPerSecond)
             .Value("motion_seconds", result.MotionSeconds);
