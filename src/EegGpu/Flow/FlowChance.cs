@@ -9,7 +9,7 @@ public enum FlowBaseline
     /// <summary>The same data with time running backwards, for data without events.</summary>
     ReversedTime,
 
-    /// <summary>The same epochs, each shifted in time. That keeps the number of moves, and scatters their latency.</summary>
+    /// <summary>The same epochs, each shifted in time. That keeps the moves, and scatters their latency.</summary>
     ShiftedTimes,
 }
 

@@ -137,7 +137,7 @@ internal sealed class ChanceTest(
         return Enumerable.Range(0, blocks).Select(block => Count(moves[block]));
     }
 
-    /// <summary>[span, cell]. The last span runs on into the start, so that a turn in time only reorders them.</summary>
+    /// <summary>[span, cell]. The last span runs on into the start, so that a shift only reorders them.</summary>
     private double[] MovesOverTime(Trail[] trails, int pairs)
     {
         int halves = Math.Max(1, (int)Math.Round(pairs / (SpanSeconds / 2 * data.Rate)));
