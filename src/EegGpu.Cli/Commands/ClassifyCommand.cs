@@ -49,6 +49,15 @@ internal sealed class ClassifyCommand : CliCommand
         fit = new FitArguments(this);
         input = new InputArguments(this);
         pooled = new Argument<string[]>("pooled") { Description = "More subjects' recordings, to pool with it." };
+        pooled.Validators.Add(given =>
+        {
+            // The parser hands a mistyped option to the last argument that takes any number of words.
+            if (
+                given.Tokens.FirstOrDefault(token => token.Value.StartsWith("--", StringComparison.Ordinal)) is
+                { } stray
+            )
+                given.AddError($"There is no option {stray.Value}.");
+        });
         Arguments.Add(pooled);
         devices = new DeviceArguments(this);
     }

@@ -58,7 +58,7 @@ internal static class FlowSummary
         {
             bool keepsTotal = chance.Baseline == FlowBaseline.ShiftedTimes;
             string against = keepsTotal ? "" : $" against {chance.ExpectedMoves[from, to]:F0}";
-            summary.Line($"  {Lobes[from]} -> {Lobes[to]}: {result.Moves[from, to]}{against} in all, p = {p:G2}");
+            summary.Line($"  {Lobes[from]} -> {Lobes[to]}: {chance.TestedMoves[from, to]}{against} in all, p = {p:G2}");
         }
 
         if (found.Length > 0)
@@ -71,7 +71,7 @@ internal static class FlowSummary
             Json.Object(
                 ("from", Lobes[move.From]),
                 ("to", Lobes[move.To]),
-                ("count", result.Moves[move.From, move.To]),
+                ("count", chance.TestedMoves[move.From, move.To]),
                 ("expected", chance.ExpectedMoves[move.From, move.To]),
                 ("p", move.P)
             );
@@ -102,7 +102,9 @@ internal static class FlowSummary
             double start = result.Times[track.Points[0].Pair] * 1e3;
             double end = result.Times[track.Points[^1].Pair] * 1e3;
             string sign = track.Polarity == Polarity.Negative ? "-" : "+";
-            string velocity = $"{track.Speed, 5:F2} m/s at {Math.Round(track.Direction) % 360, 3:F0}°";
+            string velocity = double.IsNaN(track.Speed)
+                ? "too brief for a speed"
+                : $"{track.Speed, 5:F2} m/s at {Math.Round(track.Direction) % 360, 3:F0}°";
             string path = string.Join(" -> ", track.Lobes.Take(LobesShown).Select(lobe => Wording.Name(lobe)));
             string more = track.Lobes.Count > LobesShown ? " ..." : "";
             summary.Line($"  {sign} {start, 5:F0} to {end, 5:F0} ms  {velocity}  {path}{more}");

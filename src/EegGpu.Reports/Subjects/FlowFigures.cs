@@ -56,7 +56,7 @@ internal static class FlowFigures
         double p = chance.MovePValues[from, to];
         bool keepsTotal = chance.Baseline == FlowBaseline.ShiftedTimes;
         string expected = keepsTotal ? "" : Invariant($" ({chance.ExpectedMoves[from, to]:F0})");
-        string counts = $"{result.Moves[from, to]}{expected}";
+        string counts = Invariant($"{chance.TestedMoves[from, to]}{expected}");
         return p < Level ? Invariant($"{counts}, p = {p:G2}") : counts;
     }
 

@@ -9,6 +9,8 @@ internal sealed class States
     // A time within this share of a trial counts as reached, since files round theirs.
     private const double Slack = 1e-6;
 
+    private const double MarkerSamples = 1.5;
+
     // The onsets of the states of all the classes, in order.
     private readonly double[] starts;
 
@@ -29,14 +31,18 @@ internal sealed class States
         // A trial holds the samples at both its ends, and shares none with the next.
         double interval = 1 / recording.SampleRate;
         double step = trial.To - trial.From + interval;
+        double[] changes = [.. recording.Events.Except(BadSpans.Marks(recording)).Select(one => one.Onset).Order()];
         var onsets = states.SelectMany(Onsets).OrderBy(marker => marker.Onset);
         AsTrials = recording with { Events = [.. onsets, .. BadSpans.Marks(recording)] };
 
         IEnumerable<RecordingEvent> Onsets(RecordingEvent state)
         {
-            double next = starts.FirstOrDefault(start => start > state.Onset, double.PositiveInfinity);
-            double stop = state.Duration > step ? state.Onset + state.Duration : next;
-            double seconds = Math.Min(stop, end + interval) - state.Onset - trial.From;
+            // A marker of one sample has no duration of its own. Any other event may then begin another state.
+            double next = changes.FirstOrDefault(change => change > state.Onset, double.PositiveInfinity);
+            double stop = state.Duration > MarkerSamples * interval ? state.Onset + state.Duration : next;
+
+            // The last trial may end on the sample at which the next state begins.
+            double seconds = Math.Min(stop, end) + interval - state.Onset - trial.From;
             int count = (int)Math.Max(0, seconds / step + Slack);
             return Enumerable
                 .Range(0, count)

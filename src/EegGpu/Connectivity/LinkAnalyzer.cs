@@ -22,6 +22,8 @@ public static class LinkAnalyzer
         options.Validate();
         List<string> warnings = [.. recording.Warnings];
         var trials = LinkSignals.Cut(recording, options.Selection, warnings);
+        if (options.Selection.Channels is null)
+            trials = LinkSignals.WithoutStillElectrodes(trials, warnings);
         var signals = LinkSignals.Read(trials, areSources: false, options, device.Threads);
         return Measure(signals, recording.Origin, options, warnings, device, progress, cancellation);
     }

@@ -12,6 +12,8 @@ namespace EegGpu.Flow;
 /// <summary>Follows activity as it moves across the scalp (Lim 2017, chapter 3).</summary>
 public static class FlowAnalyzer
 {
+    private const int FewestSurrogates = 20;
+
     private const double MostVectorBytes = 8e9;
 
     // Of the energy. Ongoing EEG has half.
@@ -47,6 +49,8 @@ public static class FlowAnalyzer
         var chance = isTested ? TestAgainstChance() : null;
         double seconds = clock.Elapsed.TotalSeconds;
         WarnOfPolarity(data, options);
+        if (isTested && options.Surrogates < FewestSurrogates)
+            data.Warnings.Add($"With {options.Surrogates} `Surrogates` no p-value can be under 0.05. Use 999.");
 
         var provenance = Provenance.Of("flow", Settings.ToJson(options), recording.Origin, device.Info.Name);
         var notes = new RunNotes(provenance, data.Warnings, data.Trials.Coverage);
@@ -76,7 +80,7 @@ public static class FlowAnalyzer
                 return test.OfContinuous(totals.Trails);
             int pairs = whole.Times.Count;
             return controls is null
-                ? test.OfEpochs(totals.Moves, pairs)
+                ? test.OfEpochs(pairs)
                 : test.OfTrials(analysis.WithinWindows(trials, totals.Trails), controls, pairs);
         }
 
@@ -96,7 +100,7 @@ public static class FlowAnalyzer
     {
         Dictionary<string, CurveAverage> conditions = [];
         List<UsedFile> files = [];
-        (string Name, double Rate, CellGrid Cells)? first = null;
+        (string Name, double Rate, CellGrid Cells, Polarity Polarity)? first = null;
         foreach (var (index, subject) in subjects.Index())
         {
             string name = subject.Notes.File?.Path ?? $"Result {index + 1}";
@@ -104,7 +108,7 @@ public static class FlowAnalyzer
                 throw new InputException(
                     $"{name} is not one subject's result of 'flow --event', so it has no curves to average."
                 );
-            first ??= (name, subject.FrameRate, subject.Cells);
+            first ??= (name, subject.FrameRate, subject.Cells, subject.Options.Polarity);
             if (subject.FrameRate != first.Value.Rate || subject.Cells != first.Value.Cells)
             {
                 throw new InputException(
@@ -112,6 +116,9 @@ public static class FlowAnalyzer
                         + "Run both alike, after 'clean --resample' if need be."
                 );
             }
+
+            if (subject.Options.Polarity != first.Value.Polarity)
+                throw new InputException($"{name} differs from {first.Value.Name} in its `Polarity`. Run both alike.");
 
             files.AddRange(subject.Notes.File is { } file ? [file] : subject.Provenance.Files);
             foreach (var condition in subject.Conditions)

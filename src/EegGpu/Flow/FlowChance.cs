@@ -24,7 +24,10 @@ public sealed class FlowChance
     /// <summary>What the data was compared with.</summary>
     public FlowBaseline Baseline { get; internal init; }
 
-    /// <summary>[from lobe, to lobe]: the moves that it gives in as much data.</summary>
+    /// <summary>[from lobe, to lobe]: the moves that were tested. None is from past a trial's window.</summary>
+    public NdArray<double> TestedMoves { get; internal init; } = NdArray<double>.Empty;
+
+    /// <summary>[from lobe, to lobe]: the moves that the baseline gives in as much data.</summary>
     public NdArray<double> ExpectedMoves { get; internal init; } = NdArray<double>.Empty;
 
     /// <summary>[from lobe, to lobe]; 1 on the diagonal.</summary>

@@ -139,7 +139,13 @@ internal sealed class EventCutter
 
         string ofAll = $"of the {events.Count} '{selection.Event}' trials";
         if (good < whole)
-            warnings.Add($"Left out {whole - good} {ofAll}, which overlap a span that is marked as bad.");
+        {
+            warnings.Add(
+                $"Left out {whole - good} {ofAll}, which overlap a span that is marked as bad, "
+                    + "such as a filter's edge. `KeepBad` keeps them."
+            );
+        }
+
         if (whole < events.Count)
             warnings.Add($"Left out {events.Count - whole} {ofAll}, which run past an end of the data or into a gap.");
     }

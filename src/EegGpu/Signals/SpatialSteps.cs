@@ -40,15 +40,18 @@ internal sealed class SpatialSteps(Recording recording, int[] rows, HostThreads 
         };
 
     /// <summary>Pinned values as [row, sample]. Unlike a span, several threads can hold it.</summary>
-    private readonly unsafe struct Block(double* start, int samples)
+    private readonly unsafe struct Block(double* start, int samples, int stride)
     {
         // Samples at a time, so that a tile of every channel stays in a core's cache.
         private const int TileLength = 1024;
 
+        public Block(double* start, int samples)
+            : this(start, samples, stride: samples) { }
+
         public int Tiles => Layout.Pieces(samples, TileLength);
 
         public Span<double> Tile(int row, int tile) =>
-            new(start + (long)row * samples + tile * TileLength, Math.Min(TileLength, samples - tile * TileLength));
+            new(start + (long)row * stride + tile * TileLength, Math.Min(TileLength, samples - tile * TileLength));
     }
 
     private abstract class Mapped(SampleSource source) : SampleSource
@@ -97,6 +100,9 @@ internal sealed class SpatialSteps(Recording recording, int[] rows, HostThreads 
     private sealed class Projected(SampleSource source, int[] rows, Matrix weights, HostThreads threads)
         : Mapped(source)
     {
+        // A reader sizes its blocks by the few signals, and the many rows beneath them would not fit.
+        private const int MostInputValues = 1 << 22;
+
         public override unsafe void Read(
             int epoch,
             ReadOnlySpan<int> channels,
@@ -106,23 +112,29 @@ internal sealed class SpatialSteps(Recording recording, int[] rows, HostThreads 
         )
         {
             int[] signals = channels.ToArray();
-            int[] places = [.. Enumerable.Range(0, rows.Length)];
-            var input = Scratch(rows.Length, count);
-            Input.Read(epoch, rows, first, count, input);
-            fixed (
-                double* from = input,
-                    to = target[..(signals.Length * count)]
-            )
+            int slice = Math.Max(1, MostInputValues / rows.Length);
+            fixed (double* to = target[..(signals.Length * count)])
             {
-                var data = new Block(from, count);
-                var output = new Block(to, count);
-                threads.For(data.Tiles, ProjectTile);
-
-                void ProjectTile(int tile)
+                for (int done = 0; done < count; done += slice)
                 {
-                    for (int i = 0; i < signals.Length; i++)
-                        Weigh(weights, signals[i], data, places, tile, output.Tile(i, tile));
+                    int samples = Math.Min(slice, count - done);
+                    var input = Scratch(rows.Length, samples);
+                    Input.Read(epoch, rows, first + done, samples, input);
+                    fixed (double* from = input)
+                        Project(new Block(from, samples), signals, new Block(to + done, samples, stride: count));
                 }
+            }
+        }
+
+        private void Project(Block data, int[] signals, Block output)
+        {
+            int[] places = [.. Enumerable.Range(0, rows.Length)];
+            threads.For(data.Tiles, ProjectTile);
+
+            void ProjectTile(int tile)
+            {
+                for (int i = 0; i < signals.Length; i++)
+                    Weigh(weights, signals[i], data, places, tile, output.Tile(i, tile));
             }
         }
     }

@@ -69,6 +69,7 @@ internal sealed class FlowStore() : ResultStore<FlowResult>(Vectors, "one subjec
     private static void WriteChance(Hdf5Output output, FlowChance chance)
     {
         output.Attribute("flow", "baseline", Wording.Name(chance.Baseline));
+        output.Add("flow/moves_tested", chance.TestedMoves, "1", "from lobe, to lobe");
         output.Add("flow/moves_expected", chance.ExpectedMoves, "1", "from lobe, to lobe");
         output.Add(MovePValues, chance.MovePValues, "1", "from lobe, to lobe");
         if (chance.CurvePValues is { } curves)
@@ -79,6 +80,7 @@ internal sealed class FlowStore() : ResultStore<FlowResult>(Vectors, "one subjec
         new()
         {
             Baseline = Settings.Choice<FlowBaseline>(input.Text("flow", "baseline") ?? ""),
+            TestedMoves = input.Array<double>("flow/moves_tested", Lobes, Lobes),
             ExpectedMoves = input.Array<double>("flow/moves_expected", Lobes, Lobes),
             MovePValues = input.Array<double>(MovePValues, Lobes, Lobes),
             CurvePValues = input.Has(CurvePValues) ? input.Array<double>(CurvePValues, pairs, Lobes) : null,

@@ -53,6 +53,21 @@ public sealed class BadChannelTests : Scratch
     }
 
     [Fact]
+    public void AReferenceThatIsStuckFarFromZeroIsFlat()
+    {
+        var stuck = AgainstCz(Brain(1)).Change((channel, _, value) => channel == Cz ? 0.2 : value);
+        Assert.Equal(["Cz flat"], BadChannelsOf(stuck, "--reference", "average"));
+    }
+
+    [Fact]
+    public void ConnectivityLeavesTheReferenceOut()
+    {
+        BadChannelsOf(AgainstCz(Brain(1)));
+        var outcome = Run("connectivity", In("out.h5"), "--measure", "correlation", "--to", 10).Succeeded();
+        Assert.Contains("Left out, as constant: Cz.", outcome.Error, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void LocalizeUsesTheReferenceButNoDeadElectrode()
     {
         var brain = Brain(1);

@@ -1,4 +1,5 @@
 using EegGpu.Formats;
+using EegGpu.Signals;
 using EegGpu.Simulation;
 using static EegGpu.Tests.Cleaning.SimulatedEeg;
 
@@ -30,6 +31,30 @@ public sealed class SparingTests : Scratch
         Assert.InRange(AmountOf(Course(Heart, channel: 17), cleaned[17]), -0.1, 0.1);
         Assert.Equal(2, outcome.Json["removed"]!.AsArray().Count);
         Assert.Contains("discharges", outcome.Error, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void ActivityThatComesAndGoesIsNoHeartbeat()
+    {
+        // No one dipole explains a source in each hemisphere.
+        double[] map = [.. MapOf(new(-0.05, 0, 0.08)).Zip(MapOf(new(0.05, 0, 0.08)), (left, right) => left + right)];
+        var random = new HostRandom(1);
+        double Burst(int time) => (time / 1100 % 2 == 0 ? 1 : 0.15) * random.Normal() * random.Normal();
+        double[] course = [.. Enumerable.Range(0, Samples).Select(Burst)];
+        string input = Save(Brain(1).Change((channel, time, value) => value + 4e-5 * map[channel] * course[time]));
+        Assert.Empty(Run("clean", input, "--ica", "-o", In("out.h5"), "--json").Succeeded().Json["removed"]!.AsArray());
+    }
+
+    [Fact]
+    public void RemovedActivationsAreProjectedInSlicesWithoutSeams()
+    {
+        const int Length = 140_000;
+        var ramps = new Recording(new double[Channels, Length], Cap.Channels, Rate).Change(
+            (row, time, _) => row + time
+        );
+        var steps = new SpatialSteps(ramps, ramps.AllRows, HostThreads.One);
+        var firstTwo = Matrix.Build.Dense(2, Channels, (signal, row) => signal == row ? 1 : 0);
+        Assert.Equal(ramps.All().Take(2 * Length), steps.Project(firstTwo, Cap.Channels.Take(2)).All());
     }
 
     [Fact]

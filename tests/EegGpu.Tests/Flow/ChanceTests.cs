@@ -120,6 +120,21 @@ public sealed class ChanceTests : Scratch
     }
 
     [Fact]
+    public void MovesOnTheWayToAResponseAreNotSetAgainstChance()
+    {
+        var stimuli = RandomEvents(seed: 1, latest: 117);
+        var responses = stimuli.Select(stimulus => new RecordingEvent(stimulus.Onset + 0.9, "press"));
+        string input = Save(SimulatedEeg.Brain(1) with { Events = [.. stimuli, .. responses] });
+        object[] trials = ["--event", "go", "--to", 0.2, "--response", "press"];
+
+        Run(["flow", input, .. trials, .. Tested, "-o", In("flow.h5")]).Succeeded();
+
+        double Total(string table) => Numbers(In("flow.h5"), $"flow/{table}").Sum();
+        Assert.InRange(Total("moves_tested") / Total("moves_expected"), 0.8, 1.25);
+        Assert.InRange(Total("moves") / Total("moves_tested"), 1.5, 4);
+    }
+
+    [Fact]
     public void TheSummaryLeadsWithChance()
     {
         string input = Save(Forward.Record(rate: 250));

@@ -100,6 +100,24 @@ public sealed class ClassifyTests : Scratch
         Assert.Equal([60, 60], Numbers(In("out.h5"), "classification/trials"));
     }
 
+    [Theory]
+    [InlineData(2)]
+    [InlineData(0)]
+    public void AStateTakesNoDataFromAnother(double duration)
+    {
+        string[] cycle = ["a", "rest", "rest", "b", "rest"];
+        var states = Enumerable
+            .Range(0, 50)
+            .Select(i => new RecordingEvent(2 * i, cycle[i % 5]) { Duration = duration });
+        string input = Save(SimulatedEeg.Brain(1) with { Events = [.. states] });
+        object[] settings = ["--labels", "a,b", "--blocks", "--to", 2, "--fast", "--bands", "broadband"];
+
+        Run(["classify", input, .. settings, "-o", In("out.h5")]).Succeeded();
+
+        Assert.Equal([10, 10], Numbers(In("out.h5"), "classification/trials"));
+        AssertRefused(["classify", input, "--shrnk"], "no option --shrnk");
+    }
+
     /// <summary>Raw and fitted, and then both with noise.</summary>
     private static double[] SharesOf(Outcome outcome, string band)
     {

@@ -14,6 +14,7 @@ internal static class ChannelRepair
     private const int LeastGoodElectrodes = 4;
 
     private const int ChannelsListed = 8;
+    private const int LevelSamples = 100;
 
     public static (Recording Repaired, IReadOnlyList<BadChannel> Bad) Repair(
         Recording recording,
@@ -27,7 +28,7 @@ internal static class ChannelRepair
         {
             string label = recording.Channels[eeg[zeros]].Label;
             recording = recording.Warn([
-                $"{label} is constant, and its neighbours show that it is the reference, so it is kept. "
+                $"{label} is all zeros, and its neighbours show that it is the reference, so it is kept. "
                     + "If it is a dead electrode, name it in `Bad`.",
             ]);
         }
@@ -81,7 +82,14 @@ internal static class ChannelRepair
         int WithinEeg(int channel) => Array.IndexOf(eeg, unmarked[channel]);
         foreach (var (channel, fault) in found.Faults.Index())
             faults[WithinEeg(channel)] = fault;
-        return new BadChannels(faults, found.Reference is { } reference ? WithinEeg(reference) : null);
+        if (found.Reference is not { } reference)
+            return new BadChannels(faults, Reference: null);
+
+        // The survey has lost any offset. One that is stuck far from zero would shift a new reference by its level.
+        var asItIs = (examiner with { HasDrift = false }).Pieces(recording, [unmarked[reference]], LevelSamples);
+        bool isZero = Math.Abs(asItIs[0][0, 0]) <= SignalChecks.Spreads(pieces[0]).Median();
+        faults[WithinEeg(reference)] = isZero ? null : "flat";
+        return new BadChannels(faults, isZero ? WithinEeg(reference) : null);
     }
 
     private static void RequireMostlyGood(Recording recording, int[] eeg, string?[] faults)

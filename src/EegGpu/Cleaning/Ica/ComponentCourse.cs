@@ -44,9 +44,13 @@ internal sealed class ComponentCourse
 
         int slack = Steps(slackSeconds);
         int width = 2 * slack + 1;
-        double own = 1 + 2 * Over(first: 1, slack).Sum();
         double[] later = Over(Steps(fromSeconds) - slack, Steps(rangeSeconds) + width);
-        return Enumerable.Range(0, later.Length - width + 1).Max(first => later.Skip(first).Take(width).Sum()) / own;
+        double best = Enumerable.Range(0, later.Length - width + 1).Max(first => later.Skip(first).Take(width).Sum());
+        double own = 1 + 2 * Over(first: 1, slack).Sum();
+
+        // Power that swells slowly returns after every delay alike, and is no pulse.
+        double floor = width * Math.Max(0, later.Median());
+        return (best - floor) / Math.Max(1, own - floor);
     }
 
     private double Autocorrelation(int lag) =>

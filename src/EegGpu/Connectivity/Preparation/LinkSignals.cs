@@ -50,6 +50,26 @@ internal sealed record LinkSignals(Trials Trials, Runs Runs, bool AreSources)
         int[]? channels = null
     ) => Trials.Cut(recording, selection with { Band = null }, HostThreads.One, warnings, channels);
 
+    /// <summary>A file may hold its reference as an electrode of zeros, which has no links to measure.</summary>
+    public static Trials WithoutStillElectrodes(Trials trials, ICollection<string> warnings)
+    {
+        var channels = trials.Recording.Channels;
+        int[] still = [.. trials.Channels.Where(row => channels[row].Position is not null)];
+        foreach (var window in trials.Windows.TakeWhile(_ => still.Length > 0))
+        {
+            var samples = (trials with { Channels = still }).Read(window);
+            still =
+            [
+                .. still.Zip(SignalChecks.Spreads(samples)).Where(one => one.Second == 0).Select(one => one.First),
+            ];
+        }
+
+        if (still.Length == 0 || still.Length == trials.Channels.Length)
+            return trials;
+        warnings.Add($"Left out, as constant: {Wording.List(still.Select(row => channels[row].Label))}.");
+        return trials with { Channels = [.. trials.Channels.Except(still)] };
+    }
+
     public static LinkSignals Read(Trials trials, bool areSources, ConnectivityOptions options, HostThreads threads)
     {
         if (trials.Channels.Length < 2)

@@ -43,9 +43,11 @@ internal sealed class ChanceTest(
         double[] Test(Func<Trail[], double[]> features) =>
             PValues(new Contrast([.. real.Select(features)], [.. chance.Select(features)], isPaired: false));
         double[] totals = CountMoves(chance.SelectMany(trails => trails));
+        double[] tested = CountMoves(real.SelectMany(trails => trails));
         return new FlowChance
         {
             Baseline = FlowBaseline.RandomTimes,
+            TestedMoves = Table(cell => tested[cell]),
             ExpectedMoves = Table(cell => totals[cell] * real.Count / chance.Length),
             MovePValues = LeastOverTime(Test(trails => [.. MovesOverTime(trails, pairs), .. CountMoves(trails)])),
             CurvePValues = new NdArray<double>(Test(trails => Curves(trails, pairs)), pairs, Lobes),
@@ -55,19 +57,20 @@ internal sealed class ChanceTest(
     /// <summary>
     /// Epochs have no time between them. Running them backwards would not do: resting rhythms have a direction too.
     /// </summary>
-    /// <param name="moves">Their table.</param>
     /// <param name="pairs">Of a window.</param>
-    public FlowChance OfEpochs(NdArray<int> moves, int pairs)
+    public FlowChance OfEpochs(int pairs)
     {
         var windows = data.Trials.Windows;
         WarnOfFew(windows.Count, "trials");
         var followed = analysis.FollowEach(windows.Count, LessOwnMean);
         double[] Test(Func<Trail[], double[]> counts, int kinds) =>
             PValues(new TimeShifts([.. followed.Select(trial => counts(trial.Trails))], kinds));
+        double[] tested = CountMoves(followed.SelectMany(trial => trial.Trails));
         return new FlowChance
         {
             Baseline = FlowBaseline.ShiftedTimes,
-            ExpectedMoves = Table(cell => moves.Values[cell]),
+            TestedMoves = Table(cell => tested[cell]),
+            ExpectedMoves = Table(cell => tested[cell]),
             MovePValues = LeastOverTime(Test(trails => MovesOverTime(trails, pairs), Cells)),
             CurvePValues = new NdArray<double>(Test(trails => Curves(trails, pairs), Lobes), pairs, Lobes),
         };
@@ -100,6 +103,7 @@ internal sealed class ChanceTest(
         return new FlowChance
         {
             Baseline = FlowBaseline.ReversedTime,
+            TestedMoves = Table(cell => forwards.Sum(block => block[cell])),
             ExpectedMoves = Table(cell => backwards.Sum(block => block[cell])),
             MovePValues = Table(cell => moves[cell]),
         };
