@@ -38,8 +38,8 @@ public sealed record ClassificationOptions
     public double To { get; init; } = 0.5;
 
     /// <summary>
-    /// Takes each event as the start of a state, which lasts for its duration or else until the next of the classes'
-    /// events. The state is cut into trials from <see cref="From"/> on.
+    /// Takes each event as the start of a state, which lasts for its duration or else until the next event of any
+    /// label. The state is cut into trials from <see cref="From"/> on.
     /// </summary>
     [Setting("blocks")]
     public bool Blocks { get; init; }

@@ -22,9 +22,7 @@ public static class LinkAnalyzer
         options.Validate();
         List<string> warnings = [.. recording.Warnings];
         var trials = LinkSignals.Cut(recording, options.Selection, warnings);
-        if (options.Selection.Channels is null)
-            trials = LinkSignals.WithoutStillElectrodes(trials, warnings);
-        var signals = LinkSignals.Read(trials, areSources: false, options, device.Threads);
+        var signals = LinkSignals.Read(trials, areSources: false, options, device.Threads, warnings);
         return Measure(signals, recording.Origin, options, warnings, device, progress, cancellation);
     }
 
@@ -56,7 +54,7 @@ public static class LinkAnalyzer
         var (trials, selection) = recording is null
             ? cutter.FromWaveforms(options.Selection)
             : cutter.FromRecording(recording, options.Selection, options.SameTrials);
-        var signals = LinkSignals.Read(trials, areSources: true, options, device.Threads);
+        var signals = LinkSignals.Read(trials, areSources: true, options, device.Threads, warnings);
         var origin = cutter.OriginWith(recording, options.SameTrials);
         var asCut = options with { Selection = selection };
         return Measure(signals, origin, asCut, warnings, device, progress, cancellation);

@@ -145,10 +145,8 @@ internal sealed class FlowAnalysis
 
     private static NdArray<int> CountMoves(IEnumerable<Trail[]> trails)
     {
-        var moves = new int[Lobes * Lobes];
-        foreach (var move in trails.SelectMany(own => own).SelectMany(trail => trail.Moves))
-            moves[move.Cell]++;
-        return new NdArray<int>(moves, Lobes, Lobes);
+        var moves = trails.SelectMany(own => own).SelectMany(trail => trail.Moves);
+        return new NdArray<int>(Move.Count<int>(moves), Lobes, Lobes);
     }
 
     private string NameOf(OddballTrial trial)

@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace EegGpu.Flow;
 
 /// <summary>A cluster as its trail keeps it.</summary>
@@ -12,6 +14,16 @@ internal readonly record struct Move(int Pair, Lobe From, Lobe To)
 {
     /// <summary>Its place in a table of [from lobe, to lobe].</summary>
     public int Cell => (int)From * LobeBorders.LobeCount + (int)To;
+
+    /// <summary>[from lobe, to lobe]: how many there are of each.</summary>
+    public static T[] Count<T>(IEnumerable<Move> moves)
+        where T : INumber<T>
+    {
+        var counts = new T[LobeBorders.LobeCount * LobeBorders.LobeCount];
+        foreach (var move in moves)
+            counts[move.Cell]++;
+        return counts;
+    }
 }
 
 /// <summary>A track as it grows.</summary>

@@ -85,11 +85,16 @@ internal sealed class ArtefactRules(
     private static readonly Ramp OnOneElectrode = new(0.9, 0.98);
     private static readonly Ramp DominatesElectrode = new(0.3, 0.7);
 
+    private double? beats;
+
     /// <summary>From 0 to 1, in the order of <see cref="Decomposition.Kinds"/>.</summary>
     public double[] Scores() => [Eye(), Muscle(), Heart(), LineNoise(), ChannelNoise()];
 
     /// <summary>Whether it beats as a heart does, and is kept because it may come from the brain.</summary>
-    public bool MayBeDischarges => Beats() >= Decomposition.ClearScore && Heart() < Decomposition.ClearScore;
+    public bool MayBeDischarges => Beats >= Decomposition.ClearScore && Heart() < Decomposition.ClearScore;
+
+    /// <summary>Three rules ask for it, and it is costly.</summary>
+    private double Beats => beats ??= MeasureBeats();
 
     /// <summary>Follows the EOG, or has its peak at the forehead's lower edge and moves as eyes do.</summary>
     private double Eye()
@@ -109,7 +114,7 @@ internal sealed class ArtefactRules(
         double likeEog = ResemblesEog.At(eogCorrelation);
         double glances = Math.Min(OpposedAtTemples.At(map.TempleOpposition()), VerySlow.At(slowShare));
         double looks = Math.Min(Slow.At(slowShare), Math.Max(Math.Max(blinks, likeEog), glances));
-        return looks == 0 ? 0 : Math.Min(looks, 1 - Beats());
+        return looks == 0 ? 0 : Math.Min(looks, 1 - Beats);
     }
 
     /// <summary>Denser at high frequencies than at low ones, on a few electrodes, and no rhythm of the brain.</summary>
@@ -125,14 +130,14 @@ internal sealed class ArtefactRules(
     }
 
     /// <summary>Follows the ECG, or beats and is not from the brain, as periodic discharges are.</summary>
-    private double Heart() => Math.Max(FollowsEcg.At(ecgCorrelation), UnlessFromBrain(Beats()));
+    private double Heart() => Math.Max(FollowsEcg.At(ecgCorrelation), UnlessFromBrain(Beats));
 
     /// <summary>A score from the rhythm stands only where no dipole in the brain can explain the map.</summary>
     private double UnlessFromBrain(double score) =>
         score == 0 ? 0 : Math.Min(score, NoDipole.At(unexplained.Value ?? 0));
 
     /// <summary>Narrow spikes that recur at the rate of a pulse.</summary>
-    private double Beats()
+    private double MeasureBeats()
     {
         // The search for a period is the costly part, so it comes last.
         double spiky = Spiky.At(course.Kurtosis);

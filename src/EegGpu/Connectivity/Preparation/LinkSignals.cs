@@ -50,27 +50,13 @@ internal sealed record LinkSignals(Trials Trials, Runs Runs, bool AreSources)
         int[]? channels = null
     ) => Trials.Cut(recording, selection with { Band = null }, HostThreads.One, warnings, channels);
 
-    /// <summary>A file may hold its reference as an electrode of zeros, which has no links to measure.</summary>
-    public static Trials WithoutStillElectrodes(Trials trials, ICollection<string> warnings)
-    {
-        var channels = trials.Recording.Channels;
-        int[] still = [.. trials.Channels.Where(row => channels[row].Position is not null)];
-        foreach (var window in trials.Windows.TakeWhile(_ => still.Length > 0))
-        {
-            var samples = (trials with { Channels = still }).Read(window);
-            still =
-            [
-                .. still.Zip(SignalChecks.Spreads(samples)).Where(one => one.Second == 0).Select(one => one.First),
-            ];
-        }
-
-        if (still.Length == 0 || still.Length == trials.Channels.Length)
-            return trials;
-        warnings.Add($"Left out, as constant: {Wording.List(still.Select(row => channels[row].Label))}.");
-        return trials with { Channels = [.. trials.Channels.Except(still)] };
-    }
-
-    public static LinkSignals Read(Trials trials, bool areSources, ConnectivityOptions options, HostThreads threads)
+    public static LinkSignals Read(
+        Trials trials,
+        bool areSources,
+        ConnectivityOptions options,
+        HostThreads threads,
+        ICollection<string> warnings
+    )
     {
         if (trials.Channels.Length < 2)
         {
@@ -81,9 +67,36 @@ internal sealed record LinkSignals(Trials Trials, Runs Runs, bool AreSources)
         }
 
         var signals = new LinkSignals(trials, Runs.Read(trials), areSources);
+        int[] constant = signals.ConstantRows();
+
+        // A file may hold its reference as an electrode of zeros, which has no links to measure.
+        var channels = trials.Recording.Channels;
+        int[] still = [.. constant.Where(row => channels[row].Position is not null)];
+        bool mayLeaveOut = !areSources && options.Selection.Channels is null;
+        if (mayLeaveOut && still.Length > 0 && still.Length < signals.Count)
+        {
+            warnings.Add($"Left out, as constant: {signals.NamesOf(still)}.");
+            return Read(
+                trials with
+                {
+                    Channels = [.. trials.Channels.Except(still)],
+                },
+                areSources,
+                options,
+                threads,
+                warnings
+            );
+        }
+
         if (options.SubtractEvoked && !signals.HasSeveralTrials)
             throw new InputException("`SubtractEvoked` needs several trials. Add `Event`.");
-        signals.RequireVarying();
+        if (constant.Length > 0)
+        {
+            throw new InputException(
+                $"These signals are constant: {signals.NamesOf(constant)}. Leave them out with `Exclude`."
+            );
+        }
+
         signals.Runs.Centre();
 
         bool needsOngoing = options.SubtractEvoked || options.Wanted.Any(measure => measure != Measure.ZeroLag);
@@ -138,15 +151,12 @@ internal sealed record LinkSignals(Trials Trials, Runs Runs, bool AreSources)
         };
     }
 
-    private void RequireVarying()
+    /// <summary>As rows of the recording.</summary>
+    private int[] ConstantRows()
     {
         double[][] spreads = [.. Pieces.Select(SignalChecks.Spreads)];
-        string[] constant = [.. Trials.Labels.Where((_, row) => spreads.All(piece => piece[row] == 0))];
-        if (constant.Length > 0)
-        {
-            throw new InputException(
-                $"These signals are constant: {Wording.List(constant)}. Leave them out with `Exclude`."
-            );
-        }
+        return [.. Trials.Channels.Where((_, signal) => spreads.All(piece => piece[signal] == 0))];
     }
+
+    private string NamesOf(int[] rows) => Wording.List(rows.Select(row => Trials.Recording.Channels[row].Label));
 }

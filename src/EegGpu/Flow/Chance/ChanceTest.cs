@@ -122,23 +122,16 @@ internal sealed class ChanceTest(
     private static double[] Curves(Trail[] trails, int pairs) =>
         [.. CurveAverage.CurvesOf(trails, pairs).SelectMany(lobes => lobes)];
 
-    private static double[] CountMoves(IEnumerable<Trail> trails) => Count(trails.SelectMany(trail => trail.Moves));
+    private static double[] CountMoves(IEnumerable<Trail> trails) =>
+        Move.Count<double>(trails.SelectMany(trail => trail.Moves));
 
     private static NdArray<double> Table(Func<int, double> valueOf) =>
         new([.. Enumerable.Range(0, Cells).Select(valueOf)], Lobes, Lobes);
 
-    private static double[] Count(IEnumerable<Move> moves)
-    {
-        var counts = new double[Cells];
-        foreach (var move in moves)
-            counts[move.Cell]++;
-        return counts;
-    }
-
     private static IEnumerable<double[]> ByBlock(Trail[] trails, int pairs, int blocks)
     {
         var moves = trails.SelectMany(trail => trail.Moves).ToLookup(move => (long)move.Pair * blocks / pairs);
-        return Enumerable.Range(0, blocks).Select(block => Count(moves[block]));
+        return Enumerable.Range(0, blocks).Select(block => Move.Count<double>(moves[block]));
     }
 
     /// <summary>[span, cell]. The last span runs on into the start, so that a shift only reorders them.</summary>
