@@ -13,6 +13,9 @@ internal static class CommandLine
     public const int Failure = 1;
     public const int BadInput = 2;
 
+    // A file may be named @1.edf, so there are no response files.
+    public static ParserConfiguration Configuration => new() { ResponseFileTokenReplacer = null };
+
     public static Command Root() =>
         new("eeggpu", "Finds where EEG activity is, how it moves and what drives what.")
         {
@@ -44,8 +47,7 @@ internal static class CommandLine
     /// <exception cref="InputException">The arguments are not those of a command.</exception>
     public static ParseResult Parse(IReadOnlyList<string> arguments)
     {
-        // A file may be named @1.edf, so there are no response files.
-        var parsed = Root().Parse(arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        var parsed = Root().Parse(arguments, Configuration);
         RequireCommand(parsed);
         RequireOptions(parsed);
         return parsed;

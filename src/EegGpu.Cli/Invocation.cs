@@ -9,6 +9,22 @@ namespace EegGpu.Cli;
 /// <summary>One run of a command: its arguments, its summary, and where its result goes.</summary>
 internal sealed class Invocation(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
 {
+    private static readonly string[] MisleadingExtensions =
+    [
+        ".csv",
+        ".tsv",
+        ".txt",
+        ".mat",
+        ".eeg",
+        ".gdf",
+        ".cnt",
+        ".mff",
+        ".xdf",
+        ".npy",
+    ];
+
+    private int averagedTrials = 1;
+
     public CancellationToken Cancellation => cancellation;
 
     public Terminal Terminal => terminal;
@@ -26,9 +42,18 @@ internal sealed class Invocation(ParseResult parsed, Terminal terminal, Cancella
     /// <summary>Chooses the device where none is named; null while options are only checked.</summary>
     public AutomaticDevice? Automatic { get; init; }
 
+    /// <summary>Where a study knows that an input's own recording may be now.</summary>
+    public IReadOnlyList<string> KnownRecordings { get; init; } = [];
+
     public Summary Summary { get; } = new();
 
     public Outputs Outputs => field ??= new Outputs(Overwrite);
+
+    private bool IsForAnotherTool => Output is not null && Export.FilesOf(Output).Count > 0;
+
+    /// <summary>For reading options, without running their command.</summary>
+    public static Invocation Silent(ParseResult parsed) =>
+        new(parsed, new Terminal(TextWriter.Null, TextWriter.Null), CancellationToken.None) { IsQuiet = true };
 
     // An absent list would otherwise read as an empty one.
     public T? Get<T>(Option<T> option) =>
@@ -45,6 +70,7 @@ internal sealed class Invocation(ParseResult parsed, Terminal terminal, Cancella
     /// <summary>Keeps an input's files from being written over, and hashes them beside the work.</summary>
     public void NoteInput(Recording recording)
     {
+        averagedTrials = recording.AveragedTrials;
         var files = recording.UsedFiles;
         Outputs.Protect(files.Select(file => file.Path));
         if (Output is not null)
@@ -57,6 +83,8 @@ internal sealed class Invocation(ParseResult parsed, Terminal terminal, Cancella
         Summary.Warn(result.Warnings);
         if (result.Coverage is not { } coverage)
             return;
+        if (coverage.Trials.Count > 0 || averagedTrials > 1)
+            Summary.Value("trials", Math.Max(1, coverage.Trials.Count) * averagedTrials);
         Summary.Value("bad_seconds", coverage.BadSeconds);
         string fate = result is RecordingResult ? "kept, but not learned from" : "left out";
         if (coverage.BadSeconds > 0)
@@ -71,10 +99,20 @@ internal sealed class Invocation(ParseResult parsed, Terminal terminal, Cancella
     {
         // A file beside one that was named, such as a noise recording's data, is known only now.
         Outputs.Protect(result.Provenance.Files.Select(file => file.Path));
-        Save((path, options) => ResultFile.Write(path, result, options));
+        if (result is RecordingResult { Recording: var recording } && IsForAnotherTool)
+            Save(recording);
+        else
+            SaveAsHdf5((path, options) => ResultFile.Write(path, result, options));
     }
 
-    public void Save(Recording recording) => Save((path, options) => ResultFile.Write(path, recording, options));
+    /// <summary>In the format that the output's extension names.</summary>
+    public void Save(Recording recording)
+    {
+        if (IsForAnotherTool)
+            Save((path, options) => Summary.Warn(Export.Recording(path, recording, options)));
+        else
+            SaveAsHdf5((path, options) => ResultFile.Write(path, recording, options));
+    }
 
     /// <summary>Writes a file from <see cref="SideOutput"/>, if there is one.</summary>
     public void SaveBeside(string? path, Action<string> write)
@@ -83,6 +121,15 @@ internal sealed class Invocation(ParseResult parsed, Terminal terminal, Cancella
             return;
         write(path);
         Summary.Fact("Wrote", path);
+    }
+
+    private void SaveAsHdf5(Action<string, WriteOptions> write)
+    {
+        if (IsForAnotherTool || MisleadingExtensions.Contains(Path.GetExtension(Output)?.ToLowerInvariant()))
+            Summary.Warn([
+                $"{Output} holds HDF5, whatever its name. Only a recording can be .fif, .edf, .bdf, .vhdr or .set.",
+            ]);
+        Save(write);
     }
 
     private void Save(Action<string, WriteOptions> write)

@@ -41,6 +41,7 @@ internal sealed class BatchCommand : CliCommand
             return;
         }
 
+        DeviceArguments.CheckAmong(DeviceWords(call));
         var study = new StudyFile(path);
         var plan = StudyPlanner.Plan(study);
         Describe(call.Summary, plan);
@@ -137,7 +138,7 @@ internal sealed class BatchCommand : CliCommand
         int[] tasksLeft = [.. plan.Tasks.Where(task => ledger.Status(task).Entry.State != JobState.Done)];
         if (call.Get(slurm) && tasksLeft.Length > 0)
         {
-            string[] jobs = Submit(call, study, plan with { Tasks = tasksLeft });
+            var jobs = Submit(call, study, plan with { Tasks = tasksLeft });
             if (!call.Get(wait))
                 return;
             SlurmQueue.Wait(jobs, call.Cancellation);
@@ -152,17 +153,16 @@ internal sealed class BatchCommand : CliCommand
         DescribeEnd(call.Summary, plan, ledger);
     }
 
-    /// <summary>Returns the numbers of Slurm's jobs.</summary>
-    private string[] Submit(Invocation call, StudyFile study, StudyPlan plan)
+    private SlurmJob[] Submit(Invocation call, StudyFile study, StudyPlan plan)
     {
         var submission = new SlurmSubmission(study, plan, DeviceWords(call));
-        string[] jobs = submission.Submit();
+        var jobs = submission.Submit();
         string tasks = Wording.Count(plan.Tasks.Length, "task");
         call.Summary.Fact(
             "Submitted",
-            $"{tasks} as array {jobs[0]} of {submission.Workers}, gathered by job {jobs[1]}"
+            $"{tasks} as array {jobs[0].Number} of {submission.Workers}, gathered by job {jobs[1].Number}"
         );
-        call.Summary.Fact("Slurm logs", submission.Folder).Value("jobs", jobs);
+        call.Summary.Fact("Slurm logs", submission.Folder).Value("jobs", jobs.Select(job => job.Number).ToArray());
         return jobs;
     }
 

@@ -1,6 +1,7 @@
 using EegGpu.Cli.Options;
 using EegGpu.Cli.Output;
 using EegGpu.Compute;
+using EegGpu.Storage;
 
 namespace EegGpu.Cli.Commands;
 
@@ -59,13 +60,22 @@ internal abstract class CliCommand : Command
     }
 
     /// <summary>Runs the command without printing. The tags join the options in its result.</summary>
-    public Summary Summarize(ParseResult parsed, Terminal terminal, string[] tags, CancellationToken cancellation) =>
-        AutomaticDevice.Run(automatic => Attempt(parsed, terminal, tags, automatic, cancellation));
+    public Summary Summarize(
+        ParseResult parsed,
+        Terminal terminal,
+        string[] tags,
+        CancellationToken cancellation,
+        string[]? knownRecordings = null
+    ) =>
+        AutomaticDevice.Run(automatic =>
+            Attempt(parsed, terminal, tags, knownRecordings ?? [], automatic, cancellation)
+        );
 
     private Summary Attempt(
         ParseResult parsed,
         Terminal terminal,
         string[] tags,
+        string[] knownRecordings,
         AutomaticDevice automatic,
         CancellationToken cancellation
     )
@@ -76,10 +86,15 @@ internal abstract class CliCommand : Command
             Overwrite = overwrite is not null && parsed.GetValue(overwrite),
             IsQuiet = parsed.GetValue(quiet),
             Tags = tags,
+            KnownRecordings = knownRecordings,
             Automatic = automatic,
         };
         if (call.Output is { } path)
-            call.Outputs.Add(path);
+        {
+            foreach (string file in Export.FilesOf(path).DefaultIfEmpty(path))
+                call.Outputs.Add(file);
+        }
+
         call.Summary.Value("command", FullName);
         Run(call);
         call.Summary.Warn(automatic.Warnings);
@@ -87,13 +102,7 @@ internal abstract class CliCommand : Command
     }
 
     /// <summary>Refuses the values that no recording could make right, and writes nothing.</summary>
-    public void Check(ParseResult parsed) =>
-        Check(
-            new Invocation(parsed, new Terminal(TextWriter.Null, TextWriter.Null), CancellationToken.None)
-            {
-                IsQuiet = true,
-            }
-        );
+    public void Check(ParseResult parsed) => Check(Invocation.Silent(parsed));
 
     protected virtual void Check(Invocation call) { }
 

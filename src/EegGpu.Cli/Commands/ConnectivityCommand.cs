@@ -215,7 +215,7 @@ internal sealed class ConnectivityCommand : CliCommand
         if (sources is null || call.Get(projected) is not null)
             return input.Open(call, call.Get(projected));
         bool needsTrials = sources is { Fit.Trials: > 1, Sources.Count: > 1 };
-        return needsTrials ? InputArguments.Noted(call, ResultFile.OpenInput(sources)) : null;
+        return needsTrials ? InputArguments.Noted(call, ResultFile.OpenInput(sources, call.KnownRecordings)) : null;
     }
 
     private ConnectivityOptions ReadOptions(Invocation call) =>

@@ -11,7 +11,11 @@ internal sealed class ConvertCommand : CliCommand
     private readonly DeviceArguments devices;
 
     public ConvertCommand()
-        : base("convert", "Write a recording as HDF5: all of it, a span, or its trials.", OutputUse.Required)
+        : base(
+            "convert",
+            "Write a recording, a span or its trials as .h5, .fif, .edf, .bdf, .vhdr or .set.",
+            OutputUse.Required
+        )
     {
         selection = new SelectionArguments(this);
         input = new InputArguments(this);

@@ -26,6 +26,8 @@ internal sealed class LocalizeCommand : CliCommand
     private readonly Option<string?> atlasTable;
     private readonly Option<string?> template;
     private readonly Option<string?> nifti;
+    private readonly Option<string?> csv;
+    private readonly Option<string?> dip;
     private readonly Option<bool> resume;
     private readonly Option<double?> interval;
     private readonly LocalizationArguments model;
@@ -60,6 +62,8 @@ internal sealed class LocalizeCommand : CliCommand
             "An MRI in MNI space, to draw on if the head has none. [default: $EEGGPU_TEMPLATE]"
         );
         nifti = this.Text("--nifti", "FILE", "Also save the sources' probability, or the map, as .nii or .nii.gz.");
+        csv = this.Text("--csv", "FILE", "Also save the sources as a table.");
+        dip = this.Text("--dip", "FILE", "Also save each source at its peak, as MNE's dipoles.");
         resume = this.Flag("--resume", "Go on from the checkpoint beside the output.");
         interval = this.Number("--checkpoint-interval", "S", "The time between checkpoints.", UsualCheckpointSeconds);
         model = new LocalizationArguments(this);
@@ -72,6 +76,8 @@ internal sealed class LocalizeCommand : CliCommand
     protected override void Check(Invocation call)
     {
         NiftiPath(call);
+        DipolePath(call);
+        CheckpointInterval(call);
         ReadOptions(call).Validate();
     }
 
@@ -79,6 +85,8 @@ internal sealed class LocalizeCommand : CliCommand
     {
         string? checkpoint = call.Output is { } output ? CheckpointOf(output) : null;
         string? volume = call.SideOutput(NiftiPath(call));
+        string? table = call.SideOutput(call.Get(csv));
+        string? dipoles = call.SideOutput(DipolePath(call));
         var options = ReadOptions(call) with { Checkpoint = PrepareCheckpoint(call, checkpoint) };
         using var recording = input.Open(call);
         using var device = devices.Open(call);
@@ -98,23 +106,28 @@ internal sealed class LocalizeCommand : CliCommand
         }
 
         call.NoteDevice(device);
-        DescribeRun(call.Summary, result, clock.Elapsed.TotalSeconds);
+        DescribeRun(call.Summary, result, recording.AveragedTrials, clock.Elapsed.TotalSeconds);
         call.NoteResult(result);
         SourceTable.Add(call.Summary, result);
         call.Save(result);
         if (volume is not null && result.Anatomy!.Basis == MniBasis.None)
             call.Summary.Warn([$"MNI space is unknown here, so {volume} is in the head frame."]);
         call.SaveBeside(volume, path => Export.Nifti(path, result, call.Overwrite));
+        call.SaveBeside(table, path => Export.Csv(path, result, call.Overwrite));
+        call.SaveBeside(dipoles, path => Export.Dipoles(path, result, call.Overwrite));
+        if (dipoles is not null && result.Sources.Count == 0)
+            call.Summary.Warn([$"There is no source, so {dipoles} is empty, and MNE will not open it."]);
         if (checkpoint is not null)
             File.Delete(checkpoint);
     }
 
-    private static void DescribeRun(Summary summary, LocalizationResult result, double seconds)
+    private static void DescribeRun(Summary summary, LocalizationResult result, int averagedBefore, double seconds)
     {
         var fit = result.Fit;
         var times = result.Times;
         string span = $"{times[0] * 1e3:0.#} to {times[^1] * 1e3:0.#} ms ({times.Count:N0} samples)";
-        string trials = fit.Trials > 1 ? $", the average of {fit.Trials} trials" : "";
+        int averaged = fit.Trials * averagedBefore;
+        string trials = averaged > 1 ? $", the average of {averaged} trials" : "";
         summary
             .Fact("Data", $"{fit.Channels.Count} channels of rank {fit.Rank}, {span}{trials}")
             .Fact("Head", fit.Head)
@@ -122,7 +135,7 @@ internal sealed class LocalizeCommand : CliCommand
             .Value("channels", fit.Channels.Count)
             .Value("rank", fit.Rank)
             .Value("samples", times.Count)
-            .Value("trials", fit.Trials)
+            .Value("trials", averaged)
             .Value("seconds", seconds);
         if (result.Filter is not { } filter)
             return;
@@ -197,14 +210,27 @@ internal sealed class LocalizeCommand : CliCommand
         throw new InputException($"--nifti is '{path}'. Give a name that ends in .nii or .nii.gz, as viewers need.");
     }
 
-    private CheckpointFile? PrepareCheckpoint(Invocation call, string? path)
+    private string? DipolePath(Invocation call)
+    {
+        string? path = call.Get(dip);
+        if (path?.EndsWith(".bdip", StringComparison.Ordinal) == true)
+            throw new InputException($"--dip is '{path}', which MNE would read as binary. End it in .dip.");
+        return path;
+    }
+
+    private TimeSpan CheckpointInterval(Invocation call)
     {
         double seconds = call.Get(interval) ?? UsualCheckpointSeconds;
         if (seconds is < 0 or > MostCheckpointSeconds)
             throw new InputException(
                 $"--checkpoint-interval is {seconds}. Give a value from 0 to {MostCheckpointSeconds}."
             );
+        return TimeSpan.FromSeconds(seconds);
+    }
 
+    private CheckpointFile? PrepareCheckpoint(Invocation call, string? path)
+    {
+        var between = CheckpointInterval(call);
         bool resumes = call.Get(resume);
         if (path is null && resumes)
         {
@@ -224,6 +250,6 @@ internal sealed class LocalizeCommand : CliCommand
             );
         if (!File.Exists(path) && resumes)
             call.Summary.Line($"There is no checkpoint {path}, so the run starts from the beginning.");
-        return new CheckpointFile(path, TimeSpan.FromSeconds(seconds), resumes);
+        return new CheckpointFile(path, between, resumes);
     }
 }

@@ -1,9 +1,10 @@
+using System.Text.RegularExpressions;
 using EegGpu.Compute;
 
 namespace EegGpu.Cli.Options;
 
 /// <summary>Where a command computes, and its seed.</summary>
-internal sealed class DeviceArguments(Command command)
+internal sealed partial class DeviceArguments(Command command)
 {
     private readonly Option<string?> device = command.Text(
         "--device",
@@ -18,6 +19,22 @@ internal sealed class DeviceArguments(Command command)
             Description = "The same seed gives the same result. [default: 1]",
         }
     );
+
+    /// <summary>
+    /// Refuses the values that no machine could take. A cluster's login node has not the workers' devices.
+    /// </summary>
+    public static void CheckAmong(IReadOnlyList<string> arguments)
+    {
+        var command = new Command("devices") { TreatUnmatchedTokensAsErrors = false };
+        var devices = new DeviceArguments(command);
+        var call = Invocation.Silent(command.Parse(arguments, CommandLine.Configuration));
+        if (!KnownName().IsMatch(devices.Name(call)))
+            throw new InputException(
+                $"--device is '{devices.Name(call)}'. Give auto, cpu, cuda[:N], opencl[:N] or simulator."
+            );
+        if (call.Get(devices.threads) is not null)
+            devices.Open(call, "cpu").Dispose();
+    }
 
     public string Name(Invocation call) => call.Get(device) ?? "auto";
 
@@ -37,4 +54,7 @@ internal sealed class DeviceArguments(Command command)
     }
 
     public Device Open(Invocation call, string name) => Device.Open(name, call.Get(threads));
+
+    [GeneratedRegex("^(auto|cpu|simulator|(cuda|opencl)(:[0-9]+)?)$", RegexOptions.IgnoreCase)]
+    private static partial Regex KnownName();
 }

@@ -21,6 +21,9 @@ internal static class Parsers
     public static Option<int?> Count(this Command command, string name, string help, int? byDefault = null) =>
         command.Single<int>(name, "N", WithDefault(help, byDefault), ParseCount);
 
+    public static Option<long?> Bits(this Command command, string name, string help) =>
+        command.Single<long>(name, "BITS", help, ParseBits);
+
     public static Option<T?> Choice<T>(this Command command, string name, string help, T? byDefault = null)
         where T : struct, Enum
     {
@@ -118,6 +121,19 @@ internal static class Parsers
         if (Finite(text.Replace("_", "")) is { } value && double.IsInteger(value) && Math.Abs(value) <= int.MaxValue)
             return (int)value;
         return Reject<int>(result, text, "a whole number under 2^31, such as 100000 or 1e6");
+    }
+
+    private static long ParseBits(ArgumentResult result, string text)
+    {
+        var (digits, style) = text.ToLowerInvariant() switch
+        {
+            ['0', 'x', .. var rest] => (rest, NumberStyles.AllowHexSpecifier),
+            ['0', 'b', .. var rest] => (rest, NumberStyles.AllowBinarySpecifier),
+            _ => (text, NumberStyles.None),
+        };
+        return long.TryParse(digits, style, CultureInfo.InvariantCulture, out long bits)
+            ? bits
+            : Reject<long>(result, text, "a whole number, such as 255 or 0xFF");
     }
 
     private static double? Finite(string text)

@@ -24,8 +24,35 @@ internal sealed class ReadArguments(Command command)
     private readonly Option<string?> condition = command.Text(
         "--condition",
         "NAME",
-        "Which average of a FIF file that holds several."
+        "Which average of a FIF or MFF file that holds several."
     );
+    private readonly Option<string?> axes = command.Text(
+        "--axes",
+        "RAS|ALS|...",
+        "Where the electrodes' x, y and z point: right or left, anterior or posterior, superior or inferior."
+    );
+    private readonly Option<long?> triggerMask = command.Bits(
+        "--trigger-mask",
+        "The bits of a trigger channel that are its code, such as 255 or 0xFF."
+    );
+    private readonly Option<string?> encoding = command.Text(
+        "--encoding",
+        "NAME",
+        "The code page of labels that are not in Unicode, such as cp1251, gbk or cp932."
+    );
+    private readonly Option<string?> stream = command.Text(
+        "--stream",
+        "NAME",
+        "Which stream of an XDF file that holds several."
+    );
+
+    /// <summary>These options as they stand among a command's others.</summary>
+    public static ReadOptions Among(string[] arguments)
+    {
+        var command = new Command("reading") { TreatUnmatchedTokensAsErrors = false };
+        var reading = new ReadArguments(command);
+        return reading.Read(Invocation.Silent(command.Parse(arguments, CommandLine.Configuration)));
+    }
 
     public ReadOptions Read(Invocation call) =>
         new()
@@ -34,6 +61,10 @@ internal sealed class ReadArguments(Command command)
             SampleRate = call.Get(sampleRate),
             Unit = call.Get(unit),
             Condition = call.Get(condition),
+            Axes = call.Get(axes),
+            TriggerMask = call.Get(triggerMask),
+            Encoding = call.Get(encoding),
+            Stream = call.Get(stream),
         };
 
     /// <summary>Opens a recording, and notes it as the run's.</summary>

@@ -25,10 +25,12 @@ internal static class Descriptions
 
         var events = recording.Events.CountBy(marker => marker.Label).OrderByDescending(pair => pair.Value).ToArray();
         summary.Fact("Events", Wording.List(events.Select(pair => $"'{pair.Key}' ({pair.Value})"), EventsListed));
+        bool hasTrials = recording.IsEpoched || recording.AveragedTrials > 1;
         summary
             .Value("sfreq", recording.SampleRate)
             .Value("samples", recording.SampleCount)
             .Value("epochs", recording.EpochCount)
+            .Value("trials", hasTrials ? recording.EpochCount * recording.AveragedTrials : null)
             .Value("tmin", recording.StartTime)
             .Value("gaps", gapCount)
             .Value("events", events.Select(pair => Json.Object(("label", pair.Key), ("count", pair.Value))));

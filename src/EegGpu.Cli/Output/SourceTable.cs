@@ -62,7 +62,7 @@ internal static class SourceTable
     }
 
     private static (double Moment, double Time) Peak(Source source, IReadOnlyList<double> times) =>
-        source.Waveform.Zip(times).MaxBy(sample => Math.Abs(sample.First));
+        (source.Waveform[source.PeakSample], times[source.PeakSample]);
 
     private static string[] Row(Source source, int index, IReadOnlyList<double> times)
     {

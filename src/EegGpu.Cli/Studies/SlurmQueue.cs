@@ -5,6 +5,13 @@ using System.Text.RegularExpressions;
 
 namespace EegGpu.Cli.Studies;
 
+/// <summary>A submitted job. The cluster is null for the one that this machine belongs to.</summary>
+internal sealed record SlurmJob(string Number, string? Cluster)
+{
+    /// <summary>The option that turns any of Slurm's programs to its cluster.</summary>
+    public string[] OnCluster => Cluster is null ? [] : [$"--clusters={Cluster}"];
+}
+
 /// <summary>Talks to the cluster, through Slurm's own programs.</summary>
 internal static partial class SlurmQueue
 {
@@ -23,31 +30,37 @@ internal static partial class SlurmQueue
     /// <summary>The most jobs in one array.</summary>
     public static int ArrayLimit()
     {
-        var stated = MaxArraySize().Match(Run("scontrol", "show", "config").Out);
-        return stated.Success ? int.Parse(stated.Groups[1].Value, CultureInfo.InvariantCulture) : UsualArrayLimit;
+        // Of several clusters, Slurm chooses only at the submission.
+        string? named = Environment.GetEnvironmentVariable("SBATCH_CLUSTERS");
+        var target = new SlurmJob("", named is null or "" or "all" || named.Contains(',') ? null : named);
+        var limits = ArrayLimits().Matches(Run("scontrol", [.. target.OnCluster, "show", "config"]).Out);
+        var counts = limits.Select(limit => int.Parse(limit.Groups["count"].Value, CultureInfo.InvariantCulture));
+        return counts.DefaultIfEmpty(UsualArrayLimit).Min();
     }
 
-    /// <summary>Returns the job's number. The options must include --parsable.</summary>
-    public static string Submit(string[] options)
+    /// <summary>The options must include --parsable.</summary>
+    public static SlurmJob Submit(string[] options)
     {
         // The last line is "number" or "number;cluster".
-        string lastLine = RunOrRefuse("sbatch", options).Trim().Split('\n')[^1];
-        return lastLine.Split(';')[0];
+        string[] parts = RunOrRefuse("sbatch", options).Trim().Split('\n')[^1].Split(';');
+        return new SlurmJob(parts[0], parts.ElementAtOrDefault(1));
     }
 
-    public static void Release(string job) => RunOrRefuse("scontrol", "release", job);
+    public static void Release(SlurmJob job) => RunOrRefuse("scontrol", [.. job.OnCluster, "release", job.Number]);
 
-    public static void Cancel(string job) => Run("scancel", job);
+    public static void Cancel(SlurmJob job) => Run("scancel", [.. job.OnCluster, job.Number]);
 
     /// <summary>
     /// Waits until none of the jobs is in the queue. A controller that does not answer is asked again.
     /// </summary>
-    public static void Wait(string[] jobs, CancellationToken cancellation)
+    public static void Wait(SlurmJob[] submitted, CancellationToken cancellation)
     {
+        string[] jobs = [.. submitted.Select(job => job.Number)];
         int failuresInARow = 0;
         while (true)
         {
-            var reply = Run("squeue", "--me", "--noheader", "--format=%F");
+            // Without --all, jobs in a hidden partition would seem to have ended.
+            var reply = Run("squeue", [.. submitted[0].OnCluster, "--me", "--all", "--noheader", "--format=%F"]);
             string[] queued = reply.Out.Split('\n', StringSplitOptions.TrimEntries);
             if (reply.Succeeded && !queued.Any(jobs.Contains))
                 return;
@@ -80,6 +93,14 @@ internal static partial class SlurmQueue
             RedirectStandardOutput = true,
             RedirectStandardError = true,
         };
+
+        // A user's standing filters, such as SQUEUE_STATES, would hide jobs too.
+        foreach (
+            string name in start
+                .Environment.Keys.Where(name => name.StartsWith("SQUEUE_", StringComparison.Ordinal))
+                .ToArray()
+        )
+            start.Environment.Remove(name);
         try
         {
             using var process = Process.Start(start)!;
@@ -94,8 +115,8 @@ internal static partial class SlurmQueue
         }
     }
 
-    [GeneratedRegex(@"^MaxArraySize\s*=\s*(\d+)", RegexOptions.Multiline)]
-    private static partial Regex MaxArraySize();
+    [GeneratedRegex(@"(^MaxArraySize\s*=\s*|\bmax_array_tasks=)(?<count>\d{1,9})", RegexOptions.Multiline)]
+    private static partial Regex ArrayLimits();
 
     private sealed record Reply(int Exit, string Out, string Error)
     {

@@ -24,9 +24,6 @@ internal sealed partial class SlurmSettings
         "clusters",
     ];
 
-    // The gathering job goes to the same queue, but needs none of the workers' resources.
-    private static readonly string[] ForGathering = ["account", "partition", "qos", "reservation", "time", "mem"];
-
     public SlurmSettings(StudyFile study)
     {
         RequireAllowed(study);
@@ -34,9 +31,11 @@ internal sealed partial class SlurmSettings
         JobsAtOnce = ReadCount(study, JobsAtOnceKey);
 
         var switchedOn = study.Slurm.Where(setting => setting.Values is not ["false"]);
-        Setting[] passedOn = [.. switchedOn.Where(setting => setting.Key is not (TasksPerJobKey or JobsAtOnceKey))];
-        WorkerOptions = [.. passedOn.Select(AsOption)];
-        GatherOptions = [.. passedOn.Where(setting => ForGathering.Contains(setting.Key)).Select(AsOption)];
+        var passedOn = switchedOn.Where(setting => setting.Key is not (TasksPerJobKey or JobsAtOnceKey));
+        Options = [.. passedOn.Select(AsOption).Where(option => option is not ("--requeue" or "--no-requeue"))];
+        Requeues = !study.Slurm.Exists(setting =>
+            setting is { Key: "requeue", Values: ["false"] } or { Key: "no-requeue", Values: ["true"] }
+        );
     }
 
     public int TasksPerJob { get; }
@@ -44,9 +43,10 @@ internal sealed partial class SlurmSettings
     /// <summary>Null for no limit.</summary>
     public int? JobsAtOnce { get; }
 
-    public string[] WorkerOptions { get; }
+    /// <summary>Whether a job that is preempted, or whose node fails, goes back into the queue.</summary>
+    public bool Requeues { get; }
 
-    public string[] GatherOptions { get; }
+    public string[] Options { get; }
 
     private static void RequireAllowed(StudyFile study)
     {

@@ -35,11 +35,13 @@ internal sealed class SlurmSubmission
         $"$ sbatch {Shell.Words(WorkerOptions())}\n{WorkerScript()}\n"
         + $"$ sbatch --dependency=afterany:JOB {Shell.Words(GatherOptions())}\n{GatherScript()}";
 
+    private string Requeueing => settings.Requeues ? "--requeue" : "--no-requeue";
+
     /// <summary>
-    /// Returns the numbers of the array and of the gathering job. The array is held until the gathering job is accepted
+    /// Returns the array and the gathering job. The array is held until the gathering job is accepted
     /// too, so a refusal leaves nothing running.
     /// </summary>
-    public string[] Submit()
+    public SlurmJob[] Submit()
     {
         if (!SlurmQueue.IsInstalled())
             throw new InputException(
@@ -52,12 +54,16 @@ internal sealed class SlurmSubmission
         Write(WorkerFile, WorkerScript());
         Write(GatherFile, GatherScript());
 
-        List<string> accepted = [];
+        List<SlurmJob> accepted = [];
         try
         {
-            string array = SlurmQueue.Submit(WorkerOptions());
+            var array = SlurmQueue.Submit(WorkerOptions());
             accepted.Add(array);
-            string gather = SlurmQueue.Submit([$"--dependency=afterany:{array}", .. GatherOptions()]);
+            var gather = SlurmQueue.Submit([
+                .. array.OnCluster,
+                $"--dependency=afterany:{array.Number}",
+                .. GatherOptions(),
+            ]);
             accepted.Add(gather);
             SlurmQueue.Release(array);
             return [array, gather];
@@ -90,24 +96,28 @@ internal sealed class SlurmSubmission
             "--hold",
             "--job-name=eeggpu",
             $"--array=0-{Workers - 1}{throttle}",
-            "--requeue",
+            Requeueing,
             // A worker is told 30 s before its time limit, so that it can save its state.
             "--signal=B:TERM@30",
             $"--chdir={Folder}",
             "--output=worker-%a.log",
             "--open-mode=append",
-            .. settings.WorkerOptions,
+            .. settings.Options,
             Path.Combine(Folder, WorkerFile),
         ];
     }
 
+    /// <summary>
+    /// It asks for what a worker does, since a site may refuse or hold a job that has no GPU, for one.
+    /// </summary>
     private string[] GatherOptions() =>
         [
             "--parsable",
             "--job-name=eeggpu-gather",
             $"--chdir={Folder}",
             "--output=gather.log",
-            .. settings.GatherOptions,
+            Requeueing,
+            .. settings.Options,
             Path.Combine(Folder, GatherFile),
         ];
 

@@ -5,7 +5,7 @@ namespace EegGpu.Cli.Studies;
 /// <summary>Spells out a step's sweep, and checks it against its command's own parser.</summary>
 internal sealed class StepReader
 {
-    // A large sweep has about half this many variants checked whole, and no sweep has more.
+    // Of a larger sweep, about half this many variants are checked whole, and one more for each value.
     private const int MostChecked = 200;
 
     private static readonly string[] Commands =
@@ -36,15 +36,17 @@ internal sealed class StepReader
         "atlas-table",
         "template",
     ];
-    private static readonly string[] OptionsThatWrite = ["csv", "graphml", "mesh", "movie", "figures", "nifti"];
+    private static readonly string[] OptionsThatWrite = ["csv", "graphml", "mesh", "movie", "figures", "nifti", "dip"];
 
     private readonly StudyFile study;
     private readonly StepTable table;
+    private readonly StudyInput input;
     private readonly string command;
     private readonly Dictionary<string, Option> optionsByKey;
 
-    private StepReader(StudyFile study, StepTable table, string command)
+    private StepReader(StudyFile study, StepTable table, string command, StudyInput input)
     {
+        this.input = input;
         this.study = study;
         this.table = table;
         this.command = command;
@@ -52,14 +54,20 @@ internal sealed class StepReader
         optionsByKey = options.Where(option => !ReservedOptions.Contains(KeyOf(option))).ToDictionary(KeyOf);
     }
 
-    public static StudyStep Read(StudyFile study, StepTable table)
+    /// <summary>Whether a step names a file of each input's own, and so must be read for each.</summary>
+    public static bool DependsOnInput(StepTable table) =>
+        table.Settings.Any(setting =>
+            OptionsThatRead.Contains(setting.Key) && setting.Values.Any(StudyInput.HasPlaceholder)
+        );
+
+    public static StudyStep Read(StudyFile study, StepTable table, StudyInput input)
     {
         var commandSetting = table.Settings.Find(setting => setting.Key == "command");
         if (commandSetting is not { Values: [var command] })
             throw study.Mistake(table.Line, "a step needs one command, such as command = \"localize\".");
         study.RequireKnown(command, commandSetting.Line, Commands, kind: "command");
 
-        var reader = new StepReader(study, table, command);
+        var reader = new StepReader(study, table, command, input);
         Variant[] variants = [Variant.Empty];
         foreach (var setting in table.Settings.Where(setting => setting != commandSetting))
             variants = reader.Multiply(variants, setting);
@@ -89,9 +97,10 @@ internal sealed class StepReader
     {
         if (!OptionsThatRead.Contains(setting.Key))
             return null;
+        value = input.Fill(value);
         string path = study.Resolve(value);
         bool takesFolder = setting.Key is "head" or "subject";
-        if (File.Exists(path) || (takesFolder && Directory.Exists(path)))
+        if (StudyInputs.IsRecording(path) || (takesFolder && Directory.Exists(path)))
             return path;
         if (AnatomyArguments.TurnsOff(setting.Key, value))
             return null;
@@ -169,17 +178,24 @@ internal sealed class StepReader
     }
 
     /// <summary>
-    /// Some ranges depend on other options, so those are checked on whole variants, spread over a large sweep.
+    /// Some ranges depend on other options, so those are checked on whole variants: in a large sweep, on an even spread
+    /// and on the first with each value.
     /// </summary>
     private void CheckWhole(Variant[] variants)
     {
         int stride = variants.Length / MostChecked * 2 + 1;
-        for (int index = 0; index < variants.Length; index += stride)
+        HashSet<string> seen = [];
+        for (int index = 0; index < variants.Length; index++)
         {
+            int newValues = variants[index].Swept.Count(seen.Add);
+            if (newValues == 0 && index % stride != 0)
+                continue;
             try
             {
                 var parsed = Parse(variants[index].Arguments);
                 CommandLine.CommandOf(parsed).Check(parsed);
+                ReadArguments.Among(variants[index].Arguments).Validate();
+                DeviceArguments.CheckAmong(variants[index].Arguments);
             }
             catch (InputException mistake)
             {

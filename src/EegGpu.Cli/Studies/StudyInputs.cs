@@ -1,9 +1,18 @@
-using System.IO.Enumeration;
-
 namespace EegGpu.Cli.Studies;
 
 /// <summary>A recording of a study. Its name is that of the folder for its results.</summary>
-internal sealed record StudyInput(string Name, string Path);
+internal sealed record StudyInput(string Name, string Path)
+{
+    private const string NameMark = "{name}";
+    private const string SubjectMark = "{subject}";
+
+    /// <summary>Its name up to the first underscore, as sub-01 in BIDS.</summary>
+    public string Subject => Name.Split('_')[0];
+
+    public static bool HasPlaceholder(string path) => path.Contains(NameMark) || path.Contains(SubjectMark);
+
+    public string Fill(string path) => path.Replace(NameMark, Name).Replace(SubjectMark, Subject);
+}
 
 /// <summary>Finds a study's recordings, by glob or in a BIDS root.</summary>
 internal static class StudyInputs
@@ -20,6 +29,10 @@ internal static class StudyInputs
         RequireDistinctNames(study, inputs);
         return inputs;
     }
+
+    /// <summary>A file, or EGI's MFF, which is a folder.</summary>
+    public static bool IsRecording(string path) =>
+        File.Exists(path) || (path.EndsWith(".mff", StringComparison.OrdinalIgnoreCase) && Directory.Exists(path));
 
     private static string[] RequireMatches(StudyFile study, string pattern)
     {
@@ -54,7 +67,7 @@ internal static class StudyInputs
     private static IEnumerable<string> Expand(StudyFile study, string pattern)
     {
         string bidsRoot = study.Resolve(pattern);
-        if (Directory.Exists(bidsRoot))
+        if (Directory.Exists(bidsRoot) && !IsRecording(Path.TrimEndingDirectorySeparator(bidsRoot)))
             return Walk(bidsRoot, BidsGlob).Where(path => BidsExtensions.Contains(Path.GetExtension(path)));
 
         // Only the pattern may hold wildcards: the study's own folder is taken as it is spelled.
@@ -69,7 +82,7 @@ internal static class StudyInputs
     private static IEnumerable<string> Walk(string path, string[] glob)
     {
         if (glob.Length == 0)
-            return File.Exists(path) ? [Path.GetFullPath(path)] : [];
+            return IsRecording(path) ? [Path.GetFullPath(path)] : [];
         if (!Directory.Exists(path))
             return [];
 
@@ -83,13 +96,13 @@ internal static class StudyInputs
             return Walk(path, rest).Concat(deeper);
         }
 
-        if (part.AsSpan().ContainsAny('*', '?'))
-            return Visible(path).Where(child => Matches(part, child)).SelectMany(child => Walk(child, rest));
-        return Walk(Path.Combine(path, part), rest);
+        // A name that is there as it is spelled has no wildcard in it.
+        string literal = Path.Combine(path, part);
+        if (!Glob.HasWildcard(part) || Path.Exists(literal))
+            return Walk(literal, rest);
+        var matches = Glob.Matcher(part);
+        return Visible(path).Where(child => matches(Path.GetFileName(child))).SelectMany(child => Walk(child, rest));
     }
-
-    private static bool Matches(string wildcard, string path) =>
-        FileSystemName.MatchesSimpleExpression(wildcard, Path.GetFileName(path), ignoreCase: false);
 
     private static IEnumerable<string> Visible(string folder) =>
         Directory.EnumerateFileSystemEntries(folder).Where(child => !Path.GetFileName(child).StartsWith('.'));

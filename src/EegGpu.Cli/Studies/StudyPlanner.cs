@@ -13,13 +13,18 @@ internal sealed class StudyPlanner
 
     public static StudyPlan Plan(StudyFile study)
     {
-        StudyStep[] steps = [.. study.Steps.Select(table => StepReader.Read(study, table))];
         var inputs = StudyInputs.Find(study);
+        StudyStep[] steps = [.. study.Steps.Select(table => StepReader.Read(study, table, inputs[0]))];
         RequireFewEnoughTasks(study, inputs.Length, steps);
 
         var planner = new StudyPlanner(study.OutputFolder);
         foreach (var input in inputs)
-            planner.AddJobs(input, steps);
+        {
+            StudyStep Own(StepTable table, StudyStep shared) =>
+                StepReader.DependsOnInput(table) ? StepReader.Read(study, table, input) : shared;
+            planner.AddJobs(input, [.. study.Steps.Zip(steps, Own)]);
+        }
+
         planner.RequireDistinctOutputs(inputs);
         return new StudyPlan(planner.folder, planner.jobs, planner.UnreadJobs());
     }

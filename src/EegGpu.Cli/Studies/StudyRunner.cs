@@ -79,7 +79,12 @@ internal sealed class StudyRunner(
         using var log = new StreamWriter(Ledger.Log(job), append: resumes) { AutoFlush = true };
         try
         {
-            var summary = Execute(ArgumentsOf(job, resumes), log).ToJson();
+            var summary = Execute(
+                    ArgumentsOf(job, resumes),
+                    log,
+                    [.. job.Before.SelectMany(earlier => plan.Jobs[earlier].Inputs)]
+                )
+                .ToJson();
             long bytes = new FileInfo(job.Output).Length;
             Ledger.Write(job, new Entry(fingerprint, JobState.Done, Summary: summary, Bytes: bytes));
             return true;
@@ -135,12 +140,14 @@ internal sealed class StudyRunner(
         throw new StoppedException(StoppedMessage);
     }
 
-    private Summary Execute(string[] arguments, TextWriter log)
+    private Summary Execute(string[] arguments, TextWriter log, string[]? knownRecordings = null)
     {
         var parsed = CommandLine.Parse(arguments);
         log.WriteLine($"$ eeggpu {Shell.Words(arguments)}");
         var terminal = new Terminal(Out: log, Error: log);
-        var summary = CommandLine.CommandOf(parsed).Summarize(parsed, terminal, tags: [], cancellation);
+        var summary = CommandLine
+            .CommandOf(parsed)
+            .Summarize(parsed, terminal, tags: [], cancellation, knownRecordings);
 
         var warnings = summary.Warnings.Select(warning => $"warning: {warning}");
         log.WriteLine(string.Join('\n', warnings.Append(summary.Text)));

@@ -18,8 +18,4 @@ internal static class Angles
 
     /// <summary>EEGLAB's polar plot: the angle to the right of the nose, and a radius of 0.5 at the equator.</summary>
     public static Point3 FromPolar(double theta, double radius) => Toward(down: 180 * radius, around: theta);
-
-    /// <summary>Quarter turns about the vertical. Each takes the left ear's direction to the nose's.</summary>
-    public static Point3 TurnRight(Point3 point, int quarters) =>
-        quarters == 0 ? point : TurnRight(new Point3(point.Y, -point.X, point.Z), quarters - 1);
 }

@@ -83,6 +83,7 @@ internal static partial class ChannelLabels
     [GeneratedRegex(
         """
               ^(EEG|RAW) [ _:.-]* (?=\S)                  # a prefix, unless it is the whole label
+            | ^POL [ ] (?=\S)                             # Nihon Kohden's, on any input beyond the 10-20 system
             | [ _:-]+                                     # a reference at the end:
               ( REF | CMS                                 #   the amplifier's own
               | AVG | AVE | AV | AR | CAR                 #   the average

@@ -24,12 +24,12 @@ internal sealed partial class ElectrodeNames
         hasBanks = keys.Count(key => Banked().IsMatch(key) && StandardPositions.Find(key) is null) >= FewestBanked;
 
         string[] references = [.. labels.Select(label => Pair(label)?.Second).OfType<string>()];
-        bool isShared = references.Length >= FewestSharingReference && references.Distinct().Count() == 1;
-        commonReference = isShared ? references[0] : null;
+        var (commonest, count) = references.CountBy(name => name).DefaultIfEmpty().MaxBy(pair => pair.Value);
+        commonReference = count >= FewestSharingReference && 2 * count >= references.Length ? commonest : null;
     }
 
     /// <summary>
-    /// The difference of two scalp electrodes, such as Fp1-F7, where the second is not a reference that all share.
+    /// The difference of two scalp electrodes, such as Fp1-F7, where the second is not a reference that most share.
     /// </summary>
     public bool IsBipolar(string label) => Pair(label) is { } pair && pair.Second != commonReference;
 

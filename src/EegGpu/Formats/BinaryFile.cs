@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.IO.Compression;
 
 namespace EegGpu.Formats;
 
@@ -25,6 +26,19 @@ internal sealed class BinaryFile(Stream stream, string path) : IDisposable
         return new BinaryFile(new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite), path);
     }
 
+    /// <summary>Opens a file that may be gzipped.</summary>
+    public static BinaryFile OpenUnpacked(string path)
+    {
+        var stored = Open(path);
+        if (!GzipSignature.SequenceEqual(stored.Read(0, Math.Min(stored.Length, GzipSignature.Length))))
+            return stored;
+        using (stored)
+        {
+            using var inflater = new GZipStream(stored.At(0), CompressionMode.Decompress);
+            return Spool(path, spool => Unpack(inflater, spool, stored.Length, path));
+        }
+    }
+
     /// <summary>
     /// What had to be unpacked or parsed goes to a temporary file, so that a long recording need not fit in memory.
     /// </summary>
@@ -43,9 +57,15 @@ internal sealed class BinaryFile(Stream stream, string path) : IDisposable
             // Without a name, the file goes with the process even if that is killed.
             if (!OperatingSystem.IsWindows())
                 File.Delete(stream.Name);
-            write(stream);
+            DiskFault.Naming($"A temporary copy of {path}, in {System.IO.Path.GetTempPath()},", WriteAll);
             return new BinaryFile(stream, path);
         });
+
+        void WriteAll()
+        {
+            write(stream);
+            stream.Flush();
+        }
     }
 
     /// <summary>Appends what a decompressor gives, up to the limit for a file of the packed length.</summary>
@@ -99,6 +119,8 @@ internal sealed class BinaryFile(Stream stream, string path) : IDisposable
         Read(offset, bytes);
         return bigEndian ? BinaryPrimitives.ReadInt32BigEndian(bytes) : BinaryPrimitives.ReadInt32LittleEndian(bytes);
     }
+
+    public double Number(long offset, NumberFormat format) => format.One(Read(offset, format.Size));
 
     /// <summary>The underlying stream at an offset, for a decompressor.</summary>
     public Stream At(long offset)

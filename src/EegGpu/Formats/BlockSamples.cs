@@ -46,6 +46,9 @@ internal sealed class BlockSamples : SampleSource
         piece = new byte[Math.Max(PieceBytes, sizeof(double) * gains.Length)];
     }
 
+    /// <summary>Volts that are added to each stored channel after its gain; null for none.</summary>
+    public double[]? Offsets { get; init; }
+
     public long TotalSamples => starts[^1];
 
     public override bool NeedsDouble => blocks.Any(block => !block.Format.FitsFloat);
@@ -70,18 +73,19 @@ internal sealed class BlockSamples : SampleSource
             {
                 int channel = channels[row];
                 var values = target.Slice(row * count + done, length);
+                double offset = Offsets?[channel] ?? 0;
                 if (block.File is null)
                 {
                     values.Clear();
                 }
                 else if (block.Multiplexed)
                 {
-                    block.Format.Decode(bytes[(channel * block.Format.Size)..], stride, values, gains[channel]);
+                    block.Format.Decode(bytes[(channel * block.Format.Size)..], stride, values, gains[channel], offset);
                 }
                 else
                 {
                     block.File.Read(block.Offset + (channel * block.Samples + within) * stride, bytes);
-                    block.Format.Decode(bytes, stride, values, gains[channel]);
+                    block.Format.Decode(bytes, stride, values, gains[channel], offset);
                 }
             }
 

@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using EegGpu.Electrodes;
+using EegGpu.Recordings;
 
 namespace EegGpu.Formats;
 
@@ -9,7 +10,9 @@ internal static partial class ChannelTypes
     /// <summary>EEG, unless the label says otherwise.</summary>
     public static string Guess(string label)
     {
-        string text = label.Trim().ToUpperInvariant();
+        if (StandardPositions.Find(label) is not null)
+            return "eeg";
+        string text = DevicePrefix().Replace(label.Trim().ToUpperInvariant(), "");
         if (Eye().IsMatch(text))
             return "eog";
         if (Heart().IsMatch(text))
@@ -23,8 +26,12 @@ internal static partial class ChannelTypes
 
     /// <summary>Whether the label says so, and is not merely EEG for want of a better guess.</summary>
     public static bool IsSurelyEeg(string label) =>
-        label.StartsWith("EEG", StringComparison.OrdinalIgnoreCase)
+        (NumberedElectrode().IsMatch(label) && Guess(label) == "eeg")
         || StandardPositions.Find(label.Split('-')[0]) is not null;
+
+    /// <summary>A stated type overrules the guess from the label, unless it is only EEG.</summary>
+    public static Channel WithStated(Channel guessed, string? type) =>
+        Named(type) is not (null or "eeg") and var stated ? guessed with { Type = stated } : guessed;
 
     /// <summary>Our name for a type as BIDS or EEGLAB spells it; null if none is given.</summary>
     public static string? Named(string? type) =>
@@ -35,12 +42,19 @@ internal static partial class ChannelTypes
             "EOG" or "HEOG" or "VEOG" => "eog",
             "ECG" or "EKG" => "ecg",
             "EMG" => "emg",
-            "TRIG" or "STIM" or "TRIGGER" => "stim",
+            "TRIG" or "MARKERS" or "STIM" or "TRIGGER" => "stim",
             "MISC" or "OTHER" or "REF" or "FID" or "AUDIO" or "SYSCLOCK" => "misc",
             "EYEGAZE" or "PUPIL" or "GSR" or "PPG" or "RESP" or "TEMP" => "misc",
             "ECOG" or "SEEG" or "DBS" or "MEG" => "misc",
             _ => null,
         };
+
+    [GeneratedRegex(@"^(EEG(?!\.[A-Z])|EXG[ _]Channel)", RegexOptions.IgnoreCase)]
+    private static partial Regex NumberedElectrode();
+
+    // Emotiv puts this before all that its EEG stream carries, electrode or not.
+    [GeneratedRegex(@"^EEG\.(?=[A-Z]{4})")]
+    private static partial Regex DevicePrefix();
 
     // These match labels in capitals. Blanks in a pattern are only layout, so a space in a label is written [ ].
     [GeneratedRegex(
@@ -82,6 +96,7 @@ internal static partial class ChannelTypes
             ^(
               # An amplifier's spare inputs
                 EXG\d | EX\d | ERG | AUX | MISC | BIO | DC[ ]?\d | POL\b | ANALOG | OTHER
+              | DIGITAL | (LEFT|RIGHT)[ _]AUX | NOT[ _]USED | UNUSED | RESERVED | DRL | SYNC
               # Skin and circulation
               | GSR | EDA | TEMP | PLET | PPG | SAO2 | SPO2 | OSAT | PULSE | HR\b | PR\b
               # Breathing
@@ -89,15 +104,18 @@ internal static partial class ChannelTypes
               # Light and sound
               | PHOTIC | LIGHT | SOUND
               # Posture and movement
-              | POSITION | BODY | ACC | GYRO | MAG | [XYZ]_DIR | [XYZ]$
+              | POSITION | BODY | ACC | GYRO | MAG | [XYZ]_DIR | [XYZ]$ | MOT\. | QUAT | ORIENT
               # Other kinds of recording from brain, heart and nerve
               | MEG | MCG | NCV | SEEG | ECOG | DBS
               # Measures that a device derives from the EEG
               | IBI | BURSTS | SUPPR | (DELTA|THETA|ALPHA|BETA|GAMMA)[_ ]
+              | POW\. | PM\. | MC\. | FE\. | MELLOW | CONCENTRATION | ATTENTION | MEDITATION | HEART_?RATE
               # A headset's state and contact quality
-              | BATT | INTERPOLATED | HSI | HEADBAND | ELEMENTS | CQ[_.] | RAW_CQ
+              | BATT | INTERPOLATED | HSI | HEADBAND | ELEMENTS | [CE]Q[_.] | RAW_?CQ
+              | QUALITY | IMPEDANCE | SIGNAL_?STRENGTH | RSSI | FW_?BUFFER | FW_?CLOCK | OPTICS | VALIDATION
               # A table's bookkeeping
-              | COUNTER | PACKET | SAMPLE | INDEX | LABEL | CLASS | EPOCH | SUBJECT | TRIAL
+              | COUNTER | PACKET | SAMPLE | INDEX | LABEL | CLASS | EPOCH | SUBJECT | TRIAL | PACKAGE
+              | UNNAMED | ORIGINAL_?TIME
             )
             """,
         RegexOptions.IgnorePatternWhitespace

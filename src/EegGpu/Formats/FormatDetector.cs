@@ -1,5 +1,8 @@
 using System.IO.Compression;
+using EegGpu.Formats.Edf;
+using EegGpu.Formats.Egi;
 using EegGpu.Formats.Hdf5;
+using EegGpu.Formats.Xdf;
 
 namespace EegGpu.Formats;
 
@@ -12,6 +15,10 @@ internal enum FileFormat
     Mat73,
     Fif,
     Egi,
+    Mff,
+    Gdf,
+    Cnt,
+    Xdf,
     Table,
 }
 
@@ -19,29 +26,11 @@ internal enum FileFormat
 internal static class FormatDetector
 {
     public const string Supported =
-        "EDF, BDF, BrainVision (.vhdr), EEGLAB (.set), FIF, EGI simple binary (.raw), CSV, TSV and EegGpu's HDF5";
+        "EDF, BDF, GDF, BrainVision (.vhdr), EEGLAB (.set), FIF, EGI (.mff, .raw), Neuroscan (.cnt), XDF, CSV, TSV "
+        + "and EegGpu's HDF5";
 
-    // Enough for the longest signature.
-    private const int BytesExamined = 32;
-
-    private static readonly Dictionary<string, string> Unsupported = new(StringComparer.OrdinalIgnoreCase)
-    {
-        [".cnt"] = "a Neuroscan or ANT file",
-        [".gdf"] = "a GDF file",
-        [".xdf"] = "a Lab Streaming Layer XDF file",
-        [".mff"] = "an EGI MFF recording",
-        [".cdt"] = "a Curry file",
-        [".trc"] = "a Micromed file",
-        [".lay"] = "a Persyst file",
-        [".nxe"] = "a Nexstim file",
-        [".eeg"] = "a Nihon Kohden or Neuroscan file, or BrainVision data without its .vhdr",
-        [".fdt"] = "EEGLAB data without its .set",
-        [".xlsx"] = "an Excel workbook",
-        [".xls"] = "an Excel workbook",
-        [".npy"] = "a NumPy array",
-        [".zip"] = "a zip archive",
-        [".gz"] = "gzipped, which is read only for FIF",
-    };
+    // Enough for the part of an EDF header that is about the file.
+    private const int BytesExamined = 256;
 
     // A FIF file's first tag has the kind 100, the file's identifier, and the type 31, an identifier's structure.
     private static ReadOnlySpan<byte> FifSignature => [0, 0, 0, 100, 0, 0, 0, 31];
@@ -57,15 +46,18 @@ internal static class FormatDetector
     public static string Header(string path) =>
         Path.GetExtension(path).ToLowerInvariant() switch
         {
-            ".eeg" or ".vmrk" or ".dat" => Sibling(path, ".vhdr"),
-            ".fdt" => Sibling(path, ".set"),
+            ".eeg" or ".vmrk" or ".amrk" or ".dat" => Sibling(path, ".vhdr") ?? Sibling(path, ".ahdr") ?? path,
+            ".fdt" => Sibling(path, ".set") ?? path,
+            ".bin" or ".xml" when MffFolder.IsMff(Path.GetDirectoryName(path) ?? "") => Path.GetDirectoryName(path)!,
             _ => path,
         };
 
     public static FileFormat Detect(string path)
     {
+        if (MffFolder.IsMff(path))
+            return FileFormat.Mff;
         InputFile.Require(path);
-        ReadOnlySpan<byte> start = Start(path);
+        byte[] start = Start(path);
         string extension = Path.GetExtension(path).ToLowerInvariant();
         return BySignature(start, extension) ?? ByExtension(path, start, extension);
     }
@@ -80,6 +72,10 @@ internal static class FormatDetector
             return start.StartsWith("MATLAB 7.3"u8) ? FileFormat.Mat73 : FileFormat.Mat5;
         if (start.StartsWith(FifSignature))
             return FileFormat.Fif;
+        if (start.StartsWith(XdfFile.Signature))
+            return FileFormat.Xdf;
+        if (start is [(byte)'G', (byte)'D', (byte)'F', (byte)' ', >= (byte)'0' and <= (byte)'9', (byte)'.', ..])
+            return FileFormat.Gdf;
 
         // EGI's simple binary begins with its version, as a big-endian integer.
         if (start is [0, 0, 0, >= 2 and <= 7, ..])
@@ -92,39 +88,42 @@ internal static class FormatDetector
         return null;
     }
 
-    private static FileFormat ByExtension(string path, ReadOnlySpan<byte> start, string extension)
+    private static FileFormat ByExtension(string path, byte[] start, string extension)
     {
         if (start.StartsWith("version https://git-lfs"u8) || start.StartsWith("/annex/objects"u8))
             throw new InputException(
                 $"{path} is only a pointer to a file in Git LFS or git-annex. "
                     + "Fetch the content with 'git lfs pull' or 'datalad get'."
             );
+        if (ForeignFormats.Advice(path, start) is { } advice)
+            throw new InputException($"{path} cannot be read: it is {advice}.");
         return extension switch
         {
-            ".vhdr" => FileFormat.BrainVision,
+            ".vhdr" or ".ahdr" => FileFormat.BrainVision,
+            ".cnt" when start.StartsWith("Version"u8) => FileFormat.Cnt,
+            ".edf" or ".bdf" or ".rec" when EdfHeader.Fits(start) => FileFormat.Edf,
             ".csv" or ".tsv" or ".txt" or ".asc" or ".tab" => FileFormat.Table,
             ".h5" or ".hdf5" => FileFormat.Hdf5,
-            ".edf" or ".bdf" or ".set" or ".fif" or ".raw" => throw new InputException(
+            ".edf" or ".bdf" or ".set" or ".fif" or ".raw" or ".cnt" or ".gdf" or ".xdf" => throw new InputException(
                 $"{path} does not begin as a {extension} file does, so it is damaged or something else. "
                     + $"The supported formats are {Supported}."
             ),
             _ => throw new InputException(
-                $"{path} is {Unsupported.GetValueOrDefault(extension) ?? "of an unknown format"}, and cannot be read. "
-                    + $"The supported formats are {Supported}."
+                $"{path} is of an unknown format, and cannot be read. The supported formats are {Supported}."
             ),
         };
     }
 
-    /// <summary>The file of the same stem with that extension; the path itself if either is not there.</summary>
-    private static string Sibling(string path, string extension)
+    /// <summary>The file of the same stem with that extension; null if either is not there.</summary>
+    private static string? Sibling(string path, string extension)
     {
         if (!File.Exists(path))
-            return path;
+            return null;
         string folder = Path.GetDirectoryName(path) ?? "";
-        return Companions.InFolder(folder, Path.GetFileNameWithoutExtension(path) + extension) ?? path;
+        return Companions.InFolder(folder, Path.GetFileNameWithoutExtension(path) + extension);
     }
 
-    /// <summary>The first bytes; for a gzipped FIF file, those inside.</summary>
+    /// <summary>The first bytes; for a gzipped FIF or XDF file, those inside.</summary>
     private static byte[] Start(string path)
     {
         using var stream = File.OpenRead(path);
@@ -137,6 +136,6 @@ internal static class FormatDetector
         using var inflater = new GZipStream(stream, CompressionMode.Decompress);
         var inner = new byte[FifSignature.Length];
         inflater.ReadAtLeast(inner, inner.Length, throwOnEndOfStream: false);
-        return inner.AsSpan().StartsWith(FifFirstKind) ? inner : start;
+        return inner.StartsWith(FifFirstKind) || inner.StartsWith(XdfFile.Signature) ? inner : start;
     }
 }

@@ -6,12 +6,7 @@ internal static class InputFile
     public static void Require(string path)
     {
         if (Directory.Exists(path))
-        {
-            bool isMff = path.TrimEnd('/').EndsWith(".mff", StringComparison.OrdinalIgnoreCase);
-            string advice = isMff ? "; export EGI's MFF as simple binary or EDF" : "";
-            throw new InputException($"{path} is a folder. Name a file{advice}.");
-        }
-
+            throw new InputException($"{path} is a folder. Name a file.");
         if (!File.Exists(path))
             throw new InputException($"There is no file {path}. Check its name and folder.");
         try

@@ -24,6 +24,12 @@ internal readonly record struct NumberFormat(NumberKind Kind, int Size, bool Big
 
     public static NumberFormat Int32 => new(NumberKind.Signed, 4);
 
+    public static NumberFormat Int64 => new(NumberKind.Signed, 8);
+
+    public static NumberFormat UInt16 => new(NumberKind.Unsigned, 2);
+
+    public static NumberFormat UInt32 => new(NumberKind.Unsigned, 4);
+
     public static NumberFormat Float32 => new(NumberKind.Float, 4);
 
     public static NumberFormat Float64 => new(NumberKind.Float, 8);

@@ -1,11 +1,15 @@
 using System.Text.Json.Nodes;
+using EegGpu.Formats.Bids;
 using EegGpu.Formats.BrainVision;
 using EegGpu.Formats.Edf;
 using EegGpu.Formats.Eeglab;
 using EegGpu.Formats.Egi;
 using EegGpu.Formats.Fif;
 using EegGpu.Formats.Native;
+using EegGpu.Formats.Neuroscan;
+using EegGpu.Formats.Positions;
 using EegGpu.Formats.Text;
+using EegGpu.Formats.Xdf;
 using EegGpu.HeadModels;
 using EegGpu.Recordings;
 using EegGpu.Results;
@@ -22,14 +26,14 @@ public static class RecordingFile
     private const double RateSlack = 1e-4;
 
     /// <summary>
-    /// Opens EDF, BDF, BrainVision, EEGLAB, FIF, EGI simple binary, CSV, TSV or HDF5, with any BIDS tables beside it.
-    /// Electrodes are placed by the options' file, else by those tables, else by the recording, else by their 10-05
-    /// labels.
+    /// Opens EDF, BDF, GDF, BrainVision, EEGLAB, FIF, EGI's MFF or simple binary, Neuroscan's CNT, XDF, CSV, TSV or
+    /// HDF5, with any BIDS tables beside it. Electrodes are placed by the options' file, else by those tables, else by
+    /// the recording, else by their 10-05 labels.
     /// </summary>
     public static Recording Open(string path, ReadOptions? options = null)
     {
         options ??= new ReadOptions();
-        Require.Positive(options.SampleRate);
+        options.Validate();
         string header = FormatDetector.Header(path);
         var recording = Guard(header, () => ReadAsItIs(header, options));
         return recording.DisposeOnFailure(() => Guard(header, () => Complete(recording, path, header, options)));
@@ -88,7 +92,11 @@ public static class RecordingFile
         FormatDetector.Detect(path) switch
         {
             FileFormat.Hdf5 => Hdf5RecordingReader.Read(path, options),
-            FileFormat.Edf => EdfReader.Read(path, options),
+            FileFormat.Edf => EdfReader.Read(path, options, isGdf: false),
+            FileFormat.Gdf => EdfReader.Read(path, options, isGdf: true),
+            FileFormat.Mff => MffReader.Read(path, options),
+            FileFormat.Cnt => CntReader.Read(path, options),
+            FileFormat.Xdf => new XdfReader(path, options).Read(),
             FileFormat.BrainVision => BrainVisionReader.Read(path, options),
             FileFormat.Mat5 => EeglabReader.Read(path, options, isHdf5: false),
             FileFormat.Mat73 => EeglabReader.Read(path, options, isHdf5: true),
@@ -115,15 +123,20 @@ public static class RecordingFile
         IReadOnlyList<string> paths = recording.Files.Count > 0 ? recording.Files : [header];
         List<UsedFile> files = [.. paths.Select(path => new UsedFile(path, FileRole.Recording))];
 
+        recording = LabelEncoding.MendChannels(recording, options);
+
         // Our own files already hold what any tables said.
         if (recording.Format != Hdf5RecordingReader.Format)
-            recording = BidsSidecars.Apply(recording, header, useElectrodes: options.Electrodes is null, files);
-        var channels = PlaceElectrodes(recording.Channels, options.Electrodes, warnings);
+            recording = BidsSidecars.Apply(recording, header, options, files);
+        recording = LabelEncoding.MendEvents(recording, options);
+        var channels = PlaceElectrodes(recording.Channels, options, warnings);
         if (options.Electrodes is { } electrodes)
             files.Add(new UsedFile(electrodes, FileRole.Electrodes));
 
         var reading = Origin.Join(new JsonObject { ["input"] = Path.GetFullPath(named) }, Settings.ToJson(options));
-        var timed = recording.Events.Where(marker => double.IsFinite(marker.Onset));
+        RecordingEvent[] timed = [.. recording.Events.Where(marker => double.IsFinite(marker.Onset))];
+        if (timed.Length < recording.Events.Count)
+            warnings.Add($"Left out {Wording.Count(recording.Events.Count - timed.Length, "event")} with no time.");
         IReadOnlyList<RecordingEvent> events =
         [
             .. timed.OrderBy(marker => marker.Epoch).ThenBy(marker => marker.Onset),
@@ -151,11 +164,14 @@ public static class RecordingFile
         if (options.Condition is not null && !recording.Format.Contains("evoked", StringComparison.Ordinal))
         {
             throw new InputException(
-                $"`Condition` chooses among the averages of an evoked FIF file, and {path} is {recording.Format}. "
+                $"`Condition` chooses among the averages of an evoked FIF or MFF file, and {path} is "
+                    + $"{recording.Format}. "
                     + "Use `Event` to choose trials."
             );
         }
 
+        if (options.Stream is not null && !recording.Format.StartsWith(XdfReader.Format, StringComparison.Ordinal))
+            warnings.Add("`Stream` was not used, since only an XDF file has streams.");
         if (options.SampleRate is { } given && Math.Abs(given / recording.SampleRate - 1) > RateSlack)
         {
             warnings.Add(
@@ -165,11 +181,19 @@ public static class RecordingFile
         }
     }
 
-    private static Channel[] PlaceElectrodes(IReadOnlyList<Channel> channels, string? file, List<string> warnings)
+    private static Channel[] PlaceElectrodes(
+        IReadOnlyList<Channel> channels,
+        ReadOptions options,
+        List<string> warnings
+    )
     {
-        if (file is not null)
-            return ElectrodeLayout.Join(channels, ElectrodeFile.Read(file), Path.GetFileName(file), warnings);
-        bool hasOwn = channels.Any(channel => channel is { IsEeg: true, Position: not null });
-        return hasOwn ? ElectrodeLayout.InMetres(channels, warnings) : ElectrodeLayout.Standard(channels);
+        var axes = Axes.Given(options);
+        if (options.Electrodes is { } file)
+            return ElectrodeLayout.Join(channels, ElectrodeFile.Read(file) with { GivenAxes = axes }, warnings);
+        if (channels.Any(channel => channel is { IsEeg: true, Position: not null }))
+            return ElectrodeLayout.InMetres(channels, axes, warnings);
+        if (axes is not null)
+            warnings.Add("`Axes` was not used, since the recording has no positions of its own.");
+        return ElectrodeLayout.Standard(channels);
     }
 }

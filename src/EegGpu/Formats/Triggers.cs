@@ -5,66 +5,99 @@ namespace EegGpu.Formats;
 /// <summary>Finds events in channels that carry trigger codes.</summary>
 internal static class Triggers
 {
-    // Samples of each channel read at a time, so that a long recording need not fit in memory.
+    public const long AllBits = uint.MaxValue;
+
+    // Samples read at a time, so that a long recording need not fit in memory.
     private const int BlockLength = 1 << 14;
 
-    private const long AllBits = -1;
+    // A channel with fewer changes than this is read once. One with more is read again for each pass over them.
+    private const int MostKept = 1 << 16;
 
     /// <summary>
-    /// An event wherever a channel changes to a code other than zero. What it holds at the very start is a state, not
-    /// an event.
+    /// Adds the events of the channels of type <c>stim</c>, or of those rows. One that holds no codes becomes
+    /// <c>misc</c>.
     /// </summary>
-    /// <param name="recording">Its <c>stim</c> channels are scanned, unless <paramref name="rows"/> is given.</param>
-    /// <param name="label">From the row and the code; by default, the code.</param>
+    /// <param name="recording">As it was read.</param>
+    /// <param name="options">Their mask replaces all judgement of which bits count.</param>
+    /// <param name="warnings">Gets what was not taken as a code.</param>
     /// <param name="rows">The channels to scan.</param>
-    /// <param name="mask">The bits that are the code.</param>
-    /// <param name="countsStart">Whether a code at the first sample is an event after all.</param>
-    public static List<RecordingEvent> Find(
+    /// <param name="bits">Those that the format keeps for codes.</param>
+    public static Recording Add(
         Recording recording,
-        Func<int, long, string>? label = null,
+        ReadOptions options,
+        ICollection<string> warnings,
         int[]? rows = null,
-        long mask = AllBits,
-        bool countsStart = false
+        long bits = AllBits
     )
     {
-        rows ??= Rows(recording.Channels);
-        if (rows.Length == 0)
-            return [];
-        label ??= (_, code) => Invariant($"{code}");
+        Channel[] channels = [.. recording.Channels];
+        List<RecordingEvent> events = [.. recording.Events];
 
-        List<RecordingEvent> events = [];
-        var values = new double[Math.Min(BlockLength, recording.SampleCount) * rows.Length];
-        var previousCodes = new long[rows.Length];
-        foreach (var stretch in Enumerable.Range(0, recording.EpochCount).SelectMany(recording.Stretches))
+        // A file may have an annotation for each trigger too, as those that we write do.
+        (string, double) KeyOf(RecordingEvent marker) =>
+            (marker.Label, Math.Round(marker.Onset * recording.SampleRate));
+        var annotated = events.Select(KeyOf).ToHashSet();
+        foreach (int row in rows ?? Rows(channels))
         {
-            for (long done = 0; done < stretch.Count; done += BlockLength)
-                ScanBlock(stretch, done);
+            var levels = Cached(Levels(recording, row, options.TriggerMask ?? bits));
+            var codes = new TriggerCodes(channels[row].Label, levels, recording.SampleRate, options, warnings);
+            if (codes.IsAnalogue)
+                channels[row] = channels[row] with { Type = "misc" };
+            var found = codes.Onsets().Select(level => ToEvent(recording, level, Invariant($"{level.Value}")));
+            events.AddRange(found.Where(marker => !annotated.Contains(KeyOf(marker))));
         }
 
-        return events;
-
-        void ScanBlock(Stretch stretch, long done)
+        return recording with
         {
-            long first = stretch.First + done;
-            int count = (int)Math.Min(BlockLength, stretch.Count - done);
-            recording.Source.Read(stretch.Epoch, rows, first, count, values);
-            for (int i = 0; i < rows.Length; i++)
-            for (int sample = 0; sample < count; sample++)
-            {
-                long code = (long)Math.Round(values[i * count + sample]) & mask;
-                bool isNew = first + sample == 0 ? countsStart : code != previousCodes[i];
-                if (code != 0 && isNew)
-                {
-                    double onset = stretch.StartTime + (done + sample) / recording.SampleRate;
-                    events.Add(new RecordingEvent(onset, label(rows[i], code)) { Epoch = stretch.Epoch });
-                }
-
-                previousCodes[i] = code;
-            }
-        }
+            Channels = channels,
+            Events = events,
+        };
     }
+
+    /// <summary>For channels that are each one kind of event, and are not zero while it lasts.</summary>
+    public static IEnumerable<RecordingEvent> OfNamedLines(Recording recording, Func<int, string> label) =>
+        Rows(recording.Channels)
+            .SelectMany(
+                row => Levels(recording, row, AllBits).Where(level => level.Value != 0),
+                (row, level) => ToEvent(recording, level, label(row))
+            );
 
     /// <summary>The places of the channels of type <c>stim</c>.</summary>
     public static int[] Rows(IReadOnlyList<Channel> channels) =>
         [.. Enumerable.Range(0, channels.Count).Where(row => channels[row].Type == "stim")];
+
+    /// <summary>
+    /// What these bits of a channel hold, from one change to the next. It is read as they are asked for.
+    /// </summary>
+    public static IEnumerable<Level> Levels(Recording recording, int row, long bits) =>
+        Level.Joined(
+            Enumerable.Range(0, recording.EpochCount).SelectMany(epoch => Pieces(recording, epoch, row, bits))
+        );
+
+    private static IEnumerable<Level> Pieces(Recording recording, int epoch, int row, long bits)
+    {
+        var values = new double[Math.Min(BlockLength, recording.SampleCount)];
+        for (long first = 0; first < recording.SampleCount; first += BlockLength)
+        {
+            int count = (int)Math.Min(BlockLength, recording.SampleCount - first);
+            recording.Source.Read(epoch, [row], first, count, values);
+            int start = 0;
+            for (int end = 1; end <= count; end++)
+            {
+                if (end < count && values[end] == values[start])
+                    continue;
+                yield return new Level(epoch, first + start, end - start, (long)Math.Round(values[start]) & bits);
+                start = end;
+            }
+        }
+    }
+
+    private static IEnumerable<Level> Cached(IEnumerable<Level> levels)
+    {
+        List<Level> first = [.. levels.Take(MostKept)];
+        return first.Count < MostKept ? first : levels;
+    }
+
+    private static RecordingEvent ToEvent(Recording recording, Level level, string label) =>
+        new(recording.TimeOf(level.First), label) { Epoch = level.Epoch };
 }

@@ -1,4 +1,3 @@
-using EegGpu.Electrodes;
 using EegGpu.Recordings;
 
 namespace EegGpu.Formats;
@@ -7,6 +6,9 @@ namespace EegGpu.Formats;
 internal static class Units
 {
     public const string Microvolts = "µV";
+
+    /// <summary>Stands for the unit of a channel that is taken not to be a voltage.</summary>
+    public const string NoVoltage = "none";
 
     // How many channels a warning names. A choice that keeps it to about a line.
     private const int MostListed = 6;
@@ -49,10 +51,11 @@ internal static class Units
         ICollection<string> warnings
     )
     {
+        var garbled = WithGarbledUnits(signals);
         if (options.Unit is null)
-            WarnOfGarbledUnits(signals, warnings);
+            WarnOfGarbledUnits(garbled, warnings);
         else
-            signals = [.. signals.Select(signal => HasGarbledUnit(signal) ? (signal.Label, "") : signal)];
+            signals = [.. signals.Select(signal => garbled.Contains(signal) ? (signal.Label, "") : signal)];
 
         Channel[] channels = [.. signals.Select(signal => new Channel(signal.Label, TypeOf(signal)))];
         double[] gains = [.. signals.Select((signal, i) => channels[i].Type == "stim" ? 1 : ToVolts(signal.Unit) ?? 1)];
@@ -85,9 +88,19 @@ internal static class Units
     /// <summary>Whether a unit is given, and is not a voltage.</summary>
     private static bool IsOtherUnit(string unit) => unit != "" && ToVolts(unit) is null;
 
-    /// <summary>A standard electrode measures a voltage, so any other unit on one is probably misspelt.</summary>
-    private static bool HasGarbledUnit((string Label, string Unit) signal) =>
-        IsOtherUnit(signal.Unit) && StandardPositions.Find(signal.Label) is not null;
+    /// <summary>
+    /// An electrode measures a voltage, so any other unit on one is probably misspelt. It is then so on every channel
+    /// that has it. Where no label shows an electrode and nothing is in volts, it is the commonest unit.
+    /// </summary>
+    private static (string Label, string Unit)[] WithGarbledUnits(IReadOnlyList<(string Label, string Unit)> signals)
+    {
+        var others = signals.Where(signal => IsOtherUnit(signal.Unit) && signal.Unit != NoVoltage).ToArray();
+        var suspects = others.Where(signal => ChannelTypes.Guess(signal.Label) == "eeg").ToArray();
+        var units = suspects.Where(signal => ChannelTypes.IsSurelyEeg(signal.Label)).Select(signal => signal.Unit);
+        if (suspects.Length > 0 && !signals.Any(signal => TypeOf(signal) == "eeg"))
+            units = units.Append(suspects.CountBy(signal => signal.Unit).MaxBy(pair => pair.Value).Key);
+        return [.. others.Where(signal => units.Contains(signal.Unit))];
+    }
 
     private static string TypeOf((string Label, string Unit) signal)
     {
@@ -95,12 +108,8 @@ internal static class Units
         return type == "eeg" && IsOtherUnit(signal.Unit) ? "misc" : type;
     }
 
-    private static void WarnOfGarbledUnits(
-        IReadOnlyList<(string Label, string Unit)> signals,
-        ICollection<string> warnings
-    )
+    private static void WarnOfGarbledUnits((string Label, string Unit)[] garbled, ICollection<string> warnings)
     {
-        var garbled = signals.Where(HasGarbledUnit).ToArray();
         if (garbled.Length == 0)
             return;
         string labels = Wording.List(garbled.Select(signal => signal.Label), MostListed);

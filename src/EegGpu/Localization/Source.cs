@@ -25,6 +25,9 @@ public sealed class Source
     /// <summary>The moment along the orientation, with its largest value positive.</summary>
     public IReadOnlyList<double> Waveform { get; internal init; } = [];
 
+    /// <summary>The index of the time at which the waveform is largest.</summary>
+    public int PeakSample => Waveform.Index().MaxBy(sample => Math.Abs(sample.Item)).Index;
+
     /// <summary>
     /// The energy of its own field, as a share of the whitened data's. Overlapping fields can pass 1.
     /// </summary>

@@ -167,16 +167,15 @@ public sealed record Recording : IDisposable
     }
 
     /// <summary>Marks where data was cut out or joined. The time axis stays as it is.</summary>
-    internal Recording BreakAt(IEnumerable<RecordingEvent> markers)
+    internal Recording BreakAt(IEnumerable<RecordingEvent> markers) =>
+        BreakAt(markers.Select(marker => (long)Math.Ceiling((marker.Onset - StartTime) * SampleRate - MarkerSlack)));
+
+    /// <summary>The same, by the first sample after each break.</summary>
+    internal Recording BreakAt(IEnumerable<long> samples)
     {
-        var samples = markers
-            .Select(marker => (long)Math.Ceiling((marker.Onset - StartTime) * SampleRate - MarkerSlack))
-            .Where(sample => sample > 0 && sample < SampleCount);
-        var breaks = samples
-            .Distinct()
-            .Order()
-            .Select(sample => new Resumption(sample, StartTime + sample / SampleRate));
-        return this with { Resumptions = [.. breaks] };
+        var within = samples.Where(sample => sample > 0 && sample < SampleCount);
+        var breaks = Resumptions.Concat(within.Select(sample => new Resumption(sample, TimeOf(sample))));
+        return this with { Resumptions = [.. breaks.DistinctBy(gap => gap.Sample).OrderBy(gap => gap.Sample)] };
     }
 
     internal Recording Warn(IEnumerable<string> warnings) => this with { Warnings = [.. Warnings, .. warnings] };

@@ -1,8 +1,10 @@
 using System.Xml.Linq;
 using EegGpu.Connectivity;
 using EegGpu.Formats.Mri;
+using EegGpu.Formats.Writing;
 using EegGpu.Localization;
 using EegGpu.Localization.Places;
+using EegGpu.Recordings;
 using EegGpu.Resampling.Studies;
 using EegGpu.Surfaces;
 
@@ -43,6 +45,41 @@ public static class Export
             description
         );
     }
+
+    /// <summary>
+    /// The files that <see cref="Recording"/> writes under this name: it and its companions. There are none if its
+    /// extension names no format of another tool.
+    /// </summary>
+    public static IReadOnlyList<string> FilesOf(string path) => RecordingWriters.FilesOf(path);
+
+    /// <summary>
+    /// Saves a recording in the format that the extension names: .fif or .fif.gz (raw, epochs or evoked), .edf, .bdf,
+    /// .vhdr or .set. Returns a warning for whatever that format cannot hold.
+    /// </summary>
+    public static IReadOnlyList<string> Recording(string path, Recording recording, WriteOptions options)
+    {
+        if (FilesOf(path).Count == 0)
+            throw new InputException($"{path} names no format. End it in one of {RecordingWriters.Extensions}.");
+        var outputs = new Outputs(options.Overwrite);
+        outputs.Protect(recording.UsedFiles.Select(file => file.Path));
+        foreach (string file in FilesOf(path))
+            outputs.Add(file);
+        var job = new WriteJob(recording, path, options.Overwrite)
+        {
+            Progress = options.Progress,
+            Cancellation = options.Cancellation,
+        };
+        RecordingWriters.Write(job);
+        return job.Warnings;
+    }
+
+    /// <summary>A row for each source, in millimetres, milliseconds and nanoampere-metres.</summary>
+    public static void Csv(string path, LocalizationResult result, bool overwrite) =>
+        SourceTables.WriteCsv(path, result, overwrite);
+
+    /// <summary>Each source at its peak, as the .dip file that MNE's <c>read_dipole</c> opens.</summary>
+    public static void Dipoles(string path, LocalizationResult result, bool overwrite) =>
+        AtomicFile.WriteText(path, overwrite, text => SourceTables.WriteDipoles(text, result));
 
     /// <summary>Every link of every measure, with the column names that Gephi looks for.</summary>
     public static void Csv(string path, ConnectivityResult result, bool overwrite)

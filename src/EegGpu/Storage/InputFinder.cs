@@ -11,15 +11,37 @@ internal sealed class InputFinder(Result result)
 
     private string Name => result.Notes.File?.Path ?? "The result";
 
-    public Recording Open()
+    public Recording Open(IEnumerable<string> elsewhere)
     {
-        // Another file may have taken the old place of one that moved with its result.
-        string[] paths = Locate();
-        string path = paths.Length > 1 && !HasKnownHash(paths[0]) ? paths[1] : paths[0];
+        string named = NamedInput();
+        var places = elsewhere.Prepend(named).Concat(MovedPlaces(named)).Select(Path.GetFullPath).Distinct();
 
         // Positions are not what a later step takes from the recording, so their file need not be there any more.
         var options = RecordingFile.Guard(Name, () => Settings.FromJson<ReadOptions>(provenance.Json));
-        var recording = RecordingFile.Open(path, options with { Electrodes = Existing(options.Electrodes) });
+        options = options with { Electrodes = Existing(options.Electrodes) };
+        InputException? firstRefusal = null;
+        foreach (string path in places.Where(Path.Exists))
+        {
+            try
+            {
+                return OpenIfSame(path, options);
+            }
+            catch (InputException refusal)
+            {
+                firstRefusal ??= refusal;
+            }
+        }
+
+        throw firstRefusal
+            ?? new InputException(
+                $"{Name} needs the recording that it was made from, and {named} is no longer there. "
+                    + "Name it with `Recording`."
+            );
+    }
+
+    private Recording OpenIfSame(string path, ReadOptions options)
+    {
+        var recording = RecordingFile.Open(path, options);
         if (provenance.DifferenceFrom(recording.Origin) is not { } difference)
             return recording;
 
@@ -30,34 +52,22 @@ internal sealed class InputFinder(Result result)
         );
     }
 
-    private bool HasKnownHash(string path)
-    {
-        string hash = new UsedFile(path, FileRole.Recording).Sha256;
-        return provenance.Files.Any(file => file.Sha256 == hash);
-    }
-
-    /// <summary>Where the recording was, and beside the result, as far as there are files there.</summary>
-    private string[] Locate()
-    {
-        if (
-            provenance.Json[Provenance.EarlierStepsKey] is not null
-            || provenance.Json["input"]?.ToString() is not { } named
-        )
-        {
-            throw new InputException(
-                $"{Name} was made from data that was only in memory, or was changed there.  "
+    private string NamedInput() =>
+        provenance.Json[Provenance.EarlierStepsKey] is null && provenance.Json["input"]?.ToString() is { } named
+            ? Path.TrimEndingDirectorySeparator(named)
+            : throw new InputException(
+                $"{Name} was made from data that was only in memory, or was changed there. "
                     + "Save that recording, and name it with `Recording`."
             );
-        }
 
-        string beside = Path.Join(Path.GetDirectoryName(result.Notes.File?.Path), Path.GetFileName(named));
-        string[] found = [.. new[] { named, Path.GetFullPath(beside) }.Distinct().Where(File.Exists)];
-        if (found.Length > 0)
-            return found;
-        throw new InputException(
-            $"{Name} needs the recording that it was made from, and {named} is no longer there. "
-                + "Name it with `Recording`."
-        );
+    /// <summary>Each ending of the old path, under the result's folder and each one above it.</summary>
+    private IEnumerable<string> MovedPlaces(string named)
+    {
+        string[] parts = named.Split(['/', '\\'], StringSplitOptions.RemoveEmptyEntries);
+        string? folder = Path.GetDirectoryName(result.Notes.File?.Path) ?? Environment.CurrentDirectory;
+        for (; folder is not null; folder = Path.GetDirectoryName(folder))
+        for (int kept = 1; kept <= parts.Length; kept++)
+            yield return Path.Join([folder, .. parts[^kept..]]);
     }
 
     private string? Existing(string? electrodes)

@@ -109,11 +109,16 @@ public static class ResultFile
     }
 
     /// <summary>
-    /// Opens the recording that a result was made from, as it was read then. It is looked for where it was, and then
-    /// beside the result.
+    /// Opens the recording that a result was made from, as it was read then. It is looked for where it was, beside
+    /// the result, and where it would be if a folder that held both was moved. Its hash tells which is the one.
     /// </summary>
     /// <exception cref="InputException">It is gone, it or a sidecar has changed, or it was never a file.</exception>
-    public static Recording OpenInput(Result result) => new InputFinder(result).Open();
+    public static Recording OpenInput(Result result) => OpenInput(result, []);
+
+    /// <summary>The same, with further places where it may be.</summary>
+    /// <inheritdoc cref="OpenInput(Result)" path="/exception"/>
+    public static Recording OpenInput(Result result, IEnumerable<string> elsewhere) =>
+        new InputFinder(result).Open(elsewhere);
 
     private static Hdf5Input Open(string path)
     {

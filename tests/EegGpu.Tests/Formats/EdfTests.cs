@@ -179,7 +179,7 @@ public class EdfTests : Scratch
             new EdfBuilder(Signal.Annotations(_ => "+0\u0014\u0014\0+1\u0014wake\u0014\0")).Bytes()
         );
         AssertRefused(["info", In("a.edf")], "no signal", "3 annotations");
-        AssertRefused(["info", Write("a.cnt", "Version 3.0")], "Neuroscan", "EDF, BDF, BrainVision");
+        AssertRefused(["info", Write("a.xyz", "Version 3.0")], "unknown format", "EDF, BDF, GDF, BrainVision");
     }
 
     [Fact]

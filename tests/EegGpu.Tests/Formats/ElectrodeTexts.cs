@@ -24,6 +24,9 @@ internal static class ElectrodeTexts
             "unit.ced" => Ced(),
             "mm.elc" => ElcInMillimetres(),
             "colons.elc" => ElcWithColons(),
+            "besa.elp" => [.. Angles().Skip(1).Select(line => $"EEG {line}"), "POL VEOG 0 0"],
+            "polhemus.elp" => Polhemus(),
+            "captrak.bvct" => CapTrak(),
             _ => Angles(),
         };
         return string.Join('\n', lines);
@@ -93,6 +96,34 @@ internal static class ElectrodeTexts
             "Labels",
             string.Join('\t', Sites.Select(site => site.Label)),
         ];
+
+    /// <summary>In metres, with x to the nose.</summary>
+    private static string[] Polhemus() =>
+        [
+            "3\t2",
+            "//Fiducials",
+            "%F\t0.08\t0\t0",
+            "%F\t0\t0.08\t0",
+            "%F\t0\t-0.08\t0",
+            .. Sites.Select(site => $"%S\t400\n%N\t{site.Label}\n{site.Place.Y}\t{-site.Place.X}\t{site.Place.Z}"),
+        ];
+
+    /// <summary>In millimetres from another origin, which the fiducials show.</summary>
+    private static string[] CapTrak()
+    {
+        static string Element(string label, Point3 place) =>
+            $"<CapTrakElectrode><Name>{label}</Name><X>{1000 * place.X}</X><Y>{1000 * place.Y + 9}</Y>"
+            + $"<Z>{1000 * place.Z - 30}</Z></CapTrakElectrode>";
+        return
+        [
+            "<BrainVisionCapTrakFileV1><CapTrakElectrodeList>",
+            .. Sites.Select(site => Element(site.Label, site.Place)),
+            Element("Nasion", new(0, 0.08, 0)),
+            Element("LPA", new(-0.08, 0, 0)),
+            Element("RPA", new(0.08, 0, 0)),
+            "</CapTrakElectrodeList></BrainVisionCapTrakFileV1>",
+        ];
+    }
 
     /// <summary>Theta is negative on the left of the head.</summary>
     private static string[] Angles()

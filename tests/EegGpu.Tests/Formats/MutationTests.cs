@@ -94,6 +94,8 @@ public class MutationTests : Scratch
     [InlineData("unit.ced")]
     [InlineData("mm.elc")]
     [InlineData("angles.txt")]
+    [InlineData("besa.elp")]
+    [InlineData("captrak.bvct")]
     [InlineData("a_electrodes.tsv")]
     [InlineData("a_events.tsv")]
     [InlineData("a_channels.tsv")]
@@ -146,6 +148,30 @@ public class MutationTests : Scratch
 
         await Mutate(In("a-cov.fif"), () => RecordingFile.ReadNoise(In("a-cov.fif")));
         await Mutate(In("a-fwd.fif"), () => RecordingFile.ReadHead(In("a-fwd.fif")));
+    }
+
+    [SkippableFact]
+    public async Task GdfCntAndMff()
+    {
+        Python(VendorFileTests.Files);
+        foreach (
+            string name in new[]
+            {
+                "first.gdf",
+                "mixed.gdf",
+                "wide.cnt",
+                "paused.mff/signal1.bin",
+                "cut.mff/epochs.xml",
+            }
+        )
+            await Mutate(In(name), () => ReadAll(In(name)));
+    }
+
+    [Fact]
+    public async Task Xdf()
+    {
+        await File.WriteAllBytesAsync(In("a.xdf"), XdfTests.TwoSignals());
+        await Mutate(In("a.xdf"), () => ReadAll(In("a.xdf"), new ReadOptions { Stream = "right" }));
     }
 
     [Fact]

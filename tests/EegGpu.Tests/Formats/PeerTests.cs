@@ -149,7 +149,10 @@ public class PeerTests : Scratch
         string[] files = Directory.GetFiles(Needs.Recording("electrodes"));
         foreach (string file in files)
         {
-            string[] labels = [.. EegGpu.Formats.Text.ElectrodeFile.Read(file).Select(electrode => electrode.Label)];
+            string[] labels =
+            [
+                .. EegGpu.Formats.Positions.ElectrodeFile.Read(file).Electrodes.Select(electrode => electrode.Label),
+            ];
             Channel[] channels = [.. labels.Select(label => new Channel(label))];
             string blank = Save(new Recording(new double[labels.Length, 1], [.. channels], 1));
             Run("convert", blank, "--electrodes", file, "-o", In($"{Path.GetFileName(file)}.h5")).Succeeded();

@@ -134,6 +134,9 @@ public class TextTests : Scratch
     [InlineData("mm.elc")]
     [InlineData("colons.elc")]
     [InlineData("angles.txt")]
+    [InlineData("besa.elp")]
+    [InlineData("polhemus.elp")]
+    [InlineData("captrak.bvct")]
     public void ElectrodeFilesGiveTheSameHead(string name)
     {
         var options = new ReadOptions { Electrodes = Write(name, ElectrodeTexts.Of(name)) };

@@ -46,6 +46,22 @@ public sealed class SlurmTests : Scratch
         Assert.Equal(Numbers(In("whole.h5"), "filter/ess"), Numbers(In("results/one/localize.h5"), "filter/ess"));
     }
 
+    /// <summary>Slurm counts a limit in whole minutes, and sends the signal at some time within the first.</summary>
+    [SkippableFact]
+    public void ATaskThatMeetsItsTimeLimitSavesItsState()
+    {
+        Save(new DipoleSimulation { SampleRate = 5000 }.Run(), "one.h5");
+        const string Step = "inputs = 'one.h5'\n[[steps]]\ncommand = 'localize'\nparticles = 1_000_000\n";
+        var outcome = Batch(Write("study.toml", Step + "[slurm]\ntime = '1'"), "--slurm", "--wait", "--json");
+        Assert.Equal((1, 1), (outcome.Exit, (int)outcome.Json["stopped"]!));
+        Assert.Contains(
+            "The run is saved",
+            (string)outcome.Json["unfinished"]![0]!["error"]!,
+            StringComparison.Ordinal
+        );
+        Assert.True(File.Exists(In("results/one/localize.h5.checkpoint")));
+    }
+
     [SkippableFact]
     public void ARejectionShowsSlurmsWords()
     {

@@ -54,6 +54,9 @@ public abstract class Scratch : IDisposable
         PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
     };
 
+    protected static string[] ProgramWords =>
+        [Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", Program];
+
     protected string Folder { get; } = Directory.CreateTempSubdirectory("eeggpu-").FullName;
 
     public void Dispose()
@@ -104,12 +107,7 @@ public abstract class Scratch : IDisposable
 
     /// <summary>eeggpu as a process of its own, for signals and for settings of the runtime.</summary>
     protected Process Spawn(object[] arguments, params (string, string)[] environment) =>
-        Start(
-            Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet",
-            [Program, .. arguments.Select(argument => $"{argument}")],
-            Folder,
-            environment
-        );
+        Start(ProgramWords[0], [ProgramWords[1], .. arguments.Select(argument => $"{argument}")], Folder, environment);
 
     /// <summary>
     /// Bad input exits with 2 and one short message that holds these words, and leaves no file behind.

@@ -3,8 +3,10 @@ using EegGpu.Formats.Text;
 namespace EegGpu.Formats.BrainVision;
 
 /// <summary>The file of samples that a BrainVision header describes, binary or text.</summary>
-internal sealed class BrainVisionData(IniFile header, string path, int channelCount, List<string> warnings)
+internal sealed class BrainVisionData(IniFile header, string path, string[] labels, List<string> warnings)
 {
+    private readonly int channelCount = labels.Length;
+
     // [time, channel], unless the header says [channel, time].
     private readonly bool multiplexed = !header.Says(Section.Common, "DataOrientation", "VECTORIZED");
 
@@ -19,6 +21,7 @@ internal sealed class BrainVisionData(IniFile header, string path, int channelCo
         var file = BinaryFile.Open(path);
         return file.DisposeOnFailure(() =>
         {
+            LineEnds.RequireUnconverted(file, offset);
             long dataBytes = Math.Max(0, file.Length - offset - trailer);
             var (whole, spareBytes) = Math.DivRem(dataBytes, (long)channelCount * format.Size);
             long samples = UsableSamples(whole, endsMidSample: spareBytes != 0);
@@ -68,12 +71,21 @@ internal sealed class BrainVisionData(IniFile header, string path, int channelCo
         {
             if (string.IsNullOrWhiteSpace(line))
                 continue;
-            long width = ParseLine(line, lineNumber: index + 1, layout, spool);
+            string? label = multiplexed ? null : labels.ElementAtOrDefault((int)runs.Sum(run => run.Count));
+            long width = ParseLine(AsOneWord(line, label), lineNumber: index + 1, layout, spool);
             if (runs.Count > 0 && runs[^1].Width == width)
                 runs[^1] = new EvenLines(width, runs[^1].Count + 1);
             else
                 runs.Add(new EvenLines(width, Count: 1));
         }
+    }
+
+    /// <summary>A channel's name at the start of its line is one column, even with a space in it.</summary>
+    private static string AsOneWord(string line, string? label)
+    {
+        string text = line.TrimStart();
+        bool isNamed = label?.Contains(' ') == true && text.StartsWith(label, StringComparison.Ordinal);
+        return isNamed ? $"name{text.AsSpan(label!.Length)}" : line;
     }
 
     /// <summary>Returns how many words the line has beyond the skipped columns.</summary>
@@ -113,6 +125,11 @@ internal sealed class BrainVisionData(IniFile header, string path, int channelCo
             throw new InputException(
                 $"{path} does not hold {channelCount} channels in even {(multiplexed ? "columns" : "lines")}. "
                     + "Check DataOrientation, SkipLines and SkipColumns in the header."
+            );
+        if (!multiplexed && header.Number(Section.Common, "DataPoints") is > 0 and var stated && stated < runs[0].Width)
+            throw new InputException(
+                Invariant($"The lines of {path} hold {runs[0].Width} values, where DataPoints is {stated}. ")
+                    + "Check SkipColumns in the header."
             );
         return UsableSamples(multiplexed ? runs[0].Count : runs[0].Width, endsMidSample: isCut);
     }

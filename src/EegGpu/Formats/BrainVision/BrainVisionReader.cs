@@ -1,3 +1,4 @@
+using EegGpu.Formats.Positions;
 using EegGpu.Formats.Text;
 using EegGpu.Recordings;
 
@@ -11,10 +12,12 @@ internal sealed class BrainVisionReader(IniFile header)
     private const double MicrosecondsPerSecond = 1e6;
 
     // The types of marker for where recording took up again, and for a segment's time zero.
-    private const string NewSegment = "New Segment";
-    private const string TimeZero = "Time 0";
+    public const string NewSegment = "New Segment";
+    public const string TimeZero = "Time 0";
 
     private readonly List<string> warnings = [];
+
+    private bool IsVAmp => header.Path.EndsWith(".ahdr", StringComparison.OrdinalIgnoreCase);
 
     public static Recording Read(string path, ReadOptions options) =>
         new BrainVisionReader(new IniFile(path)).Read(options);
@@ -27,14 +30,19 @@ internal sealed class BrainVisionReader(IniFile header)
         string dataPath = FindDataFile();
         string? markerPath = FindMarkerFile();
         var markers = markerPath is null ? [] : Markers(new IniFile(markerPath), rate);
-        var block = new BrainVisionData(header, dataPath, channels.Length, warnings).Open();
+        string[] labels = [.. channels.Select(channel => channel.Label)];
+
+        // A V-Amp stores one more channel than its header lists.
+        if (IsVAmp)
+            (labels, gains) = ([.. labels, ""], [.. gains, 1]);
+        var block = new BrainVisionData(header, dataPath, labels, warnings).Open();
         return block.File!.DisposeOnFailure(() =>
         {
             long segmentSamples = (long)(header.Number(Section.Common, "SegmentDataPoints") ?? 0);
             bool isSegmented = StatesSegments() && segmentSamples > 0 && segmentSamples <= block.Samples;
             var source = new BlockSamples([block], gains, segmentSamples);
             var positions = BrainVisionChannels.Positions(header, channels.Length);
-            var placed = ElectrodeLayout.Place(channels, positions, "the recording", warnings);
+            var placed = ElectrodeLayout.Place(channels, positions, options, warnings);
             var recording = new Recording(source, placed, rate, isSegmented ? segmentSamples : block.Samples)
             {
                 Format = "BrainVision",
@@ -76,7 +84,7 @@ internal sealed class BrainVisionReader(IniFile header)
     private string? FindMarkerFile()
     {
         string name = header[Section.Common, "MarkerFile"] ?? "";
-        string? path = Companions.Find(header.Path, name, ".vmrk", warnings);
+        string? path = Companions.Find(header.Path, name, IsVAmp ? ".amrk" : ".vmrk", warnings);
         if (path is null && name != "")
             warnings.Add($"The marker file {name} is missing, so there are no events.");
         return path;

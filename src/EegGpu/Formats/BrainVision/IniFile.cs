@@ -8,8 +8,8 @@ internal sealed class IniFile
     // Far above any real count or interval, and below where a double stops holding every integer.
     private const double NumberLimit = 1e15;
 
-    // How a comma within a field is written.
-    private const string EscapedComma = @"\1";
+    /// <summary>How a comma within a field is written.</summary>
+    public const string EscapedComma = @"\1";
 
     private readonly Dictionary<string, List<(string Key, string Value)>> sections = new(
         StringComparer.OrdinalIgnoreCase

@@ -25,7 +25,7 @@ internal sealed class EdfAnnotations
     // The first record's start, on the file's own clock.
     private double origin;
 
-    public EdfAnnotations(BinaryFile file, EdfHeader header)
+    public EdfAnnotations(BinaryFile file, RecordLayout header)
     {
         recordSeconds = header.RecordSeconds;
         gapTolerance = Math.Max(ShortestSampleSeconds(header) / 2, ShortestGap);
@@ -36,7 +36,7 @@ internal sealed class EdfAnnotations
         {
             foreach (var signal in signals)
             {
-                byte[] bytes = file.Read(header.Position(record, signal), header.BytesOf(signal));
+                byte[] bytes = file.Read(header.Position(record, signal), signal.Bytes);
                 AddLists(bytes, record, keepsTime: signal == signals[0]);
             }
         }
@@ -48,7 +48,7 @@ internal sealed class EdfAnnotations
     public Resumption[] Resumptions(int samplesPerRecord) =>
         [.. jumps.Select(jump => new Resumption(jump.Record * samplesPerRecord, jump.Time))];
 
-    private static double ShortestSampleSeconds(EdfHeader header)
+    private static double ShortestSampleSeconds(RecordLayout header)
     {
         int mostSamples = 1;
         foreach (var signal in header.Signals.Where(signal => !signal.IsAnnotations))

@@ -6,7 +6,7 @@ namespace EegGpu.Formats.Edf;
 /// The header of EDF (Kemp et al. 1992), EDF+ (Kemp and Olivan 2003) and BioSemi's 24-bit BDF. It is text in fields of
 /// fixed width: a part about the file, then one about the signals. Data records of one size follow it.
 /// </summary>
-internal sealed class EdfHeader
+internal sealed class EdfHeader : RecordLayout
 {
     private const int FilePartBytes = 256;
     private const int BytesPerSignal = 256;
@@ -18,6 +18,7 @@ internal sealed class EdfHeader
     private const double CountLimit = 1e8;
 
     // The part about the file. EDF+ names its variant at the start of the 44 bytes that EDF reserves.
+    private static readonly Field HeaderBytesField = new(Start: 184, Width: 8);
     private static readonly Field VariantField = new(Start: 192, Width: 5);
     private static readonly Field RecordCountField = new(Start: 236, Width: 8);
     private static readonly Field RecordSecondsField = new(Start: 244, Width: 8);
@@ -32,56 +33,32 @@ internal sealed class EdfHeader
     private static readonly Field DigitalMaxField = new(Start: 128, Width: 8);
     private static readonly Field SamplesField = new(Start: 216, Width: 8);
 
-    private readonly long dataOffset;
-
     public EdfHeader(BinaryFile file, ICollection<string> warnings)
     {
         byte[] filePart = file.Read(0, FilePartBytes);
-        IsBdf = filePart[0] == BdfMark;
-        Format = IsBdf ? NumberFormat.Int24 : NumberFormat.Int16;
+        IsBdf = filePart[0] == BdfMark || VariantField.Text(filePart) is "24BIT" or "BDF+C" or "BDF+D";
         Name = NameOf(VariantField.Text(filePart));
         RecordSeconds = TextFile.Number(RecordSecondsField.Text(filePart)) ?? double.NaN;
 
         int signalCount = ParseCount(SignalCountField.Text(filePart), "number of signals", file);
         byte[] signalPart = file.Read(FilePartBytes, (long)signalCount * BytesPerSignal);
         for (int i = 0; i < signalCount; i++)
-        {
-            var signal = ParseSignal(signalPart, i, offset: RecordBytes, file);
-            Signals.Add(signal);
-            RecordBytes += BytesOf(signal);
-        }
+            Add(ParseSignal(signalPart, i, IsBdf ? NumberFormat.Int24 : NumberFormat.Int16, file));
 
         // The file's length is the truth: a recorder that stopped abruptly leaves -1 or a stale count.
-        dataOffset = FilePartBytes + signalPart.LongLength;
-        long dataBytes = file.Length - dataOffset;
+        DataOffset = FilePartBytes + signalPart.LongLength;
+        long dataBytes = file.Length - DataOffset;
         Records = RecordBytes == 0 ? 0 : dataBytes / RecordBytes;
         CheckRecordCount(TextFile.Number(RecordCountField.Text(filePart)), dataBytes, warnings);
     }
 
-    public bool IsBdf { get; }
+    /// <summary>Whether a file's start is laid out as this header, whatever it has in place of the version.</summary>
+    public static bool Fits(byte[] start) =>
+        start.Length >= FilePartBytes
+        && TextFile.Number(SignalCountField.Text(start)) is > 0 and var signals
+        && TextFile.Number(HeaderBytesField.Text(start)) == FilePartBytes + signals * BytesPerSignal;
 
-    /// <summary>EDF or BDF, with +C or +D where the file says that it is continuous or discontinuous.</summary>
-    public string Name { get; }
-
-    public NumberFormat Format { get; }
-
-    public List<EdfSignal> Signals { get; } = [];
-
-    /// <summary>NaN if it is unreadable.</summary>
-    public double RecordSeconds { get; }
-
-    public long RecordBytes { get; }
-
-    /// <summary>The whole records that the file holds.</summary>
-    public long Records { get; }
-
-    /// <summary>Where in the file a signal's samples of one record begin.</summary>
-    public long Position(long record, EdfSignal signal) => dataOffset + record * RecordBytes + signal.Offset;
-
-    /// <summary>What a signal takes of each record.</summary>
-    public long BytesOf(EdfSignal signal) => (long)signal.Samples * Format.Size;
-
-    private static EdfSignal ParseSignal(byte[] signalPart, int index, long offset, BinaryFile file)
+    private static EdfSignal ParseSignal(byte[] signalPart, int index, NumberFormat format, BinaryFile file)
     {
         int signalCount = signalPart.Length / BytesPerSignal;
         return new EdfSignal(
@@ -92,7 +69,7 @@ internal sealed class EdfHeader
             DigitalMin: TextFile.Number(Text(DigitalMinField)),
             DigitalMax: TextFile.Number(Text(DigitalMaxField)),
             Samples: ParseCount(Text(SamplesField), $"number of samples of signal {index + 1}", file),
-            Offset: offset
+            format
         );
 
         string Text(Field field) => field.OfSignal(index, signalCount).Text(signalPart);
@@ -108,6 +85,7 @@ internal sealed class EdfHeader
         );
     }
 
+    /// <summary>EDF or BDF, with +C or +D where the file says that it is continuous or discontinuous.</summary>
     private string NameOf(string variant)
     {
         if (variant is "EDF+C" or "EDF+D" or "BDF+C" or "BDF+D")

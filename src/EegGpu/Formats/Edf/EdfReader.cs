@@ -2,33 +2,34 @@ using EegGpu.Recordings;
 
 namespace EegGpu.Formats.Edf;
 
-/// <summary>Reads EDF, EDF+ and BDF. A recording has one rate, so it takes the signals at the EEG's.</summary>
+/// <summary>Reads EDF, EDF+, BDF and GDF. A recording has one rate, so it takes the signals at the EEG's.</summary>
 internal sealed class EdfReader
 {
     // BioSemi's triggers are the status channel's low 16 bits. The 17th, which marks a new epoch, stays in the samples,
     // as in MNE.
     private const long TriggerBits = 0xFFFF;
-    private const long StatusBits = 0x1FFFF;
+    private const long NewEpochBit = 0x10000;
 
     // Relative. A rate that the user types may be rounded.
     private const double RateTolerance = 1e-4;
 
     private readonly List<string> warnings = [];
     private readonly BinaryFile file;
-    private readonly EdfHeader header;
+    private readonly RecordLayout header;
     private readonly EdfAnnotations annotations;
 
-    private EdfReader(BinaryFile file)
+    private EdfReader(BinaryFile file, bool isGdf)
     {
         this.file = file;
-        header = new EdfHeader(file, warnings);
+        header = isGdf ? new GdfHeader(file, warnings) : new EdfHeader(file, warnings);
+        LineEnds.RequireUnconverted(file, header.DataOffset);
         annotations = new EdfAnnotations(file, header);
     }
 
-    public static Recording Read(string path, ReadOptions options)
+    public static Recording Read(string path, ReadOptions options, bool isGdf)
     {
         var file = BinaryFile.Open(path);
-        return file.DisposeOnFailure(() => new EdfReader(file).Read(options));
+        return file.DisposeOnFailure(() => new EdfReader(file, isGdf).Read(options));
     }
 
     private Recording Read(ReadOptions options)
@@ -47,16 +48,50 @@ internal sealed class EdfReader
         var chosen = Choose(groups, options.SampleRate);
         WarnOfOtherRates(signals, chosen);
         WarnOfUncalibrated(chosen);
-        var recording = ToRecording(chosen);
+        var listed = (header as GdfHeader)?.Events ?? annotations.Events;
+        var recording = WithTriggers(chosen, listed, options);
 
         // Triggers count at whatever rate they were sampled.
-        var triggers = groups.SelectMany(group => Triggers.Find(ToRecording(group), mask: TriggerBits));
-        return recording with
+        var others = groups
+            .Where(group => group != chosen)
+            .SelectMany(group => WithTriggers(group, [], options).Events);
+        string joinLabel = header is GdfHeader ? GdfHeader.NewSegment : Joins.Label;
+        return recording.BreakAt(listed.Where(marker => marker.Label == joinLabel)) with
         {
             Format = header.Name,
-            Events = [.. annotations.Events, .. triggers],
+            Events = [.. recording.Events, .. others],
             Warnings = warnings,
         };
+    }
+
+    /// <summary>An input that proves to be analogue is read again, as a voltage.</summary>
+    private Recording WithTriggers(RateGroup group, List<RecordingEvent> listed, ReadOptions options)
+    {
+        var recording = WithPauses(ToRecording(group, options)) with { Events = listed };
+        var scanned = Triggers.Add(recording, options, warnings, bits: TriggerBits);
+        if (scanned.Channels.SequenceEqual(recording.Channels))
+            return scanned;
+        var retyped = group.Members.Zip(scanned.Channels, (typed, channel) => typed.As(channel.Type));
+        var source = ToRecording(group with { Members = [.. retyped] }, options).Source;
+        return scanned with { Source = source };
+    }
+
+    /// <summary>BioSemi raises a bit of the status channel each time that it goes on after a pause.</summary>
+    private Recording WithPauses(Recording recording)
+    {
+        int status = Array.IndexOf(recording.Labels, "Status");
+        if (!header.IsBdf || status < 0)
+            return recording;
+        var starts = Triggers
+            .Levels(recording, status, NewEpochBit)
+            .Where(level => level.Value != 0 && level.First > 0);
+        long[] samples = [.. starts.Select(level => level.First).Take((int)header.Records + 1)];
+
+        // Saving goes on at the start of a record, so a bit that rises more often than that means something else.
+        if (samples.Length == 0 || samples.Length > header.Records)
+            return recording;
+        warnings.Add($"The recording has {Wording.Count(samples.Length, "pause")}, of a length that the file omits.");
+        return recording.BreakAt(samples);
     }
 
     private void RequireSamples(EdfSignal[] signals)
@@ -111,9 +146,9 @@ internal sealed class EdfReader
             );
     }
 
-    private Recording ToRecording(RateGroup group)
+    private Recording ToRecording(RateGroup group, ReadOptions options)
     {
-        var source = new EdfSamples(file, header, [.. group.Members.Select(Calibrate)]);
+        var source = new EdfSamples(file, header, [.. group.Members.Select(typed => Calibrate(typed, options))]);
         Channel[] channels = [.. group.Members.Select(typed => typed.Channel with { IsBad = typed.IsUncalibrated })];
         return new Recording(source, channels, Rate(group.SamplesPerRecord), group.SamplesPerRecord * header.Records)
         {
@@ -121,14 +156,18 @@ internal sealed class EdfReader
         };
     }
 
-    private CalibratedSignal Calibrate(TypedSignal typed)
+    private CalibratedSignal Calibrate(TypedSignal typed, ReadOptions options)
     {
         var (signal, channel, voltsPerUnit) = typed;
 
         // A status word is bits. Other trigger channels may be calibrated so that their physical values are the codes.
         bool isStatusWord = header.IsBdf || signal.Label.Equals("Status", StringComparison.OrdinalIgnoreCase);
         if (channel.Type == "stim" && (isStatusWord || signal.Gain is null))
-            return new CalibratedSignal(signal, Gain: 1, Offset: 0, Mask: header.IsBdf ? StatusBits : TriggerBits);
+        {
+            long mask = TriggerBits | (header.IsBdf ? NewEpochBit | (options.TriggerMask ?? 0) : 0);
+            return new CalibratedSignal(signal, Gain: 1, Offset: 0, mask);
+        }
+
         if (signal.Gain is not { } gain)
             return new CalibratedSignal(signal, Gain: voltsPerUnit, Offset: 0);
         double offset = signal.PhysicalMin!.Value - gain * signal.DigitalMin!.Value;
@@ -139,6 +178,9 @@ internal sealed class EdfReader
     private sealed record TypedSignal(EdfSignal Signal, Channel Channel, double VoltsPerUnit)
     {
         public bool IsUncalibrated => Signal.Gain is null && Channel.Type != "stim";
+
+        public TypedSignal As(string type) =>
+            type == Channel.Type ? this : new(Signal, Channel with { Type = type }, Units.ToVolts(Signal.Unit) ?? 1);
     }
 
     /// <summary>The signals of one rate.</summary>

@@ -6,14 +6,14 @@ namespace EegGpu.Formats.Edf;
 internal sealed record CalibratedSignal(EdfSignal Signal, double Gain, double Offset, long Mask = 0);
 
 /// <summary>The samples of signals that share one rate. The file is [record, signal, time].</summary>
-internal sealed class EdfSamples(BinaryFile file, EdfHeader header, CalibratedSignal[] signals) : SampleSource
+internal sealed class EdfSamples(BinaryFile file, RecordLayout header, CalibratedSignal[] signals) : SampleSource
 {
     // Reading past unwanted signals is cheaper than a call for each wanted one, up to about this many bytes.
     private const int LongestRead = 1 << 20;
 
     private byte[] bytes = [];
 
-    public override bool NeedsDouble => !header.Format.FitsFloat;
+    public override bool NeedsDouble { get; } = signals.Any(one => !one.Signal.Format.FitsFloat);
 
     public override void Read(int epoch, ReadOnlySpan<int> channels, long first, int count, Span<double> target)
     {
@@ -27,11 +27,12 @@ internal sealed class EdfSamples(BinaryFile file, EdfHeader header, CalibratedSi
             while (row < channels.Length)
             {
                 var run = LeadingRun(channels[row..]);
-                Fetch(run, record, within, length);
+                long start = StartOf(run[0], within);
+                Fetch(record, start, end: StartOf(run[^1], within + length));
                 for (int i = 0; i < run.Length; i++)
                 {
                     var values = target.Slice((row + i) * count + done, length);
-                    Decode(signals[run[i]], (int)BytesBetween(run[0], run[i]), values);
+                    Decode(signals[run[i]], (int)(StartOf(run[i], within) - start), values);
                 }
 
                 row += run.Length;
@@ -57,19 +58,23 @@ internal sealed class EdfSamples(BinaryFile file, EdfHeader header, CalibratedSi
 
     private long BytesBetween(int from, int to) => signals[to].Signal.Offset - signals[from].Signal.Offset;
 
-    /// <summary>Fills the buffer from the first wanted sample of a run of channels to the last.</summary>
-    private void Fetch(ReadOnlySpan<int> run, long record, long within, int length)
+    /// <summary>The first byte, within a record, of one of a channel's samples.</summary>
+    private long StartOf(int channel, long sample) =>
+        signals[channel].Signal.Offset + sample * signals[channel].Signal.Format.Size;
+
+    /// <summary>Fills the buffer with these bytes of a record.</summary>
+    private void Fetch(long record, long start, long end)
     {
-        int size = header.Format.Size;
-        int byteCount = (int)BytesBetween(run[0], run[^1]) + length * size;
+        int byteCount = (int)(end - start);
         if (bytes.Length < byteCount)
             bytes = new byte[byteCount];
-        file.Read(header.Position(record, signals[run[0]].Signal) + within * size, bytes.AsSpan(0, byteCount));
+        file.Read(header.DataOffset + record * header.RecordBytes + start, bytes.AsSpan(0, byteCount));
     }
 
     private void Decode(CalibratedSignal signal, int start, Span<double> values)
     {
-        header.Format.Decode(bytes.AsSpan(start), stride: header.Format.Size, values, signal.Gain, signal.Offset);
+        var format = signal.Signal.Format;
+        format.Decode(bytes.AsSpan(start), stride: format.Size, values, signal.Gain, signal.Offset);
         if (signal.Mask == 0)
             return;
         foreach (ref double value in values)

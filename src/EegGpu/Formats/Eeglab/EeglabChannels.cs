@@ -1,4 +1,5 @@
 using EegGpu.Electrodes;
+using EegGpu.Formats.Positions;
 using EegGpu.Recordings;
 
 namespace EegGpu.Formats.Eeglab;
@@ -6,9 +7,6 @@ namespace EegGpu.Formats.Eeglab;
 /// <summary>The labels, types and positions of a dataset's channels, from its chanlocs and chaninfo.</summary>
 internal static class EeglabChannels
 {
-    // What chaninfo.nosedir may be, in order of the quarter turns that each calls for.
-    private static readonly string[] NoseDirections = ["+X", "+Y", "-X", "-Y"];
-
     public static (Channel[] Channels, double[] Gains) Read(
         MatValue eeg,
         int count,
@@ -19,13 +17,17 @@ internal static class EeglabChannels
         var locations = Locations(eeg["chanlocs"], count);
         var signals = locations.Select((location, i) => (LabelOf(location, i), Units.Microvolts));
         var (guessed, _) = Units.Resolve([.. signals], options, warnings);
-        var positions = Positions(locations, eeg);
-        Channel[] channels = [.. guessed.Zip(locations, WithStatedType)];
+        var axes = Axes.Given(options) is null ? StatedAxes(eeg) : Axes.Head;
+        var positions = Positions(locations, axes);
+        Channel[] channels =
+        [
+            .. guessed.Zip(locations, (channel, at) => ChannelTypes.WithStated(channel, at.Type?.Text)),
+        ];
 
         // EEGLAB has no units: everything but a trigger is taken as microvolts, as MNE takes it.
         double gain = Units.Require(options.Unit ?? Units.Microvolts);
         double[] gains = [.. channels.Select(channel => channel.Type == "stim" ? 1 : gain)];
-        return (ElectrodeLayout.Place(channels, positions, "the recording", warnings), gains);
+        return (ElectrodeLayout.Place(channels, positions, options, warnings), gains);
     }
 
     /// <summary>One for each channel, however few chanlocs has.</summary>
@@ -54,33 +56,34 @@ internal static class EeglabChannels
         return string.IsNullOrEmpty(label) ? $"EEG {index:000}" : label;
     }
 
-    /// <summary>A stated type overrules the guess from the label, unless it is only EEG.</summary>
-    private static Channel WithStatedType(Channel channel, Location location)
-    {
-        string? stated = ChannelTypes.Named(location.Type?.Text);
-        return stated is null or "eeg" ? channel : channel with { Type = stated };
-    }
+    /// <summary>EEGLAB's own frame has X to the nose and Y to the left ear, unless nosedir says otherwise.</summary>
+    private static Axes StatedAxes(MatValue eeg) =>
+        eeg["chaninfo"]?["nosedir"]?.Text?.ToUpperInvariant() switch
+        {
+            "+Y" => Axes.Head,
+            "-X" => new Axes("PRS"),
+            "-Y" => new Axes("LPS"),
+            _ => Axes.NoseAlongX,
+        };
 
     /// <summary>From the Cartesian coordinates or, if no channel has those, the polar ones.</summary>
-    private static Point3?[] Positions(Location[] locations, MatValue eeg)
+    private static Point3?[] Positions(Location[] locations, Axes axes)
     {
         Point3?[] positions = [.. locations.Select(Cartesian)];
         if (positions.All(place => place is null))
             positions = [.. locations.Select(Polar)];
-        string nose = eeg["chaninfo"]?["nosedir"]?.Text?.ToUpperInvariant() ?? "+X";
-        int turns = Math.Max(0, Array.IndexOf(NoseDirections, nose));
-        return [.. positions.Select(place => place is { } known ? Angles.TurnRight(known, turns) : place)];
+        return [.. positions.Select(place => place is { } known ? axes.ToHead * known : place)];
     }
 
-    /// <summary>EEGLAB's own frame has X to the nose and Y to the left ear.</summary>
     private static Point3? Cartesian(Location location) =>
-        location.X?.Number is { } front && location.Y?.Number is { } left && location.Z?.Number is { } up
-            ? new Point3(-left, front, up)
+        location.X?.Number is { } x && location.Y?.Number is { } y && location.Z?.Number is { } z
+            ? new Point3(x, y, z)
             : null;
 
+    /// <summary>In the same frame as the Cartesian ones.</summary>
     private static Point3? Polar(Location location) =>
         location.Theta?.Number is { } theta && location.Radius?.Number is { } radius
-            ? Angles.FromPolar(theta, radius)
+            ? Axes.NoseAlongX.ToHead.Transposed * Angles.FromPolar(theta, radius)
             : null;
 
     /// <summary>One element of chanlocs. Any field may be missing.</summary>

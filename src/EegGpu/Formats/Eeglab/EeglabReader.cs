@@ -59,11 +59,13 @@ internal sealed class EeglabReader(MatValue eeg, string path)
                 Files = dataPath is null ? [path] : [path, dataPath],
                 Warnings = warnings,
             };
-            return recording.IsEpoched
-                ? recording
-                : recording.BreakAt(recording.Events.Where(marker => marker.Label == "boundary"));
+            return recording.IsEpoched ? recording : recording.BreakAt(recording.Events.Where(IsBoundary));
         });
     }
+
+    /// <summary>Where the types of events are numbers, EEGLAB and ERPLAB write a boundary as -99.</summary>
+    public static bool IsBoundary(RecordingEvent marker) =>
+        marker.Label == "-99" || marker.Label.Equals("boundary", StringComparison.OrdinalIgnoreCase);
 
     private string FindDataFile(string name) =>
         Companions.Find(path, name, ".fdt", warnings)
@@ -100,7 +102,11 @@ internal sealed class EeglabReader(MatValue eeg, string path)
         var file = BinaryFile.Open(dataPath);
         bool multiplexed = !dataPath.EndsWith(".dat", StringComparison.OrdinalIgnoreCase);
         long samples = file.Length / ((long)sizeof(float) * gains.Length);
-        var present = file.DisposeOnFailure(() => WholePart(stated, samples, dataPath, multiplexed));
+        var present = file.DisposeOnFailure(() =>
+        {
+            LineEnds.RequireUnconverted(file, offset: 0);
+            return WholePart(stated, samples, dataPath, multiplexed);
+        });
         var block = new SampleBlock(file, Offset: 0, samples, NumberFormat.Float32, multiplexed);
         return (new BlockSamples([block], gains, present.Samples), present);
     }
@@ -141,7 +147,7 @@ internal sealed class EeglabReader(MatValue eeg, string path)
         RecordingEvent? Event(int i)
         {
             if (latencies[i].Number is not { } latency)
-                return null;
+                return new RecordingEvent(double.NaN, "");
             int epoch = stated.IsEpoched ? EpochOf(i, latency) : 0;
             if (epoch < 0 || epoch >= epochsPresent)
                 return null;

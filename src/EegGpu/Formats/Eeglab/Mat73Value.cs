@@ -63,7 +63,7 @@ internal sealed class Mat73Value(Hdf5Input input, string path) : MatValue
         return input.Numbers(path) is [var first, ..] && !double.IsNaN(first) ? first : null;
     }
 
-    /// <summary>[epoch, time, channel] in HDF5's order; at a rank of 2, [time, channel].</summary>
+    /// <summary>[epoch, time, channel] in HDF5's order; any axis before those has one entry.</summary>
     private sealed class Transposed(Hdf5Input input, Hdf5Slabs slabs, int rank, double[] gains) : SampleSource
     {
         // The numbers read at a time, to bound the buffer: 2 MB.
@@ -78,8 +78,8 @@ internal sealed class Mat73Value(Hdf5Input input, string path) : MatValue
             for (int done = 0; done < count; done += step)
             {
                 int length = Math.Min(step, count - done);
-                long[] start = [epoch, first + done, 0];
-                long[] size = [1, length, gains.Length];
+                long[] start = [.. new long[rank], epoch, first + done, 0];
+                long[] size = [.. Enumerable.Repeat(1, rank), 1, length, gains.Length];
                 slabs.Read(start[^rank..], size[^rank..], block.AsSpan(0, length * gains.Length));
                 for (int row = 0; row < channels.Length; row++)
                 for (int i = 0; i < length; i++)

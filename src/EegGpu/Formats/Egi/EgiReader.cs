@@ -22,6 +22,7 @@ internal sealed class EgiReader(BinaryFile file, EgiHeader header)
 
     private Recording Read(ReadOptions options)
     {
+        LineEnds.RequireUnconverted(file, header.DataOffset);
         var (segments, samples) = WholeData();
         var (blocks, categories) = FindSegments(segments, samples);
         var (channels, gains) = Channels(options);
@@ -33,11 +34,7 @@ internal sealed class EgiReader(BinaryFile file, EgiHeader header)
             EpochCount = segments,
             Warnings = warnings,
         };
-        var triggers = Triggers.Find(
-            recording,
-            label: (row, _) => header.EventCodes[row - header.ChannelCount],
-            countsStart: true
-        );
+        var triggers = Triggers.OfNamedLines(recording, row => header.EventCodes[row - header.ChannelCount]);
         return recording with { Events = [.. categories, .. triggers] };
     }
 

@@ -37,6 +37,7 @@ internal sealed class FifChannelRecord
         ReferenceMeg = 301,
         Emg = 302,
         Ecg = 402,
+        Misc = 502,
     }
 
     /// <summary>The record has room for 15 characters.</summary>
@@ -62,6 +63,14 @@ internal sealed class FifChannelRecord
             ChannelKind.Ecg => "ecg",
             _ => "misc",
         };
+
+    /// <summary>The kind that one of our types is written as. MEG needs its coils, which are not kept.</summary>
+    public static int KindOf(string type) =>
+        (int)(
+            type != "meg" && Enum.TryParse(type, ignoreCase: true, out ChannelKind kind) && Enum.IsDefined(kind)
+                ? kind
+                : ChannelKind.Misc
+        );
 
     private int Integer(int offset) => (int)NumberFormat.Int32.AsBigEndian().One(bytes.AsSpan(offset));
 

@@ -6,19 +6,17 @@ namespace EegGpu.Formats.Fif;
 internal static class FifEvoked
 {
     // FIFFV_ASPECT_AVERAGE, as opposed to a standard error, for instance.
-    private const int AverageAspect = 100;
+    public const int AverageAspect = 100;
 
     // Seconds. The first time is a float32, so within this it is the first sample's time, rounded.
     private const double TimeTolerance = 1e-6;
-
-    // The user chooses from this list, so it is allowed to be longer than most.
-    private const int MostListed = 30;
 
     /// <summary>Reads the average that the condition names or numbers, or else the only one.</summary>
     public static Recording Read(FifFile file, FifInfo info, string? condition)
     {
         file.RequireWhole();
-        var average = Choose([.. Averages(file)], condition, file.Path);
+        Average[] averages = [.. Averages(file)];
+        var average = averages[Conditions.Choose([.. averages.Select(one => one.Name)], condition, file.Path)];
         var (source, samples) = Samples(average.Aspect, info);
         return new Recording(source, info.Channels, info.SampleRate, samples)
         {
@@ -38,29 +36,6 @@ internal static class FifEvoked
             var comment = aspect[FifTagKind.Comment] ?? evoked[FifTagKind.Comment];
             yield return new Average(comment?.Text ?? "", evoked, aspect);
         }
-    }
-
-    private static Average Choose(Average[] averages, string? condition, string path)
-    {
-        if (Find(averages, condition) is { } found)
-            return found;
-        string mismatch = condition is null ? "" : $", and none is '{condition}'";
-        string names = Wording.List(averages.Select(average => $"'{average.Name}'"), MostListed);
-        throw new InputException(
-            $"{path} holds {Wording.Count(averages.Length, "average")}{mismatch}. "
-                + $"Choose with `Condition`, from: {names}."
-        );
-    }
-
-    /// <summary>By its name in any case, or else by its number from 1.</summary>
-    private static Average? Find(Average[] averages, string? condition)
-    {
-        if (condition is null)
-            return averages.Length == 1 ? averages[0] : null;
-        var named = Array.Find(averages, average => average.Name.Equals(condition, StringComparison.OrdinalIgnoreCase));
-        if (named is not null)
-            return named;
-        return int.TryParse(condition, out int number) ? averages.ElementAtOrDefault(number - 1) : null;
     }
 
     /// <summary>One matrix [channel, time], or in Neuromag's own files a tag for each channel.</summary>

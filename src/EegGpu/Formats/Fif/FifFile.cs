@@ -1,5 +1,3 @@
-using System.IO.Compression;
-
 namespace EegGpu.Formats.Fif;
 
 /// <summary>
@@ -25,7 +23,7 @@ internal sealed class FifFile : IDisposable
 
     public FifFile(string path)
     {
-        file = OpenUnpacked(path);
+        file = BinaryFile.OpenUnpacked(path);
         IsCutOff = !file.DisposeOnFailure(Walk);
     }
 
@@ -42,20 +40,6 @@ internal sealed class FifFile : IDisposable
     }
 
     public void Dispose() => file.Dispose();
-
-    private static BinaryFile OpenUnpacked(string path)
-    {
-        var stored = BinaryFile.Open(path);
-        var signature = BinaryFile.GzipSignature;
-        bool isGzipped = stored.Length >= signature.Length && signature.SequenceEqual(stored.Read(0, signature.Length));
-        if (!isGzipped)
-            return stored;
-        using (stored)
-        {
-            using var inflater = new GZipStream(stored.At(0), CompressionMode.Decompress);
-            return BinaryFile.Spool(path, spool => BinaryFile.Unpack(inflater, spool, stored.Length, path));
-        }
-    }
 
     /// <summary>Builds the tree, and returns whether every block was closed.</summary>
     private bool Walk()

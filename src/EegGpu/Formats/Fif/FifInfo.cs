@@ -18,7 +18,18 @@ internal sealed class FifInfo
         Channels = [.. records.Select((record, i) => ToChannel(record, extensions.ElementAtOrDefault(i), bad))];
         Ranges = [.. records.Select(record => record.Range)];
         Calibrations = [.. records.Select(record => record.Calibration)];
-        Projectors = AppliedProjectors(block);
+
+        // A list may know a channel by its short name.
+        var fullNames = records
+            .Zip(Channels)
+            .DistinctBy(pair => pair.First.ShortName)
+            .ToDictionary(pair => pair.First.ShortName, pair => pair.Second.Label);
+        Projector Renamed(Projector projector) =>
+            projector with
+            {
+                Labels = [.. projector.Labels.Select(label => fullNames.GetValueOrDefault(label, label))],
+            };
+        Projectors = [.. AppliedProjectors(block).Select(Renamed)];
     }
 
     public double SampleRate { get; }

@@ -1,11 +1,13 @@
 namespace EegGpu.Formats.Fif;
 
-/// <summary>The kinds of block that are read, as the FIFF dictionary numbers them.</summary>
+/// <summary>The kinds of block that are read or written, as the FIFF dictionary numbers them.</summary>
 internal enum FifBlockKind
 {
     Root = 0,
+    Measurement = 100,
     MeasurementInfo = 101,
     RawData = 102,
+    ProcessedData = 103,
     Evoked = 104,
     Aspect = 105,
     Digitization = 107,
@@ -15,6 +17,7 @@ internal enum FifBlockKind
     ShieldedRawData = 119,
     ShieldedAspect = 120,
     Surface = 311,
+    Projectors = 313,
     ProjectorItem = 314,
     SourceSpace = 351,
     ForwardSolution = 352,
@@ -26,22 +29,31 @@ internal enum FifBlockKind
     Annotations = 3810,
 }
 
-/// <summary>The kinds of tag that are read.</summary>
+/// <summary>The kinds of tag that are read or written.</summary>
 internal enum FifTagKind
 {
+    FileIdentifier = 100,
+    DirectoryPointer = 101,
     BlockStart = 104,
     BlockEnd = 105,
+    FreeList = 106,
+    Nothing = 108,
     ReferenceRole = 115,
     ReferenceFileName = 118,
+    ChannelCount = 200,
     SampleRate = 201,
     ChannelInfo = 203,
     Comment = 206,
     AveragedTrials = 207,
     FirstSample = 208,
+    LastSample = 209,
     AspectKind = 210,
     DigitizedPoint = 213,
+    Lowpass = 219,
     CoordinateTransform = 222,
+    Highpass = 223,
     FirstTime = 229,
+    Name = 233,
     ChannelName = 258,
     DataBuffer = 300,
     DataSkip = 301,
@@ -51,6 +63,8 @@ internal enum FifTagKind
     SurfaceVertices = 3105,
     SurfaceTriangles = 3106,
     Conductivity = 3113,
+    ProjectorKind = 3411,
+    ProjectorVectorCount = 3414,
     ProjectorVectors = 3415,
     ProjectorChannels = 3417,
     RowNames = 3502,

@@ -12,13 +12,12 @@ internal static class FifRaw
         FifBlockKind.ShieldedRawData,
     ];
 
-    // A skip takes no room in the file, so its length cannot bound one. More than this is taken as damage.
-    private const double MostSkippedBuffers = 1e6;
+    // A skip takes no room in the file, so its length cannot bound one. More values than this, which is over an hour of
+    // 400 channels at 1 kHz, or than so many times those that are stored, are taken as damage.
+    private const double MostSkippedValues = 2e9;
+    private const double MostSkippedPerStored = 1000;
 
-    // MNE's annotation for where two recordings were joined.
-    private const string JoinLabel = "EDGE boundary";
-
-    public static Recording Read(IReadOnlyList<FifFile> parts, FifInfo info)
+    public static Recording Read(IReadOnlyList<FifFile> parts, FifInfo info, ReadOptions options, List<string> warnings)
     {
         var (blocks, firstSample) = Buffers(parts, info.Channels.Length);
         double[] gains = [.. info.Calibrations.Zip(info.Ranges, (calibration, range) => calibration * range)];
@@ -29,9 +28,16 @@ internal static class FifRaw
         };
 
         var annotations = Annotations(parts[0], firstTime: firstSample / info.SampleRate);
-        var triggers = Triggers.Find(recording, rows: TriggerRows(info.Channels));
-        var joins = annotations.Where(marker => marker.Label == JoinLabel);
-        recording = recording with { Events = [.. annotations, .. triggers] };
+        var joins = annotations.Where(marker => marker.Label == Joins.Label);
+        recording = Triggers.Add(
+            recording with
+            {
+                Events = annotations,
+            },
+            options,
+            warnings,
+            TriggerRows(info.Channels)
+        );
         return recording.BreakAt(SkipEdges(blocks, info.SampleRate).Concat(joins));
     }
 
@@ -51,7 +57,7 @@ internal static class FifRaw
             // Skipped buffers are as long as the next one. At the start they only delay it; later they read as zeros,
             // as in MNE.
             long samples = tag.Length / tag.Format.Size / channels;
-            if (skipped is < 0 or > MostSkippedBuffers)
+            if (skipped is < 0 or > int.MaxValue)
                 throw new InvalidDataException(Invariant($"it skips {skipped} buffers"));
             if (blocks.Count == 0)
                 firstSample += skipped * samples;
@@ -61,7 +67,16 @@ internal static class FifRaw
             skipped = 0;
         }
 
+        RequireBelievableSkips(blocks, channels);
         return (blocks, firstSample);
+    }
+
+    private static void RequireBelievableSkips(List<SampleBlock> blocks, int channels)
+    {
+        double skipped = blocks.Where(block => block.File is null).Sum(block => (double)block.Samples);
+        double stored = blocks.Where(block => block.File is not null).Sum(block => (double)block.Samples);
+        if (skipped * channels > MostSkippedValues || skipped > MostSkippedPerStored * stored)
+            throw new InvalidDataException(Invariant($"it claims to skip {skipped:N0} samples, and holds {stored:N0}"));
     }
 
     /// <summary>Nameless markers at both ends of each run of skipped buffers.</summary>

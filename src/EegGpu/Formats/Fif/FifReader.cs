@@ -34,7 +34,7 @@ internal sealed class FifReader : IDisposable
         var info = new FifInfo(infoBlock ?? throw new InvalidDataException("it has no measurement info"));
         if (options.Unit is not null)
             warnings.Add("`Unit` was not used, since FIF is always in volts.");
-        var recording = ReadSignal(info, options.Condition ?? (options.AnyCondition ? "1" : null));
+        var recording = ReadSignal(info, options);
         if (parts.Any(part => part.IsCutOff))
         {
             long samples = recording.SampleCount * recording.EpochCount;
@@ -85,15 +85,15 @@ internal sealed class FifReader : IDisposable
         throw new InputException($"{path} holds no signal. Give a raw, epochs or evoked file.");
     }
 
-    private Recording ReadSignal(FifInfo info, string? condition)
+    private Recording ReadSignal(FifInfo info, ReadOptions options)
     {
         if (Root.Holds(FifRaw.BlockKinds))
-            return FifRaw.Read(parts, info);
+            return FifRaw.Read(parts, info, options, warnings);
         if (Root.Holds(FifBlockKind.Epochs))
             return FifEpochs.Read(parts, info);
 
         // An average is read into memory, so no source takes over the files.
-        var average = FifEvoked.Read(parts[0], info, condition);
+        var average = FifEvoked.Read(parts[0], info, options.Condition ?? (options.AnyCondition ? "1" : null));
         Dispose();
         return average;
     }

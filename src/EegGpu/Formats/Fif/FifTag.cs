@@ -12,14 +12,22 @@ internal sealed record FifTag(BinaryFile File, FifTagKind Kind, int Type, long O
 {
     // The types of element, as the FIFF dictionary numbers them (FIFFT_SHORT and so on).
     private const int ShortType = 2;
-    private const int IntType = 3;
-    private const int FloatType = 4;
-    private const int DoubleType = 5;
+    public const int IntType = 3;
+    public const int FloatType = 4;
+    public const int DoubleType = 5;
+    public const int StringType = 10;
+    public const int IdentifierType = 31;
     private const int PackedShortType = 16;
+
+    // Neuromag's oldest averages (FIFFT_OLD_PACK): an offset and a scale as float32, and then int16.
+    private const int ScaledShortType = 23;
+    private const int ScalingBytes = 8;
 
     // The codings of a matrix. Any other is sparse.
     private const int NoMatrix = 0;
-    private const int DenseMatrix = 0x4000;
+    public const int DenseMatrix = 0x4000;
+
+    public const string EscapedColon = "{COLON}";
 
     // Epochs have the most axes.
     private const int HighestRank = 3;
@@ -27,7 +35,7 @@ internal sealed record FifTag(BinaryFile File, FifTagKind Kind, int Type, long O
     public NumberFormat Format =>
         ElementType switch
         {
-            ShortType or PackedShortType => NumberFormat.Int16.AsBigEndian(),
+            ShortType or PackedShortType or ScaledShortType => NumberFormat.Int16.AsBigEndian(),
             IntType => NumberFormat.Int32.AsBigEndian(),
             FloatType => NumberFormat.Float32.AsBigEndian(),
             DoubleType => NumberFormat.Float64.AsBigEndian(),
@@ -41,6 +49,7 @@ internal sealed record FifTag(BinaryFile File, FifTagKind Kind, int Type, long O
     public long[] Shape =>
         MatrixCoding switch
         {
+            NoMatrix when ElementType == ScaledShortType => [Math.Max(0, Length - ScalingBytes) / Format.Size],
             NoMatrix => [Length / Format.Size],
             DenseMatrix => DenseShape(),
             _ => throw new InvalidDataException($"its {Kind} is a sparse matrix"),
@@ -54,7 +63,13 @@ internal sealed record FifTag(BinaryFile File, FifTagKind Kind, int Type, long O
         {
             var format = Format;
             long count = Shape.Aggregate(1L, (product, size) => product * size);
-            return format.DecodeAll(File.Read(Offset, count * format.Size));
+            if (ElementType != ScaledShortType)
+                return format.DecodeAll(File.Read(Offset, count * format.Size));
+            double[] scaling = NumberFormat.Float32.AsBigEndian().DecodeAll(File.Read(Offset, ScalingBytes));
+            var values = new double[count];
+            byte[] stored = File.Read(Offset + ScalingBytes, count * format.Size);
+            format.Decode(stored, format.Size, values, gain: scaling[1], offset: scaling[0]);
+            return values;
         }
     }
 
@@ -63,7 +78,7 @@ internal sealed record FifTag(BinaryFile File, FifTagKind Kind, int Type, long O
     public string Text => TextFile.Decode(Bytes);
 
     /// <summary>A list joined by colons, in which MNE writes a colon of its own as {COLON}.</summary>
-    public string[] Names => Length == 0 ? [] : [.. Text.Split(':').Select(name => name.Replace("{COLON}", ":"))];
+    public string[] Names => Length == 0 ? [] : [.. Text.Split(':').Select(name => name.Replace(EscapedColon, ":"))];
 
     private int ElementType => Type & 0xFFFF;
 

@@ -80,7 +80,18 @@ internal sealed class Hdf5Input : IDisposable
         return MathNet.Numerics.LinearAlgebra.CreateMatrix.Dense((int)shape[1], (int)shape[0], values).Transposed();
     }
 
-    public Hdf5Slabs Slabs(string path) => Guard(() => new Hdf5Slabs(this, Dataset(path), Type(path)));
+    /// <summary>Chunks that were never written take no room, so a small file can claim any size.</summary>
+    public Hdf5Slabs Slabs(string path) =>
+        Guard(() =>
+        {
+            double bytes = Product(Dataset(path).Space.Dimensions) * Type(path).Size;
+            if (bytes > MostPacking * stream.Length)
+                throw new InputException(
+                    $"/{path} in {Path} claims {Wording.Bytes(bytes)}, which a file of {Wording.Bytes(stream.Length)} "
+                        + "cannot hold. It is damaged, or its samples were never written; save it again."
+                );
+            return new Hdf5Slabs(this, Dataset(path), Type(path));
+        });
 
     /// <summary>A dataset of strings; one of numbers is spelled out.</summary>
     public string[] Texts(string path) => Guard(() => ReadTexts(path));

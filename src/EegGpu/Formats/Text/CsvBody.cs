@@ -9,8 +9,9 @@ internal sealed class CsvBody
     private readonly int[] markerColumns;
     private readonly int[] timeColumns;
 
-    // What each marker column held at the sample before.
-    private readonly string[] previousMarkers;
+    // Lines that were passed over since the last sample, and those of them that proved to lie between samples.
+    private (int Count, int First) passedOver;
+    private (int Count, int First) missing;
 
     // The first value seen with each decimal mark.
     private (int Line, string Cell)? firstWithPoint;
@@ -23,7 +24,8 @@ internal sealed class CsvBody
         signalColumns = layout.PlacesOf(ColumnRole.Signal);
         markerColumns = layout.PlacesOf(ColumnRole.Events);
         timeColumns = layout.PlacesOf(ColumnRole.Time);
-        previousMarkers = [.. markerColumns.Select(_ => "")];
+        Markers = [.. markerColumns.Select(column => new CsvMarkers(layout.Columns[column].Label))];
+        Surveys = [.. signalColumns.Select(_ => new ColumnSurvey())];
         Clock = timeColumns.Length > 0 ? new TimeColumn(layout.Columns[timeColumns[0]]) : null;
     }
 
@@ -32,24 +34,33 @@ internal sealed class CsvBody
 
     public long Samples { get; private set; }
 
-    public List<(long Sample, string Label)> Markers { get; } = [];
+    /// <summary>One for each column of events.</summary>
+    public CsvMarkers[] Markers { get; }
 
-    /// <summary>Writes the values as float64, [time, channel].</summary>
+    /// <summary>One for each column of numbers.</summary>
+    public ColumnSurvey[] Surveys { get; }
+
+    /// <summary>Writes the values as float64, [time, channel]. The time, if any, is one more channel.</summary>
     public void Parse(BinaryWriter spool, ICollection<string> warnings)
     {
         using var reader = TextFile.Open(path);
 
         // Only the last line may be short.
         int? shortLine = null;
-        foreach (var (index, line) in TextFile.Lines(reader).Index().Skip(layout.FirstLine))
+        foreach (var (index, line) in layout.Lines(reader).Index().Skip(layout.FirstLine))
         {
             int lineNumber = index + 1;
             string[] cells = TextRows.Split(line, layout.Separator);
             if (CsvLayout.IsComment(line) || cells.All(cell => cell == ""))
+            {
+                if (MayStandForSample(cells))
+                    PassOver(lineNumber);
                 continue;
+            }
+
             if (shortLine is not null)
                 throw WrongWidth(shortLine.Value, "fewer");
-            if (cells.Skip(layout.Columns.Length).Any(cell => cell != ""))
+            if (HasTooMany(cells))
                 throw WrongWidth(lineNumber, "more");
             if (cells.Length <= signalColumns[^1])
                 shortLine = lineNumber;
@@ -59,41 +70,75 @@ internal sealed class CsvBody
 
         if (shortLine is not null)
             warnings.Add($"The file is cut off within line {shortLine}. The whole lines were read.");
+        WarnOfOddLines(warnings);
+    }
+
+    private void WarnOfOddLines(ICollection<string> warnings)
+    {
+        if (missing.Count > 0)
+            warnings.Add(
+                $"Left out {Wording.Count(missing.Count, "line")} among the samples, from line "
+                    + $"{missing.First}, as empty "
+                    + "or commented out. If they stand for samples, write NaN in their cells."
+            );
+        int unnamed = Markers.Where((_, i) => layout.Columns[markerColumns[i]].Label == "").Sum(column => column.Count);
+        if (unnamed > 0)
+            warnings.Add(
+                $"A cell with no heading gave {Wording.Count(unnamed, "event")}. Check that it holds markers."
+            );
+    }
+
+    /// <summary>
+    /// A line of bare separators, a sample that is commented out, or an empty line in a single column.
+    /// </summary>
+    private bool MayStandForSample(string[] cells) =>
+        cells.Length > signalColumns[^1]
+        && cells.Skip(1).All(cell => cell == "" || CsvLayout.IsValue(cell))
+        && (cells.Length > 1 || cells[0] == "");
+
+    private void PassOver(int lineNumber) =>
+        passedOver = (passedOver.Count + 1, passedOver.Count == 0 ? lineNumber : passedOver.First);
+
+    /// <summary>A marker under no heading is a word or a whole number. A fraction there shows a shifted line.</summary>
+    private bool HasTooMany(string[] cells)
+    {
+        int last = layout.Columns.Length - 1;
+        bool isShifted = TextFile.Number(CsvLayout.Cell(cells, last)) is { } value && !double.IsInteger(value);
+        return isShifted || cells.Skip(last + 1).Any(cell => cell != "");
     }
 
     private InputException WrongWidth(int lineNumber, string fewerOrMore) =>
         new(
-            $"Line {lineNumber} of {path} has {fewerOrMore} cells than the table's {layout.Columns.Length} columns. "
-                + "Mend or delete that line."
+            $"Line {lineNumber} of {path} has {fewerOrMore} cells than the table's {layout.Columns.Length - 1} "
+                + "columns. Mend or delete that line."
         );
 
     private void AddLine(string[] cells, int lineNumber, BinaryWriter spool)
     {
         // A line with a marker and no values is an event alone.
         bool isSample = signalColumns.Any(column => cells[column] != "");
-        AddMarkers(cells, isSample);
-        if (!isSample)
-            return;
-        foreach (int column in signalColumns)
-            spool.Write(Value(cells[column], lineNumber, column));
-        Clock?.Add(CsvLayout.Cell(cells, timeColumns[0]));
-        Samples++;
-    }
-
-    /// <summary>A marker that is held over several samples is one event.</summary>
-    private void AddMarkers(string[] cells, bool isSample)
-    {
+        bool hasMarker = false;
         for (int i = 0; i < markerColumns.Length; i++)
+            hasMarker |= Markers[i].Add(CsvLayout.Cell(cells, markerColumns[i]), Samples, isSample);
+        if (!isSample)
         {
-            string cell = CsvLayout.Cell(cells, markerColumns[i]);
-            string label = TextFile.Number(cell) is { } code ? Invariant($"{code}") : cell;
-            bool isMarker = label != "0" && !CsvLayout.IsMissing(label);
-            bool isHeld = isSample && label == previousMarkers[i];
-            if (isMarker && !isHeld)
-                Markers.Add((Samples, label));
-            if (isSample)
-                previousMarkers[i] = label;
+            if (!hasMarker)
+                PassOver(lineNumber);
+            return;
         }
+
+        for (int i = 0; i < signalColumns.Length; i++)
+        {
+            double value = Value(cells[signalColumns[i]], lineNumber, signalColumns[i]);
+            Surveys[i].Add(value);
+            spool.Write(value);
+        }
+
+        if (Clock is not null)
+            spool.Write(Clock.Parse(CsvLayout.Cell(cells, timeColumns[0])));
+        missing = (missing.Count + passedOver.Count, missing.Count > 0 ? missing.First : passedOver.First);
+        passedOver = default;
+        Samples++;
     }
 
     private double Value(string cell, int lineNumber, int column)
@@ -108,7 +153,7 @@ internal sealed class CsvBody
             return double.NaN;
         throw new InputException(
             $"Line {lineNumber} of {path} has '{cell}' under {layout.Columns[column].Label}, which is not a number. "
-                + "Mend or delete that line."
+                + "Mend that cell, or write NaN in it."
         );
     }
 

@@ -7,6 +7,9 @@ internal enum ColumnRole
     Signal,
     Time,
     Events,
+
+    /// <summary>Emotiv gives each marker's number and kind beside its value.</summary>
+    EventDetail,
     Ignored,
 }
 
@@ -45,9 +48,7 @@ internal sealed partial record CsvColumn(string Label, string Unit, ColumnRole R
     {
         if (cells.Length == 0 || cells[0].Contains(':'))
             return false;
-        int numeric = cells.Count(cell =>
-            CsvLayout.IsValue(cell) || CsvLayout.IsMissing(cell) || char.IsDigit(cell[0])
-        );
+        int numeric = cells.Count(cell => CsvLayout.MayBeSample(cell) || char.IsDigit(cell[0]));
         return 2 * numeric > cells.Length;
     }
 
@@ -72,6 +73,6 @@ internal sealed partial record CsvColumn(string Label, string Unit, ColumnRole R
     )]
     private static partial Regex TimeHeading();
 
-    [GeneratedRegex("^(elements|annotation|label|condition|class|comment|note)", RegexOptions.IgnoreCase)]
+    [GeneratedRegex("^(elements|annotation|label|condition|class|comment|note|tag)", RegexOptions.IgnoreCase)]
     private static partial Regex EventHeading();
 }

@@ -20,20 +20,24 @@ internal sealed partial class CsvLayout
     // More unnamed columns than this are more likely samples than channels. A choice.
     private const int MostUnnamedChannels = 512;
 
-    // The lines above the samples.
-    private readonly string preamble;
-
     public CsvLayout(string path)
     {
         using var reader = TextFile.Open(path);
         string[] texts = [.. TextFile.Lines(reader).Take(LinesExamined)];
-        Separator = TextRows.Detect([.. texts.Where(text => !IsComment(text)).TakeLast(SeparatorLines)]);
+        IsMuseLog = texts.Any(MuseLog.IsEeg);
+        if (IsMuseLog)
+            texts = [.. texts.Select(MuseLog.ToTableLine)];
+        var lastLines = texts.Where(text => text != "" && !IsComment(text)).TakeLast(SeparatorLines);
+        Separator = TextRows.DetectAmongSamples([.. lastLines]);
         Line[] lines = [.. texts.Select(Parse)];
-        FirstLine = FindFirstLine(lines, path);
-        preamble = string.Join('\n', texts[..FirstLine]);
+        FirstLine = IsMuseLog ? 0 : FindFirstLine(lines, path);
+        Preamble = new CsvPreamble(string.Join('\n', texts[..FirstLine]));
 
         string[][] samples = [.. lines[FirstLine..].Where(line => line.Numbers > 0).Select(line => line.Cells)];
-        int width = Array.FindLastIndex(samples[0], cell => cell != "") + 1;
+        if (samples.Length == 0)
+            throw NoSignal(path, lines.Length);
+        int[] widths = [.. samples.Select(row => Array.FindLastIndex(row, cell => cell != "") + 1).Order()];
+        int width = widths[widths.Length / 2];
         var (header, units) = FindHeader(texts[..FirstLine], width);
         HasHeader = header is not null;
         Columns = DescribeColumns(header, units, samples, width);
@@ -51,35 +55,21 @@ internal sealed partial class CsvLayout
 
     public bool HasHeader { get; }
 
+    public bool IsMuseLog { get; }
+
+    /// <summary>
+    /// The last is one more than the table has: some devices add a marker to a line under no heading.
+    /// </summary>
     public CsvColumn[] Columns { get; }
 
-    /// <summary>A rate given in the lines above the samples, such as "Sample Rate = 250 Hz".</summary>
-    public double? StatedRate
-    {
-        get
-        {
-            var match = RateNote().Match(preamble);
-            if (!match.Success)
-                return null;
-            double hertzPerUnit = match.Groups["kilohertz"].Success ? 1000 : 1;
-            return TextFile.Number(match.Groups["rate"].Value) * hertzPerUnit;
-        }
-    }
+    public CsvPreamble Preamble { get; }
 
-    /// <summary>A unit given there, such as "Units: uV"; empty if there is none.</summary>
-    public string StatedUnit
-    {
-        get
-        {
-            string unit = UnitNote().Match(preamble).Groups["unit"].Value;
-            return Units.ToVolts(unit) is null ? "" : unit;
-        }
-    }
-
-    /// <summary>Whether it begins with #, % or //. A spreadsheet's #N/A is a missing value.</summary>
+    /// <summary>Whether it begins with #, % or //. A spreadsheet's #N/A or #VALUE! is a cell.</summary>
     public static bool IsComment(string line) =>
-        line.AsSpan().TrimStart(" \"") is ['#' or '%', ..] or ['/', '/', ..]
-        && !line.StartsWith("#N/A", StringComparison.Ordinal);
+        line.AsSpan().TrimStart(" \"") is ['#' or '%', ..] or ['/', '/', ..] && !SpreadsheetError().IsMatch(line);
+
+    /// <summary>Whether a cell is a number, or stands where one should be.</summary>
+    public static bool MayBeSample(string cell) => IsValue(cell) || IsMissing(cell) || SpreadsheetError().IsMatch(cell);
 
     public static bool IsMissing(string cell) =>
         cell.ToUpperInvariant() is "" or "NA" or "N/A" or "#N/A" or "NULL" or "NONE" or "NAN";
@@ -88,6 +78,9 @@ internal sealed partial class CsvLayout
 
     /// <summary>Empty beyond the end of the row.</summary>
     public static string Cell(string[] row, int column) => column < row.Length ? row[column] : "";
+
+    public IEnumerable<string> Lines(TextReader reader) =>
+        IsMuseLog ? TextFile.Lines(reader).Select(MuseLog.ToTableLine) : TextFile.Lines(reader);
 
     /// <summary>Where in a line the columns of a role are.</summary>
     public int[] PlacesOf(ColumnRole role) =>
@@ -101,10 +94,7 @@ internal sealed partial class CsvLayout
     {
         int[] counts = [.. lines.Select(line => line.Numbers).Where(count => count > 0).TakeLast(TypicalLines).Order()];
         if (counts.Length == 0)
-            throw new InputException(
-                $"{path} holds no signal: there are no numbers in its first {lines.Length} lines. "
-                    + "It needs a line of channel labels, then one line for each sample."
-            );
+            throw NoSignal(path, lines.Length);
         int usualNumbers = counts[counts.Length / 2];
         int mostWords = lines
             .Where(line => line.Numbers >= usualNumbers)
@@ -112,8 +102,29 @@ internal sealed partial class CsvLayout
             .Max(line => line.Words);
         int first = Array.FindIndex(lines, line => 2 * line.Numbers > usualNumbers && line.Words <= mostWords);
         bool isHeader = first == 0 && lines.Length > 1 && CountsColumns(lines[0].Cells);
-        return isHeader ? 1 : first;
+        if (isHeader)
+            return 1;
+
+        // The very first samples may have holes in them, or a marker.
+        string[] typical = lines.Last(line => line.Numbers >= usualNumbers).Cells;
+        while (first > 0 && IsLike(lines[first - 1], typical))
+            first--;
+        return first;
     }
+
+    /// <summary>Whether a line has no word in any column where a typical line of samples has a number.</summary>
+    private static bool IsLike(Line line, string[] typical)
+    {
+        var cells = line.Cells.Where((_, column) => IsValue(Cell(typical, column))).ToArray();
+        bool isWhole = cells.Length == typical.Count(IsValue) && cells.Any(cell => cell != "");
+        return isWhole && cells.All(MayBeSample) && !IsComment(line.Cells[0]) && !CountsColumns(line.Cells);
+    }
+
+    private static InputException NoSignal(string path, int lineCount) =>
+        new(
+            $"{path} holds no signal: there are no samples in its first {lineCount} lines. "
+                + "It needs a line of channel labels, then one line for each sample."
+        );
 
     /// <summary>pandas heads unnamed columns with 0, 1, 2 and so on.</summary>
     private static bool CountsColumns(string[] cells)
@@ -140,7 +151,18 @@ internal sealed partial class CsvLayout
             columns[column] = CsvColumn.Describe(heading, Cell(units, column), cells);
         }
 
-        return columns;
+        // Blank headings at the end are only a separator too many.
+        var named = columns[..Math.Max(width, Array.FindLastIndex(columns, column => column.Label != "") + 1)];
+        bool hasMarkerValues = named.Any(column => column.Label.StartsWith("MarkerValue", StringComparison.Ordinal));
+        var described = named.Select(column =>
+            hasMarkerValues && column.Label is "MarkerIndex" or "MarkerType"
+                ? column with
+                {
+                    Role = ColumnRole.EventDetail,
+                }
+                : column
+        );
+        return [.. described, new CsvColumn("", "", ColumnRole.Events)];
     }
 
     private Line Parse(string text)
@@ -155,9 +177,14 @@ internal sealed partial class CsvLayout
     /// </summary>
     private (string[]? Header, string[] Units) FindHeader(string[] textsAbove, int width)
     {
+        if (IsMuseLog)
+            return (MuseLog.Header, []);
+        if (Preamble.Labels is { } listed && listed.Length >= width)
+            return (listed, []);
         string[][] nearestFirst =
         [
             .. textsAbove
+                .Where(text => !text.Contains(" = "))
                 .Select(text => TextRows.Split(text.TrimStart('#', '%', '/', ' '), Separator))
                 .Where(row => row.Any(cell => cell.Any(char.IsLetterOrDigit)))
                 .Reverse(),
@@ -178,7 +205,7 @@ internal sealed partial class CsvLayout
     /// <summary>Whether the lines, not the columns, seem to be the electrodes.</summary>
     private bool IsTransposed(string[][] samples, int width)
     {
-        if (Columns.Length > RecordingFile.MostChannels)
+        if (Columns.Length - 1 > RecordingFile.MostChannels)
             return true;
         if (!HasHeader && width > MostUnnamedChannels && width > samples.Length)
             return true;
@@ -186,21 +213,9 @@ internal sealed partial class CsvLayout
         return labelledLines > samples.Length / 2;
     }
 
-    [GeneratedRegex(
-        """
-            (?: sampl(?:e|ing)[ _]?(?:rate|freq\w*)   # sample rate, SamplingFrequency
-              | \bs(?:rate|freq) | \bfs               # srate, sfreq, fs
-            )\b
-            (?:\s*[\(\[]Hz[\)\]])?                    # perhaps (Hz)
-            [\s:=,;"]*                                # whatever parts a name from its value
-            (?<rate>[0-9]+(?:[.,][0-9]+)?) \s* (?<kilohertz>kHz)?
-            """,
-        RegexOptions.IgnoreCase | RegexOptions.IgnorePatternWhitespace
-    )]
-    private static partial Regex RateNote();
-
-    [GeneratedRegex(@"\bunits?\b[\s:=,;""]*(?<unit>\w+)", RegexOptions.IgnoreCase)]
-    private static partial Regex UnitNote();
+    // In any language: #DIV/0!, #WERT!, #NAME?, #N/A, #NV.
+    [GeneratedRegex(@"^[ ""]*#([\p{Lu}/0_¡¿]+[!?]|N/[AD]|NV|Н/Д)(?![\p{L}])")]
+    private static partial Regex SpreadsheetError();
 
     /// <summary>A line's cells, and how many of them are numbers. A comment counts as having none.</summary>
     private sealed record Line(string[] Cells, int Numbers)

@@ -5,9 +5,6 @@ namespace EegGpu.Formats.Text;
 /// <summary>Reads a table with a column for each channel and a line for each sample.</summary>
 internal sealed class CsvReader(string path, CsvLayout layout)
 {
-    // Stands for the unit of a column that is taken not to be a voltage.
-    private const string NoVoltage = "none";
-
     private readonly List<string> warnings = [];
 
     public static Recording Read(string path, ReadOptions options) =>
@@ -15,55 +12,43 @@ internal sealed class CsvReader(string path, CsvLayout layout)
 
     private Recording Read(ReadOptions options)
     {
+        if (!Columns(ColumnRole.Signal).Any())
+        {
+            string labels = Wording.List(layout.Columns.Select(column => column.Label).Where(label => label != ""));
+            throw new InputException(
+                $"{path} holds no signal: none of its columns ({labels}) is a channel of numbers."
+            );
+        }
+
         var body = new CsvBody(path, layout);
-        var signals = Signals();
-        double? givenRate = options.SampleRate ?? layout.StatedRate;
-        RequireRateAndUnit(
-            hasRate: givenRate is not null || body.Clock is not null,
-            hasUnit: options.Unit is not null || signals.Any(signal => signal.Unit != "")
-        );
-        if (options.Unit is null)
-            signals = [.. signals.Select(SetAsideIfUnitless)];
-        var (channels, gains) = Units.Resolve(signals, options, warnings);
+        var signals = new CsvSignals(layout, options);
+        double? givenRate = options.SampleRate ?? layout.Preamble.Rate;
+        RequireRateAndUnit(hasRate: givenRate is not null || body.Clock is not null, signals.HaveUnit);
         WarnOfColumns();
 
         var file = BinaryFile.Spool(path, spool => body.Parse(new BinaryWriter(spool), warnings));
         return file.DisposeOnFailure(() =>
         {
-            var timing = Timing(body.Clock, givenRate);
+            var (channels, gains) = Units.Resolve(signals.Judge(body.Surveys, warnings), options, warnings);
             var block = new SampleBlock(file, Offset: 0, body.Samples, NumberFormat.Float64, Multiplexed: true);
-            var recording = new Recording(new BlockSamples([block], gains), channels, timing.Rate, body.Samples)
+            var source = new BlockSamples([block], body.Clock is null ? gains : [.. gains, 1]);
+            var timing = Timing(body.Clock, source, channels.Length, givenRate);
+            var recording = new Recording(source, channels, timing.Rate, body.Samples)
             {
                 Format = "text table",
                 StartTime = timing.Start,
                 Resumptions = timing.Resumptions,
                 Warnings = warnings,
             };
-            var events = body.Markers.Select(marker => new RecordingEvent(
-                recording.TimeOf(marker.Sample),
-                marker.Label
-            ));
+            var markers = body.Markers.SelectMany(column =>
+                column.Events(body.Samples, timing.Rate, options, warnings)
+            );
+            var events = markers.Select(marker => new RecordingEvent(recording.TimeOf(marker.Sample), marker.Label));
             return recording with { Events = [.. events] };
         });
     }
 
     private IEnumerable<CsvColumn> Columns(ColumnRole role) => layout.Columns.Where(column => column.Role == role);
-
-    /// <summary>The columns of samples, each with its own unit or else that of the whole table.</summary>
-    private (string Label, string Unit)[] Signals()
-    {
-        var signals = Columns(ColumnRole.Signal)
-            .Select(column => (column.Label, column.Unit == "" ? layout.StatedUnit : column.Unit))
-            .ToArray();
-        if (signals.Length > 0)
-            return signals;
-        string labels = Wording.List(layout.Columns.Select(column => column.Label));
-        throw new InputException($"{path} holds no signal: none of its columns ({labels}) is a channel of numbers.");
-    }
-
-    /// <summary>Where most channels name their unit, one that does not is something else.</summary>
-    private static (string Label, string Unit) SetAsideIfUnitless((string Label, string Unit) signal) =>
-        signal.Unit == "" && !ChannelTypes.IsSurelyEeg(signal.Label) ? (signal.Label, NoVoltage) : signal;
 
     private void RequireRateAndUnit(bool hasRate, bool hasUnit)
     {
@@ -85,14 +70,19 @@ internal sealed class CsvReader(string path, CsvLayout layout)
             warnings.Add("There is no line of labels, so the channels are called Ch1, Ch2 and so on.");
         string[] ignored = [.. Columns(ColumnRole.Ignored).Select(column => column.Label).Where(label => label != "")];
         if (ignored.Length > 0)
-            warnings.Add($"Left out, as not numbers: {Wording.List(ignored)}.");
+            warnings.Add($"Left out, as neither numbers nor markers: {Wording.List(ignored)}.");
+        string[] details = [.. Columns(ColumnRole.EventDetail).Select(column => column.Label)];
+        if (details.Length > 0)
+            warnings.Add($"Left out, as they only number or class the markers: {Wording.List(details)}.");
+        if (layout.IsMuseLog)
+            warnings.Add(MuseLog.Note);
     }
 
-    private TableTiming Timing(TimeColumn? clock, double? givenRate)
+    private TableTiming Timing(TimeColumn? clock, SampleSource source, int row, double? givenRate)
     {
         if (clock is null)
             return TableTiming.Even(givenRate!.Value);
-        return clock.Resolve(givenRate, warnings)
+        return clock.Resolve(source, row, givenRate, warnings)
             ?? throw new InputException(
                 $"The rate of {path} cannot be told from its column '{clock.Label}': {clock.Problem}. "
                     + "Give `SampleRate` in hertz."

@@ -21,7 +21,8 @@ internal static partial class TextFile
     private const char ControlZ = '\u001A';
     private const char MinusSign = '\u2212';
 
-    private static readonly Encoding Western = CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
+    /// <summary>Each byte is one letter in it, so text that it garbles can be decoded again.</summary>
+    public static Encoding Western { get; } = CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
 
     public static StreamReader Open(string path)
     {

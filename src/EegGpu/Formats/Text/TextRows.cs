@@ -31,6 +31,22 @@ internal static class TextRows
     public static char Detect(IReadOnlyList<string> lines) =>
         Separators.MaxBy(separator => lines.Sum(line => Score(line, separator)));
 
+    /// <summary>The same, where a marker such as "S  1" must not count as a number for the blanks.</summary>
+    public static char DetectAmongSamples(IReadOnlyList<string> lines)
+    {
+        char best = Detect(lines);
+        var samples = lines.Where(line => Score(line, best) > 0);
+        return best == ' ' ? Separators.First(separator => separator == ' ' || samples.All(Parts(separator))) : best;
+
+        static Func<string, bool> Parts(char separator) =>
+            line =>
+                Split(line, separator) is { Length: > 1 } cells
+                && Score(line, separator) > 0
+                && cells.All(cell => cell == "" || TextFile.Number(cell) is not null || !IsOnlyNumbers(cell));
+    }
+
+    private static bool IsOnlyNumbers(string cell) => Split(cell, ' ').All(word => TextFile.Number(word) is not null);
+
     private static int Score(string line, char separator)
     {
         // A line that is left whole counts only for the tab, which so serves a table of one column.

@@ -11,22 +11,13 @@ internal sealed record TableTiming(double Rate, double Start, Resumption[] Resum
 }
 
 /// <summary>
-/// Finds the rate and the gaps of a table from its time column, a value at a time. Times are in the column's own unit
-/// until <see cref="Resolve"/> settles it.
+/// Finds the rate and the gaps of a table from its time column. Times are in the column's own unit until
+/// <see cref="Resolve"/> settles it.
 /// </summary>
 internal sealed class TimeColumn(CsvColumn column)
 {
-    // A step this many times the mean so far is a pause. Wireless headsets stamp packets of samples alike, which is not
-    // one.
-    private const double PauseSteps = 30;
-
-    // Where every step so far was even, that is, under EvenSteps times the mean, a much shorter one is a pause too.
-    private const double DropoutSteps = 3.5;
-    private const double EvenSteps = 1.3;
-
-    // The samples that must have passed before the mean step, and then its evenness, is trusted. Choices.
-    private const int SamplesForMean = 2;
-    private const int SamplesForEvenness = 16;
+    // A computer's stamps may step back by this many samples, as packets are timed anew. A choice.
+    private const double MostJitterSteps = 30;
 
     // A step of this many times the mean is worth a warning. A choice.
     private const double UnevenSteps = 1.6;
@@ -50,12 +41,7 @@ internal sealed class TimeColumn(CsvColumn column)
     // Dates are counted from here. Any day would do, but a recent one keeps more digits for the fractions of a second.
     private static readonly DateTimeOffset ClockOrigin = new(2020, 1, 1, 0, 0, 0, TimeSpan.Zero);
 
-    // The first sample after each pause.
-    private readonly List<(long Sample, double Time)> jumps = [];
-    private double first;
-    private double previous;
-    private double paused;
-    private double longestStep;
+    private SampleTimes? times;
     private long count;
     private bool isClock;
 
@@ -65,65 +51,52 @@ internal sealed class TimeColumn(CsvColumn column)
     public string Label => column.Label;
 
     /// <summary>Why the column does not settle the rate.</summary>
-    public string Problem
-    {
-        get
-        {
-            if (flaw is not null)
-                return flaw;
-            return Advances
-                ? Invariant($"it steps by {Step:G4}, in a unit that it does not name")
-                : "its times do not advance";
-        }
-    }
+    public string Problem =>
+        flaw
+        ?? (
+            Step > 0 ? Invariant($"it steps by {Step:G4}, in a unit that it does not name") : "its times do not advance"
+        );
 
-    /// <summary>The mean step so far, without the pauses.</summary>
-    private double Step => (previous - first - paused) / (count - 1 - jumps.Count);
+    private double Step => times?.Step ?? 0;
 
-    private bool Advances => count >= 2 && Step > 0;
-
-    public void Add(string cell)
+    /// <summary>The time in the next sample's cell.</summary>
+    public double Parse(string cell)
     {
         double? number = TextFile.Number(cell);
         double time = number ?? ClockSeconds(cell);
         isClock |= number is null;
-        flaw ??= FlawOf(time, cell);
-        if (count == 0)
-        {
-            first = time;
-        }
-        else if (IsPause(time - previous))
-        {
-            jumps.Add((count, time));
-            paused += time - previous;
-        }
-        else
-        {
-            longestStep = Math.Max(longestStep, time - previous);
-        }
-
-        previous = time;
         count++;
+        if (!double.IsFinite(time))
+            flaw ??= $"sample {count} has the time '{cell}'";
+        return time;
     }
 
     /// <summary>Null if the column does not settle the rate and none is given.</summary>
-    public TableTiming? Resolve(double? givenRate, ICollection<string> warnings)
+    /// <param name="source">Holds what <see cref="Parse"/> returned.</param>
+    /// <param name="row">Its channel there.</param>
+    /// <param name="givenRate">Hertz, from the user or the title.</param>
+    /// <param name="warnings">Gets what is doubtful.</param>
+    public TableTiming? Resolve(SampleSource source, int row, double? givenRate, ICollection<string> warnings)
     {
+        times = flaw is null && count >= 2 ? new SampleTimes(source, row, count) : null;
+        double mostBackward = isClock || times?[0] > LatestStart ? MostJitterSteps * Math.Max(0, Step) : 0;
+        if (times?.Backward.Step < -mostBackward)
+            flaw = $"time runs backward at sample {times.Backward.Sample + 1}";
         if (flaw is not null && givenRate is not null)
             warnings.Add(
                 $"The column '{Label}' was not used, since {flaw}. The samples were taken as one even stretch "
                     + "from 0 s, which is wrong if they are separate trials."
             );
-        if (flaw is not null || !Advances || SecondsPerUnit(givenRate) is not { } seconds)
+        if (times is null || flaw is not null || !(Step > 0) || SecondsPerUnit(givenRate) is not { } seconds)
             return givenRate is null ? null : TableTiming.Even(givenRate.Value);
 
-        double measuredRate = MeasuredRate(seconds);
+        double measuredRate = MeasuredRate(times, seconds);
         double rate = givenRate ?? measuredRate;
-        WarnOfDoubts(rate, measuredRate, warnings);
+        WarnOfDoubts(rate, measuredRate, times.LongestStep, warnings);
 
         // A date or a computer's clock says nothing of where time zero is.
-        double start = isClock || Math.Abs(first * seconds) > LatestStart ? 0 : first * seconds;
-        var resumptions = jumps.Select(jump => new Resumption(jump.Sample, start + (jump.Time - first) * seconds));
+        double start = isClock || Math.Abs(times[0] * seconds) > LatestStart ? 0 : times[0] * seconds;
+        var resumptions = times.Pauses.Select(at => new Resumption(at, start + (times[at] - times[0]) * seconds));
         return new TableTiming(rate, start, [.. resumptions]);
     }
 
@@ -136,37 +109,19 @@ internal sealed class TimeColumn(CsvColumn column)
         return double.NaN;
     }
 
-    private string? FlawOf(double time, string cell)
-    {
-        if (!double.IsFinite(time))
-            return $"sample {count + 1} has the time '{cell}'";
-        if (count > 0 && time < previous)
-            return $"time runs backward at sample {count + 1}";
-        return null;
-    }
-
-    private bool IsPause(double step)
-    {
-        bool hasMean = count > SamplesForMean && previous > first;
-        if (!hasMean)
-            return false;
-        bool wasEven = count > SamplesForEvenness && longestStep < EvenSteps * Step;
-        return step > (wasEven ? DropoutSteps : PauseSteps) * Step;
-    }
-
     /// <summary>Times are printed to a few digits. A rate that is whole to within their rounding is made so.</summary>
-    private double MeasuredRate(double secondsPerUnit)
+    private double MeasuredRate(SampleTimes stamps, double secondsPerUnit)
     {
         double rate = 1 / (Step * secondsPerUnit);
 
         // The first time and the last may each be off by as much as a step is.
-        double stepError = Math.Max(longestStep - Step, LeastStepError * Step);
-        double rateError = stepError / (Step * (count - 1)) * 2;
+        double stepError = Math.Max(stamps.LongestStep - Step, LeastStepError * Step);
+        double rateError = stepError / stamps.Span * 2;
         double whole = Math.Round(rate);
         return Math.Abs(whole / rate - 1) <= Math.Max(rateError, LeastRateError) ? whole : rate;
     }
 
-    private void WarnOfDoubts(double rate, double measuredRate, ICollection<string> warnings)
+    private void WarnOfDoubts(double rate, double measuredRate, double longestStep, ICollection<string> warnings)
     {
         if (Math.Abs(rate / measuredRate - 1) > RateTolerance)
             warnings.Add(
@@ -211,7 +166,7 @@ internal sealed class TimeColumn(CsvColumn column)
     {
         if (Step <= 1 / SlowestEeg)
             return 1;
-        if (Step <= 1000 / SlowestEeg && Step != 1)
+        if (Step <= 1000 / SlowestEeg && Math.Abs(Step - 1) > LeastStepError)
             return 1e-3;
         return null;
     }

@@ -1,10 +1,12 @@
 using System.Text.RegularExpressions;
 using EegGpu.Electrodes;
+using EegGpu.Formats.Positions;
 using EegGpu.Formats.Text;
 using EegGpu.Recordings;
+using EegGpu.Signals;
 using Row = System.Collections.Generic.Dictionary<string, string>;
 
-namespace EegGpu.Formats;
+namespace EegGpu.Formats.Bids;
 
 /// <summary>
 /// Applies the channels, events and electrodes tables that BIDS keeps beside a recording, or inherits from a folder
@@ -12,14 +14,8 @@ namespace EegGpu.Formats;
 /// </summary>
 internal static partial class BidsSidecars
 {
-    // The recording's own folder, then the session's, the subject's and the dataset's.
-    private const int BidsLevels = 4;
-
-    // Quarter turns to the right that take a nose along x to one along y.
-    private const int TurnsFromNoseAlongX = 3;
-
     /// <summary>Each file that it reads is added to <paramref name="used"/>.</summary>
-    public static Recording Apply(Recording recording, string path, bool useElectrodes, ICollection<UsedFile> used)
+    public static Recording Apply(Recording recording, string path, ReadOptions options, ICollection<UsedFile> used)
     {
         if (Find(path, "channels") is { } channels)
         {
@@ -33,50 +29,17 @@ internal static partial class BidsSidecars
             recording = WithEvents(recording, events);
         }
 
-        if (useElectrodes && Find(path, "electrodes") is { } electrodes)
+        if (options.Electrodes is null && Find(path, "electrodes") is { } electrodes)
         {
             used.Add(new UsedFile(electrodes, FileRole.Electrodes));
-            recording = WithElectrodes(recording, electrodes, used);
+            recording = WithElectrodes(recording, path, electrodes, Axes.Given(options), used);
         }
 
         return recording;
     }
 
-    /// <summary>The nearest and most specific table whose entities, such as sub-01, the recording has too.</summary>
-    private static string? Find(string path, string suffix)
-    {
-        string[] entities = Path.GetFileName(path).Split('.')[0].Split('_');
-        bool isBids = entities[0].StartsWith("sub-", StringComparison.Ordinal);
-
-        // Outside BIDS, a table applies only to the recording of its very name.
-        bool Applies(string table) =>
-            isBids
-                ? EntitiesOf(table).All(entities.Contains)
-                : EntitiesOf(table).SequenceEqual(entities.Where(entity => entity != "eeg"));
-
-        foreach (string folder in FoldersUpToRoot(path).Take(isBids ? BidsLevels : 1))
-        {
-            var tables = Companions.Names(folder, $"*_{suffix}.tsv").Where(Applies);
-            if (tables.MaxBy(table => EntitiesOf(table).Length) is { } best)
-                return Path.Combine(folder, best);
-        }
-
-        return null;
-    }
-
-    /// <summary>A table of electrodes names its space, which a recording does not.</summary>
-    private static string[] EntitiesOf(string table) =>
-        [.. table.Split('_').SkipLast(1).Where(entity => !entity.StartsWith("space-", StringComparison.Ordinal))];
-
-    private static IEnumerable<string> FoldersUpToRoot(string path)
-    {
-        for (var folder = new FileInfo(path).Directory; folder is not null; folder = folder.Parent)
-        {
-            yield return folder.FullName;
-            if (File.Exists(Path.Combine(folder.FullName, "dataset_description.json")))
-                yield break;
-        }
-    }
+    private static string? Find(string path, string table) =>
+        BidsPaths.ApplyingTo(path, $"{table}.tsv").FirstOrDefault();
 
     /// <summary>Each line's cells by their column's name in lower case, without those that are empty or n/a.</summary>
     private static Row[] Rows(string path)
@@ -101,7 +64,7 @@ internal static partial class BidsSidecars
             Row row = [];
             foreach (var (column, cell) in columns.Zip(TextRows.Split(line, separator)))
             {
-                if (cell is not ("" or "n/a"))
+                if (cell is not ("" or "n/a" or "NaN"))
                     row.TryAdd(column, cell);
             }
 
@@ -136,26 +99,35 @@ internal static partial class BidsSidecars
     }
 
     /// <summary>
-    /// The table is the curated record, so the file's own events stay only under labels that it lacks.
+    /// The table is the curated record, so it replaces the file's markers. Only spans that the file marks as bad stay,
+    /// unless the table has its own.
     /// </summary>
     private static Recording WithEvents(Recording recording, string path)
     {
         var rows = Rows(path);
         Row[] timed = [.. rows.Where(row => row.ContainsKey("onset"))];
-        if (rows.Length > 0 && timed.Length == 0)
+        if (rows.Length == 0)
+            return recording;
+        if (timed.Length == 0)
             throw new InputException($"{path} has no onsets. BIDS needs the columns onset and duration, in seconds.");
 
         var manyValued = TypesWithSeveralValues(rows);
         RecordingEvent[] listed = [.. timed.Select(ToEvent)];
-        var labels = listed.Select(marker => marker.Label).Concat(manyValued).ToHashSet();
+        bool listsBadSpans = listed.Any(marker => BadSpans.IsMark(recording, marker));
+        if (timed.Length < rows.Length)
+        {
+            string untimed = Wording.Count(rows.Length - timed.Length, "event");
+            recording = recording.Warn([$"Left out {untimed} with no onset in {Path.GetFileName(path)}."]);
+        }
+
         return recording with
         {
-            Events = [.. listed, .. recording.Events.Where(marker => !labels.Contains(marker.Label))],
+            Events = [.. listed, .. listsBadSpans ? [] : BadSpans.Marks(recording)],
         };
 
         RecordingEvent ToEvent(Row row)
         {
-            if (TextFile.Number(row["onset"]) is not { } onset)
+            if (TextFile.Number(row["onset"]) is not { } onset || !double.IsFinite(onset))
                 throw new InputException($"An onset in {path} is '{row["onset"]}'. It must be a number of seconds.");
             double duration = TextFile.Number(row.GetValueOrDefault("duration")) ?? 0;
             return new RecordingEvent(recording.StartTime + onset, LabelOf(row, manyValued)) { Duration = duration };
@@ -179,31 +151,30 @@ internal static partial class BidsSidecars
         return manyValued.Contains(type) ? $"{type}/{row.GetValueOrDefault("value", "na")}" : type;
     }
 
-    private static Recording WithElectrodes(Recording recording, string path, ICollection<UsedFile> used)
+    private static Recording WithElectrodes(
+        Recording recording,
+        string recordingPath,
+        string path,
+        Axes? given,
+        ICollection<UsedFile> used
+    )
     {
         // A table of nothing but n/a is common, and says only that the positions were not measured.
-        if (Rows(path).All(row => TextFile.Number(row.GetValueOrDefault("x")) is null or double.NaN))
+        if (!Rows(path).Any(HasPosition))
             return recording;
 
-        int turns = 0;
-        string frame = path[..^"electrodes.tsv".Length] + "coordsystem.json";
-        if (File.Exists(frame))
-        {
-            used.Add(new UsedFile(frame, FileRole.Electrodes));
-            turns = NoseAlongX().IsMatch(string.Concat(TextFile.Lines(frame))) ? TurnsFromNoseAlongX : 0;
-        }
-
         List<string> warnings = [];
-        var turned = ElectrodeFile
-            .Read(path)
-            .ConvertAll(electrode => electrode with { Position = Angles.TurnRight(electrode.Position, turns) });
-        var channels = ElectrodeLayout.Join(recording.Channels, turned, Path.GetFileName(path), warnings);
+        var frame = new CoordinateSystem(recordingPath, path, used, warnings);
+        var file = frame.Describe(ElectrodeFile.Read(path)) with { GivenAxes = given };
+        if (!ElectrodeLayout.CanJoin(recording.Channels, file))
+            return recording.Warn([$"{ElectrodeLayout.Mismatch(recording.Channels, file)} The table was not used."]);
+        var channels = ElectrodeLayout.Join(recording.Channels, file, warnings);
         return recording.Warn(warnings) with { Channels = channels };
     }
 
+    private static bool HasPosition(Row row) =>
+        "xyz".Any(axis => TextFile.Number(row.GetValueOrDefault($"{axis}")) is not (null or double.NaN or 0));
+
     [GeneratedRegex(@"^\W*(onset|name)\b", RegexOptions.IgnoreCase)]
     private static partial Regex Heading();
-
-    [GeneratedRegex(@"""EEGCoordinateSystem""\s*:\s*""(CTF|EEGLAB|4DBTi|KitYokogawa)")]
-    private static partial Regex NoseAlongX();
 }

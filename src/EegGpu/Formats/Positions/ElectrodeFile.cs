@@ -1,18 +1,18 @@
 using EegGpu.Electrodes;
+using EegGpu.Formats.Text;
 
-namespace EegGpu.Formats.Text;
+namespace EegGpu.Formats.Positions;
 
 /// <summary>
-/// Reads lists of electrode positions: .sfp, .loc, .locs, .ced, .elc, BIDS .tsv, and other tables of x, y and z or of
-/// theta and phi.
+/// Reads lists of electrode positions: .sfp, .loc, .locs, .ced, .elc, .elp, .bvct, .bvef, BIDS .tsv, and other tables
+/// of x, y and z or of theta and phi.
 /// </summary>
 internal static class ElectrodeFile
 {
     // The separator is told from this many last lines, since a file may begin with anything. A choice.
     private const int SeparatorLines = 40;
 
-    // EEGLAB's frame has X to the nose and Y to the left ear, so it is three quarter turns from ours.
-    private const int EeglabTurns = 3;
+    private const double UnitSlack = 1e-12;
 
     private static readonly string[] LabelHeadings =
     [
@@ -25,17 +25,27 @@ internal static class ElectrodeFile
         "ch_name",
     ];
 
-    public static List<Electrode> Read(string path)
+    public static Digitization Read(string path)
     {
-        string[] lines = [.. TextFile.Lines(path).Select(line => line.TrimEnd()).Where(HasContent)];
-        bool isAsa = lines.Any(line => IsHeading(line, "Positions"));
-        var electrodes = isAsa ? Asa(lines, path) : Table(lines, path);
+        string[] lines = [.. TextFile.Lines(path).Select(line => line.TrimEnd()).Where(line => line != "")];
+        var (electrodes, axes) = Parse(lines, path);
         if (electrodes.Count == 0)
             throw new InputException(
-                $"{path} holds no electrode positions that can be read. Use .sfp, .loc, .locs, .ced, .elc, "
-                    + "or a table with the columns name, x, y, z or name, theta, phi."
+                $"{path} holds no electrode positions that can be read. Use .sfp, .loc, .locs, .ced, .elc, .elp, "
+                    + ".bvct, .bvef, or a table with the columns name, x, y, z or name, theta, phi."
             );
-        return electrodes;
+        return new Digitization(Path.GetFileName(path), electrodes) { StatedAxes = axes };
+    }
+
+    /// <summary>The axes are null for a plain x, y and z, which may be in any frame.</summary>
+    private static (List<Electrode> Electrodes, Axes? Axes) Parse(string[] lines, string path)
+    {
+        if (lines.FirstOrDefault("").TrimStart().StartsWith('<'))
+            return (XmlElectrodes.Read(path), Axes.Head);
+        if (Path.GetExtension(path).Equals(".elp", StringComparison.OrdinalIgnoreCase))
+            return (ElpFile.Read(lines), Axes.Head);
+        string[] content = [.. lines.Where(HasContent)];
+        return content.Any(line => IsHeading(line, "Positions")) ? (Asa(content, path), null) : Table(content, path);
     }
 
     private static bool HasContent(string line) => line.Any(char.IsLetterOrDigit) && !CsvLayout.IsComment(line);
@@ -85,7 +95,7 @@ internal static class ElectrodeFile
     private static IEnumerable<string> After(string heading, string[] lines) =>
         lines.SkipWhile(line => !IsHeading(line, heading)).Skip(1);
 
-    private static List<Electrode> Table(string[] lines, string path)
+    private static (List<Electrode>, Axes?) Table(string[] lines, string path)
     {
         // Blanks suit most files, but only a real separator keeps a label with a space, or an empty cell, in its
         // column.
@@ -95,23 +105,27 @@ internal static class ElectrodeFile
         if (top >= 0)
             return Headed(header: rows[top], body: rows[(top + 1)..], path);
         string extension = Path.GetExtension(path).ToLowerInvariant();
-        return [.. rows.Select(row => Unheaded(row, extension)).OfType<Electrode>()];
+        List<Electrode> electrodes = [.. rows.Select(row => Unheaded(row, extension)).OfType<Electrode>()];
+
+        // Angles, which have a fixed frame, are the only rows to give directions of exactly unit length.
+        bool areAngles = electrodes.All(electrode => Math.Abs(electrode.Position.Length - 1) < UnitSlack);
+        return (electrodes, areAngles ? Axes.Head : null);
     }
 
     private static bool IsHeader(string[] row) => Has(row, "x", "theta") && Has(row, "y", "phi", "radius");
 
     /// <summary>From the Cartesian columns if they place any electrode, and otherwise from the angles.</summary>
-    private static List<Electrode> Headed(string[] header, string[][] body, string path)
+    private static (List<Electrode>, Axes?) Headed(string[] header, string[][] body, string path)
     {
         // A table with EEGLAB's polar columns is in its frame too.
         bool isEeglab = Has(header, "sph_theta", "sph_theta_besa") || (Has(header, "radius") && !Has(header, "phi"));
-        int turns = isEeglab ? EeglabTurns : 0;
-        var cartesian = Electrodes(["x", "y", "z"], xyz => Angles.TurnRight(new Point3(xyz[0], xyz[1], xyz[2]), turns));
+        var cartesian = Electrodes(["x", "y", "z"], xyz => new Point3(xyz[0], xyz[1], xyz[2]));
         if (cartesian.Count > 0)
-            return cartesian;
-        return isEeglab
+            return (cartesian, isEeglab ? Axes.NoseAlongX : null);
+        var byAngles = isEeglab
             ? Electrodes(["theta", "radius"], values => Angles.FromPolar(theta: values[0], radius: values[1]))
             : Electrodes(["theta", "phi"], values => Angles.FromBesa(theta: values[0], phi: values[1]));
+        return (byAngles, Axes.Head);
 
         List<Electrode> Electrodes(string[] headings, Func<double[], Point3> place) =>
             [

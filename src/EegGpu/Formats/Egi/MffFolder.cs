@@ -1,0 +1,29 @@
+using System.Xml.Linq;
+using EegGpu.Formats.Text;
+
+namespace EegGpu.Formats.Egi;
+
+/// <summary>The files of an MFF recording, which is a folder. It keeps a list of those that were asked for.</summary>
+internal sealed class MffFolder(string path)
+{
+    public string Path => path;
+
+    public List<string> Used { get; } = [];
+
+    public static bool IsMff(string path) =>
+        System.IO.Path.TrimEndingDirectorySeparator(path).EndsWith(".mff", StringComparison.OrdinalIgnoreCase)
+        && Directory.Exists(path);
+
+    /// <summary>Null if it is not there.</summary>
+    public string? Find(string name)
+    {
+        string? found = Companions.InFolder(path, name);
+        if (found is not null && !Used.Contains(found))
+            Used.Add(found);
+        return found;
+    }
+
+    public XElement? Xml(string name) => Find(name) is { } found ? XmlFile.Load(found) : null;
+
+    public IEnumerable<XElement> EventTracks() => Companions.Names(path, "Events*.xml").Select(Xml).OfType<XElement>();
+}
