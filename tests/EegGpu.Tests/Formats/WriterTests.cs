@@ -74,7 +74,7 @@ public class WriterTests : Scratch
             );
             Close.Within(sample.All(), read.All(), name == "a.edf" ? 2e-9 : 2e-11);
             Assert.Equal(sample.Gaps, read.Gaps);
-            Assert.Equal(2, EventChoice.Choose(read, "go, \"fast\"", "--event").Count());
+            Assert.Equal(2, EventChoice.Choose(read, "go, \"fast\"", "--event").Count);
             Assert.Contains(BadSpans.Marks(read), mark => Math.Abs(mark.Duration - 0.2) < 1e-6);
             Assert.Equal(read.Channels[1].IsBad, !warnings.Contains("bad marks of C3", StringComparison.Ordinal));
             Assert.Equal(read.ProjectorCount == 1, !warnings.Contains("patterns", StringComparison.Ordinal));
