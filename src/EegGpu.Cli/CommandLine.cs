@@ -107,14 +107,20 @@ internal static class CommandLine
 
     private static void RequireOptions(ParseResult parsed)
     {
-        if (parsed.Errors.Count == 0)
-            return;
         var command = parsed.CommandResult.Command;
         string[] known = [.. command.Options.Select(option => option.Name)];
         var flags = parsed.Tokens.Select(token => token.Value.Split('=')[0]).Where(word => word is ['-', '-', _, ..]);
+
+        // A list of files would take a mistyped option for one of them.
+        var arguments = command
+            .Arguments.SelectMany(argument => parsed.GetResult(argument)?.Tokens ?? [])
+            .Select(token => token.Value);
+        bool hasStrayFlag = arguments.Any(word => word is ['-', '-', _, ..] && !Path.Exists(word));
+        if (parsed.Errors.Count == 0 && !hasStrayFlag)
+            return;
         string problem = flags.Except(known).FirstOrDefault() is { } unknown
             ? $"There is no option {unknown}. The nearest is {Spelling.Nearest(unknown, known)}."
-            : parsed.Errors[0].Message;
+            : parsed.Errors.Select(error => error.Message).FirstOrDefault("An option comes after --.");
         throw new InputException($"{problem} See '{FullName(command)} --help'.");
     }
 }

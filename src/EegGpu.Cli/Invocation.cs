@@ -61,6 +61,12 @@ internal sealed class Invocation(ParseResult parsed, Terminal terminal, Cancella
 
     public T? Get<T>(Argument<T> argument) => parsed.GetValue(argument);
 
+    /// <summary>The text of an option that another part of the command owns; null if it is not there.</summary>
+    public string? Text(string flag) =>
+        parsed.CommandResult.Command.Options.FirstOrDefault(option => option.Name == flag) is Option<string?> known
+            ? Get(known)
+            : null;
+
     public T WithProgress<T>(Func<IProgress<WorkProgress>?, T> work) =>
         IsQuiet ? work(null) : ProgressDisplay.Show(terminal, work);
 

@@ -94,7 +94,7 @@ internal sealed class ConnectivityCommand : CliCommand
         );
         csv = this.Text("--csv", "FILE", "Save every link as a table.");
         graph = this.Text("--graphml", "FILE", "Save the first measure's links for Gephi or NodeXL.");
-        selection = new SelectionArguments(this, "Average the spectra over a band");
+        selection = new SelectionArguments(this, "Average the spectra over a band", contrasts: true);
         input = new InputArguments(this, "A recording, or a result of localize.");
         devices = new DeviceArguments(this);
     }
@@ -133,6 +133,8 @@ internal sealed class ConnectivityCommand : CliCommand
         string signals = $"{result.Names.Count} {(result.AreSources ? "sources" : "channels")}";
         string trials = coverage.Trials.Count > 0 ? $"{Wording.Count(coverage.Trials.Count, "trial")} of " : "";
         summary.Fact("Signals", $"{signals}, {trials}{coverage.Samples:N0} samples at {coverage.SampleRate:0.###} Hz");
+        if (result.Provenance.Contrast is var (first, second))
+            summary.Fact("Contrast", $"each link is its strength in '{first}' less that in '{second}'");
         if (result.Model is { } model)
         {
             string checks = $"spectral radius {model.SpectralRadius:F3}, whiteness p = {model.WhitenessPValue:G2}";
@@ -198,6 +200,10 @@ internal sealed class ConnectivityCommand : CliCommand
         string path = input.Path(call)!;
         if (ResultFile.Holds<LocalizationResult>(path))
         {
+            if (input.LaterRuns(call).Length > 0)
+                throw new InputException(
+                    $"{path} holds sources, which cannot be pooled. Pool the runs in 'localize', or use 'group'."
+                );
             call.Outputs.Protect([path]);
             return ResultFile.Read<LocalizationResult>(path);
         }

@@ -71,7 +71,7 @@ internal sealed class FlowCommand : CliCommand
     {
         if (call.Get(others) is { } more)
         {
-            Average(call, [input.Path(call)!, .. more]);
+            Average(call, [input.Path(call)!, .. input.LaterRuns(call), .. more]);
             return;
         }
 
@@ -82,7 +82,7 @@ internal sealed class FlowCommand : CliCommand
             FlowAnalyzer.Follow(recording, options, device, progress, call.Cancellation)
         );
         call.NoteDevice(device);
-        call.Summary.Describe(result.Scalp, result.Coverage!);
+        call.Summary.Describe(result.Scalp, result);
         call.NoteResult(result);
         FlowSummary.Describe(call.Summary, result);
         call.Save(result);

@@ -17,6 +17,9 @@ internal sealed class LocalizeCommand : CliCommand
     private static readonly LocalizationOptions Defaults = new();
 
     private readonly Option<LocalizationMethod?> method;
+    private readonly Option<bool> induced;
+    private readonly Option<int?> surrogates;
+    private readonly Option<string[]?> conditions;
     private readonly Option<double?> snr;
     private readonly Option<int?> particles;
     private readonly Option<double?> lag;
@@ -39,6 +42,13 @@ internal sealed class LocalizeCommand : CliCommand
     {
         string schemes = string.Join(", ", ResamplingScheme.Names);
         method = this.Choice<LocalizationMethod>("--method", "How sources are found.", Defaults.Method);
+        induced = this.Flag("--induced", "Find where the power in --band changes, against the baseline or --minus.");
+        surrogates = this.Count("--surrogates", "The permutations that test that change.", Defaults.Surrogates);
+        conditions = this.Texts(
+            "--conditions",
+            "LABEL",
+            "Give the sources' waveforms in each of these events' trials."
+        );
         snr = this.Number("--snr", "RATIO", "Regularizes the minimum norm and sLORETA.", Defaults.Snr);
         particles = this.Count(
             "--particles",
@@ -66,7 +76,7 @@ internal sealed class LocalizeCommand : CliCommand
         dip = this.Text("--dip", "FILE", "Also save each source at its peak, as MNE's dipoles.");
         resume = this.Flag("--resume", "Go on from the checkpoint beside the output.");
         interval = this.Number("--checkpoint-interval", "S", "The time between checkpoints.", UsualCheckpointSeconds);
-        model = new LocalizationArguments(this);
+        model = new LocalizationArguments(this, contrasts: true);
         input = new InputArguments(this);
         devices = new DeviceArguments(this);
     }
@@ -127,7 +137,7 @@ internal sealed class LocalizeCommand : CliCommand
         var times = result.Times;
         string span = $"{times[0] * 1e3:0.#} to {times[^1] * 1e3:0.#} ms ({times.Count:N0} samples)";
         int averaged = fit.Trials * averagedBefore;
-        string trials = averaged > 1 ? $", the average of {averaged} trials" : "";
+        string trials = averaged > 1 ? $", {Descriptions.OfTrials(result, averaged)}" : "";
         summary
             .Fact("Data", $"{fit.Channels.Count} channels of rank {fit.Rank}, {span}{trials}")
             .Fact("Head", fit.Head)
@@ -176,6 +186,9 @@ internal sealed class LocalizeCommand : CliCommand
         var options = model.Read(call) with
         {
             Method = call.Get(method) ?? Defaults.Method,
+            Induced = call.Get(induced),
+            Surrogates = call.Get(surrogates) ?? Defaults.Surrogates,
+            Conditions = call.Get(conditions),
             Snr = call.Get(snr) ?? Defaults.Snr,
             Lag = call.Get(lag),
             SamplerParticles = call.Get(samplerParticles),

@@ -36,7 +36,7 @@ internal sealed class MapCommand : CliCommand
         using var device = devices.Open(call);
         var result = Mapper.Map(recording, ReadOptions(call), device);
         call.NoteDevice(device);
-        call.Summary.Describe(result.Scalp, result.Coverage!);
+        call.Summary.Describe(result.Scalp, result);
         call.NoteResult(result);
         call.Save(result);
         if (result.Errors() is not { } errors)

@@ -20,7 +20,7 @@ internal sealed class FrameArguments(Command command, string methodFlag, string 
         Defaults.ColourRange
     );
     private readonly Option<bool> dropOuter = command.Flag("--drop-outer", "Leave out the lowest ring of electrodes.");
-    private readonly SelectionArguments selection = new(command);
+    private readonly SelectionArguments selection = new(command, contrasts: true);
 
     /// <summary>A command's own options, with these added.</summary>
     public T Apply<T>(Invocation call, T options)

@@ -7,6 +7,11 @@ namespace EegGpu.Cli.Options;
 internal sealed class InputArguments
 {
     private readonly Argument<string?> file;
+    private readonly Argument<string[]> laterRuns = new("runs")
+    {
+        Description = "More runs of the same subject, which are pooled with it.",
+        Arity = ArgumentArity.ZeroOrMore,
+    };
     private readonly ReadArguments reading;
 
     public InputArguments(
@@ -18,15 +23,19 @@ internal sealed class InputArguments
         var arity = optional ? ArgumentArity.ZeroOrOne : ArgumentArity.ExactlyOne;
         file = new Argument<string?>("input") { Description = help, Arity = arity };
         command.Arguments.Add(file);
+        command.Arguments.Add(laterRuns);
         reading = new ReadArguments(command);
     }
 
     public string? Path(Invocation call) => call.Get(file);
 
+    public string[] LaterRuns(Invocation call) => call.Get(laterRuns) ?? [];
+
     public ReadOptions Read(Invocation call) => reading.Read(call);
 
     /// <summary>Opens the input, or another recording in the same way, and notes it as the run's.</summary>
-    public Recording Open(Invocation call, string? path = null) => reading.Open(call, path ?? Path(call)!);
+    public Recording Open(Invocation call, string? path = null) =>
+        reading.Open(call, path is null ? [Path(call)!, .. LaterRuns(call)] : [path]);
 
     /// <summary>Notes a recording as the run's input, and closes it if that is refused.</summary>
     public static Recording Noted(Invocation call, Recording recording)

@@ -24,9 +24,9 @@ internal sealed class LocalizationArguments
     private readonly Option<double?> gridSpacing;
     private readonly Option<Clustering?> clustering;
 
-    public LocalizationArguments(Command command)
+    public LocalizationArguments(Command command, bool contrasts = false)
     {
-        selection = new SelectionArguments(command);
+        selection = new SelectionArguments(command, contrasts: contrasts);
         anatomy = new AnatomyArguments(command);
         noise = command.Text(
             "--noise",

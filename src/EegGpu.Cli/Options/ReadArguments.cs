@@ -54,6 +54,10 @@ internal sealed class ReadArguments(Command command)
         return reading.Read(Invocation.Silent(command.Parse(arguments, CommandLine.Configuration)));
     }
 
+    /// <summary>Whether --minus names an average of the file, and not an event.</summary>
+    public static bool SubtractsAverage(Invocation call) =>
+        call.Text("--condition") is not null && call.Text("--event") is null;
+
     public ReadOptions Read(Invocation call) =>
         new()
         {
@@ -61,6 +65,7 @@ internal sealed class ReadArguments(Command command)
             SampleRate = call.Get(sampleRate),
             Unit = call.Get(unit),
             Condition = call.Get(condition),
+            MinusCondition = SubtractsAverage(call) ? call.Text(SelectionArguments.MinusFlag) : null,
             Axes = call.Get(axes),
             TriggerMask = call.Get(triggerMask),
             Encoding = call.Get(encoding),
@@ -68,8 +73,8 @@ internal sealed class ReadArguments(Command command)
         };
 
     /// <summary>Opens a recording, and notes it as the run's.</summary>
-    public Recording Open(Invocation call, string path) =>
-        InputArguments.Noted(call, RecordingFile.Open(path, Read(call)));
+    public Recording Open(Invocation call, params string[] runs) =>
+        InputArguments.Noted(call, RecordingFile.OpenRuns(runs, Read(call)));
 
     /// <summary>The averages of one file share their electrodes, so the first will do.</summary>
     public Recording OpenForElectrodes(Invocation call, string path) =>

@@ -3,8 +3,10 @@ using EegGpu.Recordings;
 namespace EegGpu.Cli.Options;
 
 /// <summary>The channels, span and event that a command works on.</summary>
-internal sealed class SelectionArguments(Command command, string bandHelp = "Filter to a band")
+internal sealed class SelectionArguments(Command command, string bandHelp = "Filter to a band", bool contrasts = false)
 {
+    public const string MinusFlag = "--minus";
+
     // No EEG is rejected at 0.1 µV or spans 0.1 V, so the size of a limit tells its unit.
     private const double LeastMicrovolts = 0.1;
 
@@ -15,6 +17,9 @@ internal sealed class SelectionArguments(Command command, string bandHelp = "Fil
         "LABEL",
         "Cut a trial around each such event; times are then relative to it."
     );
+    private readonly Option<string?>? minus = contrasts
+        ? command.Text(MinusFlag, "LABEL", "Subtract this event's trials, or with --condition this average.")
+        : null;
     private readonly Option<double?> from = command.Number(
         "--from",
         "S",
@@ -48,6 +53,7 @@ internal sealed class SelectionArguments(Command command, string bandHelp = "Fil
             Channels = call.Get(channels),
             Exclude = call.Get(exclude) ?? [],
             Event = call.Get(marker),
+            Minus = minus is null || ReadArguments.SubtractsAverage(call) ? null : call.Get(minus),
             From = call.Get(from),
             To = call.Get(to),
             Baseline = call.Get(baseline) is [var first, var last] ? new TimeRange(first, last) : null,

@@ -1,3 +1,4 @@
+using EegGpu.Localization;
 using EegGpu.Maps;
 using EegGpu.Recordings;
 using EegGpu.Results;
@@ -36,13 +37,24 @@ internal static class Descriptions
             .Value("events", events.Select(pair => Json.Object(("label", pair.Key), ("count", pair.Value))));
     }
 
-    public static void Describe(this Summary summary, ScalpSeries scalp, Coverage coverage)
+    /// <summary>What a result made of its trials.</summary>
+    public static string OfTrials(Result result, int count)
     {
+        string trials = Wording.Count(count, "trial");
+        if (result.Provenance.Contrast is var (first, second))
+            return $"'{first}' minus '{second}' in {trials}";
+        return result is LocalizationResult { Induced: not null }
+            ? $"{trials} against their baselines"
+            : $"the average of {trials}";
+    }
+
+    public static void Describe(this Summary summary, ScalpSeries scalp, Result result)
+    {
+        var coverage = result.Coverage!;
         var times = scalp.Times;
         string frames =
             $"{times.Count:N0} of {scalp.Size} x {scalp.Size} pixels from {scalp.Channels.Count} electrodes";
-        string trials =
-            coverage.Trials.Count > 0 ? $", the average of {Wording.Count(coverage.Trials.Count, "trial")}" : "";
+        string trials = coverage.Trials.Count > 0 ? $", {OfTrials(result, coverage.Trials.Count)}" : "";
         summary.Fact("Frames", $"{frames}, {times[0]:0.###} to {times[^1]:0.###} s{trials}");
         summary.Value("frames", times.Count).Value("size", scalp.Size);
     }

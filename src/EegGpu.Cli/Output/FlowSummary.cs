@@ -44,6 +44,7 @@ internal static class FlowSummary
         string than = chance.Baseline switch
         {
             FlowBaseline.RandomTimes => "than at random times",
+            FlowBaseline.OtherCondition => $"than in '{result.Options.Selection.Minus}'",
             FlowBaseline.ShiftedTimes => "at one latency than at the others",
             _ => "than with time reversed",
         };

@@ -16,6 +16,16 @@ internal static class SourceTable
         summary.Value("residual_variance", fit.ResidualVariance);
         summary.Value("mni_basis", anatomy.Basis);
         summary.Value("sources", result.Sources.Select(source => ToJson(source, result.Times)));
+        summary.Value(
+            "conditions",
+            result.Conditions.Select(one => Json.Object(("name", one.Name), ("trials", one.Trials)))
+        );
+        if (result.Induced is { } induced)
+        {
+            AddInduced(summary, result, induced);
+            return;
+        }
+
         if (result.Sources.Count == 0)
         {
             summary.Line().Line("No source stands out from the noise.");
@@ -34,6 +44,7 @@ internal static class SourceTable
         ];
         summary.Table(headings, result.Sources.Select((source, index) => Row(source, index, result.Times)));
         AddAnatomy(summary, result.Sources, anatomy);
+        AddConditions(summary, result);
         summary.Line($"Variance explained: {result.VarianceExplained * 100:F1}% of the whitened data.");
         summary.Line(
             $"Residual variance: {fit.ResidualVariance * 100:F1}% of the data itself, "
@@ -41,6 +52,46 @@ internal static class SourceTable
         );
         if (result.Posterior is not null)
             summary.Line("± covers the noise and the usual error of such a head model.");
+    }
+
+    private static void AddInduced(Summary summary, LocalizationResult result, InducedPower induced)
+    {
+        string band = result.Options.Selection.Band!;
+        if (result.Sources.Count == 0)
+        {
+            summary
+                .Line()
+                .Line(
+                    $"Nowhere does the power in the {band} band change more than by chance (the least p is "
+                        + $"{induced.PValues.Min():G2})."
+                );
+            return;
+        }
+
+        static string[] Row(Source source, int index) =>
+            [$"{index + 1}", Summary.Millimetres(source.Position), $"{source.PowerChange:F1}", $"{source.PValue:G2}"];
+        summary.Table(["Source", "Position x, y, z (mm)", "Change (dB)", "p"], result.Sources.Select(Row));
+        AddAnatomy(summary, result.Sources, result.Anatomy!);
+        summary.Line($"The change is of the power in the {band} band. p is corrected for the whole head.");
+    }
+
+    /// <summary>Each source's moment in each condition, at the time of its peak.</summary>
+    private static void AddConditions(Summary summary, LocalizationResult result)
+    {
+        if (result.Conditions.Count < 2)
+            return;
+        string[] Row(Source source, int index)
+        {
+            string Moment(ConditionResponse one) =>
+                $"{one.Waveforms[index, source.PeakSample] * 1e9:F1}"
+                + (one.Trials > 1 ? $" ± {one.Margins[index, source.PeakSample] * 1e9:F1}" : "");
+            return [$"{index + 1}", .. result.Conditions.Select(Moment)];
+        }
+
+        summary.Table(
+            ["Peak (nA m)", .. result.Conditions.Select(one => $"{one.Name} ({one.Trials})")],
+            result.Sources.Select(Row)
+        );
     }
 
     private static void AddAnatomy(Summary summary, IReadOnlyList<Source> sources, SourceAnatomy anatomy)
@@ -91,6 +142,8 @@ internal static class SourceTable
             ("peak_time", time),
             ("power", source.Power),
             ("probability", source.Probability),
+            ("power_change", source.PowerChange),
+            ("p", source.PValue),
             ("mni", source.Mni),
             ("regions", source.Regions.Select(region => Json.Object(("name", region.Name), ("share", region.Share))))
         );

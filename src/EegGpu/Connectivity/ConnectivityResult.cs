@@ -38,6 +38,9 @@ public sealed class ConnectivityResult : Result
     /// <summary>The fixed model; null if no measure needed one. An adaptive model takes its order.</summary>
     public Autoregression? Model { get; internal init; }
 
+    /// <summary>Each source's place in MNI space; empty if that is unknown.</summary>
+    internal IReadOnlyList<Point3> Mni { get; init; } = [];
+
     internal Truth? Truth { get; init; }
 }
 

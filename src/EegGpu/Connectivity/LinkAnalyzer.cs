@@ -3,6 +3,7 @@ using EegGpu.Connectivity.Preparation;
 using EegGpu.Localization;
 using EegGpu.Recordings;
 using EegGpu.Results;
+using EegGpu.Signals;
 
 namespace EegGpu.Connectivity;
 
@@ -21,9 +22,8 @@ public static class LinkAnalyzer
     {
         options.Validate();
         List<string> warnings = [.. recording.Warnings];
-        var trials = LinkSignals.Cut(recording, options.Selection, warnings);
-        var signals = LinkSignals.Read(trials, areSources: false, options, device.Threads, warnings);
-        return Measure(signals, recording.Origin, options, warnings, device, progress, cancellation);
+        var contrast = Contrast.Cut(options.Selection, one => LinkSignals.Cut(recording, one, warnings));
+        return Measure(contrast, sources: null, recording.Origin, options, warnings, device, progress, cancellation);
     }
 
     /// <summary>Links between the sources that <see cref="Localizer"/> found.</summary>
@@ -51,17 +51,17 @@ public static class LinkAnalyzer
         var doubts = sources.Doubts.Select(doubt => $"From 'localize': {doubt}");
         List<string> warnings = [.. recording?.Warnings ?? [], .. doubts];
         var cutter = new SourceTrials(sources, device.Threads, warnings);
-        var (trials, selection) = recording is null
+        var (contrast, selection) = recording is null
             ? cutter.FromWaveforms(options.Selection)
             : cutter.FromRecording(recording, options.Selection, options.SameTrials);
-        var signals = LinkSignals.Read(trials, areSources: true, options, device.Threads, warnings);
         var origin = cutter.OriginWith(recording, options.SameTrials);
         var asCut = options with { Selection = selection };
-        return Measure(signals, origin, asCut, warnings, device, progress, cancellation);
+        return Measure(contrast, sources, origin, asCut, warnings, device, progress, cancellation);
     }
 
     private static ConnectivityResult Measure(
-        LinkSignals signals,
+        Contrast contrast,
+        LocalizationResult? sources,
         Origin origin,
         ConnectivityOptions asked,
         List<string> warnings,
@@ -70,14 +70,25 @@ public static class LinkAnalyzer
         CancellationToken cancellation
     )
     {
+        LinkSignals[] sides =
+        [
+            .. contrast.Sides.Select(side =>
+                LinkSignals.Read(side, areSources: sources is not null, asked, device.Threads, warnings)
+            ),
+        ];
+        var signals = sides[0];
         var options = asked.Resolve(signals.Runs.AreTrials);
-        var found = new ConnectivityAnalysis(signals, new Job(options, device, warnings, progress, cancellation)).Run();
+        var job = new Job(options, device, warnings, progress, cancellation);
+        var found = sides is [_, var subtracted]
+            ? new LinkContrast(signals, subtracted, job).Run()
+            : new ConnectivityAnalysis(signals, job).Run();
         var provenance = Provenance.Of("connectivity", Settings.ToJson(options), origin, device.Info.Name);
-        return new ConnectivityResult(new RunNotes(provenance, warnings, signals.Trials.Coverage))
+        return new ConnectivityResult(new RunNotes(provenance, warnings, contrast.Coverage))
         {
             Options = options,
             Names = [.. signals.Trials.Labels],
             Positions = [.. signals.Trials.Positions],
+            Mni = [.. signals.Trials.Positions.Select(place => sources?.Anatomy?.ToMni(place)).OfType<Point3>()],
             AreSources = signals.AreSources,
             Measures = [.. found.Measures],
             Frequencies = [.. found.Frequencies],

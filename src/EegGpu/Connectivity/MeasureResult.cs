@@ -11,7 +11,10 @@ public sealed class Link
     /// <summary>The driven signal's.</summary>
     public int Target { get; internal init; }
 
-    /// <summary>The measure's mean over the band; for an adaptive model, that mean's peak over time.</summary>
+    /// <summary>
+    /// The measure's mean over the band; for an adaptive model, that mean's peak over time. In a contrast it is the
+    /// difference of two.
+    /// </summary>
     public double Strength { get; internal init; }
 
     /// <summary>NaN if links were not tested.</summary>
@@ -75,6 +78,9 @@ public sealed class MeasureResult
     internal int Count => Values.Shape[0];
 
     internal double[] Strengths { get; }
+
+    /// <summary>For a contrast, the strengths in each of its two conditions; else empty.</summary>
+    internal double[][] ByCondition { get; init; } = [];
 
     internal LinkTest? Test { get; }
 

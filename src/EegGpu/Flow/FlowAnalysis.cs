@@ -1,6 +1,7 @@
 using EegGpu.Compute;
 using EegGpu.Maps;
 using EegGpu.Numerics;
+using EegGpu.Signals;
 
 namespace EegGpu.Flow;
 
@@ -11,7 +12,19 @@ internal sealed record FlowTotals(
     NdArray<int> Moves,
     IReadOnlyList<ConditionCurves> Conditions,
     IReadOnlyList<Trail[]> Trails
-);
+)
+{
+    /// <summary>With the curves of another condition taken off, and listed beside its own. The moves stay.</summary>
+    public FlowTotals Less(FlowTotals other)
+    {
+        double[] differences = [.. Curves.Storage.Zip(other.Curves.Storage, (own, subtracted) => own - subtracted)];
+        return this with
+        {
+            Curves = new NdArray<double>(differences, [.. Curves.Shape]),
+            Conditions = [.. Conditions, .. other.Conditions],
+        };
+    }
+}
 
 /// <summary>The flow of the average trial or of continuous data, by pair of frames.</summary>
 internal sealed record WholeFlow(
@@ -98,14 +111,15 @@ internal sealed class FlowAnalysis
         }
     }
 
-    /// <param name="trials">In the order of the data's windows.</param>
+    /// <param name="cut">One condition.</param>
+    /// <param name="trials">In the order of its windows.</param>
     /// <param name="windowPairs">The pairs of the window, which a trial may run past to reach its response.</param>
-    public FlowTotals FollowTrials(OddballTrial[] trials, int windowPairs)
+    public FlowTotals FollowTrials(Trials cut, OddballTrial[] trials, int windowPairs)
     {
         var all = new CurveAverage("all", "stimulus", data.Rate);
         Dictionary<string, CurveAverage> conditions = [];
         List<double> psnr = [];
-        var followed = FollowEach(trials.Length, trial => data.ReadTrial(trial, trials[trial].Span));
+        var followed = FollowEach(trials.Length, trial => data.ReadTrial(cut, trial, trials[trial].Span));
         foreach (var (trial, (trails, ownPsnr)) in trials.Zip(followed))
         {
             psnr.AddRange(ownPsnr);
@@ -137,7 +151,9 @@ internal sealed class FlowAnalysis
         var windows = data.Trials.Windows;
         int[] longer = [.. Enumerable.Range(0, trials.Length).Where(trial => trials[trial].Span != windows[trial])];
         Trail[][] within = [.. trails];
-        var again = FollowEach(longer.Length, index => data.ReadTrial(longer[index], windows[longer[index]]));
+        var again = FollowEach(longer.Length, index =>
+            data.ReadTrial(data.Trials, longer[index], windows[longer[index]])
+        );
         foreach (var (trial, followed) in longer.Zip(again))
             within[trial] = followed.Trails;
         return within;

@@ -33,11 +33,18 @@ public static class FlowAnalyzer
         var data = new ScalpData(recording, options, device.Threads);
         var cells = new CellGrid(new FrameLayout(options.Size), options.Block);
         RequireFrames(data, cells);
-        var trials = new OddballTrials(data.Trials, options).Find(data.Warnings);
-        long total = data.Times.Length + trials.Sum(trial => trial.Span.Count / options.Every);
+        var trials = new OddballTrials(data.Trials, options, options.Selection.Event).Find(data.Warnings);
+        var subtracted = data.Contrast.Second;
+        var others = subtracted is null
+            ? []
+            : new OddballTrials(subtracted, options, options.Selection.Minus).Find(data.Warnings);
+        long total = data.Times.Length + trials.Concat(others).Sum(trial => trial.Span.Count / options.Every);
         bool isTested = options.Surrogates > 0;
-        bool needsControls = isTested && trials.Length > 0 && !recording.IsEpoched;
-        var controls = needsControls ? ControlTrials.AtRandomTimes(data.Trials, options, device.Threads) : null;
+        bool needsControls = isTested && trials.Length > 0 && !recording.IsEpoched && subtracted is null;
+        var controls =
+            needsControls ? ControlTrials.AtRandomTimes(data.Trials, options, device.Threads)
+            : isTested ? subtracted
+            : null;
         int furtherRuns = controls?.Windows.Count ?? (isTested ? Math.Max(1, trials.Length) : 0);
         total += (long)data.Times.Length * furtherRuns;
 
@@ -45,7 +52,9 @@ public static class FlowAnalyzer
         var analysis = new FlowAnalysis(workspace, data, cells, options, Report);
         var clock = Stopwatch.StartNew();
         var whole = analysis.FollowWhole();
-        var totals = trials.Length == 0 ? whole.Totals : analysis.FollowTrials(trials, whole.Times.Count);
+        var totals = trials.Length == 0 ? whole.Totals : analysis.FollowTrials(data.Trials, trials, whole.Times.Count);
+        if (subtracted is not null)
+            totals = totals.Less(analysis.FollowTrials(subtracted, others, whole.Times.Count));
         var chance = isTested ? TestAgainstChance() : null;
         double seconds = clock.Elapsed.TotalSeconds;
         WarnOfPolarity(data, options);
@@ -53,7 +62,7 @@ public static class FlowAnalyzer
             data.Warnings.Add($"With {options.Surrogates} `Surrogates` no p-value can be under 0.05. Use 999.");
 
         var provenance = Provenance.Of("flow", Settings.ToJson(options), recording.Origin, device.Info.Name);
-        var notes = new RunNotes(provenance, data.Warnings, data.Trials.Coverage);
+        var notes = new RunNotes(provenance, data.Warnings, data.Contrast.Coverage);
         var vectors = whole.Vectors;
         return new FlowResult(notes, cells, pairs => pairs.Select(pair => vectors[pair]))
         {

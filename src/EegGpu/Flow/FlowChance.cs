@@ -11,6 +11,9 @@ public enum FlowBaseline
 
     /// <summary>The same epochs, each shifted in time. That keeps the moves, and scatters their latency.</summary>
     ShiftedTimes,
+
+    /// <summary>The trials of the subtracted condition.</summary>
+    OtherCondition,
 }
 
 /// <summary>

@@ -59,7 +59,10 @@ public sealed class FlowResult : Result
     /// <summary>The clusters that were followed, in order of their start.</summary>
     public IReadOnlyList<Track> Tracks { get; internal init; } = [];
 
-    /// <summary>[pair, lobe]: the tracked vectors in each lobe; with trials, the mean of their own curves.</summary>
+    /// <summary>
+    /// [pair, lobe]: the tracked vectors in each lobe; with trials, the mean of their own curves, less that of any
+    /// subtracted condition.
+    /// </summary>
     public NdArray<double> Curves { get; internal init; } = NdArray<double>.Empty;
 
     /// <summary>[from lobe, to lobe]: how often a track crossed that border; with trials, in all of them.</summary>

@@ -16,15 +16,22 @@ internal sealed class OddballTrials
 {
     private readonly Trials trials;
     private readonly FlowOptions options;
+
+    // In a contrast, a side has one name however many labels it pools.
+    private readonly string? name;
     private readonly IReadOnlyList<RecordingEvent> stimuli = [];
     private readonly RecordingEvent[] responses = [];
 
-    public OddballTrials(Trials trials, FlowOptions options)
+    /// <param name="trials">One condition.</param>
+    /// <param name="options">How responses are told.</param>
+    /// <param name="stimulus">Its event; null for a file's own epochs.</param>
+    public OddballTrials(Trials trials, FlowOptions options, string? stimulus)
     {
+        name = options.Selection.Minus is null ? null : stimulus;
         this.trials = trials;
         this.options = options;
-        if (options.Selection.Event is { } stimulus)
-            stimuli = EventChoice.Choose(Recording, stimulus, "`Event`");
+        foreach (string text in new[] { options.Selection.Event, options.Selection.Minus }.OfType<string>())
+            stimuli = [.. stimuli, .. EventChoice.Choose(Recording, text, "`Event`")];
         if (options.Response is not { } response)
             return;
 
@@ -78,7 +85,7 @@ internal sealed class OddballTrials
         var span = window with { Count = Math.Max(window.Count, Math.Min(needed, home.End - window.First)) };
         bool endsEarly = home.StartTime + home.Count / trials.SampleRate < deadline;
         bool isCutShort = responses.Length > 0 && latency is null && endsEarly;
-        return (new OddballTrial(own?.Label ?? "trials", latency, span), isCutShort);
+        return (new OddballTrial(name ?? own?.Label ?? "trials", latency, span), isCutShort);
     }
 
     /// <summary>

@@ -19,6 +19,10 @@ public sealed record ReadOptions
     [Setting("condition")]
     public string? Condition { get; init; }
 
+    /// <summary>Another of its averages, which is subtracted from that one.</summary>
+    [Setting("minus_condition")]
+    public string? MinusCondition { get; init; }
+
     /// <summary>
     /// Where the x, y and z of the electrode positions point, such as <c>RAS</c> (right, anterior, superior) or
     /// EEGLAB's <c>ALS</c>. It replaces what their file says.

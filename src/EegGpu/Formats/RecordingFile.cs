@@ -36,7 +36,26 @@ public static class RecordingFile
         options.Validate();
         string header = FormatDetector.Header(path);
         var recording = Guard(header, () => ReadAsItIs(header, options));
+        if (options.MinusCondition is not null)
+            recording = recording.DisposeOnFailure(() => Guard(header, () => Subtracted(recording, header, options)));
         return recording.DisposeOnFailure(() => Guard(header, () => Complete(recording, path, header, options)));
+    }
+
+    /// <summary>Opens runs of one subject, and pools them as <see cref="Pooler.Pool"/> does.</summary>
+    public static Recording OpenRuns(IReadOnlyList<string> paths, ReadOptions? options = null)
+    {
+        List<Recording> runs = [];
+        try
+        {
+            foreach (string path in paths)
+                runs.Add(Open(path, options));
+            return Pooler.Pool(runs);
+        }
+        catch
+        {
+            runs.ForEach(run => run.Dispose());
+            throw;
+        }
     }
 
     /// <summary>Reads a lead field from HDF5, or from an MNE forward file.</summary>
@@ -104,6 +123,16 @@ public static class RecordingFile
             FileFormat.Egi => EgiReader.Read(path, options),
             _ => CsvReader.Read(path, options),
         };
+
+    private static Recording Subtracted(Recording average, string path, ReadOptions options)
+    {
+        if (options.Condition is null || !average.IsResponse)
+            throw new InputException("`Minus` names what is subtracted from `Event` or `Condition`. Give that too.");
+        using var other = ReadAsItIs(path, options with { Condition = options.MinusCondition });
+        if (other.Format == average.Format)
+            throw new InputException($"`Condition` and `Minus` both name '{options.Condition}'. Name two averages.");
+        return Pooler.Difference(average, other);
+    }
 
     private static LeadField ReadLeadField(string path) =>
         FormatDetector.Detect(path) switch

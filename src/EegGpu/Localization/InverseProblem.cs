@@ -26,10 +26,10 @@ internal sealed class InverseProblem
         var noise = options.Noise ?? (options.Selection.Band is null ? recording.Noise : null);
         Warnings = [.. recording.Warnings, .. noise?.Warnings ?? [], .. options.Head?.Warnings ?? []];
         int[] usable = new UsableChannels(recording, Warnings).Choose(options, noise);
-        var trials = Trials.Cut(recording, options.Selection, threads, Warnings, usable);
-        if (options is { Method: LocalizationMethod.Filter, Selection.KeepBad: false })
-            trials = GrossTrials.Without(trials, Warnings);
+        var contrast = Contrast.Cut(options.Selection, one => Cut(recording, one, options, threads, Warnings, usable));
+        var trials = contrast.AsOne();
         (Trials, Average) = UsableChannels.WithoutFlat(trials, trials.Average(removeOffset: true), Warnings);
+        Contrast = contrast.With(Trials.Channels);
 
         var electrodes = Trials.Positions;
         Head = options.Head is { } given
@@ -43,6 +43,7 @@ internal sealed class InverseProblem
         Warnings = original.Warnings;
         Doubts = original.Doubts;
         Trials = original.Trials;
+        Contrast = original.Contrast;
         Average = original.Average;
         Head = original.Head;
         Whitener = whitener;
@@ -53,7 +54,11 @@ internal sealed class InverseProblem
     /// <summary>The warnings that put the sources themselves in doubt, which whatever builds on them repeats.</summary>
     public List<string> Doubts { get; } = [];
 
+    /// <summary>What is averaged. For a contrast, they stand for the difference.</summary>
     public Trials Trials { get; }
+
+    /// <summary>The trials as they were recorded.</summary>
+    public Contrast Contrast { get; }
 
     public Average Average { get; }
 
@@ -69,6 +74,22 @@ internal sealed class InverseProblem
 
     /// <summary>The device memory of <see cref="GridGains"/> at its peak, when it holds the gains twice.</summary>
     public long GainBytes => 3L * sizeof(float) * Head.Points.Length * (Stride + Layout.PadToLanes(Head.ChannelCount));
+
+    /// <summary>One condition's trials, without any so large that it would decide the result.</summary>
+    public static Trials Cut(
+        Recording recording,
+        Selection selection,
+        LocalizationOptions options,
+        HostThreads threads,
+        List<string> warnings,
+        int[] channels
+    )
+    {
+        var trials = Trials.Cut(recording, selection, threads, warnings, channels);
+        return options.Method == LocalizationMethod.Filter && !selection.KeepBad
+            ? GrossTrials.Without(trials, warnings)
+            : trials;
+    }
 
     public void Doubt(string warning)
     {
@@ -117,8 +138,8 @@ internal sealed class InverseProblem
             return Whitener.Create(Average, white, patterns, options.MaxDipoles, warnings: [], "taken as white");
         }
 
-        double averagedBefore = noise is { IsOfSingleTrials: true } ? recording.AveragedTrials : 1;
-        var covariance = noise?.On(labels).Divide(Average.TrialCount * averagedBefore);
+        double averagedBefore = noise is { IsOfSingleTrials: true } ? recording.EffectiveTrials : 1;
+        var covariance = noise?.On(labels).Divide(Contrast.EffectiveTrials * averagedBefore);
         return Whitener.Create(Average, covariance, patterns, options.MaxDipoles, Warnings);
     }
 }

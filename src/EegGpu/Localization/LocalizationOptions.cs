@@ -101,6 +101,28 @@ public sealed record LocalizationOptions
     [Setting("method")]
     public LocalizationMethod Method { get; init; }
 
+    /// <summary>
+    /// Finds the sources of a rise or fall in the power of the selection's band, against its baseline or against the
+    /// subtracted condition. A beamformer does that, in place of <see cref="Method"/>.
+    /// </summary>
+    [Setting("induced")]
+    public bool Induced { get; init; }
+
+    /// <summary>The permutations that test an induced change.</summary>
+    [Setting("surrogates")]
+    public int Surrogates { get; init; } = 999;
+
+    /// <summary>
+    /// The events whose trials are each seen through the sources. By default they are the two of a contrast, or each
+    /// that the selection's event pools.
+    /// </summary>
+    [Setting("conditions")]
+    public IReadOnlyList<string>? Conditions
+    {
+        get;
+        init => field = value is null ? null : [.. value];
+    }
+
     /// <summary>The amplitude ratio of signal to noise that regularizes the minimum norm and sLORETA.</summary>
     [Setting("snr")]
     public double Snr { get; init; } = 3;
@@ -234,5 +256,12 @@ public sealed record LocalizationOptions
         Require.InRange(MomentStep, 0, 1e-3, "A m");
         Require.InRange(StrengthStep, 0, 1e-3, "A m");
         Require.InRange(GridSpacing, 0.002, 0.05, "metres");
+        Require.InRange(Surrogates, 19, 100_000);
+        if (Induced && Selection.Band is null)
+            throw new InputException("`Induced` looks at the power in one band. Give `Band`, such as alpha or 8-30.");
+        if (Induced && (Method != LocalizationMethod.Filter || Noise is not null || Conditions is not null))
+            throw new InputException(
+                "`Induced` has a method and a noise of its own. Leave out `Method`, `Noise` and `Conditions`."
+            );
     }
 }

@@ -27,6 +27,14 @@ public sealed class LocalizationResult : Result
     /// <summary>The particle filter's own estimate; null for the other methods.</summary>
     public FilterEstimate? Filter { get; internal init; }
 
+    /// <summary>The sources' waveforms in each condition; empty without trials, and for induced sources.</summary>
+    public IReadOnlyList<ConditionResponse> Conditions { get; internal init; } = [];
+
+    /// <summary>
+    /// The scan of a band's power; null unless <see cref="LocalizationOptions.Induced"/> asked for it.
+    /// </summary>
+    public InducedPower? Induced { get; internal init; }
+
     /// <summary>The options, with the defaults that came from the data filled in.</summary>
     public LocalizationOptions Options { get; internal init; } = new();
 

@@ -4,6 +4,7 @@ using EegGpu.Cleaning.Ica;
 using EegGpu.Compute;
 using EegGpu.Localization.Alternatives;
 using EegGpu.Localization.Filter;
+using EegGpu.Localization.Induced;
 using EegGpu.Localization.Places;
 using EegGpu.Localization.Sampler;
 using EegGpu.Localization.Sources;
@@ -32,10 +33,18 @@ public static class Localizer
     {
         options.Validate();
         options = HeadChoice.Settle(recording, options, device, progress, cancellation);
+        if (options.Induced)
+            options = options with { Selection = InducedScan.WithDefaults(options.Selection, recording) };
         var problem = new InverseProblem(recording, options, device.Threads);
         var annotation = new Annotation(problem, options);
+        var conditions = options.Induced ? [] : ConditionResponse.Cut(recording, problem, options, device.Threads);
         var solution = options.Method switch
         {
+            _ when options.Induced => new InducedScan(problem, options, device).Solve(
+                recording,
+                progress,
+                cancellation
+            ),
             LocalizationMethod.Filter => ByFilter(problem, options, device, progress, cancellation),
             LocalizationMethod.IcaDipoles => ByComponents(recording, problem, options, device, progress, cancellation),
             _ => MapPeaks.Describe(problem, DistributedSources.Map(problem, options, device), options),
@@ -44,7 +53,7 @@ public static class Localizer
         var resolved = (solution.Resolved ?? options) with { Checkpoint = null };
         var inputs = InputsOf(recording.Origin, options);
         var provenance = Provenance.Of("localize", Settings.ToJson(resolved), inputs, device.Info.Name);
-        return new LocalizationResult(new RunNotes(provenance, problem.Warnings, problem.Trials.Coverage))
+        return new LocalizationResult(new RunNotes(provenance, problem.Warnings, problem.Contrast.Coverage))
         {
             Options = resolved,
             Sources = [.. solution.Sources.Select(annotation.Locate)],
@@ -57,6 +66,8 @@ public static class Localizer
             Doubts = [.. problem.Doubts],
             Filter = solution.Filter,
             Map = solution.Map,
+            Induced = solution.Induced,
+            Conditions = [.. conditions.Select(one => ConditionResponse.Of(one.Name, one.Trials, solution.Sources))],
             Components = solution.Components,
             Truth = recording.Truth,
         };

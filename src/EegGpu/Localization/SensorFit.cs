@@ -46,7 +46,7 @@ public sealed class SensorFit
         {
             Channels = [.. problem.Trials.Channels.Select(row => problem.Trials.Recording.Channels[row])],
             Rank = problem.Whitener.Rank,
-            Trials = problem.Average.TrialCount,
+            Trials = Math.Max(1, problem.Contrast.Coverage.Trials.Count),
             Head = problem.Head.Description,
             Noise = solution.Noise ?? problem.Whitener.Origin,
             Data = data,
@@ -71,7 +71,7 @@ public sealed class SensorFit
         return Math.Sqrt(squares / volts.Shape[0] / times.Length);
     }
 
-    private static NdArray<float> AgainstAverage(Matrix volts)
+    internal static NdArray<float> AgainstAverage(Matrix volts)
     {
         int times = volts.ColumnCount;
         var referenced = new float[volts.RowCount * times];

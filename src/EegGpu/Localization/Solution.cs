@@ -20,5 +20,7 @@ internal sealed record Solution(IReadOnlyList<Source> Sources, Matrix Fitted, do
 
     public SourceMap? Map { get; init; }
 
+    public InducedPower? Induced { get; init; }
+
     public IReadOnlyList<ComponentFit> Components { get; init; } = [];
 }

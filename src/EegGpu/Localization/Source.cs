@@ -22,7 +22,10 @@ public sealed class Source
     /// <summary>The moment at each time, in ampere-metres.</summary>
     public IReadOnlyList<Point3> Moments { get; internal init; } = [];
 
-    /// <summary>The moment along the orientation, with its largest value positive.</summary>
+    /// <summary>
+    /// The moment along the orientation, with its largest value positive. For an induced source it is the root mean
+    /// square over the trials.
+    /// </summary>
     public IReadOnlyList<double> Waveform { get; internal init; } = [];
 
     /// <summary>The index of the time at which the waveform is largest.</summary>
@@ -35,6 +38,12 @@ public sealed class Source
 
     /// <summary>The posterior probability that there is a source near it; NaN for the other methods.</summary>
     public double Probability { get; internal init; } = double.NaN;
+
+    /// <summary>For an induced source, how far its band's power rose or fell, in decibels; else NaN.</summary>
+    public double PowerChange { get; internal init; } = double.NaN;
+
+    /// <summary>Of that change, corrected for all the points of the head; else NaN.</summary>
+    public double PValue { get; internal init; } = double.NaN;
 
     /// <summary>Of the position, as [axis, axis] in square metres. Its trace is the uncertainty squared.</summary>
     public NdArray<double> Covariance { get; internal init; } = new(new double[9], 3, 3);

@@ -26,7 +26,7 @@ public static class Mapper
 
         var frames = new MapFrames(data, options, device);
         var provenance = Provenance.Of("map", Settings.ToJson(options), recording.Origin, device.Info.Name);
-        var notes = new RunNotes(provenance, data.Warnings, data.Trials.Coverage);
+        var notes = new RunNotes(provenance, data.Warnings, data.Contrast.Coverage);
         return new MapResult(notes, frames.Draw(), frames.Errors) { Options = options, Scalp = data.ToSeries() };
     }
 }

@@ -28,8 +28,8 @@ internal sealed class ScalpData
             rows = WithoutOuterRing(rows, PlacedChannels.Plane(recording, rows));
         Plane = PlacedChannels.Plane(recording, rows);
 
-        Trials = Trials.Cut(recording, options.Selection, threads, Warnings, rows);
-        Pieces = [.. Trials.Average(removeOffset: false).Pieces.Select(Thin)];
+        Contrast = Contrast.Cut(options.Selection, one => Trials.Cut(recording, one, threads, Warnings, rows));
+        Pieces = [.. Contrast.Pieces().Select(Thin)];
         PieceRanges = Ranges(Pieces);
         Times = [.. Pieces.Zip(Trials.Windows, TimesOf).SelectMany(times => times)];
         WarnOfDoubts();
@@ -39,9 +39,14 @@ internal sealed class ScalpData
 
     public ScalpPlane Plane { get; }
 
-    public Trials Trials { get; }
+    public Contrast Contrast { get; }
 
-    /// <summary>[channel, frame]: the average of the trials, or the stretches between gaps.</summary>
+    /// <summary>Without any that are subtracted.</summary>
+    public Trials Trials => Contrast.First;
+
+    /// <summary>
+    /// [channel, frame]: the average of the trials or the difference of two, or the stretches between gaps.
+    /// </summary>
     public Matrix[] Pieces { get; }
 
     /// <summary>[piece][frame]: the volts at the end of the colour scale.</summary>
@@ -55,8 +60,8 @@ internal sealed class ScalpData
     /// <summary>
     /// A stretch of one trial less its own baseline, as [channel, frame], and each frame's colour range.
     /// </summary>
-    public (Matrix Volts, double[] Ranges) ReadTrial(int trial, Stretch stretch) =>
-        FramesOf(Trials.ReadLessBaseline(trial, stretch));
+    public (Matrix Volts, double[] Ranges) ReadTrial(Trials trials, int trial, Stretch stretch) =>
+        FramesOf(trials.ReadLessBaseline(trial, stretch));
 
     /// <summary>The same of any samples that are [channel, sample].</summary>
     public (Matrix Volts, double[] Ranges) FramesOf(Matrix samples)

@@ -14,11 +14,12 @@ internal readonly record struct Estimate(double Mean, double Margin)
     public static Estimate Of(IEnumerable<double> repeats)
     {
         var (mean, error, count) = Describe(repeats);
-        if (count < 2)
-            return new Estimate(mean, double.NaN);
-        double critical = StudentT.InvCDF(location: 0, scale: 1, freedom: count - 1, UpperQuantile);
-        return new Estimate(mean, error * critical);
+        return new Estimate(mean, error * Critical(count));
     }
+
+    /// <summary>How many standard errors the margin of a mean of so many values is.</summary>
+    public static double Critical(int count) =>
+        count < 2 ? double.NaN : StudentT.InvCDF(location: 0, scale: 1, freedom: count - 1, UpperQuantile);
 
     /// <summary>The two-sided p-value of Student's test that the values have a mean of zero.</summary>
     public static double TestOfZero(IEnumerable<double> values)

@@ -119,6 +119,17 @@ public sealed record Recording : IDisposable
     /// <summary>Patterns that have been removed from the data, and so must be from a lead field.</summary>
     internal IReadOnlyList<Projector> Projectors { get; init; } = [];
 
+    /// <summary>How many single trials would have to be averaged to leave its noise. A difference has fewer.</summary>
+    internal double EffectiveTrials
+    {
+        get => field > 0 ? field : AveragedTrials;
+        init;
+    }
+
+    /// <summary>Whether it is one trial or an average, with a time zero of its own.</summary>
+    internal bool IsResponse =>
+        !IsEpoched && (AveragedTrials > 1 || StartTime < 0 || Format.Contains("evoked", StringComparison.Ordinal));
+
     internal Filters Filters { get; init; }
 
     /// <summary>The components of a recording that was cleaned with ICA.</summary>

@@ -31,6 +31,12 @@ public sealed record Selection
     [Setting("event")]
     public string? Event { get; init; }
 
+    /// <summary>
+    /// Subtracts the trials of this event from those of <see cref="Event"/>, in sources, maps, flow and links.
+    /// </summary>
+    [Setting("minus")]
+    public string? Minus { get; init; }
+
     /// <summary>The first time, in seconds; by default the start, or 0.2 s before the event.</summary>
     [Setting("from")]
     public double? From { get; init; }

@@ -64,6 +64,13 @@ public sealed class Provenance
     /// </summary>
     public string InputSha256 => inputSha256.Value;
 
+    /// <summary>The two conditions of a contrast, of which the second was subtracted; null if it is none.</summary>
+    public (string First, string Second)? Contrast =>
+        (Json["minus"] ?? Json["minus_condition"]) is { } second ? (ConditionName ?? "", second.ToString()) : null;
+
+    /// <summary>The event or the stored average that was analysed; null if none was named.</summary>
+    internal string? ConditionName => (Json["event"] ?? Json["condition"])?.ToString();
+
     internal JsonObject Json { get; }
 
     /// <summary>For an analysis that is running now.</summary>

@@ -13,9 +13,7 @@ internal static class EventChoice
     /// <param name="option">The option that gave it, for the error.</param>
     public static IReadOnlyList<RecordingEvent> Choose(Recording recording, string text, string option)
     {
-        // A label may itself hold a comma.
-        string[] names = Matches(recording, text).Length > 0 ? [text] : text.Split(',', StringSplitOptions.TrimEntries);
-        var labels = names.SelectMany(name => RequireMatches(recording, name, option)).ToHashSet();
+        var labels = Names(recording, text).SelectMany(name => RequireMatches(recording, name, option)).ToHashSet();
         var events = recording
             .Events.Where(marker => labels.Contains(marker.Label))
             .DistinctBy(marker => (marker.Epoch, marker.Onset));
@@ -28,6 +26,10 @@ internal static class EventChoice
             .. events.GroupBy(marker => marker.Epoch).Select(epoch => epoch.MinBy(marker => Math.Abs(marker.Onset))!),
         ];
     }
+
+    /// <summary>The labels that a text lists. One may itself hold a comma.</summary>
+    public static IReadOnlyList<string> Names(Recording recording, string text) =>
+        Matches(recording, text).Length > 0 ? [text] : text.Split(',', StringSplitOptions.TrimEntries);
 
     private static string[] RequireMatches(Recording recording, string name, string option)
     {

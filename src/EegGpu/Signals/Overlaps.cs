@@ -9,6 +9,28 @@ internal readonly record struct Overlap(int Index, long Skipped, int Done, int L
 
 internal static class Overlaps
 {
+    /// <summary>
+    /// Fills [row, sample] from the stretches that a read falls in, each of which gives its own part.
+    /// </summary>
+    public static void Read(
+        long[] starts,
+        long first,
+        int count,
+        int rows,
+        Span<double> target,
+        Action<Overlap, Span<double>> readPart
+    )
+    {
+        foreach (var part in Of(starts, first, count))
+        {
+            bool isAll = part.Length == count;
+            var piece = isAll ? target : new double[part.Length * rows];
+            readPart(part, piece);
+            for (int row = 0; !isAll && row < rows; row++)
+                piece.Slice(row * part.Length, part.Length).CopyTo(target[(row * count + part.Done)..]);
+        }
+    }
+
     /// <param name="starts">Where each stretch begins, and then their total length.</param>
     /// <param name="first">The read's first sample.</param>
     /// <param name="count">The read's samples.</param>

@@ -104,17 +104,11 @@ internal static class RecordingCut
         {
             int[] rows = [.. channels.ToArray().Select(channel => trials.Channels[channel])];
             long start = trials.IsContinuous ? first : starts[epoch] + first;
-            foreach (var (index, skipped, done, length) in Overlaps.Of(starts, start, count))
+            Overlaps.Read(starts, start, count, rows.Length, target, (part, piece) =>
             {
-                var window = trials.Windows[index];
-                bool isAll = length == count;
-                var piece = isAll ? target : new double[length * rows.Length];
-                source.Read(window.Epoch, rows, window.First + skipped, length, piece);
-                if (isAll)
-                    return;
-                for (int row = 0; row < rows.Length; row++)
-                    piece.Slice(row * length, length).CopyTo(target[(row * count + done)..]);
-            }
+                var window = trials.Windows[part.Index];
+                source.Read(window.Epoch, rows, window.First + part.Skipped, part.Length, piece);
+            });
         }
 
         public override void Dispose() => source.Dispose();

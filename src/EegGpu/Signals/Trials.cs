@@ -69,6 +69,8 @@ internal sealed record Trials(Recording Recording, int[] Channels)
     )
     {
         selection.Validate();
+        if (selection.Minus is not null)
+            throw new InputException("`Minus` contrasts sources, maps, flow or links, and not this. Leave it out.");
         var all = new Trials(recording, channels ?? ChannelChoice.Choose(recording, selection));
         var trials = selection.Event is null
             ? SpanCutter.Cut(all, selection, warnings)

@@ -24,6 +24,7 @@ internal sealed class ConnectivityStore() : ResultStore<ConnectivityResult>("lin
             Options = options,
             Names = [.. names],
             Positions = [.. input.Points("connectivity/positions", count)],
+            Mni = input.Has("connectivity/mni") ? input.Points("connectivity/mni", count) : [],
             AreSources = input.Text("connectivity", "signals") == "sources",
             Measures = [.. measures.Select(measure => ReadMeasure(input, measure, count))],
             Frequencies = input.List("connectivity/frequencies"),
@@ -39,6 +40,8 @@ internal sealed class ConnectivityStore() : ResultStore<ConnectivityResult>("lin
         output.Attribute("connectivity", "signals", result.AreSources ? "sources" : "sensors");
         output.AddText("connectivity/names", result.Names, "signal");
         output.AddPoints("connectivity/positions", result.Positions, "signal");
+        if (result.Mni.Count > 0)
+            output.AddPoints("connectivity/mni", result.Mni, "signal");
         output.Add("connectivity/frequencies", result.Frequencies, "Hz", "frequency");
         output.Add("connectivity/times", result.Times, "s", "time");
         if (result.CorrelationLags is { } lags)
@@ -61,6 +64,13 @@ internal sealed class ConnectivityStore() : ResultStore<ConnectivityResult>("lin
         int count = measure.Count;
         output.Attribute($"links/{name}", "directed", measure.IsDirected ? 1 : 0);
         output.Add($"links/{name}/strength", new NdArray<double>(measure.Strengths, count, count), "1", Pair);
+        if (measure.ByCondition is [var first, var second])
+            output.Add(
+                $"links/{name}/by_condition",
+                new NdArray<double>([.. first, .. second], 2, count, count),
+                "1",
+                $"condition, {Pair}"
+            );
         if (measure.Test is not { } test)
             return;
         NdArray<int> Flags(bool[] pairs) => new(Array.ConvertAll(pairs, flag => flag ? 1 : 0), count, count);
@@ -87,6 +97,11 @@ internal sealed class ConnectivityStore() : ResultStore<ConnectivityResult>("lin
 
         return new MeasureResult(measure, values, input.Numbers($"links/{name}/strength", count, count), test)
         {
+            ByCondition =
+            [
+                .. input.Optional<double>($"links/{name}/by_condition", 2, count, count)?.Storage.Chunk(count * count)
+                    ?? [],
+            ],
             PValues = input.Optional<float>($"connectivity/{name}_p", input.Shape($"connectivity/{name}")),
         };
     }

@@ -35,7 +35,12 @@ public static class Export
             throw new InputException(
                 "The result has no anatomy, since an earlier version made it. Run 'localize' again."
             );
-        string content = result.Map is null ? "source probability" : Wording.Name(result.Options.Method);
+        string content = result switch
+        {
+            { Induced: not null } => "significant change in dB",
+            { Map: null } => "source probability",
+            _ => Wording.Name(result.Options.Method),
+        };
         string description = $"EegGpu {content}; MNI basis: {Wording.Name(anatomy.Basis)}";
         NiftiWriter.Write(
             path,

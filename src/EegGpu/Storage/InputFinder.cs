@@ -1,6 +1,8 @@
+using System.Text.Json.Nodes;
 using EegGpu.Formats;
 using EegGpu.Recordings;
 using EegGpu.Results;
+using EegGpu.Signals;
 
 namespace EegGpu.Storage;
 
@@ -14,17 +16,20 @@ internal sealed class InputFinder(Result result)
     public Recording Open(IEnumerable<string> elsewhere)
     {
         string named = NamedInput();
-        var places = elsewhere.Prepend(named).Concat(MovedPlaces(named)).Select(Path.GetFullPath).Distinct();
 
         // Positions are not what a later step takes from the recording, so their file need not be there any more.
         var options = RecordingFile.Guard(Name, () => Settings.FromJson<ReadOptions>(provenance.Json));
         options = options with { Electrodes = Existing(options.Electrodes) };
         InputException? firstRefusal = null;
-        foreach (string path in places.Where(Path.Exists))
+        string[] runs =
+        [
+            .. (provenance.Json[Pooler.RunsKey] as JsonArray ?? []).Select(run => FindRun($"{run}", options)),
+        ];
+        foreach (string path in Places(named, elsewhere))
         {
             try
             {
-                return OpenIfSame(path, options);
+                return OpenIfSame([path, .. runs], options);
             }
             catch (InputException refusal)
             {
@@ -39,15 +44,32 @@ internal sealed class InputFinder(Result result)
             );
     }
 
-    private Recording OpenIfSame(string path, ReadOptions options)
+    private IEnumerable<string> Places(string named, IEnumerable<string> elsewhere) =>
+        elsewhere.Prepend(named).Concat(MovedPlaces(named)).Select(Path.GetFullPath).Distinct().Where(Path.Exists);
+
+    /// <summary>Where a later run of a pooled recording is, unchanged; else where it was.</summary>
+    private string FindRun(string named, ReadOptions options)
     {
-        var recording = RecordingFile.Open(path, options);
+        return Places(named, []).FirstOrDefault(IsKnown, named);
+
+        bool IsKnown(string path)
+        {
+            using var run = RecordingFile.Open(path, options);
+            return run
+                .UsedFiles.Where(file => file.Role == FileRole.Recording)
+                .All(file => provenance.Files.Any(known => known.Sha256 == file.Sha256));
+        }
+    }
+
+    private Recording OpenIfSame(string[] paths, ReadOptions options)
+    {
+        var recording = RecordingFile.OpenRuns(paths, options);
         if (provenance.DifferenceFrom(recording.Origin) is not { } difference)
             return recording;
 
         recording.Dispose();
         throw new InputException(
-            $"{path} {difference} since {Name} was made from it. "
+            $"{string.Join(" or ", paths)} {difference} since {Name} was made from it. "
                 + "Run that step again, or name it with `Recording` to use it all the same."
         );
     }

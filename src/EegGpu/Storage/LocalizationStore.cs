@@ -43,6 +43,8 @@ internal sealed class LocalizationStore()
             Doubts = input.Has("sources/doubts") ? [.. input.Texts("sources/doubts")] : [],
             Map = input.Has("distributed") ? ReadMap(input) : null,
             Components = input.Has("components") ? ReadComponents(input) : [],
+            Conditions = [.. ConditionStore.ReadConditions(input, sources.Length, times.Count)],
+            Induced = input.Has("induced") ? ConditionStore.ReadInduced(input, sources.Length) : null,
             Truth = TruthGroup.Read(input),
         };
     }
@@ -56,11 +58,18 @@ internal sealed class LocalizationStore()
         if (result.Filter is { } filter)
             WriteFilter(output, filter);
         if (result.Map is { } map)
-            WriteMap(output, map);
+            WriteMap(
+                output,
+                map,
+                unit: result.Induced is not null ? "dB"
+                    : map.AsInMne is null ? "A m"
+                    : "1"
+            );
         if (result.Components.Count > 0)
             WriteComponents(output, result.Components);
         if (result.Anatomy is { } anatomy)
             SourceAnatomyStore.Write(output, result, anatomy);
+        ConditionStore.Write(output, result);
         TruthGroup.Write(output, result.Truth);
     }
 
@@ -121,6 +130,8 @@ internal sealed class LocalizationStore()
         var uncertainties = input.Optional<double>("sources/uncertainty", count);
         var probabilities = input.Optional<double>("sources/probability", count);
         var powers = input.Optional<double>("sources/power", count);
+        var changes = input.Optional<double>("sources/power_change", count);
+        var pValues = input.Optional<double>("sources/p", count);
         var covariances = input.Optional<double>("sources/covariance", count, 3, 3);
         var moments = input.Optional<double>("sources/moments", count, 3, times);
         var filters = input.Optional<double>("sources/spatial_filters", count, Hdf5Input.Any);
@@ -137,6 +148,8 @@ internal sealed class LocalizationStore()
                 Orientation = orientations?.Row(i).ToPoints()[0] ?? Point3.Unknown,
                 Uncertainty = uncertainties?[i] ?? double.NaN,
                 Power = powers?[i] ?? double.NaN,
+                PowerChange = changes?[i] ?? double.NaN,
+                PValue = pValues?[i] ?? double.NaN,
                 Probability = probabilities?[i] ?? double.NaN,
                 Covariance = new NdArray<double>(covariances?.Row(i) ?? new double[9], 3, 3),
                 Moments = [.. Enumerable.Range(0, times).Select(MomentAt)],
@@ -230,10 +243,10 @@ internal sealed class LocalizationStore()
     private static double[,] ByTrack(Hdf5Input input, string path, int times) =>
         input.Has(path) ? input.Matrix(path, rows: times).ToArray() : new double[0, 0];
 
-    private static void WriteMap(Hdf5Output output, SourceMap map)
+    private static void WriteMap(Hdf5Output output, SourceMap map, string unit)
     {
         output.AddPoints("distributed/points", map.Points, "point");
-        output.Add("distributed/map", map.Values, map.AsInMne is null ? "A m" : "1", "point");
+        output.Add("distributed/map", map.Values, unit, "point");
         if (map.AsInMne is { } scaled)
             output.Add("distributed/map_as_in_mne", scaled, "1", "point");
     }

@@ -24,6 +24,8 @@ internal static class SourceTables
         "power",
         "region",
         "region_share",
+        "power_change_db",
+        "p",
     ];
 
     public static void WriteCsv(string path, LocalizationResult result, bool overwrite)
@@ -43,6 +45,8 @@ internal static class SourceTables
                 Rounded(source.Power),
                 source.Regions.ElementAtOrDefault(0)?.Name,
                 Rounded(source.Regions.ElementAtOrDefault(0)?.Share),
+                Rounded(source.PowerChange),
+                source.PValue,
             ];
     }
 

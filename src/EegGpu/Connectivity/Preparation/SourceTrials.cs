@@ -40,7 +40,7 @@ internal sealed class SourceTrials
     private Selection Original => sources.Options.Selection;
 
     /// <summary>By default they start at time zero, since a baseline holds no source.</summary>
-    public (Trials, Selection) FromWaveforms(Selection selection)
+    public (Contrast, Selection) FromWaveforms(Selection selection)
     {
         if (sources.Fit.Trials > 1)
         {
@@ -66,13 +66,13 @@ internal sealed class SourceTrials
         };
         if (times[0] < 0 && times[^1] > 0 && selection is { Event: null, From: null })
             selection = selection with { From = 0 };
-        return (LinkSignals.Cut(waveforms, selection, warnings), selection);
+        return (Contrast.Cut(selection, one => LinkSignals.Cut(waveforms, one, warnings)), selection);
     }
 
     /// <summary>
     /// Trials are cut and judged at the electrodes, as they were for the sources, and only then projected.
     /// </summary>
-    public (Trials, Selection) FromRecording(Recording recording, Selection selection, bool sameTrials)
+    public (Contrast, Selection) FromRecording(Recording recording, Selection selection, bool sameTrials)
     {
         bool inherits = sameTrials && selection.Event is null;
         if (inherits)
@@ -86,16 +86,24 @@ internal sealed class SourceTrials
         }
 
         int[] electrodes = ElectrodesIn(recording);
-        var trials = LinkSignals.Cut(recording, selection, warnings, electrodes);
-        if (selection.Event == Original.Event && !trials.IsContinuous && IsOriginal(recording, isRequired: sameTrials))
+        bool hasOwnEvent =
+            selection.Event == Original.Event || (selection.Event is not null && selection.Event == Original.Minus);
+        var contrast = Contrast.Cut(selection, one => LinkSignals.Cut(recording, one, warnings, electrodes));
+        if (hasOwnEvent && !contrast.First.IsContinuous && IsOriginal(recording, isRequired: sameTrials))
         {
-            trials = KeepOriginal(trials, recording);
+            bool hasOwnMinus =
+                selection.Minus is not null && (selection.Minus == Original.Minus || selection.Minus == Original.Event);
+            contrast = new Contrast(
+                KeepOriginal(contrast.First, recording),
+                hasOwnMinus ? KeepOriginal(contrast.Second!, recording) : contrast.Second
+            );
             selection = selection with { Reject = selection.Reject ?? Original.Reject };
         }
 
         var filters = Matrix.Build.DenseOfRowArrays(sources.Sources.Select(source => source.SpatialFilter));
         var projected = new SpatialSteps(recording, electrodes, threads).Project(filters, signals);
-        return (trials.Over(projected, ChannelChoice.Choose(projected, selection)), selection);
+        int[] rows = ChannelChoice.Choose(projected, selection);
+        return (new Contrast(contrast.First.Over(projected, rows), contrast.Second?.Over(projected, rows)), selection);
     }
 
     /// <summary>
@@ -120,6 +128,7 @@ internal sealed class SourceTrials
         selection with
         {
             Event = Original.Event,
+            Minus = selection.Minus ?? Original.Minus,
             From = selection.From ?? Original.From,
             To = selection.To ?? Original.To,
             Baseline = selection.Baseline ?? Original.Baseline,

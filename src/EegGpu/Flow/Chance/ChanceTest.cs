@@ -30,7 +30,7 @@ internal sealed class ChanceTest(
     private const int FewestUnits = 5;
 
     /// <param name="real">Each trial's trails, within its window.</param>
-    /// <param name="controls">The trials at random times.</param>
+    /// <param name="controls">The trials at random times, or those of the subtracted condition.</param>
     /// <param name="pairs">Of a window.</param>
     public FlowChance OfTrials(IReadOnlyList<Trail[]> real, Trials controls, int pairs)
     {
@@ -46,7 +46,7 @@ internal sealed class ChanceTest(
         double[] tested = CountMoves(real.SelectMany(trails => trails));
         return new FlowChance
         {
-            Baseline = FlowBaseline.RandomTimes,
+            Baseline = controls == data.Contrast.Second ? FlowBaseline.OtherCondition : FlowBaseline.RandomTimes,
             TestedMoves = Table(cell => tested[cell]),
             ExpectedMoves = Table(cell => totals[cell] * real.Count / chance.Length),
             MovePValues = LeastOverTime(Test(trails => [.. MovesOverTime(trails, pairs), .. CountMoves(trails)])),

@@ -11,7 +11,7 @@ internal sealed class BrainVisionWriter(WriteJob job)
     private readonly string dataPath = Path.ChangeExtension(job.Path, ".eeg");
     private readonly string markerPath = Path.ChangeExtension(job.Path, ".vmrk");
 
-    private bool IsSegmented => recording.IsEpoched || job.IsResponse;
+    private bool IsSegmented => recording.IsEpoched || recording.IsResponse;
 
     // Time zero is a marker, which must lie on a sample of the segment.
     private bool HoldsTimeZero => IsSegmented && job.ZeroOf(0) >= 0 && job.ZeroOf(0) < recording.SampleCount;

@@ -37,13 +37,13 @@ internal sealed partial class FifWriter(WriteJob job)
             "epo" => WriteEpochs,
             "ave" => WriteEvoked,
             "" when recording.IsEpoched => WriteEpochs,
-            "" when job.IsResponse => WriteEvoked,
+            "" when recording.IsResponse => WriteEvoked,
             _ => WriteRaw,
         };
         if (
             kind is "epo" or "ave"
             && !recording.IsEpoched
-            && !job.IsResponse
+            && !recording.IsResponse
             && recording.Events.Count + recording.Gaps.Count > 0
         )
             throw new InputException(

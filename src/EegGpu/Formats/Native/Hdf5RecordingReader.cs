@@ -39,6 +39,7 @@ internal static class Hdf5RecordingReader
             EpochCount = shape.Length == 3 ? (int)shape[0] : 1,
             StartTime = input.Number("recording", "tmin") ?? 0,
             AveragedTrials = (int)Math.Clamp(input.Number("recording", "averaged_trials") ?? 1, 1, int.MaxValue),
+            EffectiveTrials = input.Number("recording", "effective_trials") ?? 0,
             Filters = new Filters(
                 Hertz(input, "highpass"),
                 Hertz(input, "lowpass"),

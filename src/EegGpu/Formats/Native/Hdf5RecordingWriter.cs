@@ -17,6 +17,8 @@ internal static class Hdf5RecordingWriter
         output.Attribute("recording", "sfreq", recording.SampleRate);
         output.Attribute("recording", "tmin", recording.StartTime);
         output.Attribute("recording", "averaged_trials", recording.AveragedTrials);
+        if (recording.EffectiveTrials != recording.AveragedTrials)
+            output.Attribute("recording", "effective_trials", recording.EffectiveTrials);
         WriteFilters(output, recording.Filters);
         WriteChannels(output, recording);
         WriteEvents(output, recording);

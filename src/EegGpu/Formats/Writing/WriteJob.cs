@@ -35,9 +35,6 @@ internal sealed class WriteJob(Recording recording, string path, bool overwrite)
 
     public long TotalSamples => recording.EpochCount * recording.SampleCount;
 
-    /// <summary>Whether it is one trial or an average, with a time zero of its own.</summary>
-    public bool IsResponse => !recording.IsEpoched && (recording.AveragedTrials > 1 || recording.StartTime < 0);
-
     /// <summary>The first sample of each epoch or stretch but the first.</summary>
     public IEnumerable<long> Joins =>
         recording.IsEpoched

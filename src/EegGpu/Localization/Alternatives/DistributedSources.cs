@@ -7,7 +7,9 @@ namespace EegGpu.Localization.Alternatives;
 
 /// <summary>A root-mean-square map over the grid.</summary>
 /// <param name="Points">The grid.</param>
-/// <param name="Values">Ampere-metres for the minimum norm; a pure number for sLORETA.</param>
+/// <param name="Values">
+/// Ampere-metres for the minimum norm; a pure number for sLORETA; significant decibels for an induced change.
+/// </param>
 /// <param name="AsInMne">sLORETA as MNE scales it; null for the minimum norm, which is the same in both.</param>
 internal sealed record SourceMap(Point3[] Points, double[] Values, double[]? AsInMne);
 

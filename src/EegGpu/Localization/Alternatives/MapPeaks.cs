@@ -28,7 +28,7 @@ internal static class MapPeaks
     }
 
     /// <returns>Positions, highest first.</returns>
-    private static List<Point3> Find(SourceMap map, int most)
+    public static List<Point3> Find(SourceMap map, int most)
     {
         Point3[] points = map.Points;
         double[] values = map.Values;

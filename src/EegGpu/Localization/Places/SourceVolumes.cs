@@ -35,7 +35,9 @@ internal sealed class SourceVolumes(LocalizationResult result, SourceAnatomy ana
     public Slice[] SlicesThrough(int index)
     {
         var source = result.Sources[index];
-        var volume = result.Map is { } map ? OverItsPeak(Of(map)) : AsSharesOutside(source.Posterior!.On(Stage));
+        var volume = result.Map is { } map
+            ? OverItsPeak(Of(map), sign: source.PowerChange < 0 ? -1 : 1)
+            : AsSharesOutside(source.Posterior!.On(Stage));
         Slice Cut(int axis)
         {
             byte[] image = anatomy.Slices?.Row(index, axis) ?? [];
@@ -51,10 +53,15 @@ internal sealed class SourceVolumes(LocalizationResult result, SourceAnatomy ana
         return [.. Enumerable.Range(0, 3).Select(Cut)];
     }
 
-    private static Volume OverItsPeak(Volume volume)
+    /// <summary>Of a map of rises and falls, only those of one sign are kept.</summary>
+    private static Volume OverItsPeak(Volume volume, int sign)
     {
-        float peak = Math.Max(volume.Values.Max(), float.Epsilon);
-        return new Volume(Array.ConvertAll(volume.Values, value => value / peak), volume.Size, volume.ToWorld);
+        float peak = Math.Max(volume.Values.Max(value => sign * value), float.Epsilon);
+        return new Volume(
+            Array.ConvertAll(volume.Values, value => Math.Max(0, sign * value) / peak),
+            volume.Size,
+            volume.ToWorld
+        );
     }
 
     /// <summary>Gives each voxel the share of the posterior that lies in less likely ones.</summary>

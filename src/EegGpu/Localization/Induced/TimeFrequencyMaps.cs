@@ -1,0 +1,136 @@
+using EegGpu.Numerics;
+using EegGpu.Recordings;
+using EegGpu.Signals;
+
+namespace EegGpu.Localization.Induced;
+
+/// <summary>
+/// Each source's power over time and frequency, by Morlet wavelets (Tallon-Baudry et al. 1997) on the unfiltered trials
+/// less their evoked response.
+/// </summary>
+internal sealed class TimeFrequencyMaps
+{
+    // The map reaches this factor beyond the band on each side, in so many even steps. Choices.
+    private const double Margin = 2;
+    private const int FrequencyCount = 40;
+    private const int MostTimes = 200;
+
+    // A wavelet lasts half a second, within these numbers of cycles, and is cut at three deviations.
+    private const double CyclesPerHertz = 0.5;
+    private const double FewestCycles = 3;
+    private const double MostCycles = 10;
+    private const double Deviations = 3;
+
+    private readonly Trials[] sides;
+    private readonly HostThreads threads;
+    private readonly double rate;
+
+    // A trial is read from this time, for so many samples, of which the map has those at these places.
+    private readonly double start;
+    private readonly int length;
+    private readonly int[] places;
+    private readonly bool[] isBaseline;
+
+    public TimeFrequencyMaps(Recording recording, Contrast contrast, FrequencyBand band, HostThreads threads)
+    {
+        this.threads = threads;
+        sides = [.. contrast.Sides.Select(side => side.Over(recording, side.Channels))];
+        rate = recording.SampleRate;
+        double highest = Math.Min(Margin * band.High, Math.Max(band.High, 0.4 * rate));
+        Frequencies = MathNet.Numerics.Generate.LinearSpaced(FrequencyCount, band.Low / Margin, highest);
+
+        var window = sides[0].Windows[0];
+        var baseline = sides[0].Baselines.DefaultIfEmpty(window).First();
+        long first = Math.Min(window.First, baseline.First) - window.First;
+        long end = Math.Max(window.End, baseline.End) - window.First;
+        int reach = (int)(Deviations * DeviationAt(Frequencies[0]) * rate);
+        int before = (int)Math.Min(reach, Room((part, home) => part.First + first - home.First));
+        int after = (int)Math.Min(reach, Room((part, home) => home.End - part.First - end));
+        start = window.StartTime + (first - before) / rate;
+        length = (int)(end - first) + before + after;
+
+        int step = Layout.Pieces((int)(end - first), MostTimes);
+        places = [.. Enumerable.Range(before, (int)(end - first)).Where(place => (place - before) % step == 0)];
+        Times = [.. places.Select(place => start + place / rate)];
+        double baselineEnd = baseline.StartTime + Math.Max(step, baseline.Count) / rate;
+        isBaseline = [.. Times.Select(time => time >= baseline.StartTime - 0.5 / rate && time < baselineEnd)];
+
+        long Room(Func<Stretch, Stretch, long> beside) =>
+            Math.Max(0, sides.Min(side => side.Windows.Min(part => beside(part, side.Home(part)))));
+    }
+
+    public double[] Frequencies { get; }
+
+    public double[] Times { get; }
+
+    /// <summary>[source, frequency, time] in decibels.</summary>
+    public NdArray<double> Of(Source[] sources, CancellationToken cancellation)
+    {
+        var decibels = new double[sources.Length * FrequencyCount * Times.Length];
+        if (sources.Length == 0)
+            return new NdArray<double>(decibels, 0, FrequencyCount, Times.Length);
+        var filters = Matrix.Build.DenseOfColumnArrays(sources.Select(source => source.SpatialFilter));
+        Matrix[][] courses = [.. sides.Select(side => Courses(side, filters))];
+        threads.For(sources.Length * FrequencyCount, row =>
+        {
+            cancellation.ThrowIfCancellationRequested();
+            var (source, frequency) = Math.DivRem(row, FrequencyCount);
+            double[][] powers = [.. courses.Select(trials => Power(trials, source, Frequencies[frequency]))];
+            double ofBaseline = powers[0].Where((_, time) => isBaseline[time]).DefaultIfEmpty().Average();
+            for (int time = 0; time < Times.Length; time++)
+                decibels[row * Times.Length + time] =
+                    10 * Math.Log10(powers[0][time] / (powers is [_, var other] ? other[time] : ofBaseline));
+        });
+        return new NdArray<double>(decibels, sources.Length, FrequencyCount, Times.Length);
+    }
+
+    private static double DeviationAt(double hertz) =>
+        Math.Clamp(CyclesPerHertz * hertz, FewestCycles, MostCycles) / (2 * Math.PI * hertz);
+
+    /// <summary>Each trial as [time, source], less its own mean and the evoked response.</summary>
+    private Matrix[] Courses(Trials side, Matrix filters)
+    {
+        Matrix Project(Stretch window)
+        {
+            long first = window.First + (long)Math.Round((start - window.StartTime) * rate);
+            var moments = filters.TransposeTimes(side.Read(new Stretch(window.Epoch, first, length, start)));
+            moments.CentreRows();
+            return moments.Transposed();
+        }
+
+        Matrix[] trials = [.. side.Windows.Select(Project)];
+        var evoked = Trials.Mean(trials, trials.Length);
+        return [.. trials.Select(trial => trial - evoked)];
+    }
+
+    /// <summary>
+    /// The mean over the trials. Where a wavelet passes the end of the data, what is left of it is scaled up.
+    /// </summary>
+    private double[] Power(Matrix[] trials, int source, double hertz)
+    {
+        double deviation = DeviationAt(hertz) * rate;
+        int reach = (int)(Deviations * deviation);
+        int[] lags = [.. Enumerable.Range(-reach, 2 * reach + 1)];
+        double[] envelope = [.. lags.Select(lag => Math.Exp(-0.5 * lag * lag / (deviation * deviation)))];
+        double[] cosine = [.. lags.Zip(envelope, (lag, size) => size * double.CosPi(2 * hertz * lag / rate))];
+        double[] sine = [.. lags.Zip(envelope, (lag, size) => size * double.SinPi(2 * hertz * lag / rate))];
+        return Array.ConvertAll(places, PowerAt);
+
+        double PowerAt(int place)
+        {
+            int first = Math.Max(0, place - reach);
+            int count = Math.Min(length, place + reach + 1) - first;
+            int skipped = first - (place - reach);
+            double sum = 0;
+            foreach (var trial in trials)
+            {
+                var samples = trial.ColumnSpan(source).Slice(first, count);
+                double real = Dense.Dot(samples, cosine.AsSpan(skipped));
+                double imaginary = Dense.Dot(samples, sine.AsSpan(skipped));
+                sum += real * real + imaginary * imaginary;
+            }
+
+            return sum / (trials.Length - 1) / Dense.Dot(envelope.AsSpan(skipped, count), envelope.AsSpan(skipped));
+        }
+    }
+}
