@@ -98,7 +98,8 @@ class Bench:
     def eeggpu(self, *arguments: object) -> Run:
         """Runs a command on the CPU, as the peers run. GNU time gives its peak memory, free of this process's own."""
         kilobytes = self.folder / "peak-memory.txt"
-        command = [EEGGPU, *arguments, "--device", "cpu", "--threads", self.threads, "--json", "--quiet"]
+        device = [] if arguments[0] == "group" else ["--device", "cpu", "--threads", self.threads]
+        command = [EEGGPU, *arguments, *device, "--json", "--quiet"]
         if "-o" in arguments:
             command.append("--overwrite")
         words = [str(word) for word in ("/usr/bin/time", "-f", "%M", "-o", kilobytes, *command)]

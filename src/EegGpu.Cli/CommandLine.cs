@@ -31,6 +31,7 @@ internal static class CommandLine
             new FlowCommand(),
             new SurfaceCommand(),
             new ClassifyCommand(),
+            new GroupCommand(),
             new ReportCommand(),
             new BatchCommand(),
             new Command("simulate", "Write a recording whose truth is known.")

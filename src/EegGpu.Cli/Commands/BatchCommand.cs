@@ -92,6 +92,17 @@ internal sealed class BatchCommand : CliCommand
         string table = SummaryTable.PathOf(plan);
         if (File.Exists(table))
             summary.Fact("Summary", table);
+        foreach (var group in plan.Groups)
+        {
+            string log = Ledger.Log(group);
+            if (File.Exists(group.Output))
+                summary.Fact("Group", $"{group.Output}, with its findings in {Path.GetFileName(log)}");
+            else if (File.Exists(log))
+                summary.Warn([$"There is no {Path.GetFileName(group.Output)}: {File.ReadLines(log).LastOrDefault()?.Replace("error: ", "")}"]);
+            if (!File.Exists(group.Output))
+                summary.Failure = $"The group was not made; see {log}.";
+        }
+
         if (end.Unfinished > 0)
         {
             summary.Failure =
@@ -107,13 +118,15 @@ internal sealed class BatchCommand : CliCommand
         if (TasksOfWorker(plan, share) is not { } tasks)
         {
             runner.Gather();
+            if (plan.Groups.FirstOrDefault(group => !File.Exists(group.Output)) is { } failed)
+                call.Summary.Failure = $"The group was not made; see {Ledger.Log(failed)}.";
             return;
         }
 
-        int failed = RunTasks(runner, tasks);
-        if (failed > 0)
+        int failures = RunTasks(runner, tasks);
+        if (failures > 0)
             call.Summary.Failure =
-                $"{Wording.Count(failed, "task")} failed. 'eeggpu batch STUDY --status' gives the reasons.";
+                $"{Wording.Count(failures, "task")} failed. 'eeggpu batch STUDY --status' gives the reasons.";
     }
 
     private void Preview(Invocation call, StudyFile study, StudyPlan plan)
@@ -127,6 +140,8 @@ internal sealed class BatchCommand : CliCommand
 
         int hidden = plan.Jobs.Count - JobsPreviewed;
         call.Summary.Line(hidden > 0 ? $"and {hidden:N0} more" : "");
+        foreach (var group in plan.Groups.Take(JobsPreviewed))
+            call.Summary.Line($"Then {Wording.Count(group.Inputs.Length, "result")} are joined in {group.Output}.");
         call.Summary.Line(submission?.Preview ?? "");
         call.Summary.Value("workers", submission?.Workers).Value("scripts", submission?.Preview);
     }

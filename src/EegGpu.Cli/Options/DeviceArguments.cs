@@ -12,13 +12,10 @@ internal sealed partial class DeviceArguments(Command command)
         "auto, cpu, cuda[:N], opencl[:N] or simulator. [default: auto]"
     );
     private readonly Option<int?> threads = command.Count("--threads", "The CPU's threads. [default: every core]");
-    private readonly Option<long?> seed = command.Adding(
-        new Option<long?>("--seed")
-        {
-            HelpName = "N",
-            Description = "The same seed gives the same result. [default: 1]",
-        }
-    );
+    private readonly Option<long?> seed = SeedOption(command);
+
+    public static Option<long?> SeedOption(Command command) =>
+        command.Adding(new Option<long?>("--seed") { HelpName = "N", Description = "The same seed gives the same result. [default: 1]" });
 
     /// <summary>
     /// Refuses the values that no machine could take. A cluster's login node has not the workers' devices.

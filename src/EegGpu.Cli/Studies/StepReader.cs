@@ -19,6 +19,7 @@ internal sealed class StepReader
         "flow",
         "surface",
         "classify",
+        "group",
         "report",
     ];
 

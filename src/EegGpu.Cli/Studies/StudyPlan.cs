@@ -27,6 +27,9 @@ internal sealed record StudyPlan(string Folder, List<Job> Jobs, int[] Tasks)
     /// <summary>A chosen limit, since the whole plan is held in memory.</summary>
     public const int MostJobs = 1_000_000;
 
+    /// <summary>The jobs of a last step that joins all the inputs. They run when the results are gathered.</summary>
+    public Job[] Groups { get; init; } = [];
+
     public static StudyPlan Load(string path) => JsonSerializer.Deserialize<StudyPlan>(File.ReadAllText(path))!;
 
     /// <summary>From the first step to this job.</summary>

@@ -18,15 +18,36 @@ internal sealed class StudyPlanner
         RequireFewEnoughTasks(study, inputs.Length, steps);
 
         var planner = new StudyPlanner(study.OutputFolder);
+        var joining = JoiningStep(study, steps);
+        List<List<int[]>> routes = [];
         foreach (var input in inputs)
         {
             StudyStep Own(StepTable table, StudyStep shared) =>
                 StepReader.DependsOnInput(table) ? StepReader.Read(study, table, input) : shared;
-            planner.AddJobs(input, [.. study.Steps.Zip(steps, Own)]);
+            routes.Add(planner.AddJobs(input, [.. study.Steps.Zip(steps, Own).Where(step => step != joining)]));
         }
 
         planner.RequireDistinctOutputs(inputs);
-        return new StudyPlan(planner.folder, planner.jobs, planner.UnreadJobs());
+        return new StudyPlan(planner.folder, planner.jobs, planner.UnreadJobs())
+        {
+            Groups = joining is null ? [] : [.. planner.GroupJobs(joining, routes)],
+        };
+    }
+
+    private static bool CanBeJoined(string command) => command is "localize" or "connectivity" or "map" or "flow";
+
+    /// <summary>The last step, if it is a group.</summary>
+    private static StudyStep? JoiningStep(StudyFile study, StudyStep[] steps)
+    {
+        int index = Array.FindIndex(steps, step => step.Command == "group");
+        if (index < 0)
+            return null;
+        if (index < steps.Length - 1 || !steps.Any(step => CanBeJoined(step.Command)))
+            throw study.Mistake(
+                study.Steps[index].Line,
+                "a group must be the last step, and follow localize, connectivity, map or flow. It gets a report by itself."
+            );
+        return steps[index];
     }
 
     private static void RequireFewEnoughTasks(StudyFile study, int inputCount, StudyStep[] steps)
@@ -55,13 +76,33 @@ internal sealed class StudyPlanner
         return writesRecording || (reader == "connectivity" && writer == "localize");
     }
 
+    private static string StemOf(string name, string[] swept) => string.Concat(string.Join('_', [name, .. swept]).Select(SafeLetter));
+
     private static char SafeLetter(char letter) => char.IsLetterOrDigit(letter) || letter is '.' or '_' ? letter : '-';
 
-    private void AddJobs(StudyInput input, StudyStep[] steps)
+    /// <summary>Returns the input's routes.</summary>
+    private List<int[]> AddJobs(StudyInput input, StudyStep[] steps)
     {
         List<int[]> routes = [Array.Empty<int>()];
         foreach (var (index, step) in steps.Index())
             routes = AddStep(input, step, NameOfStep(steps, index), routes);
+        return routes;
+    }
+
+    /// <summary>Every input has the same routes, so each point of the earlier sweeps gets a group of its own.</summary>
+    private IEnumerable<Job> GroupJobs(StudyStep step, List<List<int[]>> routesByInput)
+    {
+        int[] Joined(int[] route) => [.. route.Where(job => CanBeJoined(jobs[job].Command))];
+        var distinct = routesByInput[0].Index().DistinctBy(route => string.Join(' ', Joined(route.Item)));
+        foreach (var (index, route) in distinct)
+        foreach (var variant in step.Variants)
+        {
+            int[] before = [.. routesByInput.SelectMany(routes => Joined(routes[index]))];
+            string[] swept = [.. Joined(route).SelectMany(job => jobs[job].Variant.Swept).Distinct(), .. variant.Swept];
+            string output = Path.Combine(folder, $"{StemOf(step.Command, swept)}.h5");
+            var own = variant with { Swept = swept };
+            yield return new Job(Recording: "", step.Command, [.. before.Select(job => jobs[job].Output)], output, own, before);
+        }
     }
 
     /// <summary>Returns the routes with this step at their ends.</summary>
@@ -100,9 +141,8 @@ internal sealed class StudyPlanner
     private Job MakeJob(StudyInput input, string command, string name, Variant variant, int[] before)
     {
         string[] swept = [.. InheritedSwept(before), .. variant.Swept];
-        string stem = string.Concat(string.Join('_', [name, .. swept]).Select(SafeLetter));
         string extension = command == "report" ? ".html" : ".h5";
-        string output = Path.Combine(folder, input.Name, stem + extension);
+        string output = Path.Combine(folder, input.Name, StemOf(name, swept) + extension);
         string[] inputs = before.Length == 0 ? [input.Path] : [.. before.Select(job => jobs[job].Output)];
         return new Job(input.Path, command, inputs, output, variant with { Swept = swept }, before);
     }

@@ -24,14 +24,16 @@ internal sealed class StudyRunner(
     /// <summary>Returns whether every job of it succeeded. It ends at the first that does not.</summary>
     public bool Run(int task) => plan.Chain(task).All(RunOnce);
 
-    /// <summary>Writes summary.csv, and a report of the first results.</summary>
+    /// <summary>Writes summary.csv, runs the groups, and reports on those or else on the first results.</summary>
     public void Gather()
     {
         (Job Job, Entry Entry)[] outcomesSoFar = [.. plan.Jobs.Select(job => (job, ledger.Read(job)))];
         SummaryTable.Write(SummaryTable.PathOf(plan), outcomesSoFar);
 
         Job[] done = [.. outcomesSoFar.Where(row => row.Entry.State == JobState.Done).Select(row => row.Job)];
-        string[] results = ResultsToReport(done);
+        var finished = done.Select(job => job.Output).ToHashSet();
+        string[] groups = [.. plan.Groups.Where(group => Join(group, finished)).Select(group => group.Output)];
+        string[] results = groups.Length > 0 ? [.. groups.Take(MostReported)] : ResultsToReport(done);
         if (results.Length == 0)
             return;
         string page = Path.Combine(plan.Folder, "report.html");
@@ -45,6 +47,33 @@ internal sealed class StudyRunner(
         Job[] analyses = [.. results.Where(job => job.Command is not ("convert" or "clean"))];
         var shown = analyses.Length > 0 ? analyses : results;
         return [.. shown.Take(MostReported).Select(job => job.Output)];
+    }
+
+    /// <summary>
+    /// A group takes seconds, so it is made afresh each time. One that lacked a subject could be taken for the whole
+    /// study, so it waits for all of them.
+    /// </summary>
+    private bool Join(Job group, HashSet<string> finished)
+    {
+        string table = Path.ChangeExtension(group.Output, "csv");
+        File.Delete(group.Output);
+        File.Delete(table);
+        using var log = new StreamWriter(Ledger.Log(group));
+        string[] missing = [.. group.Inputs.Where(input => !finished.Contains(input)).Select(input => Path.GetRelativePath(plan.Folder, input))];
+        try
+        {
+            if (missing.Length > 0)
+                throw new InputException($"It waits for {Wording.List(missing, most: 5)}. Mend those, or leave them out of the inputs.");
+            announce($"Running {Path.GetRelativePath(plan.Folder, group.Output)}");
+            string[] tidy = group.Variant.Beside.Length == 0 ? ["--csv", table] : [];
+            Execute([.. ArgumentsOf(group, resumes: false), .. tidy], log);
+            return true;
+        }
+        catch (InputException mistake)
+        {
+            log.WriteLine($"error: {Terminal.Printable(CommandLine.Describe(mistake))}");
+            return false;
+        }
     }
 
     private bool RunOnce(Job job)
@@ -122,7 +151,7 @@ internal sealed class StudyRunner(
     /// <summary>The batch's own, for a step that computes and does not set them itself.</summary>
     private IEnumerable<string> DeviceArgumentsOf(Job job)
     {
-        if (job.Command is "report" or "convert")
+        if (job.Command is "report" or "convert" or "group")
             return [];
         var optionsWithValues = deviceArguments.Chunk(2);
         return optionsWithValues.Where(pair => !job.Variant.Arguments.Contains(pair[0])).SelectMany(pair => pair);

@@ -47,7 +47,20 @@ internal static class SummaryTable
                 cells.TryAdd(key, NumberOrText(value));
         }
 
+        if (entry.Summary?["sources"] is JsonArray and [JsonObject strongest, ..])
+        {
+            AddPoint(cells, "source", strongest["position"]);
+            AddPoint(cells, "mni", strongest["mni"]);
+            cells.TryAdd("region", strongest["regions"] is JsonArray and [var likeliest, ..] ? likeliest!["name"]?.ToString() : null);
+        }
+
         return cells;
+    }
+
+    private static void AddPoint(OrderedDictionary<string, object?> cells, string name, JsonNode? point)
+    {
+        for (int axis = 0; axis < 3; axis++)
+            cells.TryAdd($"{name}_{"xyz"[axis]}", point?[axis] is JsonValue value ? NumberOrText(value) : null);
     }
 
     private static object NumberOrText(string text) =>

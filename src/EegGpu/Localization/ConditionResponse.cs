@@ -89,15 +89,14 @@ public sealed class ConditionResponse
         var average = Signals.Trials.Mean(Enumerable.Range(0, count).Select(ReadAndSquare), count);
         var waveforms = filters.TransposeTimes(average);
         double critical = Estimate.Critical(count);
-        var margins = waveforms.MapIndexed(
-            (source, time, mean) =>
-            {
-                double variance =
-                    Math.Max(0, squares[time * sources.Count + source] - count * mean * mean) / (count - 1);
-                return critical * Math.Sqrt(variance / count);
-            },
-            MathNet.Numerics.LinearAlgebra.Zeros.Include
-        );
+        var margins = Dense.Zeros(sources.Count, waveforms.ColumnCount);
+        for (int source = 0; source < sources.Count; source++)
+        for (int time = 0; time < waveforms.ColumnCount; time++)
+        {
+            double scatter = squares[time * sources.Count + source] - count * Math.Pow(waveforms[source, time], 2);
+            margins[source, time] = critical * Math.Sqrt(Math.Max(0, scatter) / (count - 1) / count);
+        }
+
         return new ConditionResponse
         {
             Name = name,

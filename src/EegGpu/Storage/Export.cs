@@ -2,6 +2,7 @@ using System.Xml.Linq;
 using EegGpu.Connectivity;
 using EegGpu.Formats.Mri;
 using EegGpu.Formats.Writing;
+using EegGpu.Groups;
 using EegGpu.Localization;
 using EegGpu.Localization.Places;
 using EegGpu.Recordings;
@@ -81,6 +82,9 @@ public static class Export
     /// <summary>A row for each source, in millimetres, milliseconds and nanoampere-metres.</summary>
     public static void Csv(string path, LocalizationResult result, bool overwrite) =>
         SourceTables.WriteCsv(path, result, overwrite);
+
+    /// <summary>A row for each subject, condition, source and measure, in SI units.</summary>
+    public static void Csv(string path, GroupResult group, bool overwrite) => GroupTable.Write(path, group, overwrite);
 
     /// <summary>Each source at its peak, as the .dip file that MNE's <c>read_dipole</c> opens.</summary>
     public static void Dipoles(string path, LocalizationResult result, bool overwrite) =>

@@ -14,6 +14,7 @@ public static class ResultFile
     private static readonly ResultStore[] Stores =
     [
         new LocalizationStore(),
+        new GroupStore(),
         new HeadStore(),
         new ConnectivityStore(),
         new StudyStore(),

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using EegGpu.Simulation;
 using EegGpu.Tests.Anatomy;
+using EegGpu.Tests.Conditions;
 
 namespace EegGpu.Tests.Cli;
 
@@ -21,6 +22,7 @@ public sealed class InterfaceTests : Scratch
         RecordConnectivity();
         RecordMapsAndSurfaces();
         RecordStudies();
+        RecordConditions();
 
         string[] shipped = File.ReadAllLines(Listing("Shipped"));
         Assert.True(lines.IsSupersetOf(shipped), $"Released, and now gone:\n{Lines(shipped.Except(lines))}");
@@ -116,6 +118,22 @@ public sealed class InterfaceTests : Scratch
         Record("surface wave.h5 --refinement 2 --iterations 2 --window 8 --offset 900 -o surface.h5");
         Record("surface --phantom --refinement 2 --iterations 1 -o phantom.h5");
         Record("classify task.h5 --labels go,press --bands alpha --fast --refinement 2 -o classes.h5");
+    }
+
+    private void RecordConditions()
+    {
+        const string Contrast = "--event A --minus B --to 0.3";
+        const string Small = "--particles 200 --grid-spacing 0.02";
+        foreach (int seed in new[] { 1, 2 })
+        {
+            var experiment = new Experiment(seed, trials: 16).Evoke("A", Experiment.Left, 2e-5);
+            Save(experiment.Induce("A", Experiment.Right, 5e-6).Record(), $"s{seed}.h5");
+            Record($"localize s{seed}.h5 {Contrast} {Small} --csv found{seed}.csv -o found{seed}.h5");
+        }
+
+        Record($"localize s1.h5 s2.h5 {Contrast} {Small} --induced --band 15-25 -o induced.h5");
+        Record($"connectivity s1.h5 {Contrast} --channels C3,C4 --measure coherence -o differing.h5");
+        Record("group found1.h5 found2.h5 --csv group.csv -o group.h5");
     }
 
     private void RecordStudies()

@@ -16,7 +16,7 @@ public class FloorTests
         ["Electrodes", "Recordings", "Results", "Anatomy"],
         ["Signals"],
         ["HeadModels", "Resampling"],
-        ["Cleaning", "Heads", "Localization", "Connectivity", "Maps", "Flow", "Surfaces", "Classification"],
+        ["Cleaning", "Heads", "Localization", "Connectivity", "Maps", "Flow", "Surfaces", "Classification", "Groups"],
         ["Formats", "Storage"],
         ["Simulation", "Diagnostics"],
     ];

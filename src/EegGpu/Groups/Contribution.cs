@@ -1,0 +1,166 @@
+using EegGpu.Connectivity;
+using EegGpu.Flow;
+using EegGpu.Localization;
+using EegGpu.Maps;
+using EegGpu.Recordings;
+using EegGpu.Results;
+
+namespace EegGpu.Groups;
+
+/// <summary>The little of one result that a group needs, so that the result itself can be let go.</summary>
+internal sealed class Contribution
+{
+    private const string EveryTrial = "all";
+
+    // What a result's one set of values is called.
+    private readonly string ownCondition;
+
+    public Contribution(Result result, int index)
+    {
+        var provenance = result.Provenance;
+        File = result.Notes.File;
+        Name = File?.Path ?? $"Result {index + 1}";
+        Command = provenance.Command;
+        Recording = provenance.Files.FirstOrDefault(file => file.Role == FileRole.Recording);
+        Band = provenance.Json["band"]?.ToString();
+        Trials = result.Coverage?.Trials.Count ?? 0;
+        Warnings = result.Warnings;
+        ownCondition = provenance.Contrast is var (first, second) ? $"{first} minus {second}" : provenance.ConditionName ?? EveryTrial;
+        Take(result);
+    }
+
+    /// <summary>For messages.</summary>
+    public string Name { get; }
+
+    public UsedFile? File { get; }
+    public string Command { get; }
+    public UsedFile? Recording { get; }
+    public string? Band { get; }
+    public int Trials { get; }
+    public IReadOnlyList<string> Warnings { get; }
+    public List<Signal> Sources { get; } = [];
+    public List<Observation> Observations { get; } = [];
+
+    /// <summary>The conditions that its sources were found in, if that is not all that it reports.</summary>
+    public string? FoundIn { get; private set; }
+
+    /// <summary>Its index among the group's subjects.</summary>
+    public int Subject { get; set; }
+
+    private static float[] Narrow(IEnumerable<double> values) => [.. values.Select(value => (float)value)];
+
+    private static Func<int, float[]> ByChannel(ScalpSeries scalp) => channel => [.. scalp.Times.Select((_, time) => scalp.Values[time, channel])];
+
+    private void Take(Result result)
+    {
+        switch (result)
+        {
+            case LocalizationResult localization:
+                TakeSources(localization);
+                break;
+            case ConnectivityResult connectivity:
+                TakeLinks(connectivity);
+                break;
+            case FlowResult { Conditions.Count: > 0 } flow:
+                TakeLobes(flow);
+                break;
+            case MapResult { Scalp: var scalp }:
+                TakeVoltages(ownCondition, [.. scalp.Channels.Select(label => new Signal(label))], TimeAxis.Of(scalp.Times), ByChannel(scalp));
+                break;
+            default:
+                throw new InputException(
+                    $"{Name} holds nothing that a group can join. Give results of 'localize', 'connectivity', 'map' or 'flow --event'."
+                );
+        }
+    }
+
+    private void TakeSources(LocalizationResult result)
+    {
+        Sources.AddRange(
+            result.Sources.Select(source => new Signal("")
+            {
+                Position = source.Position,
+                Mni = source.Mni,
+                Orientation = source.Orientation,
+                Region = source.Regions.ElementAtOrDefault(0)?.Name,
+            })
+        );
+        if (result.Induced is not null)
+        {
+            foreach (var (source, signal) in result.Sources.Zip(Sources))
+                Observations.Add(new(Quantity.PowerChange, ownCondition, signal, TimeAxis.None, [(float)source.PowerChange]));
+            return;
+        }
+
+        var axis = TimeAxis.Of(result.Times);
+        Signal[] electrodes = [.. result.Fit.Channels.Select(channel => new Signal(channel.Label) { Position = channel.Position })];
+        void TakeCondition(string name, NdArray<float> volts, Func<int, IEnumerable<double>> waveformOf)
+        {
+            foreach (var (index, signal) in Sources.Index())
+                Observations.Add(new(Quantity.Moment, name, signal, axis, Narrow(waveformOf(index))));
+            TakeVoltages(name, electrodes, axis, channel => volts.Row(channel));
+        }
+
+        foreach (var condition in result.Conditions)
+            TakeCondition(condition.Name, condition.Data, source => condition.Waveforms.Row(source));
+        if (result.Conditions.Count == 0)
+            TakeCondition(ownCondition, result.Fit.Data, source => result.Sources[source].Waveform);
+        if (result.Conditions.Count > 1 && result.Conditions.Any(condition => condition.Name == ownCondition))
+            FoundIn = ownCondition;
+    }
+
+    /// <summary>Against the average reference, which is the only one that all recordings can be given.</summary>
+    private void TakeVoltages(string condition, Signal[] electrodes, TimeAxis axis, Func<int, float[]> voltsOf)
+    {
+        float[][] rows = [.. electrodes.Select((_, row) => voltsOf(row))];
+        for (int time = 0; rows.Length > 0 && time < rows[0].Length; time++)
+        {
+            float mean = rows.Average(row => row[time]);
+            foreach (float[] row in rows)
+                row[time] -= mean;
+        }
+
+        Observations.AddRange(electrodes.Zip(rows, (electrode, row) => new Observation(Quantity.Voltage, condition, electrode, axis, row)));
+    }
+
+    private void TakeLobes(FlowResult result)
+    {
+        foreach (var condition in result.Conditions)
+        {
+            // Curves that are aligned on the response have other times, so they are another quantity.
+            var quantity = condition.Zero == "response" ? Quantity.LobeActivity with { Name = "lobe_activity_at_response" } : Quantity.LobeActivity;
+            foreach (var lobe in Enum.GetValues<Lobe>())
+            {
+                float[] curve = Narrow(condition.Times.Select((_, time) => condition.Curves[time, (int)lobe]));
+                Observations.Add(new(quantity, condition.Name, new Signal(Wording.Name(lobe)), TimeAxis.Of(condition.Times), curve));
+            }
+        }
+    }
+
+    private void TakeLinks(ConnectivityResult result)
+    {
+        Signal SignalOf(string name, int index) =>
+            result.AreSources ? new("") { Position = result.Positions[index], Mni = index < result.Mni.Count ? result.Mni[index] : null } : new(name);
+        Signal[] signals = [.. result.Names.Select(SignalOf)];
+        if (result.AreSources)
+            Sources.AddRange(signals);
+        foreach (var measure in result.Measures)
+        {
+            var quantity = new Quantity(Wording.Name(measure.Measure), "1", IsSigned: measure.Measure == Measure.Psi);
+
+            // A dipole's sign is a convention, and so is that of its correlation with another.
+            bool losesSign = result.AreSources && measure.Measure == Measure.Correlation;
+            (string, double[])[] conditions =
+                measure.ByCondition is [var one, var other] && result.Provenance.Contrast is var (first, second)
+                    ? [(first, one), (second, other)]
+                    : [(ownCondition, measure.Strengths)];
+            foreach (var (name, strengths) in conditions)
+            foreach (int pair in MeasureResult.Pairs(signals.Length, measure.IsDirected))
+            {
+                float strength = (float)(losesSign ? Math.Abs(strengths[pair]) : strengths[pair]);
+                var link = new Observation(quantity, name, signals[pair / signals.Length], TimeAxis.None, [strength]);
+                Observations.Add(link with { To = signals[pair % signals.Length], IsDirected = measure.IsDirected });
+            }
+        }
+    }
+}

@@ -1,0 +1,149 @@
+using EegGpu.Numerics;
+
+namespace EegGpu.Groups;
+
+/// <summary>The grand averages of one quantity, and its test.</summary>
+internal sealed class MeasureStatistics
+{
+    private readonly MeasureTable table;
+    private readonly GroupOptions options;
+
+    // The indices of the times that are tested and summarized.
+    private readonly int[] window;
+
+    // What is tested, and what is taken from it; -1 for none.
+    private readonly int tested;
+    private readonly int subtracted;
+
+    public MeasureStatistics(MeasureTable table, GroupOptions options)
+    {
+        (this.table, this.options) = (table, options);
+        double from = options.From ?? (table.Times[^1] > 0 ? 0 : double.MinValue);
+        double slack = table.Times.Length > 1 ? 1e-3 * (table.Times[1] - table.Times[0]) : 0;
+        bool IsInside(double time) => double.IsNaN(time) || (time + slack >= from && !(time - slack > options.To));
+        window = [.. Enumerable.Range(0, table.Times.Length).Where(time => IsInside(table.Times[time]))];
+        if (window.Length == 0)
+            throw new InputException(
+                $"`From` and `To` hold none of the results' times, which run from {table.Times[0]:0.###} to {table.Times[^1]:0.###} s."
+            );
+        (tested, subtracted) = (Array.IndexOf(table.Conditions, options.Event), Array.IndexOf(table.Conditions, options.Minus));
+
+        // A change of power, or a map, is of the contrast already.
+        int whole = Array.IndexOf(table.Conditions, $"{options.Event} minus {options.Minus}");
+        if (whole >= 0 && subtracted < 0)
+            tested = whole;
+        else if (options.Minus is not null && subtracted < 0)
+            tested = -1;
+    }
+
+    public bool IsTested => tested >= 0 && table.Items.Length > 0 && (subtracted >= 0 || table.Quantity.IsSigned);
+
+    /// <param name="families">How many measures are tested. Each gets an equal share of the level.</param>
+    /// <param name="threads">For the permutations.</param>
+    /// <param name="cancellation">Stops them.</param>
+    public GroupMeasure Describe(int families, HostThreads threads, CancellationToken cancellation)
+    {
+        int[] shape = [table.Conditions.Length, table.Items.Length, table.Times.Length];
+        var (means, margins) = (new List<double>(), new List<double>());
+        for (int condition = 0; condition < shape[0]; condition++)
+        for (int item = 0; item < shape[1]; item++)
+            Average(subject => table.Curve(subject, condition, item), means, margins);
+        var (subjectMeans, peaks, peakTimes) = Summarize();
+        return new GroupMeasure
+        {
+            Name = table.Quantity.Name,
+            Unit = table.Quantity.Unit,
+            Items = table.Items,
+            Conditions = table.Conditions,
+            Times = table.Times,
+            Positions = table.Quantity == Quantity.Voltage ? [.. table.Positions()] : [],
+            Means = new([.. means], shape),
+            Margins = new([.. margins], shape),
+            SubjectMeans = subjectMeans,
+            SubjectPeaks = peaks,
+            SubjectPeakTimes = peakTimes,
+            Test = IsTested ? Test(families, threads, cancellation) : null,
+        };
+    }
+
+    /// <summary>Appends the mean and its margin at each time, and returns how many subjects had a curve.</summary>
+    private int Average(Func<int, double[]?> curveOf, List<double> means, List<double> margins)
+    {
+        double[][] curves = [.. Enumerable.Range(0, table.Subjects).Select(curveOf).OfType<double[]>()];
+        int count = curves.Length;
+        double critical = Estimate.Critical(count);
+        for (int time = 0; time < table.Times.Length; time++)
+        {
+            double mean = curves.Sum(curve => curve[time]) / count;
+            double variance = curves.Sum(curve => (curve[time] - mean) * (curve[time] - mean)) / (count - 1);
+            means.Add(mean);
+            margins.Add(critical * Math.Sqrt(variance / count));
+        }
+
+        return count;
+    }
+
+    private (NdArray<double> Means, NdArray<double> Peaks, NdArray<double> PeakTimes) Summarize()
+    {
+        int[] shape = [table.Subjects, table.Conditions.Length, table.Items.Length];
+        var (means, peaks, peakTimes) = (new List<double>(), new List<double>(), new List<double>());
+        for (int subject = 0; subject < shape[0]; subject++)
+        for (int condition = 0; condition < shape[1]; condition++)
+        for (int item = 0; item < shape[2]; item++)
+        {
+            double[]? curve = table.Curve(subject, condition, item);
+            int peak = curve is null ? 0 : window.MaxBy(time => Math.Abs(curve[time]));
+            means.Add(curve is null ? double.NaN : window.Average(time => curve[time]));
+            peaks.Add(curve?[peak] ?? double.NaN);
+            peakTimes.Add(curve is null ? double.NaN : table.Times[peak]);
+        }
+
+        return (new([.. means], shape), new([.. peaks], shape), new([.. peakTimes], shape));
+    }
+
+    private double[]? Difference(int subject, int item)
+    {
+        double[]? curve = table.Curve(subject, tested, item);
+        if (curve is null || subtracted < 0)
+            return curve;
+        if (table.Curve(subject, subtracted, item) is not { } other)
+            return null;
+        for (int time = 0; time < curve.Length; time++)
+            curve[time] -= other[time];
+        return curve;
+    }
+
+    /// <summary>[item, time in the window], with zero for what the subject lacks.</summary>
+    private float[] Features(int subject)
+    {
+        var features = new float[table.Items.Length * window.Length];
+        for (int item = 0; item < table.Items.Length; item++)
+        {
+            double[]? curve = Difference(subject, item);
+            for (int at = 0; curve is not null && at < window.Length; at++)
+                features[item * window.Length + at] = double.IsFinite(curve[window[at]]) ? (float)curve[window[at]] : 0;
+        }
+
+        return features;
+    }
+
+    private GroupTest Test(int families, HostThreads threads, CancellationToken cancellation)
+    {
+        int[] shape = [table.Items.Length, table.Times.Length];
+        var (means, margins) = (new List<double>(), new List<double>());
+        int[] counts = [.. table.Items.Select((_, item) => Average(subject => Difference(subject, item), means, margins))];
+        var test = DifferenceTest.Paired([.. Enumerable.Range(0, table.Subjects).Select(Features)]);
+        double[] inWindow = test.PValues(options.Surrogates, options.Seed, threads, cancellation);
+        double[] pValues = [.. means.Select(_ => double.NaN)];
+        foreach (var (feature, pValue) in inWindow.Index())
+            pValues[feature / window.Length * shape[1] + window[feature % window.Length]] = Math.Min(1, families * pValue);
+        return new GroupTest
+        {
+            Name = subtracted < 0 ? table.Conditions[tested] : $"{options.Event} minus {options.Minus}",
+            Subjects = counts,
+            Means = new([.. means], shape),
+            Margins = new([.. margins], shape),
+            PValues = new(pValues, shape),
+        };
+    }
+}

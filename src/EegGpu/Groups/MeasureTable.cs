@@ -1,0 +1,105 @@
+namespace EegGpu.Groups;
+
+/// <summary>One quantity's curves by subject, condition and item, cut to the times that all results have.</summary>
+internal sealed class MeasureTable
+{
+    private static readonly StringComparer Labels = StringComparer.OrdinalIgnoreCase;
+
+    private readonly Dictionary<(int Subject, int Condition, int Item), List<Observation>> cells = [];
+    private readonly long first;
+
+    public MeasureTable(Quantity quantity, List<Contribution> results, int subjects, List<string> warnings)
+    {
+        (Quantity, Subjects) = (quantity, subjects);
+        IEnumerable<Observation> Own(Contribution result) => result.Observations.Where(one => one.Quantity == quantity);
+        Contribution[] having = [.. results.Where(result => Own(result).Any())];
+        RequireAlike(having, Own, warnings);
+        var all = having.SelectMany(Own);
+        first = all.Max(one => one.Axis.First);
+        long length = all.Min(one => one.Axis.First + one.Values.Length) - first;
+        if (length < 1)
+            throw new InputException(
+                $"{having.MaxBy(result => Own(result).Max(one => one.Axis.First))!.Name} begins after another result ends. "
+                    + "Make them all with the same `Event`, `From` and `To`."
+            );
+        if (all.Any(one => one.Values.Length > length + 1))
+            warnings.Add($"The results span different times, so {quantity.Name} is cut to those that all of them have.");
+        double rate = all.First().Axis.Rate;
+        Times = [.. Enumerable.Range(0, (int)length).Select(time => (first + time) / rate)];
+        Conditions = [.. all.Select(one => one.Condition).Distinct()];
+
+        // An electrode that few subjects have is left out; a source has been chosen already.
+        int fewest = quantity == Quantity.Voltage ? (having.Length + 1) / 2 : 1;
+        var counts = having.SelectMany(result => Own(result).Select(one => one.Item).Distinct(Labels)).CountBy(item => item, Labels);
+        var items = counts.Where(count => count.Key != "" && count.Value >= fewest).Select(count => count.Key);
+        bool areSources = having[0].Sources.Contains(all.First().From);
+        Items = [.. areSources ? items.OrderBy(item => item.Length).ThenBy(item => item, Labels) : items];
+        var indices = Items.Index().ToDictionary(item => item.Item, item => item.Index, Labels);
+        foreach (var result in having)
+        foreach (var observation in Own(result))
+        {
+            if (!indices.TryGetValue(observation.Item, out int item))
+                continue;
+            var key = (result.Subject, Array.IndexOf(Conditions, observation.Condition), item);
+            cells.TryAdd(key, new List<Observation>(1));
+            cells[key].Add(observation);
+        }
+    }
+
+    public Quantity Quantity { get; }
+    public int Subjects { get; }
+    public string[] Conditions { get; }
+    public string[] Items { get; }
+    public double[] Times { get; }
+
+    /// <summary>Each electrode's mean place in the head frame, or NaN.</summary>
+    public IEnumerable<Point3> Positions()
+    {
+        var places = cells.ToLookup(cell => cell.Key.Item, cell => cell.Value[0].From.Position);
+        return Items.Select((_, item) => places[item].OfType<Point3>().ToArray() is { Length: > 0 } known ? Point3.Mean(known) : Point3.Unknown);
+    }
+
+    /// <summary>The mean of a subject's results, such as runs or sessions; null if it has none.</summary>
+    public double[]? Curve(int subject, int condition, int item)
+    {
+        if (!cells.TryGetValue((subject, condition, item), out var repeats))
+            return null;
+        var curve = new double[Times.Length];
+        foreach (var repeat in repeats)
+        {
+            var values = repeat.Values.AsSpan((int)(first - repeat.Axis.First));
+            double weight = (double)repeat.Sign / repeats.Count;
+            for (int time = 0; time < curve.Length; time++)
+                curve[time] += weight * values[time];
+        }
+
+        return curve;
+    }
+
+    private void RequireAlike(Contribution[] having, Func<Contribution, IEnumerable<Observation>> own, List<string> warnings)
+    {
+        var model = having[0];
+        double rate = own(model).First().Axis.Rate;
+        HashSet<string> Electrodes(Contribution result) => own(result).Select(one => one.From).Except(result.Sources).Select(signal => signal.Label).ToHashSet(Labels);
+        var electrodes = Electrodes(model);
+        foreach (var result in having.Skip(1))
+        {
+            double other = own(result).First().Axis.Rate;
+            if (!other.Equals(rate))
+                throw new InputException(
+                    $"{result.Name} has {other:0.###} samples a second, and {model.Name} has {rate:0.###}. "
+                        + "Bring the recordings to one rate with 'clean --resample', and analyse them alike."
+                );
+            if (result.Band != model.Band)
+                throw new InputException($"{result.Name} differs from {model.Name} in its `Band`. Analyse them alike.");
+            var labels = Electrodes(result);
+            int shared = labels.Count(electrodes.Contains);
+            if (2 * shared >= Math.Min(labels.Count, electrodes.Count))
+                continue;
+            string problem = $"{result.Name} shares only {Wording.Count(shared, "channel name")} with {model.Name}";
+            if (Quantity != Quantity.Voltage || result.Command != "localize")
+                throw new InputException($"{problem}. Leave it out, or compare sources in place of electrodes.");
+            warnings.Add($"{problem}, so its voltages are averaged only where enough results have that name.");
+        }
+    }
+}
