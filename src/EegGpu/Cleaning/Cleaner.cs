@@ -157,6 +157,7 @@ public static class Cleaner
             Rank = glimpses.Rank,
             Before = glimpses.Before,
             After = glimpses.After,
+            Activations = glimpses.ActivationsOf(stages.After),
         };
     }
 

@@ -70,4 +70,10 @@ public sealed class CleaningResult : RecordingResult
 
     /// <summary>The independent components; null if none were asked for.</summary>
     public IcaSummary? Ica { get; }
+
+    /// <summary>
+    /// [component, time]: every component's course over the samples of <see cref="After"/>, in standard deviations.
+    /// It is empty without components, and in a file that lacks it.
+    /// </summary>
+    public NdArray<double> Activations { get; internal init; } = NdArray<double>.Empty;
 }

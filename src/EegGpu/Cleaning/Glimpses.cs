@@ -40,6 +40,15 @@ internal sealed class Glimpses
     /// <summary>Of any hum that is left.</summary>
     public IEnumerable<string> Warnings { get; }
 
+    /// <inheritdoc cref="CleaningResult.Activations"/>
+    public NdArray<double> ActivationsOf(Recording cleaned)
+    {
+        if (cleaned.Ica is not { } ica)
+            return NdArray<double>.Empty;
+        var whole = ComponentRemoval.Restore(cleaned, examiner.Threads);
+        return ica.Unmixing.Times(ReadWildest(whole, whole.RowsOf(ica.Labels))).ToNdArray();
+    }
+
     /// <summary>Where the input is wildest, since that is what a user wants to see cleaned.</summary>
     private static Stretch FindWildest(Trials input)
     {
@@ -56,7 +65,8 @@ internal sealed class Glimpses
         return pieces;
     }
 
-    private (Glimpse Glimpse, IEnumerable<string> Hum) Look(Recording recording, List<Matrix> pieces)
+    /// <summary>[channel, time], each channel about its mean.</summary>
+    private Matrix ReadWildest(Recording recording, int[] rows)
     {
         var span = new Selection
         {
@@ -64,9 +74,15 @@ internal sealed class Glimpses
             To = endTime,
             KeepBad = true,
         };
-        var shown = Trials.Cut(recording, span, examiner.Threads, warnings: [], eeg);
+        var shown = Trials.Cut(recording, span, examiner.Threads, warnings: [], rows);
         var traces = shown.Read(shown.Windows.First(window => window.Epoch == wildest.Epoch));
         traces.CentreRows();
+        return traces;
+    }
+
+    private (Glimpse Glimpse, IEnumerable<string> Hum) Look(Recording recording, List<Matrix> pieces)
+    {
+        var traces = ReadWildest(recording, eeg);
 
         var welch = Welch.For(pieces, recording.SampleRate);
         var density = welch.Density(pieces, examiner.Threads);

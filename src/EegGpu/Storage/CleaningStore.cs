@@ -10,11 +10,13 @@ namespace EegGpu.Storage;
 internal sealed class CleaningStore() : ResultStore<CleaningResult>("cleaning", "a result of 'clean'")
 {
     private const string Interpolated = ", interpolated";
+    private const string Activations = "cleaning/activations";
 
     public override Result Read(Hdf5Input input, RunNotes notes)
     {
         string[] channels = input.Texts("cleaning/channels");
         var bad = input.Texts("cleaning/bad_channels").Zip(input.Texts("cleaning/bad_reasons"), ToBadChannel);
+        var after = ReadGlimpse(input, "cleaning/after", channels.Length);
         var recording = RecordingFile.Open(input.Path);
         return recording.DisposeOnFailure(() =>
             new CleaningResult(notes, recording)
@@ -24,7 +26,11 @@ internal sealed class CleaningStore() : ResultStore<CleaningResult>("cleaning", 
                 BadChannels = [.. bad],
                 Rank = input.Count("cleaning", "rank"),
                 Before = ReadGlimpse(input, "cleaning/before", channels.Length),
-                After = ReadGlimpse(input, "cleaning/after", channels.Length),
+                After = after,
+                Activations =
+                    recording.Ica is { } ica && input.Has(Activations)
+                        ? input.Array<double>(Activations, ica.Count, after.Traces.Shape[1])
+                        : NdArray<double>.Empty,
             }
         );
     }
@@ -40,6 +46,8 @@ internal sealed class CleaningStore() : ResultStore<CleaningResult>("cleaning", 
         output.AddText("cleaning/bad_reasons", reasons, "bad channel");
         WriteGlimpse(output, "cleaning/before", result.Before);
         WriteGlimpse(output, "cleaning/after", result.After);
+        if (result.Activations.Values.Length > 0)
+            output.Add(Activations, result.Activations, "1", "component, time");
         Hdf5RecordingWriter.Write(output, result.Recording, options.Progress, options.Cancellation);
         if (result.Recording.Ica is { } ica)
             IcaGroup.Write(output, ica, options.Cancellation);
