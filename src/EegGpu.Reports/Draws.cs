@@ -23,7 +23,11 @@ internal static class Draws
         "#888888",
     ]);
 
-    public static readonly IColormap Signed = new ScottPlot.Colormaps.Balance();
+    /// <summary>Brewer's blue to red, without its two darkest ends, on which no contour or arrow would show.</summary>
+    public static readonly IColormap Signed = new ScottPlot.Colormaps.CustomInterpolated([
+        .. "#2166AC #4393C3 #92C5DE #D1E5F0 #F7F7F7 #FDDBC7 #F4A582 #D6604D #B2182B".Split(' ').Select(Color.FromHex),
+    ]);
+
     public static readonly Color Ink = Color.FromHex("#333333");
 
     /// <summary>The outline of a nose on a head of radius 1: along its direction, and to its side.</summary>
@@ -37,6 +41,20 @@ internal static class Draws
     private const int MarkLetters = 6;
 
     private const int RingSteps = 72;
+
+    private static readonly Coordinates[] Ear =
+    [
+        new(0.99, 0.14),
+        new(1.04, 0.16),
+        new(1.07, 0.09),
+        new(1.08, -0.08),
+        new(1.04, -0.19),
+        new(0.985, -0.17),
+    ];
+
+    /// <summary>The colour of a share of the range, from -1 to 1. An unknown value is white.</summary>
+    public static Color SignedColour(double share) =>
+        double.IsNaN(share) ? Colors.White : Signed.GetColor(Math.Clamp(0.5 + share / 2, 0, 1));
 
     public static void Labels(this Plot plot, string across, string up)
     {
@@ -131,21 +149,26 @@ internal static class Draws
     public static void NameTicks(this IAxis axis, IReadOnlyList<string> names, int step) =>
         axis.SetTicks([.. names.Select((_, i) => (double)step * i)], [.. names.Select(Plain)]);
 
-    public static void Ring(this Plot plot, double x, double y, double radius, Color colour)
+    public static void Ring(this Plot plot, double x, double y, double radius, Color colour, float width = 1.5f)
     {
         double[] halfTurns = [.. Enumerable.Range(0, RingSteps + 1).Select(step => 2.0 * step / RingSteps)];
         double[] xs = [.. halfTurns.Select(angle => x + radius * double.CosPi(angle))];
-        plot.Curve(xs, halfTurns.Select(angle => y + radius * double.SinPi(angle)), colour);
+        plot.Curve(xs, halfTurns.Select(angle => y + radius * double.SinPi(angle)), colour, width: width);
     }
 
-    /// <summary>The unit circle with its nose up.</summary>
-    public static void Head(this Plot plot)
+    /// <summary>The unit circle with its nose up, and its ears.</summary>
+    public static void Head(this Plot plot, float outline = 1.2f, bool marksSides = false)
     {
-        const double Room = 1.15;
-        plot.Ring(0, 0, 1, Ink);
-        plot.Curve([.. Nose.Select(point => point.Aside)], Nose.Select(point => point.Along), Ink);
-        plot.Write("L", -0.92, 0.8);
-        plot.Write("R", 0.92, 0.8);
+        const double Room = 1.12;
+        plot.Ring(0, 0, 1, Ink, outline);
+        plot.Curve([.. Nose.Select(point => point.Aside)], Nose.Select(point => point.Along), Ink, width: outline);
+        foreach (var (side, letter) in new[] { (-1, "L"), (1, "R") })
+        {
+            plot.Curve([.. Ear.Select(point => side * point.X)], Ear.Select(point => point.Y), Ink, width: outline);
+            if (marksSides)
+                plot.Write(letter, side * 0.92, 0.8);
+        }
+
         plot.Bare();
         plot.Axes.SetLimits(-Room, Room, -Room, Room);
         plot.Axes.SquareUnits();

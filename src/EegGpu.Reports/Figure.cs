@@ -1,3 +1,4 @@
+using System.Text;
 using SkiaSharp;
 
 namespace EegGpu.Reports;
@@ -5,66 +6,67 @@ namespace EegGpu.Reports;
 /// <summary>A picture, drawn once for the page, for PNG and for SVG.</summary>
 /// <param name="Name">Part of its file's name.</param>
 /// <param name="Caption">What it shows.</param>
-/// <param name="Draw">Fills an empty plot.</param>
+/// <param name="Panels">Its plots, each drawn over those before it. They are listed anew for each drawing.</param>
 /// <param name="Width">In the page's pixels.</param>
 /// <param name="Height">Likewise.</param>
-internal sealed record Figure(string Name, string Caption, Action<Plot> Draw, int Width = 520, int Height = 300)
+internal sealed record Figure(
+    string Name,
+    string Caption,
+    IEnumerable<Panel> Panels,
+    int Width = Figure.HalfWidth,
+    int Height = 300
+)
 {
-    /// <summary>Three of this width fill a row of the page, as two of the usual width do.</summary>
+    /// <summary>Three of this width fill a row of the page. It is also about the width of a phone.</summary>
     public const int ThirdWidth = 342;
 
+    /// <summary>The widest whose text can still be read when a phone shrinks it.</summary>
+    public const int HalfWidth = 520;
+
+    /// <summary>A figure of this width needs a <see cref="NarrowHeight"/>.</summary>
     public const int FullWidth = 1056;
 
-    private const string FontName = "DejaVu Sans";
-    private const float LabelSize = 13;
+    /// <summary>A figure of one plot, which <paramref name="Draw"/> fills.</summary>
+    public Figure(string Name, string Caption, Action<Plot> Draw, int Width = HalfWidth, int Height = 300)
+        : this(Name, Caption, [new Panel(Area: null, Draw)], Width, Height) { }
 
-    static Figure()
-    {
-        Fonts.FontResolvers.Insert(0, new OwnFont());
-        Fonts.Default = FontName;
-    }
+    /// <summary>The heading under which the page folds it away; null if it is always shown.</summary>
+    public string? Fold { get; init; }
+
+    /// <summary>Its height when it is drawn again at half width, for a phone.</summary>
+    public int? NarrowHeight { get; init; }
+
+    /// <summary>What a phone shows in its place; null if it only shrinks.</summary>
+    public Figure? Narrow => NarrowHeight is { } height ? this with { Width = HalfWidth, Height = height } : null;
 
     public byte[] Png(int scale)
     {
-        using var plot = Build();
-        plot.ScaleFactor = scale;
-        return plot.GetImageBytes(Width * scale, Height * scale, ImageFormat.Png);
+        using var surface = SKSurface.Create(new SKImageInfo(Width * scale, Height * scale));
+        surface.Canvas.Scale(scale);
+        DrawOn(surface.Canvas);
+
+        // Trying every filter on each row takes most of a figure's time, and these pictures are no smaller for it.
+        using var pixels = surface.PeekPixels();
+        using var png = pixels.Encode(new SKPngEncoderOptions(SKPngEncoderFilterFlags.NoFilters, zLibLevel: 6))!;
+        return png.ToArray();
     }
 
     /// <summary>The reader's machine may lack our font, so the nearest common ones follow it.</summary>
     public string Svg()
     {
-        using var plot = Build();
-        string font = $"font-family=\"{FontName}";
-        return plot.GetSvgXml(Width, Height).Replace(font, $"{font}, Verdana, sans-serif");
+        using var file = new MemoryStream();
+
+        // The canvas finishes its file when it is disposed.
+        using (var canvas = SKSvgCanvas.Create(new SKRect(0, 0, Width, Height), file))
+            DrawOn(canvas);
+        string font = $"font-family=\"{OwnFont.Name}";
+        return Encoding.UTF8.GetString(file.ToArray()).Replace(font, $"{font}, Verdana, sans-serif");
     }
 
-    private Plot Build()
+    private void DrawOn(SKCanvas canvas)
     {
-        var plot = new Plot();
-        plot.Add.Palette = Draws.Palette;
-        plot.Grid.MajorLineColor = Colors.Black.WithAlpha(0.06);
-        plot.Axes.Top.FrameLineStyle.Width = 0;
-        plot.Axes.Right.FrameLineStyle.Width = 0;
-        plot.Axes.Margins(horizontal: 0, vertical: 0.06);
-        Draw(plot);
-        foreach (var label in new[] { plot.Axes.Title.Label, plot.Axes.Left.Label, plot.Axes.Bottom.Label })
-        {
-            label.Bold = false;
-            label.FontSize = LabelSize;
-        }
-
-        return plot;
-    }
-
-    private sealed class OwnFont : IFontResolver
-    {
-        public SKTypeface? CreateTypeface(string fontName, FontWeight weight, FontSlant slant, FontSpacing width) =>
-            Load(fontName);
-
-        public SKTypeface? CreateTypeface(string fontName, bool bold, bool italic) => Load(fontName);
-
-        private static SKTypeface? Load(string fontName) =>
-            fontName == FontName ? SKTypeface.FromStream(Resources.Open("DejaVuSans.ttf")) : null;
+        canvas.Clear(SKColors.White);
+        foreach (var panel in Panels)
+            panel.DrawOn(canvas, Width, Height);
     }
 }

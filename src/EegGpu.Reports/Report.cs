@@ -8,7 +8,7 @@ public sealed record ReportOptions
     /// <summary>A folder for each figure, as PNG and SVG.</summary>
     public string? Figures { get; init; }
 
-    /// <summary>An MP4 file for the first player's scalp map. It needs ffmpeg on the PATH.</summary>
+    /// <summary>An MP4 file for the first player's scalp map, beside any graph. It needs ffmpeg on the PATH.</summary>
     public string? Movie { get; init; }
 
     /// <summary>Replaces existing files. A result is never replaced.</summary>
@@ -41,7 +41,7 @@ public static class Report
         var outputs = CheckFiles(path, files, options);
         var sections = ReadSections(files);
         var players = Player.Of(sections);
-        var reel = options.Movie is null ? null : FirstScalp(players);
+        var filmed = options.Movie is null ? null : FirstScalp(players);
         var pictures = options.Figures is { } folder ? NameFigures(sections, folder, outputs) : [];
 
         int total = sections.Sum(section => section.Figures.Count);
@@ -56,8 +56,8 @@ public static class Report
             AtomicFile.WriteText(svg, options.Overwrite, writer => writer.Write(figure.Svg()));
         }
 
-        if (reel is not null)
-            Movie.Write(options.Movie!, options.Overwrite, reel, cancellation);
+        if (filmed is not null)
+            Movie.Write(options.Movie!, options.Overwrite, filmed, cancellation);
         return total;
 
         void FigureDrawn()
@@ -95,10 +95,10 @@ public static class Report
         return [.. paths.Select(path => new Section(path, NameOf(path)))];
     }
 
-    private static Reel FirstScalp(Player[] players)
+    private static Player FirstScalp(Player[] players)
     {
         if (players.FirstOrDefault(player => player.Reel.Placed.Length > 0) is { } placed)
-            return placed.Reel;
+            return placed;
         throw new InputException(
             "`Movie` shows a scalp map, and no result here has electrodes with positions. "
                 + "Add a result of map, flow or localize."

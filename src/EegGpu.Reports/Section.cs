@@ -6,6 +6,7 @@ using EegGpu.Flow;
 using EegGpu.Heads;
 using EegGpu.Localization;
 using EegGpu.Maps;
+using EegGpu.Reports.Prose;
 using EegGpu.Reports.Subjects;
 using EegGpu.Resampling.Studies;
 using EegGpu.Results;
@@ -23,22 +24,26 @@ internal sealed class Section
         Name = name;
         Result = ResultFile.Read(path);
 
-        // No figure needs a recording's samples, and a report may have more results than a process may hold open.
-        (Result as RecordingResult)?.Recording.Dispose();
+        // A report may have more results than a process may hold open.
+        using ((Result as RecordingResult)?.Recording)
+            Response = ResponseOf(Result);
+
+        // A kind of result has one line here: its title, and what gives its findings, figures and methods.
         Title = Result switch
         {
-            LocalizationResult sources => Show("Sources", sources, SourceFigures.Add),
-            HeadResult head => Show("Head", head, HeadFigures.Add),
-            ConnectivityResult links => Show("Connectivity", links, ConnectivityFigures.Add),
-            ResamplingStudy study => Show("Resampling", study, ResamplingFigures.Add),
-            FlowResult flow => Show("Flow", flow, FlowFigures.Add),
-            FlowAverage average => Show("Flow", average.Conditions, FlowFigures.AddConditions),
-            CleaningResult cleaning => Show("Cleaning", cleaning, CleaningFigures.Add),
-            SurfaceResult surface => Show("Surface", surface, SurfaceFigures.Add),
-            PhantomResult phantom => Show("Phantom", phantom, SurfaceFigures.AddPhantom),
-            ClassificationResult classes => Show("Classification", classes, ClassificationFigures.Add),
-            MapResult => "Maps",
-            _ => "Recording",
+            LocalizationResult sources => Show("Sources", sources, Findings.Of, SourceFigures.Add, Methods.Of),
+            HeadResult head => Show("Head", head, Findings.Of, HeadFigures.Add, Methods.Of),
+            ConnectivityResult links => Show("Connectivity", links, Findings.Of, ConnectivityFigures.Add, Methods.Of),
+            ResamplingStudy study => Show("Resampling", study, Findings.Of, ResamplingFigures.Add, Methods.Of),
+            FlowResult flow => Show("Flow", flow, Findings.Of, FlowFigures.Add, Methods.Of),
+            FlowAverage average => Show("Flow", average, Findings.Of, LobeFigures.Add, Methods.Of),
+            CleaningResult cleaning => Show("Cleaning", cleaning, Findings.Of, CleaningFigures.Add, Methods.Of),
+            SurfaceResult surface => Show("Surface", surface, Findings.Of, SurfaceFigures.Add, Methods.Of),
+            PhantomResult phantom => Show("Phantom", phantom, Findings.Of, SurfaceFigures.AddPhantom, Methods.Of),
+            ClassificationResult test => Show("Classification", test, Findings.Of, ClassificationFigures.Add, Methods.Of),
+            MapResult maps => Show("Maps", maps, Findings.Of, MapFigures.Add, Methods.Of),
+            RecordingResult data => Show("Recording", data, Findings.Of, (_, _) => AddResponse(), Methods.Of),
+            _ => "Result",
         };
     }
 
@@ -50,9 +55,19 @@ internal sealed class Section
 
     public Result Result { get; }
 
+    /// <summary>The averaged response that the result holds; null if it holds none.</summary>
+    public Evoked? Response { get; }
+
     /// <summary>As indented JSON.</summary>
     public string Options => JsonNode.Parse(Result.Provenance.Options)!.Text(indented: true);
 
+    /// <summary>The sentences with which the page opens.</summary>
+    public List<string> Found { get; } = [];
+
+    /// <summary>The sentences with which it ends. They cite a <see cref="Work"/> by holding its text.</summary>
+    public List<string> Method { get; } = [];
+
+    /// <summary>What a reader needs for this section's table and figures.</summary>
     public List<string> Notes { get; } = [];
 
     /// <summary>The first row heads the columns.</summary>
@@ -60,9 +75,41 @@ internal sealed class Section
 
     public List<Figure> Figures { get; } = [];
 
-    private string Show<T>(string title, T subject, Action<T, Section> add)
+    /// <summary>Adds the figure of the <see cref="Response"/>, if there is one.</summary>
+    public void AddResponse()
     {
-        add(subject, this);
+        if (Response is null)
+            return;
+        int trials = Result is RecordingResult { Recording: var recording }
+            ? recording.EpochCount * recording.AveragedTrials
+            : Result.Coverage?.Trials.Count ?? 0;
+        string subject = trials > 1 ? $"The average of {Wording.Count(trials, "trial")}" : "The response";
+        Figures.Add(EvokedFigure.Of(Response, "evoked", subject));
+    }
+
+    private static Evoked? ResponseOf(Result result) =>
+        result switch
+        {
+            LocalizationResult sources => Evoked.Of(sources),
+            FlowResult flow => Evoked.Of(flow.Scalp, flow.Coverage),
+            MapResult maps => Evoked.Of(maps.Scalp, maps.Coverage),
+            RecordingResult data => Evoked.Of(data.Recording),
+            _ => null,
+        };
+
+    private string Show<T>(
+        string title,
+        T result,
+        Func<T, IEnumerable<string>> findings,
+        Action<T, Section> addFigures,
+        Func<T, IEnumerable<string>> methods
+    )
+    {
+        Found.AddRange(findings(result));
+        if (Response is not null)
+            Found.Add(Findings.Of(Response));
+        addFigures(result, this);
+        Method.AddRange(methods(result));
         return title;
     }
 }

@@ -18,7 +18,7 @@ internal sealed class ReportCommand : CliCommand
     {
         Arguments.Add(results);
         figures = this.Text("--figures", "DIR", "Also save each figure there, as PNG and SVG.");
-        movie = this.Text("--movie", "FILE", "Also save the first player's scalp map as MP4, through ffmpeg.");
+        movie = this.Text("--movie", "FILE", "Also save the first player's map and graph as MP4, through ffmpeg.");
     }
 
     protected override void Run(Invocation call)

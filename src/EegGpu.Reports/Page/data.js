@@ -14,7 +14,7 @@
  * @typedef {object} Link
  * @property {number} source
  * @property {number} target
- * @property {number[]} strengths One for each time of its graph, or just one if that has none.
+ * @property {number[]} strengths One for each time of its graph, or just one if that has none. It may be negative.
  *
  * @typedef {object} Graph
  * @property {string[]} names
@@ -29,6 +29,8 @@
  * @property {string[]} labels
  * @property {number[]} placed The channels that have a place on the map.
  * @property {number} range The volts at the end of the colour scale.
+ * @property {string} reference What the volts are measured against.
+ * @property {boolean} averaged Whether it is a response, whose traces are drawn over each other.
  * @property {string} times Packed float64 [frame], in seconds.
  * @property {string} peaks Packed float64 [frame], in volts.
  * @property {string} values Packed int16 [frame, channel], as shares of the frame's peak.
@@ -43,6 +45,7 @@
  * @property {Float64Array} times
  * @property {Float64Array} peaks
  * @property {number} range
+ * @property {boolean} averaged
  * @property {(frame: number, channel: number) => number} volts
  */
 
@@ -65,6 +68,7 @@ function readReel(data) {
     times: new Float64Array(unpack(data.times)),
     peaks,
     range: data.range,
+    averaged: data.averaged,
     volts: (frame, channel) => shares[frame * data.labels.length + channel] * peaks[frame] / INT16_MAX,
   };
 }

@@ -214,8 +214,8 @@ function mapPanel(canvas, data, reel) {
   const pixelsAt = spline(data, reel);
   const overlay = data.flow ? flowOverlay(data.flow) : electrodeOverlay(data.electrodes);
   const caption = data.flow
-    ? "Potential, with the flow, lobe borders, and tracks in yellow."
-    : "Potential over the scalp.";
+    ? `Potential against ${data.reference}, with the flow, lobe borders, and tracks in yellow.`
+    : `Potential against ${data.reference}.`;
   const image = new ImageData(MAP_PIXELS, MAP_PIXELS);
   const picture = new OffscreenCanvas(MAP_PIXELS, MAP_PIXELS);
 

@@ -10,6 +10,9 @@ const CURSOR_COLOUR = "#d55e00";
 // Pixels around the traces: for the channels' labels on the left, and for the times below.
 const TRACE_MARGINS = { left: 52, right: 22, bottom: 20 };
 
+// The share of the panel's height that the traces of a response may fill.
+const BUTTERFLY_SHARE = 0.94;
+
 // Times on the axis are roughly this many pixels apart, or more.
 const TICK_PIXELS = 70;
 
@@ -101,6 +104,29 @@ function drawStack(pen, axis, reel, channels) {
 }
 
 /**
+ * Every channel on one axis, which spans the reel's range on both sides of zero.
+ * @param {Pen} pen
+ * @param {TimeAxis} axis
+ * @param {Reel} reel
+ */
+function drawButterfly(pen, axis, reel) {
+  /** @param {number} volts */
+  const yOf = (volts) => axis.bottom / 2 * (1 - BUTTERFLY_SHARE * volts / reel.range);
+  const step = roundStep(reel.range / 3);
+  const ticks = Math.floor(reel.range / step);
+  pen.textAlign = "right";
+  for (let tick = -ticks; tick <= ticks; tick++) {
+    const y = yOf(tick * step);
+    line(pen, [[axis.xOf(0), y], [axis.xOf(axis.lastFrame), y]], GRID_COLOUR);
+    pen.fillText(`${Number((tick * step * 1e6).toPrecision(3))} µV`, TRACE_MARGINS.left - 6, y);
+  }
+  for (const channel of reel.labels.keys()) {
+    const points = Array.from(reel.times, (_, frame) => [axis.xOf(frame), yOf(reel.volts(frame, channel))]);
+    line(pen, points, INK, 0.5);
+  }
+}
+
+/**
  * @param {HTMLCanvasElement} canvas
  * @param {Reel} reel
  * @param {(frame: number) => void} seek Called when the cursor is dragged.
@@ -111,7 +137,9 @@ function tracesPanel(canvas, reel, seek) {
   const channels = [...reel.labels.keys()].filter((channel) => channel % stride === 0);
   const microvolts = (reel.range * 1e6).toPrecision(2);
   const shown = `${channels.length} of ${reel.labels.length} channels`;
-  const caption = `${shown}, ${microvolts} µV apart, against time in seconds.`;
+  const caption = reel.averaged
+    ? `All ${reel.labels.length} channels, against time in seconds.`
+    : `${shown}, ${microvolts} µV apart, against time in seconds.`;
 
   /** @param {PointerEvent} event */
   function drag(event) {
@@ -132,7 +160,8 @@ function tracesPanel(canvas, reel, seek) {
       pen.putImageData(background, 0, 0);
     } else {
       axis.drawTicks(pen);
-      drawStack(pen, axis, reel, channels);
+      if (reel.averaged) drawButterfly(pen, axis, reel);
+      else drawStack(pen, axis, reel, channels);
       background = pen.getImageData(0, 0, canvas.width, canvas.height);
     }
     axis.mark(pen, frame, CURSOR_COLOUR, 2);

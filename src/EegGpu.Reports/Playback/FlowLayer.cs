@@ -1,4 +1,5 @@
 using EegGpu.Flow;
+using EegGpu.Reports.Subjects;
 using MathNet.Numerics.Statistics;
 
 namespace EegGpu.Reports.Playback;
@@ -20,7 +21,7 @@ internal sealed class FlowLayer(FlowResult flow, double[] frameTimes)
     {
         double[] pairTimes = [.. flow.Times];
         int[] pairs = [.. frameTimes.Select(time => PairAt(pairTimes, time))];
-        (int Row, int Column)[] cells = [.. CellsShown()];
+        (int Row, int Column)[] cells = [.. MotionFigures.CellsShown(flow, ArrowsAcross)];
         double[] components = [.. flow.Vectors(pairs).SelectMany(field => ComponentsOf(field, cells))];
         var sampled = components.Where((value, i) => value != 0 && i % SampleStep == 0).Select(Math.Abs);
         double fullLength = sampled.DefaultIfEmpty(1).QuantileCustom(LengthQuantile, QuantileDefinition.R7);
@@ -48,19 +49,6 @@ internal sealed class FlowLayer(FlowResult flow, double[] frameTimes)
     {
         double scale = Math.Max(fullLength, double.Hypot(vector[0], vector[1]));
         return vector.Select(component => (sbyte)(sbyte.MaxValue * component / scale));
-    }
-
-    private IEnumerable<(int Row, int Column)> CellsShown()
-    {
-        int step = (flow.CellsAcross - 1) / ArrowsAcross + 1;
-        for (int row = step / 2; row < flow.CellsAcross; row += step)
-        {
-            for (int column = step / 2; column < flow.CellsAcross; column += step)
-            {
-                if (flow.CellCentre(row, column).Radius <= 1)
-                    yield return (row, column);
-            }
-        }
     }
 
     /// <summary>[track][point][time, x and y], at the pairs that are shown.</summary>

@@ -1,10 +1,9 @@
 using System.ComponentModel;
 using System.Diagnostics;
-using EegGpu.Reports.Subjects;
 
 namespace EegGpu.Reports.Playback;
 
-/// <summary>The scalp map over time, as MP4 through ffmpeg.</summary>
+/// <summary>A player over time, as MP4 through ffmpeg.</summary>
 internal static class Movie
 {
     // A minute, at 25 frames a second.
@@ -16,26 +15,20 @@ internal static class Movie
 
     public static void RequireEncoder() => RunEncoder("-version", feed: _ => { }, Stream.Null);
 
-    public static void Write(string path, bool overwrite, Reel reel, CancellationToken cancellation) =>
+    public static void Write(string path, bool overwrite, Player player, CancellationToken cancellation) =>
         AtomicFile.Write(path, overwrite, file =>
-            RunEncoder(Encode, pipe => WriteFrames(pipe, reel, cancellation), file)
+            RunEncoder(Encode, pipe => WriteFrames(pipe, player, cancellation), file)
         );
 
-    private static void WriteFrames(Stream pipe, Reel reel, CancellationToken cancellation)
+    private static void WriteFrames(Stream pipe, Player player, CancellationToken cancellation)
     {
-        var picture = new ScalpPicture(reel.Electrodes);
-        int step = (reel.Times.Length - 1) / MostFrames + 1;
-        for (int frame = 0; frame < reel.Times.Length; frame += step)
+        var frames = new MovieFrames(player);
+        int count = player.Reel.Times.Length;
+        int step = (count - 1) / MostFrames + 1;
+        for (int frame = 0; frame < count; frame += step)
         {
             cancellation.ThrowIfCancellationRequested();
-            pipe.Write(new Figure(Name: "", Caption: "", Draw, Width: 560, Height: 480).Png(scale: 1));
-
-            void Draw(Plot plot)
-            {
-                double[] microvolts = [.. reel.Placed.Select(row => reel.Frames[frame][row] * 1e6)];
-                picture.Draw(plot, microvolts, reel.Range * 1e6, "Potential (µV)");
-                plot.Title(Invariant($"{reel.Times[frame]:F3} s"));
-            }
+            pipe.Write(frames.At(frame).Png(scale: 1));
         }
     }
 

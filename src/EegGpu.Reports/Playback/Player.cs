@@ -19,6 +19,13 @@ internal sealed record Player(Section Source, Reel Reel, ConnectivityResult? Lin
     // Added to a frame's peak, so that a frame of zeros is not divided by zero.
     private const double LeastPeak = 1e-300;
 
+    /// <summary>That of the first measure that changes over time, or else of the first.</summary>
+    public LinkGraph? Graph { get; } =
+        Links is null ? null : LinkGraph.AllOf(Links).MaxBy(candidate => candidate.Measure.HasTimes);
+
+    /// <summary>Empty if the graph does not change.</summary>
+    public IReadOnlyList<double> GraphTimes => Graph is { Measure.HasTimes: true } ? Links!.Times : [];
+
     /// <summary>
     /// A player for each set of results that belong together, shown in the section that has most to play.
     /// </summary>
@@ -51,6 +58,8 @@ internal sealed record Player(Section Source, Reel Reel, ConnectivityResult? Lin
             labels = Reel.Labels,
             placed = Reel.Placed,
             range = Reel.Range,
+            reference = Reel.Reference,
+            averaged = Reel.IsAveraged,
             times = Pack<double>(Reel.Times),
             peaks = Pack<double>(peaks),
             values = Pack<short>(shares),
@@ -58,7 +67,7 @@ internal sealed record Player(Section Source, Reel Reel, ConnectivityResult? Lin
             solver = Reel.Placed.Length == 0 ? "" : Pack(new BiharmonicSpline(Reel.Electrodes, size: 1).Weights.Values),
             colours = Pack<byte>(colours),
             flow = Source.Result is FlowResult flow ? new FlowLayer(flow, Reel.Times).Data() : null,
-            graph = Links is null ? null : Graph(Links),
+            graph = Graph is null ? null : Describe(Graph),
         };
     }
 
@@ -98,36 +107,20 @@ internal sealed record Player(Section Source, Reel Reel, ConnectivityResult? Lin
         static string Spell(IEnumerable<Point3> places) => Pack<Point3>([.. places]);
     }
 
-    /// <summary>The first measure that changes over time, or else the first.</summary>
-    private static object Graph(ConnectivityResult result)
-    {
-        var graph = LinkGraph.AllOf(result).MaxBy(candidate => candidate.Measure.HasTimes)!;
-        var times = graph.Measure.HasTimes ? result.Times : [];
-        return new
+    private object Describe(LinkGraph graph) =>
+        new
         {
             names = graph.Names,
             description = graph.Description,
             directed = graph.Measure.IsDirected,
             placed = graph.IsPlaced,
-            times,
-            places = graph.Places.Select(Pair),
+            times = GraphTimes,
+            places = new GraphPicture(graph).Places.Select(Pair),
             links = graph.Links.Select(link => new
             {
                 source = link.Source,
                 target = link.Target,
-                strengths = Strengths(graph.Measure, link, times.Count),
+                strengths = graph.StrengthsOf(link, GraphTimes.Count).Select(strength => (float)strength),
             }),
         };
-    }
-
-    /// <summary>The mean over frequency at each time, or the one strength of a fixed link.</summary>
-    private static IEnumerable<double> Strengths(MeasureResult measure, Link link, int times)
-    {
-        if (times == 0)
-            return [Math.Abs(link.Strength)];
-        float[] values = measure.Values.Row(link.Source, link.Target);
-        var bins = Enumerable.Range(0, values.Length / times);
-        double MeanAt(int time) => bins.Average(bin => (double)values[bin * times + time]);
-        return Enumerable.Range(0, times).Select(time => Math.Round(MeanAt(time), digits: 3));
-    }
 }

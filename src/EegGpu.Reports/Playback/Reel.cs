@@ -36,7 +36,6 @@ internal sealed class Reel
         Samples = [.. kept.Select(sample => sample.Index)];
         Times = [.. kept.Select(sample => sample.Item.Time)];
         Frames = [.. kept.Select(sample => sample.Item.Values)];
-        Range = Math.Max(Frames.Select(Peak).QuantileCustom(RangeQuantile, QuantileDefinition.R7), LeastRange);
         Note = run > 1 ? $"{note}Thinned to the strongest sample in every {run}." : note;
     }
 
@@ -57,7 +56,14 @@ internal sealed class Reel
     public double[][] Frames { get; }
 
     /// <summary>The volts at the end of the colour scale.</summary>
-    public double Range { get; }
+    public double Range =>
+        Math.Max(Frames.Select(Peak).QuantileCustom(IsAveraged ? 1 : RangeQuantile, QuantileDefinition.R7), LeastRange);
+
+    /// <summary>If so, its traces are drawn over each other, and its highest peak is no artefact.</summary>
+    public bool IsAveraged { get; private init; }
+
+    /// <inheritdoc cref="ScalpReference.Of"/>
+    public string Reference => ScalpReference.Of(Frames);
 
     public string Note { get; }
 
@@ -66,6 +72,7 @@ internal sealed class Reel
     public static Reel Of(Section section) =>
         section.Result switch
         {
+            _ when section.Response is { } response => Of(response),
             FlowResult flow => Of(flow.Scalp),
             MapResult map => Of(map.Scalp),
             LocalizationResult sources => Of(sources.Fit, sources.Times),
@@ -88,6 +95,13 @@ internal sealed class Reel
             recording.SampleCount,
             note
         );
+    }
+
+    private static Reel Of(Evoked response)
+    {
+        var samples = response.Times.Zip(response.Frames, (time, volts) => new Sample(time, volts));
+        var layout = new Layout(response.Placed, response.Electrodes);
+        return new Reel(response.Labels, layout, samples, response.Times.Count) { IsAveraged = true };
     }
 
     private static Reel Of(ScalpSeries scalp)

@@ -14,7 +14,6 @@ internal static class ClassificationFigures
     public static void Add(ClassificationResult result, Section section)
     {
         const string Caption = "Held-out accuracy with 95% intervals. The dashed line is chance.";
-        section.Notes.Add($"Classes: {string.Join(", ", result.Classes)}.");
         section.Figures.Add(new Figure("accuracy", Caption, plot => Draw(plot, result), Height: 340));
     }
 

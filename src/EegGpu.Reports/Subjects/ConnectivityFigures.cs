@@ -2,75 +2,122 @@ using EegGpu.Connectivity;
 
 namespace EegGpu.Reports.Subjects;
 
-/// <summary>Each measure's graph, and its spectra or its strongest links over time.</summary>
+/// <summary>Each measure's graph and matrix, and its spectra, its segments or its strongest links over time.</summary>
 internal static class ConnectivityFigures
 {
-    private const int MostSignals = 6;
-    private const int MostMaps = 4;
-    private const double Level = 0.05;
+    public const double Level = 0.05;
+    public const int Height = 440;
 
-    // The share of its square that a small spectrum fills.
-    private const double Cell = 0.86;
+    private const int MostMaps = 4;
+
+    // A matrix has room for about this many names along a side.
+    private const int MostNames = 32;
 
     private const byte Opaque = 255;
     private const byte Pale = 70;
 
-    private static readonly string LevelText = Invariant($"{Level}");
-
     public static void Add(ConnectivityResult result, Section section)
     {
         if (result.Model is { } model)
-            section.Notes.Add(
-                Invariant($"The model has order {model.Order} and a spectral radius of {model.SpectralRadius:F3}.")
-            );
+        {
+            string radius = Phrases.Number(model.SpectralRadius, "F3");
+            section.Notes.Add($"The model has order {model.Order} and a spectral radius of {radius}.");
+        }
+
         foreach (var graph in LinkGraph.AllOf(result))
         {
             var measure = graph.Measure;
-            string arrows = measure.IsDirected ? " An arrow runs from driver to driven." : "";
-            string caption = $"{graph.Description}.{arrows} Width shows strength.";
-            section.Figures.Add(Square($"{graph.Name}-graph", caption, graph.Draw));
+            section.Figures.Add(Graph(graph));
+            section.Figures.Add(Matrix(graph));
             if (measure.HasFrequencies && measure.HasTimes)
                 section.Figures.AddRange(graph.Links.Take(MostMaps).Select(link => OverTime(result, graph, link)));
             else if (measure.HasFrequencies)
-                section.Figures.Add(Spectra(result, graph));
+                section.Figures.Add(LinkSpectra.Of(result, graph));
+            else if (measure.HasTimes && result.Times.Count > 0)
+                section.Figures.Add(ZeroLagSegments.Of(result, graph));
         }
     }
 
-    private static Figure Square(string name, string caption, Action<Plot> draw) =>
-        new(name, caption, draw, Figure.ThirdWidth, Figure.ThirdWidth);
-
-    /// <summary>The most that a measure can be. Granger causality has no bound, and takes the most drawn.</summary>
-    private static double TopOfScale(MeasureResult measure, IEnumerable<double> drawn) =>
-        measure.Measure switch
-        {
-            Measure.Gopdc => 0.5,
-            Measure.SpectralGranger => Math.Max(Draws.Sliver, drawn.Max()),
-            _ => 1,
-        };
-
-    /// <summary>Null unless the link is significant, since chance alone marks one frequency in twenty.</summary>
-    private static float[]? PValuesToMark(MeasureResult measure, int source, int target)
+    private static Figure Graph(LinkGraph graph)
     {
-        static bool Joins(Link link, int from, int to) => link.Source == from && link.Target == to;
-        bool IsPair(Link link) => Joins(link, source, target) || (!measure.IsDirected && Joins(link, target, source));
-        bool isSignificant = measure.Links.Any(link => link.IsSignificant == true && IsPair(link));
-        return isSignificant ? measure.PValues?.Row(source, target) : null;
+        string caption = $"{graph.Description}.";
+        if (graph.Links.Count > 0)
+        {
+            caption += graph.Measure.IsDirected ? " An arrow runs from driver to driven." : "";
+            caption += $" Width shows strength, up to {Phrases.Number(graph.Largest, "G2")}.{graph.SignLegend}";
+        }
+
+        return new Figure($"{graph.Name}-graph", caption, new GraphPicture(graph).Draw, Height: Height);
+    }
+
+    private static Figure Matrix(LinkGraph graph)
+    {
+        string marks = graph.Measure.IsTested ? " A dot marks a significant link." : "";
+        string caption = $"The {graph.Name} strength of every pair.{marks}";
+        return new Figure($"{graph.Name}-matrix", caption, plot => DrawMatrix(plot, graph), Height: Height);
+    }
+
+    /// <summary>A column for each source, and a row for each target.</summary>
+    private static void DrawMatrix(Plot plot, LinkGraph graph)
+    {
+        int count = graph.Names.Count;
+        var strengths = Draws.Grid(count, count, (_, _) => double.NaN);
+        List<Coordinates> significant = [];
+        void Enter(Link link, int source, int target)
+        {
+            strengths[target, source] = link.Strength;
+            if (link.IsSignificant == true)
+                significant.Add(new Coordinates(source, -target));
+        }
+
+        foreach (var link in graph.Measure.Links)
+        {
+            Enter(link, link.Source, link.Target);
+            if (!graph.Measure.IsDirected)
+                Enter(link, link.Target, link.Source);
+        }
+
+        var extent = new CoordinateRect(-0.5, count - 0.5, 0.5 - count, 0.5);
+        plot.Picture(strengths, extent, ScalpPicture.RangeOf(strengths), graph.Name, graph.IsSigned);
+        var dots = plot.Add.Markers(significant.ToArray(), MarkerShape.FilledCircle, Math.Min(8, 150f / count));
+        dots.MarkerStyle.FillColor = Colors.White;
+        dots.MarkerStyle.OutlineColor = Colors.Black;
+        dots.MarkerStyle.OutlineWidth = 0.7f;
+        plot.HideGrid();
+        NameSignals(plot, graph);
+        plot.Axes.SetLimits(extent);
+    }
+
+    private static void NameSignals(Plot plot, LinkGraph graph)
+    {
+        const int MostLevel = 8;
+        const float LetterWidth = 7;
+        int step = (graph.Names.Count - 1) / MostNames + 1;
+        string[] names = [.. graph.Names.Where((_, signal) => signal % step == 0)];
+        plot.Axes.Bottom.NameTicks(names, step);
+        plot.Axes.Left.NameTicks(names, -step);
+        plot.YLabel(graph.Measure.IsDirected ? "To" : "");
+        plot.Title(graph.Measure.IsDirected ? "From" : "");
+        if (names.Length <= MostLevel)
+            return;
+
+        // So many names fit only if they are small, and stand upright along the foot.
+        var foot = plot.Axes.Bottom;
+        plot.Axes.Left.TickLabelStyle.FontSize = foot.TickLabelStyle.FontSize = 10;
+        foot.TickLabelStyle.Rotation = -90;
+        foot.TickLabelStyle.Alignment = Alignment.MiddleRight;
+        foot.MinimumSize = LetterWidth * Math.Min(12, 2 + names.Max(name => name.Length));
     }
 
     private static Figure OverTime(ConnectivityResult result, LinkGraph graph, Link link)
     {
-        string pale = graph.Measure.PValues is null ? "" : $" Pale where p is {LevelText} or more.";
+        string pale = graph.Measure.PValues is null ? "" : Invariant($" Pale where p is {Level} or more.");
         string caption = $"{graph.Name} from {result.Names[link.Source]} to {result.Names[link.Target]}.{pale}";
         string name = $"{graph.Name}-{link.Source + 1}-to-{link.Target + 1}";
-        return new Figure(
-            name,
-            caption,
-            plot => DrawOverTime(plot, result, graph, link),
-            Figure.ThirdWidth,
-            Height: 260
-        );
+        return new Figure(name, caption, plot => DrawOverTime(plot, result, graph, link), Height: 260);
     }
 
+    /// <summary>The links that are drawn share one scale.</summary>
     private static void DrawOverTime(Plot plot, ConnectivityResult result, LinkGraph graph, Link link)
     {
         var frequencies = result.Frequencies;
@@ -85,8 +132,10 @@ internal static class ConnectivityFigures
             frequencies[0] - halfBin,
             frequencies[^1] + halfBin
         );
+        var drawn = graph.Links.Take(MostMaps).SelectMany(one => graph.Measure.Values.Row(one.Source, one.Target));
+        double top = drawn.Where(float.IsFinite).Select(value => (double)Math.Abs(value)).Append(Draws.Sliver).Max();
         var picture = Draws.Grid(frequencies.Count, times.Count, (row, time) => At(graph.Measure.Values, row, time));
-        var map = plot.Picture(picture, extent, TopOfScale(graph.Measure, picture.Cast<double>()), graph.Name);
+        var map = plot.Picture(picture, extent, top, graph.Name, signed: drawn.Any(value => value < 0));
         if (graph.Measure.PValues is { } pValues)
         {
             map.AlphaMap = new byte[frequencies.Count, times.Count];
@@ -100,65 +149,5 @@ internal static class ConnectivityFigures
         }
 
         plot.Labels("Time (s)", "Frequency (Hz)");
-    }
-
-    private static Figure Spectra(ConnectivityResult result, LinkGraph graph)
-    {
-        var linked = graph.Links.SelectMany(link => new[] { link.Source, link.Target });
-        int[] shown = [.. linked.Union(Enumerable.Range(0, result.Names.Count)).Take(MostSignals).Order()];
-        var drawn = shown.SelectMany(source => shown.SelectMany(target => graph.Measure.Values.Row(source, target)));
-        double top = TopOfScale(graph.Measure, drawn.Select(value => (double)value));
-        string which = shown.Length < result.Names.Count ? " of the most linked signals" : "";
-        string scales =
-            Invariant($"Each runs from 0 to {result.Frequencies[^1]:0.#} Hz, ")
-            + Invariant($"and from 0 to {top:G2} in size.");
-        string marks = graph.Measure.PValues is null ? "" : $" On significant links, orange marks p under {LevelText}.";
-        string caption = $"{graph.Name} spectra{which}. {scales}{marks}";
-        return Square($"{graph.Name}-spectra", caption, plot => DrawSpectra(plot, result, graph.Measure, shown, top));
-    }
-
-    /// <summary>A column for each source, and a row for each target.</summary>
-    private static void DrawSpectra(
-        Plot plot,
-        ConnectivityResult result,
-        MeasureResult measure,
-        int[] shown,
-        double top
-    )
-    {
-        foreach (var (column, source) in shown.Index())
-        {
-            foreach (var (row, target) in shown.Index().Where(other => other.Item != source))
-            {
-                var middle = new Coordinates(column, -row);
-                double[] sizes = [.. measure.Values.Row(source, target).Select(value => Math.Abs(value) / top)];
-                DrawSpectrum(plot, middle, result.Frequencies, sizes, PValuesToMark(measure, source, target));
-            }
-        }
-
-        string[] names = [.. shown.Select(signal => result.Names[signal])];
-        plot.Bare();
-        plot.Axes.Bottom.NameTicks(names, step: 1);
-        plot.Axes.Left.NameTicks(names, step: -1);
-        plot.Axes.SetLimits(-0.5, shown.Length - 0.5, 0.5 - shown.Length, 0.5);
-        plot.Labels(measure.IsDirected ? "From" : "", measure.IsDirected ? "To" : "");
-    }
-
-    private static void DrawSpectrum(
-        Plot plot,
-        Coordinates middle,
-        IReadOnlyList<double> frequencies,
-        double[] sizes,
-        float[]? pValues
-    )
-    {
-        double[] xs = [.. frequencies.Select(hertz => middle.X + Cell * (hertz / frequencies[^1] - 0.5))];
-        double[] ys = [.. sizes.Select(size => middle.Y + Cell * (size - 0.5))];
-        var background = plot.Add.Rectangle(xs[0], xs[^1], middle.Y - Cell / 2, middle.Y + Cell / 2);
-        background.FillColor = Color.FromHex("#F1F3F5");
-        background.LineWidth = 0;
-        plot.Curve(xs, ys, Draws.Ink, width: 1);
-        foreach (int bin in Enumerable.Range(0, xs.Length).Where(bin => pValues?[bin] < Level))
-            plot.Add.Marker(xs[bin], ys[bin], MarkerShape.FilledCircle, size: 2.5f, Draws.Palette.GetColor(1));
     }
 }

@@ -5,24 +5,21 @@ namespace EegGpu.Reports.Subjects;
 /// <summary>A head model: its electrodes on the scalp, and its surfaces on the MRI.</summary>
 internal static class HeadFigures
 {
-    // In millimetres: the top of the distances' colours, and half the side of a view.
+    // In millimetres: the top of the distances' colours, and the room around the outermost electrodes.
     private const double FarDistance = 10;
-    private const double Reach = 135;
+    private const double Margin = 22;
+
+    // More names than this would cover each other.
+    private const int MostNamed = 70;
 
     private const int FurthestListed = 5;
 
     public static void Add(HeadResult result, Section section)
     {
         PlacedElectrode[] furthestFirst = [.. result.Electrodes.OrderByDescending(electrode => electrode.Distance)];
-        double median = furthestFirst[furthestFirst.Length / 2].Distance * 1e3;
-        section.Notes.Add(
-            Invariant($"{furthestFirst.Length} electrodes were placed {result.Placement}. ")
-                + Invariant($"They then lay {median:F1} mm from the scalp (median), and were moved onto it. ")
-                + Invariant($"Sources can take {result.Points.Count:N0} points.")
-        );
         section.Table.Add(["Furthest electrodes", "Distance (mm)"]);
         section.Table.AddRange(
-            furthestFirst.Take(FurthestListed).Select(one => new[] { one.Label, Invariant($"{one.Distance * 1e3:F1}") })
+            furthestFirst.Take(FurthestListed).Select(one => new[] { one.Label, Phrases.Number(one.Distance * 1e3) })
         );
 
         foreach (var view in new[] { HeadView.Above, HeadView.Behind, HeadView.Right })
@@ -32,22 +29,13 @@ internal static class HeadFigures
                 view == HeadView.Above
                     ? " Each electrode is drawn where it was aligned, with a line to the scalp."
                     : "";
-            section.Figures.Add(
-                new Figure(
-                    $"electrodes-{view.Name}",
-                    caption,
-                    plot => DrawElectrodes(plot, result, view),
-                    Figure.ThirdWidth,
-                    Height: 300
-                )
-            );
+            void Draw(Plot plot) => DrawElectrodes(plot, result, view);
+            section.Figures.Add(new Figure($"electrodes-{view.Name}", caption, Draw, Height: 460));
         }
 
         const string Caption =
             "The inner skull, the outer skull and the scalp, on slices through the middle of the brain.";
-        section.Figures.Add(
-            new Figure("surfaces", Caption, plot => DrawSurfaces(plot, result), Figure.FullWidth, SlicePanels.Height)
-        );
+        section.Figures.Add(SlicePanels.Figure("surfaces", Caption, plot => DrawSurfaces(plot, result)));
     }
 
     private static void DrawSurfaces(Plot plot, HeadResult result)
@@ -79,11 +67,16 @@ internal static class HeadFigures
             plot.Add.Marker(
                 aligned,
                 MarkerShape.FilledCircle,
-                size: 7,
+                size: 9,
                 scale.Colormap.GetColor(Math.Min(1, electrode.Distance * 1e3 / FarDistance))
             );
+            if (result.Electrodes.Count <= MostNamed && Nearness(electrode.Position) > 0)
+                plot.Write(electrode.Label, aligned.X, aligned.Y + 6, size: 9);
         }
 
-        view.Frame(plot, view.Project(middle * 1e3), Reach, "mm");
+        var bounds = new ExpandingAxisLimits();
+        bounds.Expand([.. result.Electrodes.Select(electrode => view.Project(electrode.Aligned * 1e3))]);
+        var cap = bounds.AxisLimits;
+        view.Frame(plot, cap.Center, Math.Max(cap.HorizontalSpan, cap.VerticalSpan) / 2 + Margin, "mm");
     }
 }

@@ -12,21 +12,11 @@ internal sealed class LinkGraph
 {
     private const int MostLinks = 40;
 
-    // With more signals than this, marks are small and only the linked ones are named.
-    private const int MostRoomy = 20;
-
     // Metres: an adult's head, in which sources are seen from above.
     private const double HeadRadius = 0.09;
 
     // Signals without positions stand in a ring of this radius.
     private const double RingRadius = 0.8;
-
-    // A link stops short of its signals, and keeps to its own right, so that a pair's two directions lie apart.
-    private const double EndGap = 0.05;
-    private const double SideStep = 0.025;
-
-    private const double ArrowLength = 0.1;
-    private const double ArrowHalfWidth = 0.035;
 
     private readonly int count;
 
@@ -34,7 +24,9 @@ internal sealed class LinkGraph
     {
         Measure = measure;
         Names = result.Names;
-        Link[] all = [.. measure.Links.Where(link => link.IsSignificant ?? link.Strength != 0)];
+        IsSigned = measure.Links.Any(link => link.Strength < 0);
+        var known = measure.Links.Where(link => double.IsFinite(link.Strength));
+        Link[] all = [.. known.Where(link => link.IsSignificant ?? link.Strength != 0)];
         count = all.Length;
         Links = [.. all.Take(MostLinks)];
         IsPlaced = result.Positions.All(position => double.IsFinite(position.X));
@@ -55,19 +47,20 @@ internal sealed class LinkGraph
     /// <summary>Strongest first.</summary>
     public IReadOnlyList<Link> Links { get; }
 
-    public string Description
-    {
-        get
-        {
-            int withheld = Measure.Links.Count(link => link.IsWithheld);
-            string doubted = withheld > 0 ? $", and {withheld} withheld for a cause that the warnings give" : "";
-            if (count == 0)
-                return $"{Name}: no significant link{doubted}";
-            string all = Wording.Count(count, Measure.IsTested ? "significant link" : "untested link");
-            string shown = count > Links.Count ? $", of which the strongest {Links.Count}" : "";
-            return $"{Name}: {all}{shown}{doubted}";
-        }
-    }
+    /// <summary>The size of the strongest. It is above zero.</summary>
+    public double Largest => Links.Select(link => Math.Abs(link.Strength)).Append(Draws.Sliver).Max();
+
+    /// <summary>Whether any strength is negative, as a correlation or a difference of two conditions can be.</summary>
+    public bool IsSigned { get; }
+
+    /// <summary>For the end of a caption.</summary>
+    public string SignLegend => IsSigned ? " Red is positive, and blue negative." : "";
+
+    /// <summary>How many links the measure found.</summary>
+    public string Tally => Describe(shown: "");
+
+    /// <summary>The same, and how many of them are drawn.</summary>
+    public string Description => Describe(count > Links.Count ? $", of which the strongest {Links.Count}" : "");
 
     /// <summary>A graph for each measure, in the order of their names.</summary>
     public static IEnumerable<LinkGraph> AllOf(ConnectivityResult result) =>
@@ -75,16 +68,15 @@ internal sealed class LinkGraph
             .Measures.Select(measure => new LinkGraph(result, measure))
             .OrderBy(graph => graph.Name, StringComparer.Ordinal);
 
-    public void Draw(Plot plot)
+    /// <summary>A link's mean over frequency at each of so many times; with none, its one strength.</summary>
+    public double[] StrengthsOf(Link link, int times)
     {
-        foreach (var link in Links.Reverse())
-            DrawLink(plot, link);
-        for (int signal = 0; signal < Places.Count; signal++)
-            DrawSignal(plot, signal);
-        plot.Bare();
-        plot.Axes.SetLimits(-1.1, 1.1, -1.1, 1.1);
-        if (IsPlaced)
-            plot.Head();
+        if (times == 0)
+            return [link.Strength];
+        float[] values = Measure.Values.Row(link.Source, link.Target);
+        var bins = Enumerable.Range(0, values.Length / times);
+        double MeanAt(int time) => bins.Average(bin => (double)values[bin * times + time]);
+        return [.. Enumerable.Range(0, times).Select(MeanAt).Select(mean => double.IsFinite(mean) ? mean : 0)];
     }
 
     private static IReadOnlyList<PlanePoint> OnHead(ConnectivityResult result)
@@ -109,47 +101,12 @@ internal sealed class LinkGraph
         return [.. Enumerable.Range(0, signals).Select(PlaceOf)];
     }
 
-    private void DrawLink(Plot plot, Link link)
+    private string Describe(string shown)
     {
-        var from = Places[link.Source];
-        var to = Places[link.Target];
-        double length = from.DistanceTo(to) + Draws.Sliver;
-        double towardX = (to.X - from.X) / length;
-        double towardY = (to.Y - from.Y) / length;
-        double side = Measure.IsDirected ? SideStep : 0;
-        Coordinates At(double along, double right = 0) =>
-            new(
-                from.X + along * towardX + (side + right) * towardY,
-                from.Y + along * towardY - (side + right) * towardX
-            );
-
-        var colour = Draws.Palette.GetColor(0).WithAlpha(0.85);
-        double tip = length - EndGap;
-        double share = Math.Abs(link.Strength / Links[0].Strength);
-        plot.Line(At(EndGap), At(tip - 2 * side), colour, width: (float)(0.6 + 3 * share));
-        if (!Measure.IsDirected)
-            return;
-        var arrow = plot.Add.Polygon([
-            At(tip),
-            At(tip - ArrowLength, ArrowHalfWidth),
-            At(tip - ArrowLength, -ArrowHalfWidth),
-        ]);
-        arrow.FillColor = colour;
-        arrow.LineWidth = 0;
-    }
-
-    private void DrawSignal(Plot plot, int signal)
-    {
-        var place = Places[signal];
-        bool isCrowded = Names.Count > MostRoomy;
-        plot.Add.Marker(place.X, place.Y, MarkerShape.FilledCircle, size: isCrowded ? 4 : 8, Draws.Ink);
-        if (isCrowded && !Links.Any(link => link.Source == signal || link.Target == signal))
-            return;
-
-        // The name stands outward from its signal, and above one at the very centre.
-        const double Nudge = 1e-6;
-        double x = place.X + 0.12 * place.X / (place.Radius + Nudge);
-        double y = place.Y + 0.1 * (place.Y + Nudge) / (place.Radius + Nudge);
-        plot.Write(Names[signal], x, y, size: isCrowded ? 9 : 12);
+        int withheld = Measure.Links.Count(link => link.IsWithheld);
+        string doubted = withheld > 0 ? $", and {withheld} withheld for a cause that the warnings give" : "";
+        string kind = Measure.IsTested ? "significant link" : "untested link";
+        string none = Measure.IsTested ? "no significant link" : "no link";
+        return $"{Name}: {(count == 0 ? none : Wording.Count(count, kind))}{shown}{doubted}";
     }
 }

@@ -29,7 +29,6 @@ internal static class ResamplingFigures
 
     public static void Add(ResamplingStudy study, Section section)
     {
-        section.Notes.AddRange(study.Verdicts);
         var metrics = study
             .Metrics.Where(metric => !Redundant.Contains(metric.Name))
             .OrderBy(metric => metric.Name, StringComparer.Ordinal);

@@ -8,7 +8,8 @@ namespace EegGpu.Reports.Subjects;
 /// <param name="slices">Square to x, y and z.</param>
 internal sealed class SlicePanels(IReadOnlyList<Slice> slices)
 {
-    public const int Height = 360;
+    private const int Height = 360;
+    private const int NarrowHeight = 190;
 
     private const double LabelRoom = 12;
 
@@ -22,6 +23,9 @@ internal sealed class SlicePanels(IReadOnlyList<Slice> slices)
     private bool HasImage => slices[0].Image.Values.Length > 0;
 
     private Color Ink => HasImage ? Colors.White : Draws.Ink;
+
+    public static Figure Figure(string name, string caption, Action<Plot> draw) =>
+        new(name, caption, draw, Reports.Figure.FullWidth, Height) { NarrowHeight = NarrowHeight };
 
     /// <summary>The MRI, if there is one.</summary>
     public void DrawImages(Plot plot)
@@ -40,7 +44,7 @@ internal sealed class SlicePanels(IReadOnlyList<Slice> slices)
         }
     }
 
-    /// <summary>The slices' values in percent, from the least that is shown.</summary>
+    /// <summary>The slices' values in percent, from the least that is shown. No source lies beyond the inner skull.</summary>
     public void DrawValues(Plot plot, double least, string unit)
     {
         double opacity = HasImage ? 0.7 : 0.95;
@@ -48,7 +52,9 @@ internal sealed class SlicePanels(IReadOnlyList<Slice> slices)
         {
             var values = slice.Values;
             double Shown(int row, int column) => 100 * values[row, column];
-            double Cover(int row, int column) => values[row, column] >= least ? byte.MaxValue * opacity : 0;
+            var skull = new Outline([.. slice.Outlines.Take(1).SelectMany(outline => Lines(slice, outline))]);
+            bool IsShown(int row, int column) => values[row, column] >= least && skull.Holds(Pixel(slice, row, column));
+            double Cover(int row, int column) => IsShown(row, column) ? byte.MaxValue * opacity : 0;
             var picture = plot.Picture(
                 Draws.Grid(values.Shape[0], values.Shape[1], Shown),
                 Extent(slice),
@@ -73,10 +79,9 @@ internal sealed class SlicePanels(IReadOnlyList<Slice> slices)
             foreach (var (layer, outline) in slice.Outlines.Index())
             {
                 var colour = onImage ? Draws.Palette.GetColor(layer) : Colors.Gray;
-                foreach (
-                    var (from, to) in outline.Where(segment => Holds(slice, segment.From) && Holds(slice, segment.To))
-                )
-                    plot.Line(Place(slice, from), Place(slice, to), colour, width: 1.4f);
+                var extent = Extent(slice);
+                var inside = Lines(slice, outline).Where(line => extent.Contains(line.Start) && extent.Contains(line.End));
+                plot.Add.Plottable(Sketch.Lines(inside, colour, width: 1.4f));
             }
         }
     }
@@ -106,7 +111,7 @@ internal sealed class SlicePanels(IReadOnlyList<Slice> slices)
             plot.Write(
                 Invariant($"{"xyz"[slice.Axis]} = {level}"),
                 extent.HorizontalCenter,
-                extent.Bottom - LabelRoom / 1.5,
+                extent.Bottom - LabelRoom * 1.25,
                 size: 14
             );
             string sides = view.Across == 0 ? "LR" : "PA";
@@ -115,14 +120,22 @@ internal sealed class SlicePanels(IReadOnlyList<Slice> slices)
         }
 
         plot.Bare();
-        plot.Axes.SetLimits(-Side / 2, (slices.Count - 0.5) * Side, -Side / 2 - 1.5 * LabelRoom, Side / 2);
+        plot.Axes.SetLimits(-Side / 2, (slices.Count - 0.5) * Side, -Side / 2 - 2.5 * LabelRoom, Side / 2);
         plot.Axes.SquareUnits();
     }
 
     private static CoordinateRect Extent(Slice slice) =>
         new((slice.Axis - 0.5) * Side, (slice.Axis + 0.5) * Side, -Side / 2, Side / 2);
 
-    private static bool Holds(Slice slice, Point3 point) => Extent(slice).Contains(Place(slice, point));
+    private static IEnumerable<CoordinateLine> Lines(Slice slice, IEnumerable<(Point3 From, Point3 To)> outline) =>
+        outline.Select(segment => new CoordinateLine(Place(slice, segment.From), Place(slice, segment.To)));
+
+    private static Coordinates Pixel(Slice slice, int row, int column)
+    {
+        var extent = Extent(slice);
+        double side = Side / slice.Values.Shape[0];
+        return new Coordinates(extent.Left + (column + 0.5) * side, extent.Top - (row + 0.5) * side);
+    }
 
     private static Coordinates Place(Slice slice, Point3 point)
     {

@@ -15,10 +15,12 @@ internal static class SourceFigures
 
     public static void Add(LocalizationResult result, Section section)
     {
-        if (result.Sources.Count == 0)
-            section.Notes.Add("No source was found: the data does not rise above its noise.");
-        else
+        section.AddResponse();
+        if (result.Sources.Count > 0)
+        {
+            AddModel(result, section);
             AddSources(result, section);
+        }
 
         const string FitCaption = "The data at every electrode, and what the sources leave of it.";
         section.Figures.Add(new Figure("fit", FitCaption, plot => DrawFit(plot, result)));
@@ -36,18 +38,17 @@ internal static class SourceFigures
         );
     }
 
+    private static void AddModel(LocalizationResult result, Section section)
+    {
+        var fit = result.Fit;
+        if (section.Response is not { } data || fit.Model.Values.Length != fit.Data.Values.Length)
+            return;
+        var model = new Evoked(result.Times, fit.Model, fit.Channels);
+        section.Figures.Add(EvokedFigure.Of(model, "model", "What the sources give, on the same scales", like: data));
+    }
+
     private static void AddSources(LocalizationResult result, Section section)
     {
-        string count = Wording.Count(result.Sources.Count, "source");
-        section.Notes.Add(Invariant($"{count}, explaining {100 * result.VarianceExplained:F1}% of the whitened data."));
-        if (double.IsFinite(result.Fit.ResidualVariance))
-            section.Notes.Add(Invariant($"The fit leaves {100 * result.Fit.ResidualVariance:F1}% of the data itself."));
-        if (result.Posterior is { } posterior)
-        {
-            double chance = posterior.CountProbabilities.Max();
-            section.Notes.Add(Invariant($"That count has a probability of {100 * chance:F0}%."));
-        }
-
         string[] headings = ["Source", "x (mm)", "y (mm)", "z (mm)", "± (mm)", "Peak (nA m)", "Power", "Probability"];
         section.Table.Add([.. headings, .. AnatomyHeadings(result.Anatomy)]);
         section.Table.AddRange(
@@ -75,11 +76,11 @@ internal static class SourceFigures
     private static IEnumerable<string> AnatomyCells(Source source, SourceAnatomy? anatomy)
     {
         const int RegionsShown = 3;
-        if (source.Mni * 1e3 is { } mni)
-            yield return Invariant($"{mni.X:F0}, {mni.Y:F0}, {mni.Z:F0}");
+        if (source.Mni is { } mni)
+            yield return Phrases.Millimetres(mni);
         if (anatomy is { Atlas: not "" })
             yield return Wording.List(
-                source.Regions.Take(RegionsShown).Select(region => Invariant($"{region.Name} {100 * region.Share:F0}%"))
+                source.Regions.Take(RegionsShown).Select(region => $"{region.Name} {Phrases.Percent(region.Share)}")
             );
     }
 
@@ -91,9 +92,9 @@ internal static class SourceFigures
         return
         [
             $"S{index + 1}",
-            .. numbers.Select(number => double.IsNaN(number) ? "-" : Invariant($"{number:F1}")),
-            Invariant($"{100 * source.Power:F0}%"),
-            double.IsNaN(source.Probability) ? "-" : Invariant($"{100 * source.Probability:F0}%"),
+            .. numbers.Select(number => Phrases.Number(number)),
+            Phrases.Percent(source.Power),
+            Phrases.Percent(source.Probability),
         ];
     }
 

@@ -45,7 +45,7 @@ internal sealed class SourcePlaces
         string caption = $"From {view.From}.";
         if (view == HeadView.Above)
         {
-            caption += " Lines are orientations, and rings twice the uncertainty.";
+            caption += " Lines are orientations, and ellipses hold 95% of the error in this view.";
             caption += truth.Count > 0 ? " Crosses are the truth." : "";
         }
 
@@ -66,6 +66,20 @@ internal sealed class SourcePlaces
         return Enumerable.Range(0, LabelPlaces).Select(Around).MaxBy(Clearance);
     }
 
+    private static void DrawError(Plot plot, HeadView view, Source source, Color colour)
+    {
+        var place = view.Project(source.Position * 1e3);
+        var offsets = ErrorEllipse.Of((one, other) => source.Covariance[one, other], source.Uncertainty, view);
+        if (offsets.Length == 0)
+            return;
+        var ellipse = plot.Add.Polygon([
+            .. offsets.Select(offset => new Coordinates(place.X + 1e3 * offset.X, place.Y + 1e3 * offset.Y)),
+        ]);
+        ellipse.FillColor = colour.WithAlpha(0.08);
+        ellipse.LineColor = colour.WithAlpha(0.6);
+        ellipse.LineWidth = 1;
+    }
+
     private void Draw(Plot plot, HeadView view)
     {
         DrawHead(plot, view);
@@ -78,15 +92,19 @@ internal sealed class SourcePlaces
         foreach (var (index, source) in sources.Index())
         {
             var colour = Draws.Palette.GetColor(index);
-            var place = view.Project(source.Position * 1e3);
-            double ring = double.IsFinite(source.Uncertainty) ? Math.Min(2e3 * source.Uncertainty, radius) : 0;
-            plot.Ring(place.X, place.Y, ring, colour.WithAlpha(0.5));
-            plot.Line(place, Along(source, OrientationLength), colour, width: 2);
-            plot.Add.Marker(place, MarkerShape.FilledCircle, size: 9, colour);
+            DrawError(plot, view, source, colour);
+            plot.Line(Along(source, 0), Along(source, OrientationLength), colour, width: 2);
+            plot.Add.Marker(Along(source, 0), MarkerShape.FilledCircle, size: 9, colour);
+        }
 
-            var spot = LabelPlace(place, marks);
+        // The labels come last, so that no line crosses one.
+        foreach (var (index, source) in sources.Index())
+        {
+            var spot = LabelPlace(Along(source, 0), marks);
             marks.Add(spot);
-            plot.Write($"S{index + 1}", spot.X, spot.Y).LabelFontColor = colour;
+            var label = plot.Write($"S{index + 1}", spot.X, spot.Y);
+            label.LabelFontColor = Draws.Palette.GetColor(index);
+            label.LabelBackgroundColor = Colors.White.WithAlpha(0.75);
         }
 
         foreach (var position in truth)

@@ -32,27 +32,21 @@ internal static class SourceSlices
             : $"Colour is the {map} map";
         foreach (int index in Enumerable.Range(0, Math.Min(result.Sources.Count, MostSources)))
         {
-            string caption = $"S{index + 1} {ground}, in {space} (mm). {colours}.";
+            string caption = $"S{index + 1} {ground}, in {space} (mm). {colours}, within the skull.";
+            var panels = new Lazy<SlicePanels>(() => new SlicePanels(result.SlicesThrough(index)));
             section.Figures.Add(
-                new Figure(
-                    $"slices-{index + 1}",
-                    caption,
-                    plot => Draw(plot, result, index, isMap: map is not null),
-                    Figure.FullWidth,
-                    SlicePanels.Height
-                )
+                SlicePanels.Figure($"slices-{index + 1}", caption, plot => Draw(plot, panels.Value, map is not null))
             );
         }
     }
 
-    private static void Draw(Plot plot, LocalizationResult result, int index, bool isMap)
+    private static void Draw(Plot plot, SlicePanels panels, bool isMap)
     {
-        var panels = new SlicePanels(result.SlicesThrough(index));
         panels.DrawImages(plot);
         panels.DrawValues(
             plot,
             isMap ? LeastOfMap : LeastOfPosterior,
-            isMap ? "Share of the peak (%)" : "Posterior further out (%)"
+            isMap ? "Share of the peak (%)" : "Further out (%)"
         );
         panels.DrawOutlines(plot, onImage: false);
         panels.DrawCrosses(plot);

@@ -10,9 +10,6 @@ internal static class SurfaceFigures
 
     public static void Add(SurfaceResult result, Section section)
     {
-        var (replaced, kept) = result.Outliers();
-        section.Notes.Add(Invariant($"{replaced:N0} outliers were replaced, and {kept:N0} kept."));
-
         var surface = result.View;
         double middle = surface.Points.Select(Radius).Median();
         double range = surface.Points.Max(point => Math.Abs(Radius(point) - middle)) + 1e-6;
@@ -29,7 +26,6 @@ internal static class SurfaceFigures
 
     public static void AddPhantom(PhantomResult result, Section section)
     {
-        section.Notes.Add(Invariant($"The reconstruction has a PSNR of {result.Psnr:F1} dB."));
         section.Figures.Add(Levels("truth", "The phantom.", result.Truth));
         section.Figures.Add(Levels("fitted", "The surface through a fifth of its pixels, with noise.", result.Fitted));
     }
@@ -46,7 +42,7 @@ internal static class SurfaceFigures
         {
             double height = (corners.Average(Radius) - middle) / range;
             var face = plot.Add.Polygon([.. corners.Select(view.Project)]);
-            face.FillColor = Draws.Signed.GetColor(Math.Clamp(0.5 + height / 2, 0, 1));
+            face.FillColor = Draws.SignedColour(height);
             face.LineColor = face.FillColor;
         }
 
