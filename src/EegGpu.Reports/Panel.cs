@@ -30,8 +30,7 @@ internal sealed record Panel(Area? Area, Action<Plot> Draw)
     static Panel() => OwnFont.Install();
 
     /// <summary>For marks between plots. Its coordinates are the figure's own pixels.</summary>
-    public static Panel Overlay(int width, int height, Action<Plot> draw) =>
-        new(new Area(0, 0, width, height), plot =>
+    public static Panel Overlay(int width, int height, Action<Plot> draw) => new(new Area(0, 0, width, height), plot =>
         {
             draw(plot);
             plot.Bare();

@@ -20,6 +20,9 @@ internal sealed class ReportPage(TextWriter page, Action figureDrawn)
     // Pictures have twice the page's pixels, for dense screens.
     private const int ScreenScale = 2;
 
+    // A table's cell with more letters than this, such as a list of regions, may break into lines.
+    private const int MostUnbroken = 32;
+
     // As in report.css.
     private const string NarrowScreen = "(max-width: 640px)";
 
@@ -145,7 +148,9 @@ internal sealed class ReportPage(TextWriter page, Action figureDrawn)
         foreach (var (line, row) in rows.Index())
         {
             string tag = line == 0 ? "th" : "td";
-            page.Write($"<tr>{string.Concat(row.Select(cell => $"<{tag}>{Text(cell)}</{tag}>"))}</tr>");
+            string Cell(string text) =>
+                $"<{tag}{(text.Length > MostUnbroken ? " class=\"long\"" : "")}>{Text(text)}</{tag}>";
+            page.Write($"<tr>{string.Concat(row.Select(Cell))}</tr>");
         }
 
         page.WriteLine("</table></div>");

@@ -40,7 +40,13 @@ internal sealed class Section
             CleaningResult cleaning => Show("Cleaning", cleaning, Findings.Of, CleaningFigures.Add, Methods.Of),
             SurfaceResult surface => Show("Surface", surface, Findings.Of, SurfaceFigures.Add, Methods.Of),
             PhantomResult phantom => Show("Phantom", phantom, Findings.Of, SurfaceFigures.AddPhantom, Methods.Of),
-            ClassificationResult test => Show("Classification", test, Findings.Of, ClassificationFigures.Add, Methods.Of),
+            ClassificationResult test => Show(
+                "Classification",
+                test,
+                Findings.Of,
+                ClassificationFigures.Add,
+                Methods.Of
+            ),
             MapResult maps => Show("Maps", maps, Findings.Of, MapFigures.Add, Methods.Of),
             RecordingResult data => Show("Recording", data, Findings.Of, (_, _) => AddResponse(), Methods.Of),
             _ => "Result",

@@ -8,11 +8,13 @@ internal static class Ticks
     // In steps: rounding may leave an end of the axis this far short of its tick.
     private const double Slack = 1e-6;
 
+    private static readonly int[] Multiples = [1, 2, 5];
+
     /// <summary>The next step up that is 1, 2 or 5 times a power of ten.</summary>
     public static double RoundStep(double rough)
     {
         double decade = Math.Pow(10, Math.Floor(Math.Log10(rough)));
-        return decade * new[] { 1, 2, 5 }.FirstOrDefault(multiple => multiple * decade >= rough, 10);
+        return decade * Multiples.FirstOrDefault(multiple => multiple * decade >= rough, 10);
     }
 
     /// <summary>Round values between two ends, with at most so many steps from end to end.</summary>

@@ -54,7 +54,9 @@ internal sealed class MovieFrames
     private void DrawGraph(Plot plot, GraphPicture picture, double time)
     {
         int latest = Math.Max(0, player.GraphTimes.Count(graphTime => graphTime <= time) - 1);
-        var links = player.Graph!.Links.Zip(strengths, (link, own) => new DrawnLink(link.Source, link.Target, own[latest]));
+        var links = player.Graph!.Links.Zip(strengths, (link, own) =>
+            new DrawnLink(link.Source, link.Target, own[latest])
+        );
         double largest = strengths.SelectMany(own => own).Select(Math.Abs).Append(Draws.Sliver).Max();
         picture.Draw(plot, links.Where(link => link.Strength != 0), largest);
     }

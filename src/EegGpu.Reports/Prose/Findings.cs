@@ -37,16 +37,18 @@ internal static class Findings
 
     public static IEnumerable<string> Of(CleaningResult result)
     {
-        static string Fault(BadChannel bad) => $"{bad.Label} ({bad.Reason}{(bad.IsInterpolated ? ", interpolated" : "")})";
+        static string Fault(BadChannel bad) =>
+            $"{bad.Label} ({bad.Reason}{(bad.IsInterpolated ? ", interpolated" : "")})";
         string faults = string.Join("; ", result.BadChannels.Select(Fault));
         yield return $"{(faults == "" ? "No channel is bad" : $"Bad channels: {faults}")}. The rank is {result.Rank}.";
         if (result.Ica is not { } ica)
             yield break;
 
         static string Name(IndependentComponent component) =>
-            $"{component.Number} ({(component.IsArtefact ? component.LikeliestArtefact : "by choice")})";
+            $"number {component.Number} ({(component.IsArtefact ? component.LikeliestArtefact : "by choice")})";
         var removed = ica.Components.Where(component => component.IsRemoved).Select(Name);
-        yield return $"Removed from {Wording.Count(ica.Components.Count, "component")}: {Wording.List(removed)}.";
+        string all = Wording.Count(ica.Components.Count, "component");
+        yield return $"Of {all}, these were removed: {Wording.List(removed)}.";
     }
 
     public static IEnumerable<string> Of(HeadResult result)
@@ -92,7 +94,8 @@ internal static class Findings
     public static IEnumerable<string> Of(MapResult result)
     {
         var scalp = result.Scalp;
-        yield return $"{Wording.Count(scalp.Times.Count, "map")} of {Wording.Count(scalp.Channels.Count, "electrode")}.";
+        string maps = Wording.Count(scalp.Times.Count, "map");
+        yield return $"{maps} of {Wording.Count(scalp.Channels.Count, "electrode")}.";
         if (result.Errors() is { Count: > 0 } errors)
             yield return $"Compressed sensing leaves an error of {Percent(errors.Median(), "F1")} in the median frame.";
     }
@@ -107,7 +110,8 @@ internal static class Findings
 
         string span = $"{Time(result.Times[longest.Points[0].Pair])} to {Time(result.Times[longest.Points[^1].Pair])}";
         string path = Wording.List(longest.Lobes.Select(lobe => Wording.Name(lobe)));
-        yield return $"{Wording.Count(result.Tracks.Count, "track")}. The longest, from {span}, passes through: {path}.";
+        string tracks = Wording.Count(result.Tracks.Count, "track");
+        yield return $"{tracks}. The longest, from {span}, passes through: {path}.";
         yield return result.Chance is { } chance
             ? $"Moves that are more frequent than chance: {Wording.List(MovesAboveChance(chance))}."
             : "The moves were not tested against chance, and any EEG makes some. Run flow with surrogates.";
@@ -117,7 +121,9 @@ internal static class Findings
         result.Conditions.Select(condition => $"{condition.Name}: {Wording.Count(condition.Trials, "trial")}.");
 
     public static IEnumerable<string> Of(ResamplingStudy study) =>
-        study.Verdicts.DefaultIfEmpty($"{Wording.Count(study.Rows.DistinctBy(row => row.Scheme).Count(), "scheme")} ran.");
+        study.Verdicts.DefaultIfEmpty(
+            $"{Wording.Count(study.Rows.DistinctBy(row => row.Scheme).Count(), "scheme")} ran."
+        );
 
     public static IEnumerable<string> Of(SurfaceResult result)
     {
@@ -146,7 +152,9 @@ internal static class Findings
             : $"({Millimetres(source.Position)}) mm in the head frame";
         string error = double.IsFinite(source.Uncertainty) ? $", ± {Number(1e3 * source.Uncertainty, "F0")} mm" : "";
         string region = source.Regions is [var first, ..] ? $" ({first.Name}, {Percent(first.Share)})" : "";
-        string chance = double.IsFinite(source.Probability) ? $". Its probability is {Percent(source.Probability)}" : "";
+        string chance = double.IsFinite(source.Probability)
+            ? $". Its probability is {Percent(source.Probability)}"
+            : "";
         return $"lies at {place}{error}{region}, and peaks at {Time(result.Times[source.PeakSample])}{chance}";
     }
 

@@ -21,9 +21,10 @@ internal static class LinkMethods
 
         if (options.Adaptive is { } adaptive)
         {
-            string filter = adaptive == Adaptation.Dekf
-                ? $"A dual extended Kalman filter ({Work.Shaikh})"
-                : $"A Kalman filter ({Work.Archana})";
+            string filter =
+                adaptive == Adaptation.Dekf
+                    ? $"A dual extended Kalman filter ({Work.Shaikh})"
+                    : $"A Kalman filter ({Work.Archana})";
             string memory = options.Memory is { } seconds ? $", with a memory of {Time(seconds)}" : "";
             yield return $"{filter} followed its coefficients over time{memory}.";
         }
@@ -34,9 +35,10 @@ internal static class LinkMethods
             yield break;
         }
 
-        string test = options.Surrogates > 0
-            ? $"against {Wording.Count(options.Surrogates, "surrogate")} with random signs ({Work.SignFlips})"
-            : "by an F test of Granger causality alone";
+        string test =
+            options.Surrogates > 0
+                ? $"against {Wording.Count(options.Surrogates, "surrogate")} with random signs ({Work.SignFlips})"
+                : "by an F test of Granger causality alone";
         yield return Invariant($"Links were tested {test}, at a false-discovery rate of {options.Fdr}.");
         if (result.Model is not null && options.TimeReversal != Safeguard.Never)
         {

@@ -59,9 +59,10 @@ internal static class Methods
     public static IEnumerable<string> Of(HeadResult result)
     {
         var conductivities = (result.Options.Conductivities ?? []).Select(value => Number(value, "G3"));
-        yield return $"The head was a three-layer boundary-element model, with linear collocation "
+        string spacing = Number(1e3 * result.Options.GridSpacing, "0.#");
+        yield return "The head was a three-layer boundary-element model, with linear collocation "
             + $"({Work.LinearCollocation}) and an isolated skull ({Work.IsolatedSkull}). Its conductivities were "
-            + $"{Series(conductivities)} S/m, and its sources lay {Number(1e3 * result.Options.GridSpacing, "0.#")} mm apart.";
+            + $"{Series(conductivities)} S/m, and its sources lay {spacing} mm apart.";
     }
 
     public static IEnumerable<string> Of(LocalizationResult result)
@@ -74,8 +75,9 @@ internal static class Methods
         yield return Inverse(result);
         if (result.Posterior is { } posterior)
         {
+            string particles = Wording.Count(posterior.Particles, "particle");
             yield return $"The number and places of up to {Wording.Count(result.Options.MaxDipoles, "source")} came "
-                + $"from a population sampler ({Work.PopulationSampler}) of {Wording.Count(posterior.Particles, "particle")}.";
+                + $"from a population sampler ({Work.PopulationSampler}) of {particles}.";
         }
     }
 
@@ -103,8 +105,8 @@ internal static class Methods
         {
             MotionMethod.Block => $"matching blocks of {options.Block} pixels within {options.Range} pixels",
             MotionMethod.CoarseToFine => $"optical flow ({Work.OpticalFlow}) from coarse to fine ({Work.Warping})",
-            _ => Invariant($"optical flow ({Work.OpticalFlow}), with a smoothness of {options.Alpha} and ")
-                + Wording.Count(options.Iterations, "iteration"),
+            _ => $"{Wording.Count(options.Iterations, "iteration")} of optical flow ({Work.OpticalFlow}), "
+                + Invariant($"with a smoothness weight of {options.Alpha}"),
         };
         string followed = options.Polarity switch
         {
@@ -162,7 +164,8 @@ internal static class Methods
             string around = selection.Event is null ? "" : $" around the event '{selection.Event}'";
             string start = selection is { Event: not null, From: { } from } ? $", starting at {Time(from)}" : "";
             string length = Time(coverage.Samples / coverage.SampleRate);
-            yield return $"The analysis used {Wording.Count(coverage.Trials.Count, "trial")} of {length}{around}{start}.";
+            string trials = Wording.Count(coverage.Trials.Count, "trial");
+            yield return $"The analysis used {trials} of {length}{around}{start}.";
         }
 
         if (selection.Baseline is { } baseline)
@@ -172,7 +175,8 @@ internal static class Methods
     }
 
     /// <summary>A band that was given by its name, or by its edges.</summary>
-    public static string Band(string band) => band.All(letter => !char.IsDigit(letter)) ? $"the {band} band" : $"{band} Hz";
+    public static string Band(string band) =>
+        band.All(letter => !char.IsDigit(letter)) ? $"the {band} band" : $"{band} Hz";
 
     private static IEnumerable<string> Filters(CleaningOptions options)
     {
@@ -190,12 +194,15 @@ internal static class Methods
     {
         var options = result.Options;
         string regularized = Invariant($"regularized for a signal-to-noise ratio of {options.Snr}");
-        string filter = options.Filter == FilterKind.Adapted
-            ? $"a particle filter ({Work.Veeramalla}) that draws moments from their posterior ({Work.PosteriorMoments})"
-            : $"a bootstrap particle filter ({Work.Veeramalla})";
+        string filter =
+            options.Filter == FilterKind.Adapted
+                ? $"a particle filter ({Work.Veeramalla}) that draws moments from their posterior "
+                    + $"({Work.PosteriorMoments})"
+                : $"a bootstrap particle filter ({Work.Veeramalla})";
         return options.Method switch
         {
-            LocalizationMethod.MinimumNorm => $"They are the peaks of the minimum norm ({Work.MinimumNorm}), {regularized}.",
+            LocalizationMethod.MinimumNorm =>
+                $"They are the peaks of the minimum norm ({Work.MinimumNorm}), {regularized}.",
             LocalizationMethod.Sloreta => $"They are the peaks of sLORETA ({Work.Sloreta}), {regularized}.",
             LocalizationMethod.IcaDipoles => $"Each is the dipole of an independent component ({Work.Infomax}).",
             _ => $"Dipoles were followed by {filter}, with {Wording.Count(options.Particles, "particle")} and "
@@ -205,9 +212,10 @@ internal static class Methods
 
     private static IEnumerable<string> Frames(FrameOptions options, Coverage? coverage)
     {
-        string spline = options.Map == MapMethod.Spherical
-            ? $"spherical spline ({Work.SphericalSpline})"
-            : $"biharmonic spline ({Work.BiharmonicSpline})";
+        string spline =
+            options.Map == MapMethod.Spherical
+                ? $"spherical spline ({Work.SphericalSpline})"
+                : $"biharmonic spline ({Work.BiharmonicSpline})";
         string outer = options.DropOuter ? ", without the lowest ring of electrodes" : "";
         string maps = $"Scalp maps of {options.Size} pixels a side were interpolated by the {spline}{outer}.";
         return [.. Data(options.Selection, coverage), maps];

@@ -14,8 +14,8 @@ internal sealed class ComponentFigures
     // A filter's stop band is cut off this far under the peak, since it would flatten the rest.
     private const double SpectrumDecibels = 50;
 
-    private static readonly Area MapArea = new(0, 28, 116, 116);
-    private static readonly Area CourseArea = new(162, 30, 178, 94);
+    private static readonly Area MapArea = new(0, 30, 106, 106);
+    private static readonly Area CourseArea = new(168, 30, 172, 94);
     private static readonly Area SpectrumArea = new(398, 30, 112, 94);
 
     private readonly CleaningResult result;
@@ -51,7 +51,8 @@ internal sealed class ComponentFigures
             component.Score < FaintestScore
                 ? "No sign of an artefact"
                 : Invariant($"Likeliest artefact: {component.LikeliestArtefact}, score {component.Score:F2}");
-        string caption = $"{Title(component)}. {likeness}. {Phrases.Percent(component.Variance, "F1")} of the variance.";
+        string caption =
+            $"{Title(component)}. {likeness}. {Phrases.Percent(component.Variance, "F1")} of the variance.";
         string kept = $"{Wording.Count(ica.Components.Count(other => !other.IsRemoved), "component")} kept";
         return new Figure($"component-{component.Number}", caption, Panels(component), Height: Height)
         {

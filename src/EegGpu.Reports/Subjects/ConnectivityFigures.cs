@@ -16,6 +16,9 @@ internal static class ConnectivityFigures
     private const byte Opaque = 255;
     private const byte Pale = 70;
 
+    // Behind the pairs that have no value, so that they differ from the white of a zero.
+    private static readonly Color Absent = Color.FromHex("#E4E7EA");
+
     public static void Add(ConnectivityResult result, Section section)
     {
         if (result.Model is { } model)
@@ -57,28 +60,22 @@ internal static class ConnectivityFigures
         return new Figure($"{graph.Name}-matrix", caption, plot => DrawMatrix(plot, graph), Height: Height);
     }
 
-    /// <summary>A column for each source, and a row for each target.</summary>
+    /// <summary>A column for each source, and a row for each target. An undirected pair is shown once.</summary>
     private static void DrawMatrix(Plot plot, LinkGraph graph)
     {
         int count = graph.Names.Count;
         var strengths = Draws.Grid(count, count, (_, _) => double.NaN);
         List<Coordinates> significant = [];
-        void Enter(Link link, int source, int target)
-        {
-            strengths[target, source] = link.Strength;
-            if (link.IsSignificant == true)
-                significant.Add(new Coordinates(source, -target));
-        }
-
         foreach (var link in graph.Measure.Links)
         {
-            Enter(link, link.Source, link.Target);
-            if (!graph.Measure.IsDirected)
-                Enter(link, link.Target, link.Source);
+            strengths[link.Target, link.Source] = link.Strength;
+            if (link.IsSignificant == true)
+                significant.Add(new Coordinates(link.Source, -link.Target));
         }
 
         var extent = new CoordinateRect(-0.5, count - 0.5, 0.5 - count, 0.5);
         plot.Picture(strengths, extent, ScalpPicture.RangeOf(strengths), graph.Name, graph.IsSigned);
+        plot.DataBackground.Color = Absent;
         var dots = plot.Add.Markers(significant.ToArray(), MarkerShape.FilledCircle, Math.Min(8, 150f / count));
         dots.MarkerStyle.FillColor = Colors.White;
         dots.MarkerStyle.OutlineColor = Colors.Black;

@@ -9,7 +9,7 @@ internal static class ErrorEllipse
     private static readonly double Reach = Math.Sqrt(-2 * Math.Log(0.05));
 
     /// <summary>Points along it, about the origin; none if the error is unknown.</summary>
-    /// <param name="covariance">[axis, axis]. Where a file lacks it, it is zero, and the error is taken as round.</param>
+    /// <param name="covariance">[axis, axis]. If it is zero, as in an old file, the error is round.</param>
     /// <param name="uncertainty">The root of its trace.</param>
     /// <param name="view">Chooses two of the axes.</param>
     public static Coordinates[] Of(Func<int, int, double> covariance, double uncertainty, HeadView view)

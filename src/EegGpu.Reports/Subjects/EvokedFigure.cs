@@ -72,7 +72,7 @@ internal sealed class EvokedFigure
         caption += $"{evoked.Reference}, with its global field power (GFP).";
         if (figure.picture is not null)
         {
-            caption += like is null ? " The maps are at the peaks of that." : "";
+            caption += like is null ? " The maps are at its peaks." : "";
             caption += Invariant($" Contours are {ScalpPicture.ContourStep(figure.mapRange):G3} µV apart.");
             caption += like is null ? " The small head shows each trace's electrode." : "";
         }

@@ -38,7 +38,10 @@ internal sealed class GraphPicture
     {
         this.graph = graph;
         bool IsLinked(int signal) => graph.Links.Any(link => link.Source == signal || link.Target == signal);
-        named = [.. Enumerable.Range(0, graph.Names.Count).Where(one => graph.Names.Count <= MostRoomy || IsLinked(one))];
+        named =
+        [
+            .. Enumerable.Range(0, graph.Names.Count).Where(one => graph.Names.Count <= MostRoomy || IsLinked(one)),
+        ];
         places = Spacing.Apart(graph.Places, named, Radius * (IsCrowded ? CrowdedSpacing : RoomySpacing));
     }
 

@@ -9,8 +9,9 @@ internal static class HeadFigures
     private const double FarDistance = 10;
     private const double Margin = 22;
 
-    // More names than this would cover each other.
-    private const int MostNamed = 70;
+    // In millimetres: about the room that a letter of a name takes.
+    private const double LetterWidth = 3.8;
+    private const double LetterHeight = 7;
 
     private const int FurthestListed = 5;
 
@@ -70,13 +71,31 @@ internal static class HeadFigures
                 size: 9,
                 scale.Colormap.GetColor(Math.Min(1, electrode.Distance * 1e3 / FarDistance))
             );
-            if (result.Electrodes.Count <= MostNamed && Nearness(electrode.Position) > 0)
-                plot.Write(electrode.Label, aligned.X, aligned.Y + 6, size: 9);
         }
 
+        var facing = result.Electrodes.Where(electrode => Nearness(electrode.Position) > 0);
+        NameElectrodes(plot, view, facing.OrderByDescending(electrode => electrode.Distance));
         var bounds = new ExpandingAxisLimits();
         bounds.Expand([.. result.Electrodes.Select(electrode => view.Project(electrode.Aligned * 1e3))]);
         var cap = bounds.AxisLimits;
         view.Frame(plot, cap.Center, Math.Max(cap.HorizontalSpan, cap.VerticalSpan) / 2 + Margin, "mm");
+    }
+
+    /// <summary>Above each electrode in turn, unless the name would cover an earlier one.</summary>
+    private static void NameElectrodes(Plot plot, HeadView view, IEnumerable<PlacedElectrode> electrodes)
+    {
+        List<(Coordinates Place, int Letters)> named = [];
+        foreach (var electrode in electrodes)
+        {
+            var place = view.Project(electrode.Aligned * 1e3);
+            int letters = electrode.Label.Length;
+            bool Covers((Coordinates Place, int Letters) other) =>
+                Math.Abs(other.Place.X - place.X) < LetterWidth * (letters + other.Letters) / 2
+                && Math.Abs(other.Place.Y - place.Y) < LetterHeight;
+            if (named.Any(Covers))
+                continue;
+            named.Add((place, letters));
+            plot.Write(electrode.Label, place.X, place.Y + LetterHeight, size: 9);
+        }
     }
 }

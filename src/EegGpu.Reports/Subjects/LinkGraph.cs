@@ -54,7 +54,16 @@ internal sealed class LinkGraph
     public bool IsSigned { get; }
 
     /// <summary>For the end of a caption.</summary>
-    public string SignLegend => IsSigned ? " Red is positive, and blue negative." : "";
+    public string SignLegend =>
+        (IsSigned, Measure.Measure) switch
+        {
+            (false, _) => "",
+
+            // Its sign turns with the order of a pair.
+            (_, Connectivity.Measure.ImaginaryCoherence) =>
+                " Red is positive and blue negative, from a pair's column in the matrix to its row.",
+            _ => " Red is positive, and blue negative.",
+        };
 
     /// <summary>How many links the measure found.</summary>
     public string Tally => Describe(shown: "");

@@ -31,7 +31,7 @@ internal sealed class LinkSpectra
 
     private MeasureResult Measure => graph.Measure;
 
-    /// <summary>An undirected measure needs only the lower triangle, which has no first row and no last column.</summary>
+    /// <summary>An undirected measure needs only the lower triangle, which has no first row.</summary>
     private int FirstRow => Measure.IsDirected ? 0 : 1;
 
     private int Side => shown.Length - FirstRow;

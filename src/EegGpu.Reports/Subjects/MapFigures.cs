@@ -24,8 +24,7 @@ internal static class MapFigures
     /// <summary>The frame whose values differ most between the electrodes.</summary>
     private static int StrongestFrame(ScalpSeries scalp)
     {
-        double Spread(int frame) =>
-            ArrayStatistics.PopulationVariance(scalp.Values.Row(frame));
+        double Spread(int frame) => ArrayStatistics.PopulationVariance(scalp.Values.Row(frame));
         return Enumerable.Range(0, scalp.Times.Count).MaxBy(Spread);
     }
 
@@ -34,7 +33,7 @@ internal static class MapFigures
         int frame = StrongestFrame(result.Scalp);
         var picture = new ScalpPicture(result.Scalp.Electrodes);
         double[] microvolts = [.. result.Scalp.Values.Row(frame).Select(volts => 1e6 * volts)];
- var full = picture.Map(microvolts);
+        var full = picture.Map(microvolts);
         var recovered = Resized(result.Frames().ElementAt(frame));
         var error = Draws.Grid(ScalpPicture.Size, ScalpPicture.Size, (row, column) =>
             recovered[row, column] - full[row, column]

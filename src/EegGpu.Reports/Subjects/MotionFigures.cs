@@ -11,12 +11,12 @@ internal static class MotionFigures
 
     // Four fields fill a figure, and each has room for this many arrows along a side.
     private const int FieldsAcross = 2;
-    private const int ArrowsAcross = 14;
+    private const int ArrowsAcross = 16;
     private const float TitleHeight = 20;
 
     // An arrow has its full length from this quantile of a field's speeds up.
     private const double LengthQuantile = 0.9;
-    private const double FullLength = 0.13;
+    private const double FullLength = 0.12;
 
     // As shares of an arrow's length: how far its barbs reach back, and to the side.
     private const double BarbBack = 0.35;
@@ -39,7 +39,7 @@ internal static class MotionFigures
         Track[] shown = [.. longest.OrderBy(track => track.Points[0].Pair)];
         string which = shown.Length < result.Tracks.Count ? $"the {shown.Length} longest tracks" : "the tracks";
         string caption = $"The paths of {which}, each from its ring to its dot, over the borders of the lobes.";
-        section.Figures.Add(new Figure("paths", caption, plot => DrawPaths(plot, result, shown), Height: 400));
+        section.Figures.Add(new Figure("paths", caption, plot => DrawPaths(plot, result, shown), Height: 350));
     }
 
     /// <summary>The cells on the scalp, thinned to at most so many along a side.</summary>
@@ -63,7 +63,13 @@ internal static class MotionFigures
         var track = result.Tracks.MaxBy(track => track.Points.Count);
         int first = track?.Points[0].Pair ?? 0;
         int last = track?.Points[^1].Pair ?? result.Times.Count - 1;
-        return [.. Enumerable.Range(0, Count).Select(step => first + (last - first) * (2 * step + 1) / (2 * Count)).Distinct()];
+        return
+        [
+            .. Enumerable
+                .Range(0, Count)
+                .Select(step => first + (last - first) * (2 * step + 1) / (2 * Count))
+                .Distinct(),
+        ];
     }
 
     private static Figure Fields(FlowResult result, Evoked? response)
@@ -71,7 +77,10 @@ internal static class MotionFigures
         int[] pairs = PairsShown(result);
         var scalp = result.Scalp;
         int FrameOf(int pair) => scalp.Times.Index().MinBy(frame => Math.Abs(frame.Item - result.Times[pair])).Index;
-        double[][] frames = [.. pairs.Select(pair => scalp.Values.Row(FrameOf(pair)).Select(volts => 1e6 * volts).ToArray())];
+        double[][] frames =
+        [
+            .. pairs.Select(pair => scalp.Values.Row(FrameOf(pair)).Select(volts => 1e6 * volts).ToArray()),
+        ];
         string reference = response?.Reference ?? ScalpReference.Of(frames);
         string when = result.Tracks.Count > 0 ? "along the longest track" : "at a few times";
         string caption =
@@ -89,12 +98,19 @@ internal static class MotionFigures
         foreach (var (index, field) in result.Vectors(pairs).Index())
         {
             var cell = CellOf(index);
-            yield return new Panel(cell with { Top = cell.Top + TitleHeight, Height = cell.Height - TitleHeight }, plot =>
-            {
-                ScalpPicture.Fill(plot, maps[index], range);
-                plot.Add.Plottable(Sketch.Lines(Arrows(result, field), Colors.Black, width: 0.8f));
-                plot.Head();
-            });
+            yield return new Panel(
+                cell with
+                {
+                    Top = cell.Top + TitleHeight,
+                    Height = cell.Height - TitleHeight,
+                },
+                plot =>
+                {
+                    ScalpPicture.Fill(plot, maps[index], range);
+                    plot.Add.Plottable(Sketch.Lines(Arrows(result, field), Colors.Black, width: 0.8f));
+                    plot.Head();
+                }
+            );
         }
 
         yield return ScalpPicture.ColourBar(Bar, range, "µV");
@@ -109,10 +125,12 @@ internal static class MotionFigures
     private static IEnumerable<CoordinateLine> Arrows(FlowResult result, NdArray<float> field)
     {
         var vectors = CellsShown(result, ArrowsAcross)
-            .Select(cell => (
-                Place: result.CellCentre(cell.Row, cell.Column),
-                Motion: new PlanePoint(field[cell.Row, cell.Column, 0], field[cell.Row, cell.Column, 1])
-            ))
+            .Select(cell =>
+                (
+                    Place: result.CellCentre(cell.Row, cell.Column),
+                    Motion: new PlanePoint(field[cell.Row, cell.Column, 0], field[cell.Row, cell.Column, 1])
+                )
+            )
             .Where(vector => vector.Motion.Radius > 0)
             .ToArray();
         double fast = vectors.Select(vector => vector.Motion.Radius).Quantile(LengthQuantile);

@@ -44,7 +44,7 @@ internal sealed class SlicePanels(IReadOnlyList<Slice> slices)
         }
     }
 
-    /// <summary>The slices' values in percent, from the least that is shown. No source lies beyond the inner skull.</summary>
+    /// <summary>The slices' values in percent, from the least that is shown and within the inner skull.</summary>
     public void DrawValues(Plot plot, double least, string unit)
     {
         double opacity = HasImage ? 0.7 : 0.95;
@@ -80,9 +80,20 @@ internal sealed class SlicePanels(IReadOnlyList<Slice> slices)
             {
                 var colour = onImage ? Draws.Palette.GetColor(layer) : Colors.Gray;
                 var extent = Extent(slice);
-                var inside = Lines(slice, outline).Where(line => extent.Contains(line.Start) && extent.Contains(line.End));
+                var inside = Lines(slice, outline)
+                    .Where(line => extent.Contains(line.Start) && extent.Contains(line.End));
                 plot.Add.Plottable(Sketch.Lines(inside, colour, width: 1.4f));
             }
+        }
+    }
+
+    /// <summary>A head that is only a lead field has no MRI and no surface, so its cap stands for it.</summary>
+    public void DrawElectrodesIfBlank(Plot plot, Point3[] electrodes)
+    {
+        foreach (var slice in slices.Where(slice => !HasImage && slice.Outlines.Count == 0))
+        {
+            Coordinates[] dots = [.. electrodes.Select(electrode => Place(slice, electrode))];
+            plot.Add.Markers(dots, MarkerShape.FilledCircle, size: 4, Colors.Gray);
         }
     }
 

@@ -26,21 +26,25 @@ internal static class SourceSlices
             MniBasis.None => "the head frame",
             _ => "approximate MNI space",
         };
-        string ground = anatomy.Image == "" ? "inside the skull and the scalp" : $"on {anatomy.Image}";
+        string ground = anatomy.Image == "" ? "among the outlines or electrodes of the head" : $"on {anatomy.Image}";
+        var positions = result.Fit.Channels.Select(channel => channel.Position).OfType<Point3>();
+        Point3[] electrodes = [.. positions.Select(position => anatomy.ToMni(position) ?? position)];
         string colours = map is null
-            ? "Colour covers the region that holds 95% of its posterior"
+            ? "Colour covers 95% of its posterior, and gives the share that lies further out"
             : $"Colour is the {map} map";
         foreach (int index in Enumerable.Range(0, Math.Min(result.Sources.Count, MostSources)))
         {
-            string caption = $"S{index + 1} {ground}, in {space} (mm). {colours}, within the skull.";
+            string caption = $"S{index + 1} {ground}, in {space} (mm). {colours}.";
             var panels = new Lazy<SlicePanels>(() => new SlicePanels(result.SlicesThrough(index)));
             section.Figures.Add(
-                SlicePanels.Figure($"slices-{index + 1}", caption, plot => Draw(plot, panels.Value, map is not null))
+                SlicePanels.Figure($"slices-{index + 1}", caption, plot =>
+                    Draw(plot, panels.Value, electrodes, map is not null)
+                )
             );
         }
     }
 
-    private static void Draw(Plot plot, SlicePanels panels, bool isMap)
+    private static void Draw(Plot plot, SlicePanels panels, Point3[] electrodes, bool isMap)
     {
         panels.DrawImages(plot);
         panels.DrawValues(
@@ -49,6 +53,7 @@ internal static class SourceSlices
             isMap ? "Share of the peak (%)" : "Further out (%)"
         );
         panels.DrawOutlines(plot, onImage: false);
+        panels.DrawElectrodesIfBlank(plot, electrodes);
         panels.DrawCrosses(plot);
         panels.Frame(plot);
     }

@@ -32,7 +32,11 @@ public sealed class ReportTests : Scratch
         page.Request += (_, request) => requests.Add(request.Url);
         await page.GotoAsync(new Uri(In("report.html")).AbsoluteUri);
         Assert.Equal(0, await page.Locator("b, i").CountAsync());
-        Assert.Contains("<i>flow.h5", await page.Locator("h2").First.InnerTextAsync(), StringComparison.Ordinal);
+        Assert.Contains(
+            "<i>flow.h5",
+            await page.Locator("section h2").First.InnerTextAsync(),
+            StringComparison.Ordinal
+        );
 
         string[] late = await PanelsAt(page, frame: 110);
         string[] early = await PanelsAt(page, frame: 10);
@@ -42,6 +46,8 @@ public sealed class ReportTests : Scratch
 
         await page.Locator(".player").PressAsync("ArrowRight");
         Assert.Equal("0.044 s", await page.Locator("output").InnerTextAsync());
+        await page.SetViewportSizeAsync(width: 390, height: 800);
+        Assert.Equal(390, await page.EvaluateAsync<int>("document.documentElement.scrollWidth"));
         Assert.Empty(complaints);
         Assert.Single(requests, url => !url.StartsWith("data:", StringComparison.Ordinal));
     }

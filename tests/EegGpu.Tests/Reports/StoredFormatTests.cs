@@ -1,3 +1,5 @@
+using System.Text.RegularExpressions;
+
 namespace EegGpu.Tests.Reports;
 
 /// <summary>The files in data/format-1 stand for what users have stored. They are never regenerated.</summary>
@@ -16,7 +18,15 @@ public sealed class StoredFormatTests : Scratch
     public void EveryKindOfResultStillOpens(string command, string title)
     {
         Run("report", Stored(command), "-o", In("report.html")).Succeeded();
-        Assert.Contains($"<h2>{title} ", File.ReadAllText(In("report.html")), StringComparison.Ordinal);
+        string page = File.ReadAllText(In("report.html"));
+        Assert.Contains($"<h2>{title} ", page, StringComparison.Ordinal);
+
+        string[] headings = [.. Regex.Matches(page, "<h2>([A-Za-z]+)").Select(match => match.Groups[1].Value)];
+        Assert.Equal(["Findings", "Contents", title, "Methods"], headings);
+
+        // Only the text between tags, since a picture's or a player's base 64 can spell anything.
+        string text = Regex.Replace(page, "<script.*?</script>|<[^>]*>", " ", RegexOptions.Singleline);
+        Assert.DoesNotMatch("NaN|Infinity", text);
     }
 
     [Fact]
