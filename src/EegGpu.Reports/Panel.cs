@@ -1,3 +1,4 @@
+using ScottPlot.Rendering.RenderActions;
 using SkiaSharp;
 
 namespace EegGpu.Reports;
@@ -71,11 +72,23 @@ internal sealed record Panel(Area? Area, Action<Plot> Draw)
             label.FontSize = LabelSize;
         }
 
-        // A plot's first rendering is made twice to settle its layout, which would double its text.
-        using (var nowhere = new SKNoDrawCanvas(width, height))
-            plot.Render(nowhere, width, height);
+        SettleLayout(plot, width, height);
         int saved = canvas.Save();
         plot.Render(canvas, width, height);
         canvas.RestoreToCount(saved);
+    }
+
+    /// <summary>
+    /// A plot's first rendering is made twice to settle its layout, which would double its text. So that one goes
+    /// nowhere, and skips the data.
+    /// </summary>
+    private static void SettleLayout(Plot plot, int width, int height)
+    {
+        var steps = plot.RenderManager.RenderActions;
+        var (place, drawData) = steps.Index().First(step => step.Item is RenderPlottables);
+        steps.RemoveAt(place);
+        using var nowhere = new SKNoDrawCanvas(width, height);
+        plot.Render(nowhere, width, height);
+        steps.Insert(place, drawData);
     }
 }

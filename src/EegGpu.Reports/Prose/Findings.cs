@@ -48,7 +48,7 @@ internal static class Findings
             $"number {component.Number} ({(component.IsArtefact ? component.LikeliestArtefact : "by choice")})";
         var removed = ica.Components.Where(component => component.IsRemoved).Select(Name);
         string all = Wording.Count(ica.Components.Count, "component");
-        yield return $"Of {all}, these were removed: {Wording.List(removed)}.";
+        yield return $"Of {all}, the cleaning removed {Wording.List(removed)}.";
     }
 
     public static IEnumerable<string> Of(HeadResult result)

@@ -13,6 +13,12 @@ internal sealed class Evoked
     private const int MostPeaks = 3;
     private const int PeakReaches = 30;
 
+    // A peak under this share of the highest would be a blank map.
+    private const double LeastPeak = 0.2;
+
+    // Data that is not known to be an average is a response if it starts before zero, and ends within these seconds.
+    private const double LatestEnd = 3;
+
     // A recording with more samples than this is no response, wherever its time starts.
     private const int MostSamples = 50_000;
 
@@ -82,7 +88,8 @@ internal sealed class Evoked
     /// </summary>
     public static Evoked? Of(Recording recording)
     {
-        bool isResponse = recording.IsEpoched || recording.AveragedTrials > 1 || recording.StartTime < 0;
+        double end = recording.StartTime + recording.SampleCount / recording.SampleRate;
+        bool isResponse = recording.IsEpoched || recording.AveragedTrials > 1 || SpansEvent(recording.StartTime, end);
         var good = recording.Channels.Index().Where(one => one.Item is { Type: "eeg", IsBad: false }).ToArray();
         if (!isResponse || good.Length == 0 || recording.Gaps.Count > 0 || recording.SampleCount > MostSamples)
             return null;
@@ -99,7 +106,9 @@ internal sealed class Evoked
     public IEnumerable<double> OnScalp(int sample) => Placed.Select(channel => Frames[sample][channel] * 1e6);
 
     private static bool IsResponse(IReadOnlyList<double> times, Coverage? coverage) =>
-        times.Count is > 0 and <= MostSamples && (coverage?.Trials.Count > 0 || times[0] < 0);
+        times.Count is > 0 and <= MostSamples && (coverage?.Trials.Count > 0 || SpansEvent(times[0], times[^1]));
+
+    private static bool SpansEvent(double start, double end) => start < 0 && end <= LatestEnd;
 
     private static Channel Unplaced(string label) => new(label);
 
@@ -135,7 +144,8 @@ internal sealed class Evoked
         // An end of the span is no peak, though it is shown if there is none.
         var all = Enumerable.Range(0, Times.Count);
         var inner = all.Skip(1).SkipLast(1).Where(sample => Times[sample] >= 0 || Times[^1] <= 0);
-        var highest = inner.Where(IsPeak).OrderByDescending(sample => FieldPower[sample]).Take(MostPeaks);
-        return [.. highest.DefaultIfEmpty(all.MaxBy(sample => FieldPower[sample])).Order()];
+        int[] highest = [.. inner.Where(IsPeak).OrderByDescending(sample => FieldPower[sample]).Take(MostPeaks)];
+        var clear = highest.Where(sample => FieldPower[sample] >= LeastPeak * FieldPower[highest[0]]);
+        return [.. clear.DefaultIfEmpty(all.MaxBy(sample => FieldPower[sample])).Order()];
     }
 }

@@ -13,7 +13,7 @@ internal sealed class EvokedFigure
     private const int MapsHeight = 165;
 
     private const float TraceLeft = 58;
-    private const float TraceWidth = 448;
+    private const float TraceWidth = 444;
     private const float TraceHeight = 185;
     private const float PowerHeight = 60;
     private const float PlotGap = 14;
