@@ -81,6 +81,30 @@ internal static class Draws
         return line;
     }
 
+    /// <summary>A mean with its interval, both multiplied by the scale. An unknown margin is not drawn.</summary>
+    public static void Ribbon(
+        this Plot plot,
+        IReadOnlyList<double> xs,
+        double[] means,
+        double[] margins,
+        double scale,
+        Color colour,
+        string name
+    )
+    {
+        var known = Enumerable.Range(0, xs.Count).Where(at => double.IsFinite(means[at] + margins[at]));
+        Coordinates[] Edge(int side) =>
+            [.. known.Select(at => new Coordinates(xs[at], scale * (means[at] + side * margins[at])))];
+        if (known.Any())
+        {
+            var interval = plot.Add.Polygon([.. Edge(1), .. Edge(-1).Reverse()]);
+            interval.FillColor = colour.WithAlpha(0.18);
+            interval.LineWidth = 0;
+        }
+
+        plot.Curve(xs, means.Select(mean => scale * mean), colour, name);
+    }
+
     public static void Line(this Plot plot, Coordinates from, Coordinates to, Color colour, float width) =>
         plot.Curve([from.X, to.X], [from.Y, to.Y], colour, width: width);
 

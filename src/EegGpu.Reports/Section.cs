@@ -3,6 +3,7 @@ using EegGpu.Classification;
 using EegGpu.Cleaning;
 using EegGpu.Connectivity;
 using EegGpu.Flow;
+using EegGpu.Groups;
 using EegGpu.Heads;
 using EegGpu.Localization;
 using EegGpu.Maps;
@@ -32,6 +33,7 @@ internal sealed class Section
         Title = Result switch
         {
             LocalizationResult sources => Show("Sources", sources, Findings.Of, SourceFigures.Add, Methods.Of),
+            GroupResult group => Show("Group", group, GroupProse.Findings, GroupFigures.Add, GroupProse.Methods),
             HeadResult head => Show("Head", head, Findings.Of, HeadFigures.Add, Methods.Of),
             ConnectivityResult links => Show("Connectivity", links, Findings.Of, ConnectivityFigures.Add, Methods.Of),
             ResamplingStudy study => Show("Resampling", study, Findings.Of, ResamplingFigures.Add, Methods.Of),
@@ -90,13 +92,15 @@ internal sealed class Section
             ? recording.EpochCount * recording.AveragedTrials
             : Result.Coverage?.Trials.Count ?? 0;
         string subject = trials > 1 ? $"The average of {Wording.Count(trials, "trial")}" : "The response";
+        if (Result.Provenance.Contrast is var (first, second))
+            subject = $"The average of '{first}' less that of '{second}'";
         Figures.Add(EvokedFigure.Of(Response, "evoked", subject));
     }
 
     private static Evoked? ResponseOf(Result result) =>
         result switch
         {
-            LocalizationResult sources => Evoked.Of(sources),
+            LocalizationResult { Induced: null } sources => Evoked.Of(sources),
             FlowResult flow => Evoked.Of(flow.Scalp, flow.Coverage),
             MapResult maps => Evoked.Of(maps.Scalp, maps.Coverage),
             RecordingResult data => Evoked.Of(data.Recording),
@@ -111,11 +115,13 @@ internal sealed class Section
         Func<T, IEnumerable<string>> methods
     )
     {
+        if (Result.Provenance.Contrast is var (first, second))
+            Found.Add($"These are the findings for '{first}' minus '{second}'.");
         Found.AddRange(findings(result));
         if (Response is not null)
             Found.Add(Findings.Of(Response));
         addFigures(result, this);
-        Method.AddRange(methods(result));
+        Method.AddRange([.. Methods.Pooling(Result), .. methods(result)]);
         return title;
     }
 }

@@ -96,9 +96,16 @@ internal sealed class BatchCommand : CliCommand
         {
             string log = Ledger.Log(group);
             if (File.Exists(group.Output))
-                summary.Fact("Group", $"{group.Output}, with its findings in {Path.GetFileName(log)}");
+                summary.Fact(
+                    "Group",
+                    $"{group.Output}{(end.Unfinished > 0 ? ", without the unfinished results" : "")}; see "
+                        + $"{Path.GetFileName(log)}"
+                );
             else if (File.Exists(log))
-                summary.Warn([$"There is no {Path.GetFileName(group.Output)}: {File.ReadLines(log).LastOrDefault()?.Replace("error: ", "")}"]);
+                summary.Warn([
+                    $"There is no {Path.GetFileName(group.Output)}: "
+                        + $"{File.ReadLines(log).LastOrDefault()?.Replace("error: ", "")}",
+                ]);
             if (!File.Exists(group.Output))
                 summary.Failure = $"The group was not made; see {log}.";
         }

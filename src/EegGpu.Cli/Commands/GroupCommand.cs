@@ -24,6 +24,9 @@ internal sealed class GroupCommand : CliCommand
     private readonly Option<long?> seed;
     private readonly Option<string?> csv;
 
+    // Only a study gives it, for each of its results that is not done.
+    private readonly Option<string[]?> absent;
+
     public GroupCommand()
         : base("group", "Join the results of several subjects, and test what they share.", OutputUse.Optional)
     {
@@ -32,10 +35,16 @@ internal sealed class GroupCommand : CliCommand
         minus = this.Text(SelectionArguments.MinusFlag, "LABEL", "The condition to compare it with, in place of zero.");
         from = this.Number("--from", "S", "The first time that is tested. [default: 0]");
         to = this.Number("--to", "S", "The last. [default: the end]");
-        radius = this.Number("--radius", "MM", "How far a source may lie from the middle of a shared one.", Defaults.Radius * 1e3);
+        radius = this.Number(
+            "--radius",
+            "MM",
+            "How far a source may lie from the middle of a shared one.",
+            Defaults.Radius * 1e3
+        );
         surrogates = this.Count("--surrogates", "The permutations of the test.", Defaults.Surrogates);
         seed = DeviceArguments.SeedOption(this);
         csv = this.Text("--csv", "FILE", "Also write a row for each subject, condition, source and measure.");
+        absent = this.Adding(new Option<string[]?>("--absent") { Hidden = true });
     }
 
     protected override void Check(Invocation call) => ReadOptions(call).Validate();
@@ -47,10 +56,16 @@ internal sealed class GroupCommand : CliCommand
         string[] missing = [.. paths.Where(path => !File.Exists(path))];
         if (missing.Length > 0)
             throw new InputException(
-                $"There is no result {string.Join(", ", missing.Take(3))}{(missing.Length > 3 ? $" ({missing.Length} in all)" : "")}. Analyse that subject first, or leave it out."
+                $"There is no result {Wording.List(missing, most: 3)}. Analyse that subject first, or leave it out."
             );
         call.Outputs.Protect(paths);
-        var group = call.WithProgress(progress => GroupAnalyzer.Join(Read(paths, progress), ReadOptions(call), call.Cancellation));
+        var group = call.WithProgress(progress =>
+            GroupAnalyzer.Join(Read(paths, progress), ReadOptions(call), call.Cancellation)
+        );
+        if (call.Get(absent) is { } lacking)
+            call.Summary.Warn([
+                $"The group lacks these results of its study, which are not done: {Wording.List(lacking)}.",
+            ]);
         call.NoteResult(group);
         GroupSummary.Describe(call.Summary, group);
         call.Save(group);

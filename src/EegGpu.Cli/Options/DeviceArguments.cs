@@ -15,7 +15,13 @@ internal sealed partial class DeviceArguments(Command command)
     private readonly Option<long?> seed = SeedOption(command);
 
     public static Option<long?> SeedOption(Command command) =>
-        command.Adding(new Option<long?>("--seed") { HelpName = "N", Description = "The same seed gives the same result. [default: 1]" });
+        command.Adding(
+            new Option<long?>("--seed")
+            {
+                HelpName = "N",
+                Description = "The same seed gives the same result. [default: 1]",
+            }
+        );
 
     /// <summary>
     /// Refuses the values that no machine could take. A cluster's login node has not the workers' devices.

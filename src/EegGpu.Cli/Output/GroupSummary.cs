@@ -17,7 +17,7 @@ internal static class GroupSummary
             .Fact("Measures", Wording.List(group.Measures.Select(measure => measure.Name).DefaultIfEmpty("none")))
             .Value("subjects", group.Subjects.Count)
             .Value("subject_names", group.Subjects.Select(subject => subject.Name))
-            .Value("frame", group.IsMni ? "mni" : "head")
+            .Value("mni_basis", group.Basis)
             .Value("sources", group.Sources.Select(ToJson))
             .Value("effects", group.Effects.Select(ToJson));
         DescribeSources(summary, group);
@@ -25,7 +25,10 @@ internal static class GroupSummary
             return;
         if (group.Effects.Count == 0)
         {
-            double least = group.Measures.SelectMany(measure => measure.Test?.PValues.Row() ?? []).Where(double.IsFinite).Min();
+            double least = group
+                .Measures.SelectMany(measure => measure.Test?.PValues.Row() ?? [])
+                .Where(double.IsFinite)
+                .Min();
             summary.Line($"Nowhere does {test.Name} differ from zero by more than chance (the least p is {least:G2}).");
             return;
         }
@@ -33,7 +36,9 @@ internal static class GroupSummary
         var shown = group.Effects.GroupBy(effect => effect.Measure).SelectMany(own => own.Take(EffectsShown)).ToArray();
         summary.Table(["Measure", "Where", "From (ms)", "To (ms)", "Largest", "Subjects", "p"], shown.Select(Row));
         string more = shown.Length < group.Effects.Count ? $" --json lists all {group.Effects.Count}." : "";
-        summary.Line($"These are where {test.Name} differs from zero. p is corrected for times, places and measures.{more}");
+        summary.Line(
+            $"These are where {test.Name} differs from zero. p is corrected for times, places and measures.{more}"
+        );
     }
 
     private static void DescribeSources(Summary summary, GroupResult group)
@@ -46,9 +51,18 @@ internal static class GroupSummary
         }
 
         string[] Shared(SharedSource source) =>
-            [source.Name, Summary.Millimetres(source.Position), $"{source.Spread * 1e3:F1}", $"{source.Subjects} of {group.Subjects.Count}", source.Region];
+            [
+                source.Name,
+                Summary.Millimetres(source.Position),
+                $"{source.Spread * 1e3:F1}",
+                $"{source.Subjects} of {group.Subjects.Count}",
+                source.Region,
+            ];
         string region = group.Sources.Any(source => source.Region != "") ? "Region" : "";
-        summary.Table(["Source", $"{(group.IsMni ? "MNI" : "Position")} x, y, z (mm)", "Spread (mm)", "Shared by", region], group.Sources.Select(Shared));
+        summary.Table(
+            ["Source", $"In {group.Frame} (mm)", "Spread (mm)", "Shared by", region],
+            group.Sources.Select(Shared)
+        );
     }
 
     private static string[] Row(GroupEffect effect)
@@ -68,7 +82,13 @@ internal static class GroupSummary
     }
 
     private static JsonObject ToJson(SharedSource source) =>
-        Json.Object(("name", source.Name), ("position", source.Position), ("spread", source.Spread), ("subjects", source.Subjects), ("region", source.Region));
+        Json.Object(
+            ("name", source.Name),
+            ("position", source.Position),
+            ("spread", source.Spread),
+            ("subjects", source.Subjects),
+            ("region", source.Region)
+        );
 
     private static JsonObject ToJson(GroupEffect effect) =>
         Json.Object(

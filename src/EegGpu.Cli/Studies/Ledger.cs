@@ -95,7 +95,10 @@ internal sealed class Ledger(StudyPlan plan)
     private static bool HasResult(Job job, long bytes)
     {
         var result = new FileInfo(job.Output);
-        return result.Exists && result.Length == bytes;
+
+        // A result may have no figure to write.
+        var sides = job.SideOutputs().Where(side => side.Option != "--figures");
+        return result.Exists && result.Length == bytes && sides.All(side => File.Exists(side.Path));
     }
 
     /// <summary>Null if there is no entry, or a damaged one.</summary>

@@ -23,7 +23,16 @@ internal sealed class StepReader
         "report",
     ];
 
-    private static readonly string[] ReservedOptions = ["output", "overwrite", "resume", "json", "quiet", "average"];
+    private static readonly string[] ReservedOptions =
+    [
+        "output",
+        "overwrite",
+        "resume",
+        "json",
+        "quiet",
+        "average",
+        "absent",
+    ];
     private static readonly string[] OptionsThatRead =
     [
         "electrodes",

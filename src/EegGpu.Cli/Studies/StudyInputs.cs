@@ -20,7 +20,18 @@ internal static class StudyInputs
     private const string AnyFolders = "**";
 
     private static readonly string[] BidsGlob = ["sub-*", AnyFolders, "eeg", "*_eeg.*"];
-    private static readonly string[] BidsExtensions = [".edf", ".bdf", ".vhdr", ".set", ".fif"];
+    private static readonly string[] BidsExtensions =
+    [
+        ".edf",
+        ".bdf",
+        ".vhdr",
+        ".set",
+        ".fif",
+        ".gdf",
+        ".cnt",
+        ".xdf",
+        ".mff",
+    ];
 
     public static StudyInput[] Find(StudyFile study)
     {
@@ -68,7 +79,8 @@ internal static class StudyInputs
     {
         string bidsRoot = study.Resolve(pattern);
         if (Directory.Exists(bidsRoot) && !IsRecording(Path.TrimEndingDirectorySeparator(bidsRoot)))
-            return Walk(bidsRoot, BidsGlob).Where(path => BidsExtensions.Contains(Path.GetExtension(path)));
+            return Walk(bidsRoot, BidsGlob)
+                .Where(path => BidsExtensions.Contains(Path.GetExtension(path), StringComparer.OrdinalIgnoreCase));
 
         // Only the pattern may hold wildcards: the study's own folder is taken as it is spelled.
         string root = Path.GetPathRoot(pattern) ?? "";

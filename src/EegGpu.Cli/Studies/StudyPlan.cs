@@ -16,7 +16,16 @@ internal sealed record Job(
     string Output,
     Variant Variant,
     int[] Before
-);
+)
+{
+    /// <summary>The further files that it writes, each named after its result.</summary>
+    public IEnumerable<(string Option, string Path)> SideOutputs()
+    {
+        string stem = Path.ChangeExtension(Output, extension: null);
+        var optionsAndNames = Variant.Beside.Select(beside => beside.Split('=', count: 2));
+        return optionsAndNames.Select(pair => (pair[0], $"{stem}-{pair[1]}"));
+    }
+}
 
 /// <summary>Every job of a study. A task is a job that no other reads, with the jobs that lead to it.</summary>
 /// <param name="Folder">Where the results go.</param>

@@ -45,7 +45,8 @@ internal sealed class StudyPlanner
         if (index < steps.Length - 1 || !steps.Any(step => CanBeJoined(step.Command)))
             throw study.Mistake(
                 study.Steps[index].Line,
-                "a group must be the last step, and follow localize, connectivity, map or flow. It gets a report by itself."
+                "a group must be the last step, and follow localize, connectivity, map or flow. It gets a "
+                    + "report by itself."
             );
         return steps[index];
     }
@@ -76,7 +77,8 @@ internal sealed class StudyPlanner
         return writesRecording || (reader == "connectivity" && writer == "localize");
     }
 
-    private static string StemOf(string name, string[] swept) => string.Concat(string.Join('_', [name, .. swept]).Select(SafeLetter));
+    private static string StemOf(string name, string[] swept) =>
+        string.Concat(string.Join('_', [name, .. swept]).Select(SafeLetter));
 
     private static char SafeLetter(char letter) => char.IsLetterOrDigit(letter) || letter is '.' or '_' ? letter : '-';
 
@@ -101,7 +103,14 @@ internal sealed class StudyPlanner
             string[] swept = [.. Joined(route).SelectMany(job => jobs[job].Variant.Swept).Distinct(), .. variant.Swept];
             string output = Path.Combine(folder, $"{StemOf(step.Command, swept)}.h5");
             var own = variant with { Swept = swept };
-            yield return new Job(Recording: "", step.Command, [.. before.Select(job => jobs[job].Output)], output, own, before);
+            yield return new Job(
+                Recording: "",
+                step.Command,
+                [.. before.Select(job => jobs[job].Output)],
+                output,
+                own,
+                before
+            );
         }
     }
 

@@ -49,24 +49,27 @@ internal sealed class StudyRunner(
         return [.. shown.Take(MostReported).Select(job => job.Output)];
     }
 
-    /// <summary>
-    /// A group takes seconds, so it is made afresh each time. One that lacked a subject could be taken for the whole
-    /// study, so it waits for all of them.
-    /// </summary>
+    /// <summary>A group takes seconds, so it is made afresh each time. It warns of the results that it lacks.</summary>
     private bool Join(Job group, HashSet<string> finished)
     {
         string table = Path.ChangeExtension(group.Output, "csv");
         File.Delete(group.Output);
         File.Delete(table);
         using var log = new StreamWriter(Ledger.Log(group));
-        string[] missing = [.. group.Inputs.Where(input => !finished.Contains(input)).Select(input => Path.GetRelativePath(plan.Folder, input))];
+        var missing = group
+            .Inputs.Where(input => !finished.Contains(input))
+            .Select(input => Path.GetRelativePath(plan.Folder, input));
+        var joined = group with { Inputs = [.. group.Inputs.Where(finished.Contains)] };
         try
         {
-            if (missing.Length > 0)
-                throw new InputException($"It waits for {Wording.List(missing, most: 5)}. Mend those, or leave them out of the inputs.");
+            if (joined.Inputs.Length == 0)
+                throw new InputException("None of its results is done.");
             announce($"Running {Path.GetRelativePath(plan.Folder, group.Output)}");
             string[] tidy = group.Variant.Beside.Length == 0 ? ["--csv", table] : [];
-            Execute([.. ArgumentsOf(group, resumes: false), .. tidy], log);
+            Execute(
+                [.. ArgumentsOf(joined, resumes: false), .. tidy, .. missing.Select(name => $"--absent={name}")],
+                log
+            );
             return true;
         }
         catch (InputException mistake)
@@ -137,13 +140,7 @@ internal sealed class StudyRunner(
         if (resumes)
             arguments.Add("--resume");
 
-        string stem = Path.ChangeExtension(job.Output, extension: null);
-        foreach (string beside in job.Variant.Beside)
-        {
-            string[] optionAndName = beside.Split('=', count: 2);
-            arguments.AddRange([optionAndName[0], $"{stem}-{optionAndName[1]}"]);
-        }
-
+        arguments.AddRange(job.SideOutputs().SelectMany(side => new[] { side.Option, side.Path }));
         arguments.AddRange(DeviceArgumentsOf(job));
         return [.. arguments];
     }

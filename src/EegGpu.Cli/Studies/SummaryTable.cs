@@ -51,7 +51,10 @@ internal static class SummaryTable
         {
             AddPoint(cells, "source", strongest["position"]);
             AddPoint(cells, "mni", strongest["mni"]);
-            cells.TryAdd("region", strongest["regions"] is JsonArray and [var likeliest, ..] ? likeliest!["name"]?.ToString() : null);
+            cells.TryAdd(
+                "region",
+                strongest["regions"] is JsonArray and [var likeliest, ..] ? likeliest!["name"]?.ToString() : null
+            );
         }
 
         return cells;

@@ -84,7 +84,7 @@ internal sealed record Player(Section Source, Reel Reel, ConnectivityResult? Lin
         {
             FlowResult => 4,
             MapResult => 3,
-            LocalizationResult { Fit.Data.Values.Length: > 0 } => 2,
+            LocalizationResult { Fit.Data.Values.Length: > 0, Induced: null } => 2,
             RecordingResult => 1,
             _ => 0,
         };

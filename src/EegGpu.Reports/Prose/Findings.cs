@@ -61,6 +61,19 @@ internal static class Findings
 
     public static IEnumerable<string> Of(LocalizationResult result)
     {
+        if (result.Induced is not null)
+        {
+            string power =
+                $"power in {Methods.Band(result.Options.Selection.Band!)} differs from that of "
+                + $"{ConditionFigures.Against(result)}";
+            yield return result.Sources.Count == 0
+                ? $"Nowhere is it clear that the {power}."
+                : $"The {power} at {Wording.Count(result.Sources.Count, "source")}.";
+            foreach (var (index, source) in result.Sources.Take(MostListed).Index())
+                yield return $"S{index + 1} {Describe(source, result)}.";
+            yield break;
+        }
+
         if (result.Sources.Count == 0)
         {
             yield return "No source was found: the data does not rise above its noise.";
@@ -155,6 +168,9 @@ internal static class Findings
         string chance = double.IsFinite(source.Probability)
             ? $". Its probability is {Percent(source.Probability)}"
             : "";
+        if (result.Induced is not null)
+            return $"lies at {place}{region}, "
+                + $"and changes by {Number(source.PowerChange)} dB (p = {Number(source.PValue, "G2")})";
         return $"lies at {place}{error}{region}, and peaks at {Time(result.Times[source.PeakSample])}{chance}";
     }
 

@@ -39,8 +39,10 @@ internal static class LinkMethods
             options.Surrogates > 0
                 ? $"against {Wording.Count(options.Surrogates, "surrogate")} with random signs ({Work.SignFlips})"
                 : "by an F test of Granger causality alone";
+        if (options.Selection.Minus is not null)
+            test = $"for a difference by {Wording.Count(options.Surrogates, "permutation")} of the trials' conditions";
         yield return Invariant($"Links were tested {test}, at a false-discovery rate of {options.Fdr}.");
-        if (result.Model is not null && options.TimeReversal != Safeguard.Never)
+        if (result.Model is not null && options.Selection.Minus is null && options.TimeReversal != Safeguard.Never)
         {
             string when = options.TimeReversal == Safeguard.Auto ? " wherever the signals showed the need" : "";
             yield return $"The model's links were checked by time reversal ({Work.TimeReversal}){when}.";

@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using EegGpu.Classification;
 using EegGpu.Cleaning;
 using EegGpu.Connectivity;
@@ -20,6 +21,16 @@ internal static class Methods
     {
         var versions = results.Select(result => result.Provenance.SoftwareVersion).Where(version => version != "");
         return $"The analyses were run with {$"EegGpu {Series(versions.Distinct())}".TrimEnd()}.";
+    }
+
+    /// <summary>Of runs, and of stored averages that were subtracted.</summary>
+    public static IEnumerable<string> Pooling(Result result)
+    {
+        var options = JsonNode.Parse(result.Provenance.Options)!;
+        if (options["runs"] is JsonArray { Count: > 0 } later)
+            yield return $"The data of {later.Count + 1} runs were pooled.";
+        if (options["minus_condition"] is not null && result.Provenance.Contrast is var (first, second))
+            yield return $"The average '{second}' was subtracted from '{first}'.";
     }
 
     public static IEnumerable<string> Of(RecordingResult result) =>
@@ -162,6 +173,7 @@ internal static class Methods
         if (coverage is { Trials.Count: > 1 })
         {
             string around = selection.Event is null ? "" : $" around the event '{selection.Event}'";
+            around += selection.Minus is null ? "" : $" and the subtracted event '{selection.Minus}'";
             string start = selection is { Event: not null, From: { } from } ? $", starting at {Time(from)}" : "";
             string length = Time(coverage.Samples / coverage.SampleRate);
             string trials = Wording.Count(coverage.Trials.Count, "trial");
@@ -193,6 +205,13 @@ internal static class Methods
     private static string Inverse(LocalizationResult result)
     {
         var options = result.Options;
+        if (result.Induced is not null)
+            return $"A scalar beamformer ({Work.Beamformer}; {Work.ScalarBeamformer}) "
+                + "gave each trial's power at every point, less the evoked response. "
+                + $"Its logarithm was tested against {Subjects.ConditionFigures.Against(result)} by up to "
+                + $"{Wording.Count(options.Surrogates, "permutation")}, "
+                + $"corrected by the largest t ({Work.LargestStatistic}). Morlet wavelets gave the maps over time "
+                + $"and frequency ({Work.Wavelets}).";
         string regularized = Invariant($"regularized for a signal-to-noise ratio of {options.Snr}");
         string filter =
             options.Filter == FilterKind.Adapted

@@ -136,6 +136,20 @@ internal sealed record Work(string Citation, string Reference)
         "Brox et al., 2004",
         "Brox and others, High accuracy optical flow estimation based on a theory for warping, 2004."
     );
+    public static readonly Work Beamformer = new(
+        "Van Veen et al., 1997",
+        "Van Veen, van Drongelen, Yuchtman and Suzuki, Localization of brain electrical activity via linearly "
+            + "constrained minimum variance spatial filtering, 1997."
+    );
+    public static readonly Work ScalarBeamformer = new(
+        "Sekihara and Nagarajan, 2008",
+        "Sekihara and Nagarajan, Adaptive Spatial Filters for Electromagnetic Brain Imaging, 2008."
+    );
+    public static readonly Work Wavelets = new(
+        "Tallon-Baudry et al., 1997",
+        "Tallon-Baudry, Bertrand, Delpuech and Pernier, Oscillatory gamma-band (30-70 Hz) activity induced by a "
+            + "visual search task in humans, 1997."
+    );
     public static readonly Work LargestStatistic = new(
         "Nichols and Holmes, 2002",
         "Nichols and Holmes, Nonparametric permutation tests for functional neuroimaging: a primer with "

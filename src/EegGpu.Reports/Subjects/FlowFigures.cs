@@ -19,7 +19,8 @@ internal static class FlowFigures
 
         var pValues = result.Chance?.CurvePValues;
         string marks = pValues is null ? "" : Invariant($" A line is thick where it is above chance, at p < {Level}.");
-        string caption = $"The tracked vectors in each lobe; with trials, their mean.{marks}";
+        string less = result.Provenance.Contrast is var (_, second) ? $" less that of '{second}'" : "";
+        string caption = $"The tracked vectors in each lobe; with trials, their mean{less}.{marks}";
         section.AddResponse();
         MotionFigures.Add(result, section);
         section.Figures.Add(LobeFigures.Curves("lobes", caption, "Time (s)", result.Times, result.Curves, pValues));
@@ -31,6 +32,8 @@ internal static class FlowFigures
         string baseline = chance.Baseline switch
         {
             FlowBaseline.RandomTimes => "The number in brackets is that of the moves at random times. ",
+            FlowBaseline.OtherCondition =>
+                "The number in brackets is what the subtracted condition would give in as many trials. ",
             FlowBaseline.ShiftedTimes => "The test asks whether a move is more frequent at one latency. ",
             _ => "The number in brackets is that of the moves with time reversed. ",
         };

@@ -15,6 +15,12 @@ internal static class SourceFigures
 
     public static void Add(LocalizationResult result, Section section)
     {
+        if (result.Induced is { } induced)
+        {
+            AddInduced(result, induced, section);
+            return;
+        }
+
         section.AddResponse();
         if (result.Sources.Count > 0)
         {
@@ -63,6 +69,25 @@ internal static class SourceFigures
             SourceSlices.Add(result, anatomy, section);
         const string Caption = "Each source's moment along its main orientation.";
         section.Figures.Add(new Figure("waveforms", Caption, plot => DrawWaveforms(plot, result)));
+        ConditionFigures.AddWaveforms(result, section);
+    }
+
+    private static void AddInduced(LocalizationResult result, InducedPower induced, Section section)
+    {
+        string[] Cells(Source source, int index) =>
+            [
+                $"S{index + 1}",
+                Phrases.Millimetres(source.Position),
+                Phrases.Number(source.PowerChange),
+                Phrases.Number(source.PValue, "G2"),
+                .. AnatomyCells(source, result.Anatomy),
+            ];
+        if (result.Sources.Count > 0)
+            section.Table.Add(["Source", "Position (mm)", "Change (dB)", "p", .. AnatomyHeadings(result.Anatomy)]);
+        section.Table.AddRange(result.Sources.Select(Cells));
+        ConditionFigures.AddInduced(result, induced, section);
+        if (result.Anatomy is { } anatomy)
+            SourceSlices.Add(result, anatomy, section);
     }
 
     private static IEnumerable<string> AnatomyHeadings(SourceAnatomy? anatomy)

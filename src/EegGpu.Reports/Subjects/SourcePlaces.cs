@@ -52,6 +52,20 @@ internal sealed class SourcePlaces
         return new Figure(view.Name, caption, plot => Draw(plot, view), Figure.ThirdWidth, Height: 330);
     }
 
+    /// <summary>The head and the sources' names, over a map.</summary>
+    public void Mark(Plot plot, HeadView view)
+    {
+        DrawHead(plot, view);
+        foreach (var (index, source) in sources.Index())
+        {
+            var place = view.Project(source.Position * 1e3);
+            plot.Add.Marker(place, MarkerShape.Cross, size: 9, Colors.Black);
+            plot.Write($"S{index + 1}", place.X, place.Y + LabelUp).LabelBackgroundColor = Colors.White.WithAlpha(0.75);
+        }
+
+        view.Frame(plot, view.Project(centre), Room * radius, "mm");
+    }
+
     /// <summary>The side of a source that is furthest from every other mark.</summary>
     private static Coordinates LabelPlace(Coordinates source, List<Coordinates> marks)
     {

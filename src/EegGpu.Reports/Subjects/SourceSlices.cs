@@ -16,8 +16,9 @@ internal static class SourceSlices
     {
         string? map = result.Options.Method switch
         {
-            LocalizationMethod.Sloreta => "sLORETA",
-            LocalizationMethod.MinimumNorm => "minimum-norm",
+            _ when result.Induced is not null => "map of the significant change",
+            LocalizationMethod.Sloreta => "sLORETA map",
+            LocalizationMethod.MinimumNorm => "minimum-norm map",
             _ => null,
         };
         string space = anatomy.Basis switch
@@ -31,7 +32,7 @@ internal static class SourceSlices
         Point3[] electrodes = [.. positions.Select(position => anatomy.ToMni(position) ?? position)];
         string colours = map is null
             ? "Colour covers 95% of its posterior, and gives the share that lies further out"
-            : $"Colour is the {map} map";
+            : $"Colour is the {map}";
         foreach (int index in Enumerable.Range(0, Math.Min(result.Sources.Count, MostSources)))
         {
             string caption = $"S{index + 1} {ground}, in {space} (mm). {colours}.";

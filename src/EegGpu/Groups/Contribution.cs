@@ -25,7 +25,9 @@ internal sealed class Contribution
         Band = provenance.Json["band"]?.ToString();
         Trials = result.Coverage?.Trials.Count ?? 0;
         Warnings = result.Warnings;
-        ownCondition = provenance.Contrast is var (first, second) ? $"{first} minus {second}" : provenance.ConditionName ?? EveryTrial;
+        ownCondition = provenance.Contrast is var (first, second)
+            ? $"{first} minus {second}"
+            : provenance.ConditionName ?? EveryTrial;
         Take(result);
     }
 
@@ -44,12 +46,16 @@ internal sealed class Contribution
     /// <summary>The conditions that its sources were found in, if that is not all that it reports.</summary>
     public string? FoundIn { get; private set; }
 
+    /// <summary>Of its sources; null if it has none, or does not say.</summary>
+    public MniBasis? Basis { get; private set; }
+
     /// <summary>Its index among the group's subjects.</summary>
     public int Subject { get; set; }
 
     private static float[] Narrow(IEnumerable<double> values) => [.. values.Select(value => (float)value)];
 
-    private static Func<int, float[]> ByChannel(ScalpSeries scalp) => channel => [.. scalp.Times.Select((_, time) => scalp.Values[time, channel])];
+    private static Func<int, float[]> ByChannel(ScalpSeries scalp) =>
+        channel => [.. scalp.Times.Select((_, time) => scalp.Values[time, channel])];
 
     private void Take(Result result)
     {
@@ -65,11 +71,17 @@ internal sealed class Contribution
                 TakeLobes(flow);
                 break;
             case MapResult { Scalp: var scalp }:
-                TakeVoltages(ownCondition, [.. scalp.Channels.Select(label => new Signal(label))], TimeAxis.Of(scalp.Times), ByChannel(scalp));
+                TakeVoltages(
+                    ownCondition,
+                    [.. scalp.Channels.Select(label => new Signal(label))],
+                    TimeAxis.Of(scalp.Times),
+                    ByChannel(scalp)
+                );
                 break;
             default:
                 throw new InputException(
-                    $"{Name} holds nothing that a group can join. Give results of 'localize', 'connectivity', 'map' or 'flow --event'."
+                    $"{Name} holds nothing that a group can join. Give results of 'localize', 'connectivity', 'map' "
+                        + "or 'flow --event'."
                 );
         }
     }
@@ -85,15 +97,21 @@ internal sealed class Contribution
                 Region = source.Regions.ElementAtOrDefault(0)?.Name,
             })
         );
+        Basis = result.Sources.Count > 0 ? result.Anatomy?.Basis : null;
         if (result.Induced is not null)
         {
             foreach (var (source, signal) in result.Sources.Zip(Sources))
-                Observations.Add(new(Quantity.PowerChange, ownCondition, signal, TimeAxis.None, [(float)source.PowerChange]));
+                Observations.Add(
+                    new(Quantity.PowerChange, ownCondition, signal, TimeAxis.None, [(float)source.PowerChange])
+                );
             return;
         }
 
         var axis = TimeAxis.Of(result.Times);
-        Signal[] electrodes = [.. result.Fit.Channels.Select(channel => new Signal(channel.Label) { Position = channel.Position })];
+        Signal[] electrodes =
+        [
+            .. result.Fit.Channels.Select(channel => new Signal(channel.Label) { Position = channel.Position }),
+        ];
         void TakeCondition(string name, NdArray<float> volts, Func<int, IEnumerable<double>> waveformOf)
         {
             foreach (var (index, signal) in Sources.Index())
@@ -120,7 +138,9 @@ internal sealed class Contribution
                 row[time] -= mean;
         }
 
-        Observations.AddRange(electrodes.Zip(rows, (electrode, row) => new Observation(Quantity.Voltage, condition, electrode, axis, row)));
+        Observations.AddRange(
+            electrodes.Zip(rows, (electrode, row) => new Observation(Quantity.Voltage, condition, electrode, axis, row))
+        );
     }
 
     private void TakeLobes(FlowResult result)
@@ -128,11 +148,19 @@ internal sealed class Contribution
         foreach (var condition in result.Conditions)
         {
             // Curves that are aligned on the response have other times, so they are another quantity.
-            var quantity = condition.Zero == "response" ? Quantity.LobeActivity with { Name = "lobe_activity_at_response" } : Quantity.LobeActivity;
+            var quantity =
+                condition.Zero == "response"
+                    ? Quantity.LobeActivity with
+                    {
+                        Name = "lobe_activity_at_response",
+                    }
+                    : Quantity.LobeActivity;
             foreach (var lobe in Enum.GetValues<Lobe>())
             {
                 float[] curve = Narrow(condition.Times.Select((_, time) => condition.Curves[time, (int)lobe]));
-                Observations.Add(new(quantity, condition.Name, new Signal(Wording.Name(lobe)), TimeAxis.Of(condition.Times), curve));
+                Observations.Add(
+                    new(quantity, condition.Name, new Signal(Wording.Name(lobe)), TimeAxis.Of(condition.Times), curve)
+                );
             }
         }
     }
@@ -140,7 +168,13 @@ internal sealed class Contribution
     private void TakeLinks(ConnectivityResult result)
     {
         Signal SignalOf(string name, int index) =>
-            result.AreSources ? new("") { Position = result.Positions[index], Mni = index < result.Mni.Count ? result.Mni[index] : null } : new(name);
+            result.AreSources
+                ? new("")
+                {
+                    Position = result.Positions[index],
+                    Mni = index < result.Mni.Count ? result.Mni[index] : null,
+                }
+                : new(name);
         Signal[] signals = [.. result.Names.Select(SignalOf)];
         if (result.AreSources)
             Sources.AddRange(signals);

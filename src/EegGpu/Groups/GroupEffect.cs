@@ -48,7 +48,8 @@ public sealed class GroupEffect
     private static IEnumerable<GroupEffect> Stretches(GroupMeasure measure, int item)
     {
         var test = measure.Test!;
-        int SignAt(int time) => time < measure.Times.Count && test.PValues[item, time] <= Level ? Math.Sign(test.Means[item, time]) : 0;
+        int SignAt(int time) =>
+            time < measure.Times.Count && test.PValues[item, time] <= Level ? Math.Sign(test.Means[item, time]) : 0;
         for (int time = 0; time < measure.Times.Count; time++)
         {
             if (SignAt(time) == 0)

@@ -8,7 +8,9 @@ public sealed class GroupMeasure
 {
     internal GroupMeasure() { }
 
-    /// <summary><c>voltage</c>, <c>moment</c>, <c>power_change</c>, <c>lobe_activity</c>, or a measure of links.</summary>
+    /// <summary>
+    /// <c>voltage</c>, <c>moment</c>, <c>power_change</c>, <c>lobe_activity</c>, or a measure of links.
+    /// </summary>
     public string Name { get; internal init; } = "";
 
     /// <summary>Of its values, in SI.</summary>
@@ -72,6 +74,8 @@ public sealed class GroupTest
     /// <summary>Likewise: the half-width of the 95% interval, with no correction.</summary>
     public NdArray<double> Margins { get; internal init; } = NdArray<double>.Empty;
 
-    /// <summary>Likewise: corrected for the times, the items and the number of measures; NaN outside the window.</summary>
+    /// <summary>
+    /// Likewise: corrected for the times, the items and the number of measures; NaN outside the window.
+    /// </summary>
     public NdArray<double> PValues { get; internal init; } = NdArray<double>.Empty;
 }

@@ -1,3 +1,4 @@
+using EegGpu.Localization;
 using EegGpu.Results;
 
 namespace EegGpu.Groups;
@@ -17,8 +18,17 @@ public sealed class GroupResult : Result
     /// <summary>The sources that subjects share, the most widely shared first.</summary>
     public IReadOnlyList<SharedSource> Sources { get; internal init; } = [];
 
-    /// <summary>Whether the sources' places are in MNI space. If no result knew it, they are in the head frame.</summary>
-    public bool IsMni { get; internal init; }
+    /// <summary>The least exact of what the places rest on. With none, they are in the head frame.</summary>
+    public MniBasis Basis { get; internal init; }
+
+    /// <summary>That space, for people to read.</summary>
+    public string Frame =>
+        Basis switch
+        {
+            MniBasis.None => "the head frame",
+            MniBasis.Subject => "MNI space",
+            _ => "approximate MNI space",
+        };
 
     /// <summary>One for each quantity that the results hold.</summary>
     public IReadOnlyList<GroupMeasure> Measures { get; internal init; } = [];
@@ -69,5 +79,6 @@ public sealed class SharedSource
     public Point3 Position => Point3.Mean([.. Places.OfType<Point3>()]);
 
     /// <summary>Their root-mean-square distance from that mean.</summary>
-    public double Spread => Math.Sqrt(Places.OfType<Point3>().Average(place => Math.Pow(place.DistanceTo(Position), 2)));
+    public double Spread =>
+        Math.Sqrt(Places.OfType<Point3>().Average(place => Math.Pow(place.DistanceTo(Position), 2)));
 }

@@ -24,9 +24,13 @@ internal sealed class MeasureStatistics
         window = [.. Enumerable.Range(0, table.Times.Length).Where(time => IsInside(table.Times[time]))];
         if (window.Length == 0)
             throw new InputException(
-                $"`From` and `To` hold none of the results' times, which run from {table.Times[0]:0.###} to {table.Times[^1]:0.###} s."
+                $"`From` and `To` hold none of the results' times, which run from {table.Times[0]:0.###} to "
+                    + $"{table.Times[^1]:0.###} s."
             );
-        (tested, subtracted) = (Array.IndexOf(table.Conditions, options.Event), Array.IndexOf(table.Conditions, options.Minus));
+        (tested, subtracted) = (
+            Array.IndexOf(table.Conditions, options.Event),
+            Array.IndexOf(table.Conditions, options.Minus)
+        );
 
         // A change of power, or a map, is of the contrast already.
         int whole = Array.IndexOf(table.Conditions, $"{options.Event} minus {options.Minus}");
@@ -131,12 +135,18 @@ internal sealed class MeasureStatistics
     {
         int[] shape = [table.Items.Length, table.Times.Length];
         var (means, margins) = (new List<double>(), new List<double>());
-        int[] counts = [.. table.Items.Select((_, item) => Average(subject => Difference(subject, item), means, margins))];
+        int[] counts =
+        [
+            .. table.Items.Select((_, item) => Average(subject => Difference(subject, item), means, margins)),
+        ];
         var test = DifferenceTest.Paired([.. Enumerable.Range(0, table.Subjects).Select(Features)]);
         double[] inWindow = test.PValues(options.Surrogates, options.Seed, threads, cancellation);
         double[] pValues = [.. means.Select(_ => double.NaN)];
         foreach (var (feature, pValue) in inWindow.Index())
-            pValues[feature / window.Length * shape[1] + window[feature % window.Length]] = Math.Min(1, families * pValue);
+            pValues[feature / window.Length * shape[1] + window[feature % window.Length]] = Math.Min(
+                1,
+                families * pValue
+            );
         return new GroupTest
         {
             Name = subtracted < 0 ? table.Conditions[tested] : $"{options.Event} minus {options.Minus}",

@@ -19,18 +19,23 @@ internal sealed class MeasureTable
         long length = all.Min(one => one.Axis.First + one.Values.Length) - first;
         if (length < 1)
             throw new InputException(
-                $"{having.MaxBy(result => Own(result).Max(one => one.Axis.First))!.Name} begins after another result ends. "
+                $"{having.MaxBy(result => Own(result).Max(one => one.Axis.First))!.Name} begins after another "
+                    + "result ends. "
                     + "Make them all with the same `Event`, `From` and `To`."
             );
         if (all.Any(one => one.Values.Length > length + 1))
-            warnings.Add($"The results span different times, so {quantity.Name} is cut to those that all of them have.");
+            warnings.Add(
+                $"The results span different times, so {quantity.Name} is cut to those that all of them have."
+            );
         double rate = all.First().Axis.Rate;
         Times = [.. Enumerable.Range(0, (int)length).Select(time => (first + time) / rate)];
         Conditions = [.. all.Select(one => one.Condition).Distinct()];
 
         // An electrode that few subjects have is left out; a source has been chosen already.
         int fewest = quantity == Quantity.Voltage ? (having.Length + 1) / 2 : 1;
-        var counts = having.SelectMany(result => Own(result).Select(one => one.Item).Distinct(Labels)).CountBy(item => item, Labels);
+        var counts = having
+            .SelectMany(result => Own(result).Select(one => one.Item).Distinct(Labels))
+            .CountBy(item => item, Labels);
         var items = counts.Where(count => count.Key != "" && count.Value >= fewest).Select(count => count.Key);
         bool areSources = having[0].Sources.Contains(all.First().From);
         Items = [.. areSources ? items.OrderBy(item => item.Length).ThenBy(item => item, Labels) : items];
@@ -56,7 +61,10 @@ internal sealed class MeasureTable
     public IEnumerable<Point3> Positions()
     {
         var places = cells.ToLookup(cell => cell.Key.Item, cell => cell.Value[0].From.Position);
-        return Items.Select((_, item) => places[item].OfType<Point3>().ToArray() is { Length: > 0 } known ? Point3.Mean(known) : Point3.Unknown);
+        return Items.Select(
+            (_, item) =>
+                places[item].OfType<Point3>().ToArray() is { Length: > 0 } known ? Point3.Mean(known) : Point3.Unknown
+        );
     }
 
     /// <summary>The mean of a subject's results, such as runs or sessions; null if it has none.</summary>
@@ -76,11 +84,16 @@ internal sealed class MeasureTable
         return curve;
     }
 
-    private void RequireAlike(Contribution[] having, Func<Contribution, IEnumerable<Observation>> own, List<string> warnings)
+    private void RequireAlike(
+        Contribution[] having,
+        Func<Contribution, IEnumerable<Observation>> own,
+        List<string> warnings
+    )
     {
         var model = having[0];
         double rate = own(model).First().Axis.Rate;
-        HashSet<string> Electrodes(Contribution result) => own(result).Select(one => one.From).Except(result.Sources).Select(signal => signal.Label).ToHashSet(Labels);
+        HashSet<string> Electrodes(Contribution result) =>
+            own(result).Select(one => one.From).Except(result.Sources).Select(signal => signal.Label).ToHashSet(Labels);
         var electrodes = Electrodes(model);
         foreach (var result in having.Skip(1))
         {

@@ -18,7 +18,10 @@ internal static partial class Roster
                 return result.Name;
 
             // Other analyses and conditions of a recording are that subject's, but the same one again is not.
-            string analysis = string.Join('\0', [recording.Sha256, result.Command, .. result.Observations.Select(one => one.Condition).Distinct()]);
+            string analysis = string.Join(
+                '\0',
+                [recording.Sha256, result.Command, .. result.Observations.Select(one => one.Condition).Distinct()]
+            );
             int earlier = repeats.GetValueOrDefault(analysis);
             repeats[analysis] = earlier + 1;
             if (earlier > 0)
@@ -28,7 +31,10 @@ internal static partial class Roster
 
         Contribution[][] subjects = [.. results.GroupBy(IdentityOf).Select(own => own.ToArray())];
         if (repeated.Count > 0)
-            warnings.Add($"These come from the same recording as an earlier result, but count as further subjects, so p is too low: {Wording.List(repeated, 3)}.");
+            warnings.Add(
+                "These come from the same recording as an earlier result, but count as further subjects, so p is "
+                    + $"too low: {Wording.List(repeated, 3)}."
+            );
         foreach (var (index, own) in subjects.Index())
             Array.ForEach(own, result => result.Subject = index);
         return [.. subjects.Zip(Names([.. subjects.Select(own => own[0])]), Describe)];

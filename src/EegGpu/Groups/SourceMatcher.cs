@@ -24,15 +24,25 @@ internal sealed class SourceMatcher
         IsMni = without.Length == 0;
         if (!IsMni && without.Length < placed.Length)
             throw new InputException(
-                $"These results have no MNI coordinates, and the others have: {Wording.List(without.Select(result => result.Name), 3)}. "
+                "These results have no MNI coordinates, and the others have: "
+                    + $"{Wording.List(without.Select(result => result.Name), 3)}. "
                     + "Run 'localize' on them again with `Template`, or with a `Head` that has anatomy."
             );
         if (!IsMni)
-            warnings.Add("No result has MNI coordinates, so sources are matched in the head frame, which ignores the size of each head.");
+            warnings.Add(
+                "No result has MNI coordinates, so sources are matched in the head frame, which ignores the size "
+                    + "of each head."
+            );
         left =
         [
             .. placed
-                .SelectMany(result => result.Sources.Select(source => new Candidate(result, source, (source.Mni ?? source.Position)!.Value)))
+                .SelectMany(result =>
+                    result.Sources.Select(source => new Candidate(
+                        result,
+                        source,
+                        (source.Mni ?? source.Position)!.Value
+                    ))
+                )
                 .Where(candidate => candidate.Place.IsFinite),
         ];
     }
@@ -57,7 +67,9 @@ internal sealed class SourceMatcher
 
     private static Point3 MiddleOf(IEnumerable<Candidate> crowd) => Point3.Mean([.. crowd.Select(one => one.Place)]);
 
-    /// <summary>A dipole's sign is a convention, so each is turned along the principal axis of all their axes.</summary>
+    /// <summary>
+    /// A dipole's sign is a convention, so each is turned along the principal axis of all their axes.
+    /// </summary>
     private static void Align(Candidate[] crowd)
     {
         Point3[] axes = [.. crowd.Select(one => one.Source.Orientation).Where(axis => axis.Length > 0)];
@@ -75,7 +87,8 @@ internal sealed class SourceMatcher
 
     private Candidate[] Densest()
     {
-        double Crowding(Candidate one) => left.Sum(other => Math.Max(0, 1 - Math.Pow(one.Place.DistanceTo(other.Place) / radius, 2)));
+        double Crowding(Candidate one) =>
+            left.Sum(other => Math.Max(0, 1 - Math.Pow(one.Place.DistanceTo(other.Place) / radius, 2)));
         IEnumerable<Candidate[]> crowds = left.OrderByDescending(Crowding).Select(seed => Settle(seed.Place));
         return crowds.Take(Refinements).MaxBy(SubjectsIn)!;
     }
@@ -90,7 +103,11 @@ internal sealed class SourceMatcher
 
     /// <summary>Each result's nearest source within the radius.</summary>
     private Candidate[] Around(Point3 middle) =>
-        [.. left.Where(one => one.Place.DistanceTo(middle) <= radius).OrderBy(one => one.Place.DistanceTo(middle)).DistinctBy(one => one.Result)];
+        [
+            .. left.Where(one => one.Place.DistanceTo(middle) <= radius)
+                .OrderBy(one => one.Place.DistanceTo(middle))
+                .DistinctBy(one => one.Result),
+        ];
 
     private SharedSource Share(Candidate[] crowd, string name)
     {
@@ -101,7 +118,12 @@ internal sealed class SourceMatcher
         return new SharedSource
         {
             Name = name,
-            Places = [.. Enumerable.Range(0, subjects).Select(subject => bySubject.Contains(subject) ? MiddleOf(bySubject[subject]) : (Point3?)null)],
+            Places =
+            [
+                .. Enumerable
+                    .Range(0, subjects)
+                    .Select(subject => bySubject.Contains(subject) ? MiddleOf(bySubject[subject]) : (Point3?)null),
+            ],
             Region = regions.OrderByDescending(region => region.Value).FirstOrDefault().Key ?? "",
         };
     }

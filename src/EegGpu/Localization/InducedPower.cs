@@ -5,6 +5,12 @@ public sealed class InducedPower
 {
     internal InducedPower() { }
 
+    /// <summary>The lower edge of the band that was tested, in hertz.</summary>
+    public double Low { get; internal init; }
+
+    /// <summary>Its upper edge.</summary>
+    public double High { get; internal init; }
+
     /// <summary>The grid that was scanned, in the head frame.</summary>
     public IReadOnlyList<Point3> Points { get; internal init; } = [];
 

@@ -22,6 +22,8 @@ internal static class ConditionStore
             return;
         output.Add("sources/power_change", result.Sources.Select(source => source.PowerChange), "dB", "source");
         output.Add("sources/p", result.Sources.Select(source => source.PValue), "1", "source");
+        output.Attribute("induced", "low", induced.Low);
+        output.Attribute("induced", "high", induced.High);
         output.Add("induced/change", induced.Changes, "dB", "point");
         output.Add("induced/p", induced.PValues, "1", "point");
         output.Add("induced/frequencies", induced.Frequencies, "Hz", "frequency");
@@ -53,6 +55,8 @@ internal static class ConditionStore
         var times = input.List("induced/times");
         return new InducedPower
         {
+            Low = input.Number("induced", "low") ?? double.NaN,
+            High = input.Number("induced", "high") ?? double.NaN,
             Points = points,
             Changes = input.List("induced/change", points.Length),
             PValues = input.List("induced/p", points.Length),

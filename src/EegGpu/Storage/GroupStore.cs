@@ -1,5 +1,6 @@
 using EegGpu.Formats.Hdf5;
 using EegGpu.Groups;
+using EegGpu.Localization;
 using EegGpu.Numerics;
 using EegGpu.Results;
 
@@ -19,7 +20,7 @@ internal sealed class GroupStore() : ResultStore<GroupResult>("group/subjects", 
             Options = Settings.FromJson<GroupOptions>(notes.Provenance.Json),
             Subjects = subjects,
             Sources = ReadSources(input, subjects.Length),
-            IsMni = input.Text("group/sources", "frame") == "mni",
+            Basis = Settings.Choice<MniBasis>(input.Text("group/sources", "mni_basis") ?? "none"),
             Measures = [.. measures.Select(name => ReadMeasure(input, name, subjects.Length))],
         };
     }
@@ -31,11 +32,20 @@ internal sealed class GroupStore() : ResultStore<GroupResult>("group/subjects", 
         output.Add("group/subjects/results", subjects.Select(subject => subject.Results), "1", "subject");
         output.Add("group/subjects/trials", subjects.Select(subject => subject.Trials), "1", "subject");
         output.Add("group/subjects/sources", subjects.Select(subject => subject.Sources), "1", "subject");
-        output.AddText("group/subjects/warnings", subjects.Select(subject => string.Join('\n', subject.Warnings)), "subject");
+        output.AddText(
+            "group/subjects/warnings",
+            subjects.Select(subject => string.Join('\n', subject.Warnings)),
+            "subject"
+        );
 
         var places = sources.SelectMany(source => source.Places).Select(place => place ?? Point3.Unknown);
-        NdArray<double> placed = new([.. places.SelectMany(place => new[] { place.X, place.Y, place.Z })], sources.Count, subjects.Count, 3);
-        output.Attribute("group/sources", "frame", result.IsMni ? "mni" : "head");
+        NdArray<double> placed = new(
+            [.. places.SelectMany(place => new[] { place.X, place.Y, place.Z })],
+            sources.Count,
+            subjects.Count,
+            3
+        );
+        output.Attribute("group/sources", "mni_basis", Wording.Name(result.Basis));
         output.AddText("group/sources/names", sources.Select(source => source.Name), "source");
         output.AddText("group/sources/regions", sources.Select(source => source.Region), "source");
         output.AddPoints("group/sources/positions", sources.Select(source => source.Position), "source");
@@ -79,14 +89,19 @@ internal sealed class GroupStore() : ResultStore<GroupResult>("group/subjects", 
         string[] warnings = input.Texts("group/subjects/warnings");
         return
         [
-            .. names.Zip(warnings).Select((own, index) => new GroupSubject
-            {
-                Name = own.First,
-                Results = (int)results[index],
-                Trials = (int)trials[index],
-                Sources = (int)sources[index],
-                Warnings = own.Second.Split('\n', StringSplitOptions.RemoveEmptyEntries),
-            }),
+            .. names
+                .Zip(warnings)
+                .Select(
+                    (own, index) =>
+                        new GroupSubject
+                        {
+                            Name = own.First,
+                            Results = (int)results[index],
+                            Trials = (int)trials[index],
+                            Sources = (int)sources[index],
+                            Warnings = own.Second.Split('\n', StringSplitOptions.RemoveEmptyEntries),
+                        }
+                ),
         ];
     }
 
@@ -96,12 +111,20 @@ internal sealed class GroupStore() : ResultStore<GroupResult>("group/subjects", 
         var places = input.Array<double>("group/sources/places", names.Length, subjects, 3);
         return
         [
-            .. names.Zip(input.Texts("group/sources/regions")).Select((own, index) => new SharedSource
-            {
-                Name = own.First,
-                Region = own.Second,
-                Places = [.. places.Row(index).ToPoints().Select(place => place.IsFinite ? place : (Point3?)null)],
-            }),
+            .. names
+                .Zip(input.Texts("group/sources/regions"))
+                .Select(
+                    (own, index) =>
+                        new SharedSource
+                        {
+                            Name = own.First,
+                            Region = own.Second,
+                            Places =
+                            [
+                                .. places.Row(index).ToPoints().Select(place => place.IsFinite ? place : (Point3?)null),
+                            ],
+                        }
+                ),
         ];
     }
 
@@ -111,8 +134,10 @@ internal sealed class GroupStore() : ResultStore<GroupResult>("group/subjects", 
         string[] items = input.Texts($"{group}/items");
         string[] conditions = input.Texts($"{group}/conditions");
         var times = input.List($"{group}/times");
-        NdArray<double> Curves(string path) => input.Array<double>($"{group}/{path}", conditions.Length, items.Length, times.Count);
-        NdArray<double> BySubject(string path) => input.Array<double>($"{group}/{path}", subjects, conditions.Length, items.Length);
+        NdArray<double> Curves(string path) =>
+            input.Array<double>($"{group}/{path}", conditions.Length, items.Length, times.Count);
+        NdArray<double> BySubject(string path) =>
+            input.Array<double>($"{group}/{path}", subjects, conditions.Length, items.Length);
         return new GroupMeasure
         {
             Name = name,

@@ -1,4 +1,5 @@
 using EegGpu.Groups;
+using EegGpu.Localization;
 
 namespace EegGpu.Storage;
 
@@ -15,10 +16,19 @@ internal static class GroupTable
 
     private static IEnumerable<object?[]> Places(GroupResult group, int subject)
     {
+        string frame = group.Basis == MniBasis.None ? "head" : "mni";
         foreach (var source in group.Sources)
         {
             for (int axis = 0; source.Places[subject] is { } place && axis < 3; axis++)
-                yield return [group.Subjects[subject].Name, null, source.Name, $"{(group.IsMni ? "mni" : "head")}_{"xyz"[axis]}", place[axis], "m"];
+                yield return
+                [
+                    group.Subjects[subject].Name,
+                    null,
+                    source.Name,
+                    $"{frame}_{"xyz"[axis]}",
+                    place[axis],
+                    "m",
+                ];
         }
     }
 
@@ -29,7 +39,14 @@ internal static class GroupTable
         foreach (var (item, itemName) in measure.Items.Index())
         {
             object?[] Row(string suffix, NdArray<double> values, string unit) =>
-                [group.Subjects[subject].Name, conditionName, itemName, measure.Name + suffix, values[subject, condition, item], unit];
+                [
+                    group.Subjects[subject].Name,
+                    conditionName,
+                    itemName,
+                    measure.Name + suffix,
+                    values[subject, condition, item],
+                    unit,
+                ];
             if (double.IsNaN(measure.SubjectMeans[subject, condition, item]))
                 continue;
             bool hasTimes = measure.Times.Count > 1;

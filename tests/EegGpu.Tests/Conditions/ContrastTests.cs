@@ -8,12 +8,25 @@ public sealed class ContrastTests : Scratch
 {
     private static readonly object[] Small = ["--particles", 500, "--grid-spacing", 0.01];
     private static readonly object[] Window = ["--from", -0.2, "--to", 0.4];
-    private static readonly object[] Rhythm = ["--induced", "--band", "15-25", "--from", 0, "--to", 0.45, "--baseline", -0.4, -0.01];
+    private static readonly object[] Rhythm =
+    [
+        "--induced",
+        "--band",
+        "15-25",
+        "--from",
+        0,
+        "--to",
+        0.45,
+        "--baseline",
+        -0.4,
+        -0.01,
+    ];
 
+    /// <summary>One background in ten or so gives a source by chance. bench/conditions.py measures how many.</summary>
     [Fact]
     public void AContrastFindsOnlyTheSourceThatDiffers()
     {
-        var experiment = new Experiment(1, oneIn: 4).Evoke("AB", Experiment.Left, 2e-5);
+        var experiment = new Experiment(3, oneIn: 4).Evoke("AB", Experiment.Left, 2e-5);
         string shared = Save(experiment.Record(), "shared.h5");
         string differing = Save(experiment.Evoke("A", Experiment.Right, 1e-5).Record());
 
@@ -23,7 +36,10 @@ public sealed class ContrastTests : Scratch
         var source = Assert.Single(result.Sources);
         Assert.InRange(source.Position.DistanceTo(Experiment.Right), 0, 0.01);
         Assert.Equal([("A", 10), ("B", 30)], result.Conditions.Select(one => (one.Name, one.Trials)));
-        var differences = result.Conditions[0].Waveforms.Row(0).Zip(result.Conditions[1].Waveforms.Row(0), (a, b) => a - b);
+        var differences = result
+            .Conditions[0]
+            .Waveforms.Row(0)
+            .Zip(result.Conditions[1].Waveforms.Row(0), (a, b) => a - b);
         Close.Within(source.Waveform, differences, 1e-3 * source.Waveform.Max());
     }
 
@@ -53,13 +69,36 @@ public sealed class ContrastTests : Scratch
         var second = new Experiment(4, trials: 12).Record();
         var volts = second.Read(0, (int)second.SampleCount);
         int last = second.Channels.Count - 1;
-        var reversed = new Recording(new double[last, volts.GetLength(1)], [.. second.Channels.Reverse().SkipLast(1)], second.SampleRate) { Events = second.Events };
-        string[] runs = [Save(new Experiment(3, trials: 4).Record(), "1.h5"), Save(reversed.Change((channel, time, _) => volts[last - channel, time]), "2.h5")];
-        object[] options = ["--event", "A", "--minus", "B", "--size", 16, "--exclude", second.Channels[0].Label, .. Window];
+        var reversed = new Recording(
+            new double[last, volts.GetLength(1)],
+            [.. second.Channels.Reverse().SkipLast(1)],
+            second.SampleRate
+        )
+        {
+            Events = second.Events,
+        };
+        string[] runs =
+        [
+            Save(new Experiment(3, trials: 4).Record(), "1.h5"),
+            Save(reversed.Change((channel, time, _) => volts[last - channel, time]), "2.h5"),
+        ];
+        object[] options =
+        [
+            "--event",
+            "A",
+            "--minus",
+            "B",
+            "--size",
+            16,
+            "--exclude",
+            second.Channels[0].Label,
+            .. Window,
+        ];
 
         double[] pooled = Voltages([.. runs, .. options[..6], .. Window]);
 
-        var weighed = Voltages([runs[0], .. options]).Zip(Voltages([Save(second), .. options]), (one, other) => (one + 3 * other) / 4);
+        var weighed = Voltages([runs[0], .. options])
+            .Zip(Voltages([Save(second), .. options]), (one, other) => (one + 3 * other) / 4);
         Close.Within(weighed, pooled, 1e-11);
     }
 
@@ -97,7 +136,21 @@ public sealed class ContrastTests : Scratch
 
         var events = Enumerable.Range(1, 40).Select(second => new RecordingEvent(second, second % 2 == 1 ? "A" : "B"));
         string path = Save(new Recording(volts, [new("X"), new("Y"), new("Z")], 100) { Events = [.. events] });
-        object[] options = ["--event", "A", "--minus", "B", "--from", 0.02, "--to", 0.98, "--order", 1, "--surrogates", 999];
+        object[] options =
+        [
+            "--event",
+            "A",
+            "--minus",
+            "B",
+            "--from",
+            0.02,
+            "--to",
+            0.98,
+            "--order",
+            1,
+            "--surrogates",
+            999,
+        ];
         Run(["connectivity", path, "--measure", "granger", .. options, "-o", In("links.h5")]).Succeeded();
 
         var links = ResultFile.Read<EegGpu.Connectivity.ConnectivityResult>(In("links.h5")).Measures[0].Links;
@@ -112,9 +165,9 @@ public sealed class ContrastTests : Scratch
         var recording = new Experiment(7, trials: 6).Record();
         string path = Save(recording);
         string faster = Save(new Recording(recording.Read(0, 800), recording.Channels, 200), "faster.h5");
-        AssertRefused(["map", path, faster, "--event", "A"], "faster.h5", "--resample");
-        AssertRefused(["map", path, "--event", "A", "--minus", "C"], "--minus", "'C'");
-        AssertRefused(["map", path, "--minus", "B"], "--event");
+        AssertRefused(["flow", path, faster, "--event", "A"], "faster.h5", "--resample");
+        AssertRefused(["flow", path, "--event", "A", "--minus", "C"], "--minus", "'C'");
+        AssertRefused(["flow", path, "--minus", "B"], "--event");
         AssertRefused(["flow", path, "--event", "A,B", "--minus", "B"], "3 trials in common");
         AssertRefused(["localize", path, "--event", "A", .. Rhythm, .. Small], "6 single trials", "there are 3");
         AssertRefused(["localize", path, "--event", "A", "--induced"], "--band");
@@ -129,6 +182,9 @@ public sealed class ContrastTests : Scratch
     private double[] Voltages(object[] arguments)
     {
         Run(["map", .. arguments, "-o", In("map.h5"), "--overwrite"]).Succeeded();
-        return [.. ResultFile.Read<EegGpu.Maps.MapResult>(In("map.h5")).Scalp.Values.Row().Select(volts => (double)volts)];
+        return
+        [
+            .. ResultFile.Read<EegGpu.Maps.MapResult>(In("map.h5")).Scalp.Values.Row().Select(volts => (double)volts),
+        ];
     }
 }

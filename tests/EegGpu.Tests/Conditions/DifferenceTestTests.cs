@@ -28,14 +28,22 @@ public sealed class DifferenceTestTests : Scratch
             assert_allclose(given['unpaired'], corrected([slice(4), slice(4, 10)], stats.ttest_ind, 'independent'),
                             atol=0.01)
             """,
-            ForPython(new { units, paired, unpaired })
+            ForPython(
+                new
+                {
+                    units,
+                    paired,
+                    unpaired,
+                }
+            )
         );
     }
 
     [Fact]
     public void NoiseShowsAnEffectOneTimeInTwenty()
     {
-        bool ShowsEffect(int seed) => PValues(DifferenceTest.Paired(Noise(seed, units: 12, features: 30)), 99).Min() <= 0.05;
+        bool ShowsEffect(int seed) =>
+            PValues(DifferenceTest.Paired(Noise(seed, units: 12, features: 30)), 99).Min() <= 0.05;
 
         // The central 99.9% of a binomial of 400 draws at 5%.
         Assert.InRange(Enumerable.Range(0, 400).Count(ShowsEffect), 7, 35);
@@ -48,7 +56,10 @@ public sealed class DifferenceTestTests : Scratch
                 (seed, count, exponent) =>
                 {
                     var units = Noise(seed, count, features: 4);
-                    float[][] scaled = [.. units.Select(unit => (float[])[-float.ScaleB(unit[0], exponent), .. unit[1..]])];
+                    float[][] scaled =
+                    [
+                        .. units.Select(unit => (float[])[-float.ScaleB(unit[0], exponent), .. unit[1..]]),
+                    ];
                     Assert.Equal(PValues(DifferenceTest.Paired(units), 99), PValues(DifferenceTest.Paired(scaled), 99));
                 },
                 seed: "0000000000aa",
@@ -56,11 +67,17 @@ public sealed class DifferenceTestTests : Scratch
                 threads: 1
             );
 
-    private static double[] PValues(DifferenceTest test, int permutations) => test.PValues(permutations, seed: 1, new HostThreads(1), CancellationToken.None);
+    private static double[] PValues(DifferenceTest test, int permutations) =>
+        test.PValues(permutations, seed: 1, new HostThreads(1), CancellationToken.None);
 
     private static float[][] Noise(int seed, int units, int features)
     {
         var random = new HostRandom(seed, stream: 1000);
-        return [.. Enumerable.Range(0, units).Select(_ => Enumerable.Range(0, features).Select(_ => (float)random.Normal()).ToArray())];
+        return
+        [
+            .. Enumerable
+                .Range(0, units)
+                .Select(_ => Enumerable.Range(0, features).Select(_ => (float)random.Normal()).ToArray()),
+        ];
     }
 }

@@ -2,7 +2,9 @@ using EegGpu.Tests.Cleaning;
 
 namespace EegGpu.Tests.Conditions;
 
-/// <summary>A trial each second, of condition A or B, in a background of twelve brain sources and sensor noise.</summary>
+/// <summary>
+/// A trial each second, of condition A or B, in a background of twelve brain sources and sensor noise.
+/// </summary>
 internal sealed class Experiment
 {
     public const int Rate = 100;
@@ -20,7 +22,9 @@ internal sealed class Experiment
         labels = [.. Enumerable.Range(0, trials).Select(trial => trial % oneIn == 0 ? "A" : "B")];
         volts = new double[SimulatedEeg.Channels, (trials + 2) * Rate];
         for (int source = 0; source < 12; source++)
-            Mix(new Point3(0, 0, 0.04) + random.Direction() * 0.05, first: 0, volts.GetLength(1), _ => 1e-6 * random.Normal());
+            Mix(new Point3(0, 0, 0.04) + random.Direction() * 0.05, first: 0, volts.GetLength(1), _ =>
+                1e-6 * random.Normal()
+            );
     }
 
     public static Point3 Left { get; } = new(-0.04, 0.01, 0.085);
@@ -31,8 +35,7 @@ internal sealed class Experiment
         InTrials(conditions, place, () => time => peak * Math.Exp(-Math.Pow((time - 20) / 5.0, 2)));
 
     /// <summary>Half a second at 20 Hz, in another phase each time, so that the average loses it.</summary>
-    public Experiment Induce(string conditions, Point3 place, double amplitude) =>
-        InTrials(conditions, place, () =>
+    public Experiment Induce(string conditions, Point3 place, double amplitude) => InTrials(conditions, place, () =>
         {
             double phase = random.NextDouble();
             return time => amplitude * double.SinPi(2 * (20.0 * time / Rate + phase));
@@ -49,7 +52,9 @@ internal sealed class Experiment
 
     private Experiment InTrials(string conditions, Point3 place, Func<Func<int, double>> newCourse)
     {
-        foreach (var (trial, _) in labels.Index().Where(trial => conditions.Contains(trial.Item, StringComparison.Ordinal)))
+        foreach (
+            var (trial, _) in labels.Index().Where(trial => conditions.Contains(trial.Item, StringComparison.Ordinal))
+        )
             Mix(place, (trial + 1) * Rate, Rate / 2, newCourse());
         return this;
     }

@@ -26,10 +26,13 @@ public sealed class GroupTests : Scratch
     [Fact]
     public void ASharedSourceIsFoundWithItsEffectWhicheverWayEachDipolePoints()
     {
-        var group = GroupAnalyzer.Join(Enumerable.Range(0, 14).Select(seed => Subject(seed, effect: 1)), new GroupOptions());
+        var group = GroupAnalyzer.Join(
+            Enumerable.Range(0, 14).Select(seed => Subject(seed, effect: 1)),
+            new GroupOptions()
+        );
 
         var shared = group.Sources[0];
-        Assert.Equal((14, true), (shared.Subjects, group.IsMni));
+        Assert.Equal((14, MniBasis.Subject), (shared.Subjects, group.Basis));
         Assert.InRange(shared.Position.DistanceTo(Experiment.Left), 0, 0.004);
         var effect = Assert.Single(group.Effects);
         Assert.Equal(("moment", 0, "A minus B"), (effect.Measure.Name, effect.Item, effect.Measure.Test!.Name));
@@ -40,8 +43,16 @@ public sealed class GroupTests : Scratch
     [Fact]
     public void EqualConditionsShowNothingAndTheWindowLimitsTheTest()
     {
-        Assert.Empty(GroupAnalyzer.Join(Enumerable.Range(0, 14).Select(seed => Subject(seed, effect: 0)), new GroupOptions()).Effects);
-        Assert.Empty(GroupAnalyzer.Join(Enumerable.Range(0, 14).Select(seed => Subject(seed, effect: 1)), new GroupOptions { From = 0.2 }).Effects);
+        Assert.Empty(
+            GroupAnalyzer
+                .Join(Enumerable.Range(0, 14).Select(seed => Subject(seed, effect: 0)), new GroupOptions())
+                .Effects
+        );
+        Assert.Empty(
+            GroupAnalyzer
+                .Join(Enumerable.Range(0, 14).Select(seed => Subject(seed, effect: 1)), new GroupOptions { From = 0.2 })
+                .Effects
+        );
     }
 
     [Fact]
@@ -49,10 +60,26 @@ public sealed class GroupTests : Scratch
     {
         string[] names = ["sub-1_run-1", "sub-1_run-2", "sub-2", "sub-3"];
         string[] paths = [.. names.Select((name, seed) => Saved(Subject(seed, effect: 1), name))];
-        var outcome = Run(["group", .. paths, "--from", 0.1, "--to", 0.19, "-o", In("group.h5"), "--csv", In("group.csv"), "--json"]).Succeeded();
+        var outcome = Run([
+                "group",
+                .. paths,
+                "--from",
+                0.1,
+                "--to",
+                0.19,
+                "-o",
+                In("group.h5"),
+                "--csv",
+                In("group.csv"),
+                "--json",
+            ])
+            .Succeeded();
         Assert.Equal(3, (int)outcome.Json["subjects"]!);
         Assert.Contains("no effect can be significant", outcome.Error, StringComparison.Ordinal);
-        Assert.Equal(["sub-1", "sub-2", "sub-3"], ResultFile.Read<GroupResult>(In("group.h5")).Subjects.Select(subject => subject.Name));
+        Assert.Equal(
+            ["sub-1", "sub-2", "sub-3"],
+            ResultFile.Read<GroupResult>(In("group.h5")).Subjects.Select(subject => subject.Name)
+        );
         Python(
             """
             import csv
@@ -87,7 +114,7 @@ public sealed class GroupTests : Scratch
     }
 
     [Fact]
-    public void AStudyEndsInItsGroupAndWaitsForEverySubject()
+    public void AStudyEndsInItsGroupAndNamesASubjectThatIsMissing()
     {
         foreach (int seed in new[] { 1, 2 })
             Save(new Experiment(seed, trials: 12).Evoke("AB", Experiment.Left, 2e-5).Record(), $"raw/s{seed}.h5");
@@ -98,13 +125,19 @@ public sealed class GroupTests : Scratch
         Assert.Equal(["s1", "s2"], group.Subjects.Select(subject => subject.Name));
         Assert.Equal(2, Assert.Single(group.Sources).Subjects);
         Assert.Contains("s2,B,G1,moment_peak,", File.ReadAllText(In("results/group.csv")), StringComparison.Ordinal);
-        Assert.Contains("source_x,source_y,source_z,mni_x", File.ReadAllText(In("results/summary.csv")), StringComparison.Ordinal);
+        Assert.Contains(
+            "source_x,source_y,source_z,mni_x",
+            File.ReadAllText(In("results/summary.csv")),
+            StringComparison.Ordinal
+        );
 
         Write("raw/s3.h5", "");
         var outcome = Run("batch", study);
         Assert.Equal(1, outcome.Exit);
-        Assert.Contains(Path.Combine("waits for s3", "localize.h5"), outcome.Error, StringComparison.Ordinal);
-        Assert.False(File.Exists(In("results/group.h5")));
+        Assert.Contains(ResultFile.Read(In("results/group.h5")).Warnings, warning =>
+            warning.Contains(Path.Combine("s3", "localize.h5"), StringComparison.Ordinal)
+        );
+        Assert.Contains("<td>s2</td>", File.ReadAllText(In("results/report.html")), StringComparison.Ordinal);
         AssertRefused(["batch", Write("late.toml", Study + "\n[[steps]]\ncommand = 'map'")], "line 8", "last step");
     }
 
@@ -128,9 +161,25 @@ public sealed class GroupTests : Scratch
         ConditionResponse Condition(string name, double strength)
         {
             var shared = Times.Select(time => time is >= 0.1 and < 0.2 ? sign * strength * 1e-8 : 0);
-            NdArray<double> waveforms = new([.. shared.Concat(Times.Select(_ => 0.0)).Select(moment => moment + 1e-9 * random.Normal())], 2, Times.Length);
-            float[] volts = [.. Enumerable.Range(0, SimulatedEeg.Channels * Times.Length).Select(_ => (float)(1e-6 * random.Normal()))];
-            return new() { Name = name, Trials = 20, Waveforms = waveforms, Margins = waveforms, Data = new(volts, SimulatedEeg.Channels, Times.Length) };
+            NdArray<double> waveforms = new(
+                [.. shared.Concat(Times.Select(_ => 0.0)).Select(moment => moment + 1e-9 * random.Normal())],
+                2,
+                Times.Length
+            );
+            float[] volts =
+            [
+                .. Enumerable
+                    .Range(0, SimulatedEeg.Channels * Times.Length)
+                    .Select(_ => (float)(1e-6 * random.Normal())),
+            ];
+            return new()
+            {
+                Name = name,
+                Trials = 20,
+                Waveforms = waveforms,
+                Margins = waveforms,
+                Data = new(volts, SimulatedEeg.Channels, Times.Length),
+            };
         }
 
         ConditionResponse[] conditions = [Condition("A", 2 + effect), Condition("B", 2)];
@@ -138,13 +187,24 @@ public sealed class GroupTests : Scratch
         {
             Sources =
             [
-                At(Experiment.Left + random.Direction() * 0.008, (new Point3(0, 0, sign) + random.Direction() * 0.4).Unit),
+                At(
+                    Experiment.Left + random.Direction() * 0.008,
+                    (new Point3(0, 0, sign) + random.Direction() * 0.4).Unit
+                ),
                 At(Experiment.Right + random.Direction() * 0.04, random.Direction()),
             ],
             Times = [.. Times.Select(time => time * 100 / rate)],
             Conditions = conditions,
-            Anatomy = new SourceAnatomy(Stage.Of(hasMni ? Affine.Identity : null, default)) { Basis = hasMni ? MniBasis.Subject : MniBasis.None },
-            Fit = new SensorFit { Channels = SimulatedEeg.Cap.Channels, Data = conditions[0].Data, Model = conditions[0].Data },
+            Anatomy = new SourceAnatomy(Stage.Of(hasMni ? Affine.Identity : null, default))
+            {
+                Basis = hasMni ? MniBasis.Subject : MniBasis.None,
+            },
+            Fit = new SensorFit
+            {
+                Channels = SimulatedEeg.Cap.Channels,
+                Data = conditions[0].Data,
+                Model = conditions[0].Data,
+            },
         };
     }
 

@@ -27,6 +27,17 @@ public sealed class SlurmTests : Scratch
     }
 
     [SkippableFact]
+    public void TheGatheringJobMakesTheGroup()
+    {
+        foreach (int seed in new[] { 1, 2 })
+            Save(new Conditions.Experiment(seed, trials: 4).Record(), $"s{seed}.h5");
+        const string Steps = "[[steps]]\ncommand = 'map'\nevent = 'A'\nsize = 16\n[[steps]]\ncommand = 'group'\n";
+        Batch(Write("study.toml", $"inputs = 's?.h5'\n{Steps}[slurm]\ntasks-per-job = 2"), "--slurm", "--wait")
+            .Succeeded();
+        Assert.Contains("s2,A,Cz,voltage_mean,", File.ReadAllText(In("results/group.csv")), StringComparison.Ordinal);
+    }
+
+    [SkippableFact]
     public void ACancelledTaskResumes()
     {
         Save(new DipoleSimulation().Run(), "one.h5");

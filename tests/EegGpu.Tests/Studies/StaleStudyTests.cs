@@ -20,6 +20,19 @@ public sealed class StaleStudyTests : Scratch
     }
 
     [Fact]
+    public void ATableThatWasDeletedIsMadeAgain()
+    {
+        Save(new NetworkSimulation { Duration = 2 }.Run(), "a.h5");
+        string study = Write(
+            "study.toml",
+            "inputs = 'a.h5'\n[[steps]]\ncommand = 'connectivity'\norder = 1\ncsv = 'links.csv'"
+        );
+        Assert.Equal((1, 0), (Started(study), Started(study)));
+        File.Delete(In("results/a/connectivity-links.csv"));
+        Assert.Equal(1, Started(study));
+    }
+
+    [Fact]
     public void AStudyMovesWithItsFilesAndTheSamplesOfItsNoiseCount()
     {
         var scene = new DipoleSimulation { Dipoles = 2, ChannelCount = 32 };

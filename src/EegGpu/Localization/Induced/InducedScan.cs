@@ -111,6 +111,8 @@ internal sealed class InducedScan
             Map = map,
             Induced = new InducedPower
             {
+                Low = Band.Low,
+                High = Band.High,
                 Points = map.Points,
                 Changes = changes,
                 PValues = pValues,
