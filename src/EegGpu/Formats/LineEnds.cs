@@ -12,7 +12,8 @@ internal static class LineEnds
 
     /// <param name="file">A binary file.</param>
     /// <param name="offset">Where its samples begin.</param>
-    public static void RequireUnconverted(BinaryFile file, long offset)
+    /// <param name="sampleBytes">The width of a sample, or a factor of it other than 1.</param>
+    public static void RequireUnconverted(BinaryFile file, long offset, int sampleBytes = 2)
     {
         if (offset >= file.Length)
             return;
@@ -22,8 +23,8 @@ internal static class LineEnds
             return;
 
         // A level of 2,573 has those two bytes too, but always at the same place within a sample.
-        int atEvenPlaces = Enumerable.Range(0, bytes.Length).Count(i => bytes[i] == '\n' && i % 2 == 0);
-        if (atEvenPlaces > 0 && atEvenPlaces < lineFeeds)
+        var places = Enumerable.Range(0, bytes.Length).Where(i => bytes[i] == '\n').Select(i => i % sampleBytes);
+        if (places.Distinct().Count() > 1)
             throw new InputException(
                 $"{file.Path} was changed in transit: its line ends were converted (LF to CRLF), as by FTP in text "
                     + "mode or by Git, and that has shifted its samples. Copy it again, as binary."

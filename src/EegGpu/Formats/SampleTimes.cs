@@ -23,6 +23,12 @@ internal sealed class SampleTimes
     private const double PauseTicks = 1.5;
     private const double PausePackets = 3;
 
+    // Samples that are stamped as they are unpacked come at most this many seconds apart in bursts, which fill less
+    // than this share of the time. Trials with pauses between them are slower or fuller. Choices.
+    private const double LongestBurstStep = 2.5e-4;
+    private const double MostBurstShare = 0.05;
+    private const int FewestBursts = 4;
+
     private const int BlockLength = 4096;
 
     private readonly SampleSource source;
@@ -34,11 +40,12 @@ internal sealed class SampleTimes
     /// <param name="source">Holds the stamps, which are finite.</param>
     /// <param name="row">Their channel in it.</param>
     /// <param name="count">How many there are; two or more.</param>
-    public SampleTimes(SampleSource source, int row, long count)
+    /// <param name="secondsPerUnit">The stamps' unit, as far as it is known. It only helps to tell packets.</param>
+    public SampleTimes(SampleSource source, int row, long count, double secondsPerUnit = 1)
     {
         (this.source, this.row, this.count) = (source, row, count);
         double[] firstSteps = [.. Enumerable.Range(1, (int)Math.Min(count - 1, StepsExamined)).Select(i => StepTo(i))];
-        double shortestPause = ShortestPause(firstSteps);
+        double shortestPause = ShortestPause(firstSteps, secondsPerUnit);
         long[] waits = [.. Samples().Where(sample => StepTo(sample) > shortestPause)];
         double roughStep = (this[count - 1] - this[0] - waits.Sum(StepTo)) / (count - 1 - waits.Length);
         Pauses = [.. waits.Where(sample => Lasts(sample, roughStep))];
@@ -80,11 +87,24 @@ internal sealed class SampleTimes
         }
     }
 
-    private static double ShortestPause(double[] steps)
+    /// <summary>Whether the median step is only that within a packet.</summary>
+    private static bool AreBursts(double[] steps, double median, double secondsPerUnit)
+    {
+        if (!(median > 0 && median * secondsPerUnit < LongestBurstStep))
+            return false;
+        double[] waits = [.. steps.Where(step => step > median / MostBurstShare)];
+        if (waits.Length < FewestBursts)
+            return false;
+        double burst = median * steps.Length / waits.Length;
+        return burst < MostBurstShare * waits.Median();
+    }
+
+    private static double ShortestPause(double[] steps, double secondsPerUnit)
     {
         double median = steps.Median();
         int odd = steps.Count(step => step < ShortestEven * median || step > LongestEven * median);
-        if (median > 0 && odd <= Math.Max(1, MostOddShare * steps.Length))
+        bool areEven = median > 0 && odd <= Math.Max(1, MostOddShare * steps.Length);
+        if (areEven && !AreBursts(steps, median, secondsPerUnit))
             return PauseSteps * median;
 
         double[] waits = [.. steps.Chunk(steps.Length / Parts + 1).Select(part => part.Max()).Where(step => step > 0)];

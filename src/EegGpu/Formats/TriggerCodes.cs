@@ -9,20 +9,16 @@ namespace EegGpu.Formats;
 internal sealed class TriggerCodes
 {
     private const int Lines = 32;
-    private const long LowByte = 0xFF;
 
-    // An input chatters if it switches at more than this share of the samples, which no experiment does, and often
-    // enough to tell. Both are choices.
+    // An input chatters if it switches at more than this share of the samples, and often enough to tell. Choices.
     private const double ChatterShare = 0.1;
     private const int FewestChatters = 40;
 
-    // An input of the high byte rests high if it is so for this share of the time. A choice.
-    private const double RestingShare = 0.9;
-
-    // A level is the idle one if the channel is there for this share of the time, and leaves it for pulses that
-    // average less than this many seconds. Codes that are held until the next one meet neither. Choices.
-    private const double IdleShare = 2.0 / 3;
-    private const double LongestPulse = 1;
+    // Fast stimulation does that too. So this share of its rises must also follow the last within so many samples, or
+    // at more than so many hertz, which is a little below the mains. Choices.
+    private const double HastyShare = 0.1;
+    private const int HastySamples = 3;
+    private const double FastestStimuli = 45;
 
     // The inputs of a port settle within a sample, or within this many seconds. A choice.
     private const double SettlingSeconds = 1e-3;
@@ -53,25 +49,28 @@ internal sealed class TriggerCodes
         if (options.TriggerMask is not null)
             return;
 
-        var (chattering, restingHigh) = Survey(levels);
+        long chattering = Chattering(levels, sampleRate);
         IsAnalogue = (chattering & 1) != 0 && BitOperations.PopCount((ulong)chattering) > 1;
         if (IsAnalogue)
         {
-            Warn("changes at most samples, as an analogue input does, so it gives no events");
             this.levels = [];
             return;
         }
 
         if (chattering != 0)
             Warn($"has inputs that chatter (0x{chattering:X}), which were left out of its codes");
-        long flipped = restingHigh & ~chattering & ~LowByte;
-        var steady = Changed(levels, value => (value ^ flipped) & ~chattering);
-        long lowIdle = IdleLevel(steady, sampleRate);
-        long stuck = lowIdle == 0 ? 0 : steady.Aggregate(lowIdle, (bits, level) => bits & level.Value);
-        this.levels = Changed(steady, value => value & ~stuck);
-        idle = lowIdle & ~stuck;
-        if ((flipped | lowIdle) != 0)
-            Warn($"rests at {flipped | lowIdle}, which is no event, and inputs that stay high are no part of a code");
+        var quiet = Changed(levels, value => value & ~chattering);
+        long highInputs = PortRest.HighInputs(quiet);
+        var steady = Changed(quiet, value => PortRest.Without(highInputs, value));
+        long lowIdle = PortRest.IdleLevel(steady, sampleRate);
+
+        // Pulses either add to the idle level or replace it.
+        bool isAddedTo = lowIdle != 0 && steady.All(level => level.Value == 0 || (level.Value & lowIdle) == lowIdle);
+        this.levels = isAddedTo ? Changed(steady, value => value & ~lowIdle) : steady;
+        idle = isAddedTo ? 0 : lowIdle;
+        int rest = unchecked((int)(highInputs | lowIdle));
+        if (rest != 0)
+            Warn(Invariant($"rests at {rest}, which is no event, and inputs that stay high are no part of a code"));
     }
 
     /// <summary>Whether it is a voltage, and holds no codes.</summary>
@@ -94,44 +93,36 @@ internal sealed class TriggerCodes
     private static IEnumerable<Level> Changed(IEnumerable<Level> levels, Func<long, long> change) =>
         Level.Joined(levels.Select(level => level with { Value = change(level.Value) }));
 
-    /// <summary>The inputs that chatter, and those that are high nearly always, as bits.</summary>
-    private static (long Chattering, long RestingHigh) Survey(IEnumerable<Level> levels)
+    /// <summary>The inputs that chatter, as bits.</summary>
+    private static long Chattering(IEnumerable<Level> levels, double sampleRate)
     {
-        var switches = new long[Lines];
-        var samplesHigh = new long[Lines];
+        double hastyWait = Math.Max(HastySamples, sampleRate / FastestStimuli);
+        var rises = new long[Lines];
+        var hastyRises = new long[Lines];
+        var lastRise = new long?[Lines];
         long samples = 0;
         long? previous = null;
         foreach (var level in levels)
         {
-            long switched = level.Value ^ previous ?? 0;
+            long risen = level.Value & ~previous ?? 0;
             for (int line = 0; line < Lines; line++)
             {
-                switches[line] += (switched >> line) & 1;
-                samplesHigh[line] += ((level.Value >> line) & 1) * level.Length;
+                if (((risen >> line) & 1) == 0)
+                    continue;
+                rises[line]++;
+                hastyRises[line] += samples - lastRise[line] <= hastyWait ? 1 : 0;
+                lastRise[line] = samples;
             }
 
             samples += level.Length;
             previous = level.Value;
         }
 
-        return (
-            Bits(line => switches[line] > Math.Max(FewestChatters, ChatterShare * samples)),
-            Bits(line => samplesHigh[line] > RestingShare * samples)
-        );
+        return Enumerable.Range(0, Lines).Where(Chatters).Sum(line => 1L << line);
 
-        static long Bits(Func<int, bool> isSet) => Enumerable.Range(0, Lines).Where(isSet).Sum(line => 1L << line);
-    }
-
-    /// <summary>The level from which a channel that is never zero makes its pulses; else zero.</summary>
-    private static long IdleLevel(IEnumerable<Level> levels, double sampleRate)
-    {
-        var samplesAt = levels.AggregateBy(level => level.Value, 0L, (sum, level) => sum + level.Length).ToDictionary();
-        if (samplesAt.Count < 2 || samplesAt.ContainsKey(0))
-            return 0;
-        var (commonest, restingSamples) = samplesAt.MaxBy(pair => pair.Value);
-        long samples = samplesAt.Values.Sum();
-        double meanPulse = (samples - restingSamples) / sampleRate / levels.Count(level => level.Value != commonest);
-        return restingSamples >= IdleShare * samples && meanPulse < LongestPulse ? commonest : 0;
+        bool Chatters(int line) =>
+            2 * rises[line] > Math.Max(FewestChatters, ChatterShare * samples)
+            && hastyRises[line] > HastyShare * rises[line];
     }
 
     /// <summary>

@@ -14,36 +14,42 @@ internal static class Triggers
     private const int MostKept = 1 << 16;
 
     /// <summary>
-    /// Adds the events of the channels of type <c>stim</c>, or of those rows. One that holds no codes becomes
-    /// <c>misc</c>.
+    /// Adds the events of the channels of type <c>stim</c>, or of those rows. One that is a voltage becomes
+    /// <c>misc</c>, and gives only its pulses.
     /// </summary>
     /// <param name="recording">As it was read.</param>
     /// <param name="options">Their mask replaces all judgement of which bits count.</param>
     /// <param name="warnings">Gets what was not taken as a code.</param>
     /// <param name="rows">The channels to scan.</param>
     /// <param name="bits">Those that the format keeps for codes.</param>
+    /// <param name="reread">The samples under new types, for a format that reads codes otherwise than voltages.</param>
     public static Recording Add(
         Recording recording,
         ReadOptions options,
         ICollection<string> warnings,
         int[]? rows = null,
-        long bits = AllBits
+        long bits = AllBits,
+        Func<Channel[], SampleSource>? reread = null
     )
     {
         Channel[] channels = [.. recording.Channels];
         List<RecordingEvent> events = [.. recording.Events];
 
-        // A file may have an annotation for each trigger too, as those that we write do.
+        // A file may have an annotation for each trigger too.
         (string, double) KeyOf(RecordingEvent marker) =>
             (marker.Label, Math.Round(marker.Onset * recording.SampleRate));
         var annotated = events.Select(KeyOf).ToHashSet();
         foreach (int row in rows ?? Rows(channels))
         {
             var levels = Cached(Levels(recording, row, options.TriggerMask ?? bits));
-            var codes = new TriggerCodes(channels[row].Label, levels, recording.SampleRate, options, warnings);
-            if (codes.IsAnalogue)
+            var found = Codes(recording, row, levels, bits, options, warnings);
+            if (found is null)
+            {
                 channels[row] = channels[row] with { Type = "misc" };
-            var found = codes.Onsets().Select(level => ToEvent(recording, level, Invariant($"{level.Value}")));
+                recording = recording with { Source = reread?.Invoke(channels) ?? recording.Source };
+                found = new AnalogueInput(recording, row).Pulses(warnings);
+            }
+
             events.AddRange(found.Where(marker => !annotated.Contains(KeyOf(marker))));
         }
 
@@ -73,6 +79,24 @@ internal static class Triggers
         Level.Joined(
             Enumerable.Range(0, recording.EpochCount).SelectMany(epoch => Pieces(recording, epoch, row, bits))
         );
+
+    /// <summary>Null if the channel is a voltage, and holds no codes.</summary>
+    private static IEnumerable<RecordingEvent>? Codes(
+        Recording recording,
+        int row,
+        IEnumerable<Level> levels,
+        long bits,
+        ReadOptions options,
+        ICollection<string> warnings
+    )
+    {
+        if (options.TriggerMask is null && new AnalogueInput(recording, row).ShowsIn(levels, bits))
+            return null;
+        var codes = new TriggerCodes(recording.Channels[row].Label, levels, recording.SampleRate, options, warnings);
+        if (codes.IsAnalogue)
+            return null;
+        return codes.Onsets().Select(level => ToEvent(recording, level, Invariant($"{level.Value}")));
+    }
 
     private static IEnumerable<Level> Pieces(Recording recording, int epoch, int row, long bits)
     {

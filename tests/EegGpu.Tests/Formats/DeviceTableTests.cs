@@ -77,6 +77,77 @@ public class DeviceTableTests : Scratch
         Assert.All(recording.Warnings, found => Assert.StartsWith(warning, found, StringComparison.Ordinal));
     }
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(1e6)]
+    public void LongPacketsThatAreStampedAsTheyAreUnpackedHaveNoGaps(double unitsPerSecond)
+    {
+        double Stamp(int row) => unitsPerSecond * (Epoch + row / 40 * 0.16 + row % 40 * 2e-5);
+        using var recording = Open("timestamp,Cz\n", row => $"{Stamp(row):F6},{Eeg(1)}");
+        Assert.Equal((250, 0), (recording.SampleRate, recording.Gaps.Count));
+    }
+
+    [Fact]
+    public void AClockGoesOnPastMidnight()
+    {
+        static TimeOnly Clock(int row) => new TimeOnly(23, 59, 58).Add(TimeSpan.FromMilliseconds(4 * row));
+        using var recording = Open("time,Cz\n", row => $"{Clock(row):HH:mm:ss.fff},{Eeg(1)}");
+        Assert.Equal((250, 0), (recording.SampleRate, recording.Gaps.Count));
+    }
+
+    [Fact]
+    public void AnotherSensorsLinesAreNoSamplesAndAnEmptyColumnIsNoEeg()
+    {
+        using var recording = Open("time,eeg_1,eeg_2,eeg_3,acc_1\n", row =>
+            $"{row / 250.0},{Eeg(2)},nan," + (row % 5 == 0 ? $"\n{row / 250.0},,,,0.9" : "")
+        );
+        Assert.Equal((250, Rows), (recording.SampleRate, recording.SampleCount));
+        Assert.Equal(["eeg", "eeg", "misc"], recording.Channels.Select(channel => channel.Type));
+    }
+
+    [Fact]
+    public void AMarkersDateAndDurationAreNoEvents()
+    {
+        using var recording = Open("Time:250Hz,Cz,Event Id,Event Date,Event Duration\n", row =>
+            $"{row / 250.0},{Eeg(1)}," + (row == 300 ? "769,1.2,0.5" : ",,")
+        );
+        Assert.Equal("769", Assert.Single(recording.Events).Label);
+    }
+
+    [Fact]
+    public void BrainFlowsCytonHasEightElectrodes()
+    {
+        using var recording = Open("", row => $"{row % 256},{Eeg(21)},{Epoch + row / 250.0:F6},{(row == 9 ? 3 : 0)}");
+        Assert.Equal((250, 8), (recording.SampleRate, recording.Channels.Count(channel => channel.IsEeg)));
+        Assert.Equal("3", Assert.Single(recording.Events).Label);
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(9)]
+    public void OpenBcisAuxiliaryInputsMayBeOnSomeLinesOnly(int linesInTen)
+    {
+        using var recording = Open("%OpenBCI Raw EEG Data\n%Sample Rate = 250.0 Hz\n", row =>
+            $"{row % 256},{Eeg(8)}" + (row % 10 < linesInTen ? ",16,-32,8000" : "")
+        );
+        Assert.Equal((Rows, 8), (recording.SampleCount, recording.Channels.Count(channel => channel.IsEeg)));
+    }
+
+    [Theory]
+    [InlineData("Fz,Cz,Pz\n1.5,OVER,2.5\n")]
+    [InlineData("Fz,Cz,Pz\n7,OVER,2\n1,--,5\n")]
+    public void AWordInTheFirstSamplesMakesNoHeader(string start)
+    {
+        string path = Write("a.csv", start + string.Concat(Enumerable.Repeat("1,2,3\n", 30)));
+        AssertRefused(["info", path, "--unit", "uV", "--sfreq", "100"], "Line 2", "'OVER' under Cz");
+    }
+
+    private Recording Open(string header, Func<int, string> line)
+    {
+        string path = Write("a.csv", header + string.Join('\n', Enumerable.Range(0, Rows).Select(line)));
+        return RecordingFile.Open(path, new ReadOptions { Unit = "uV" });
+    }
+
     private string Eeg(int count = 4) =>
         string.Join(',', Enumerable.Range(0, count).Select(_ => $"{800 + 40 * noise.NextDouble():F2}"));
 

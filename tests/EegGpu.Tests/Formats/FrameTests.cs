@@ -1,6 +1,8 @@
 using EegGpu.Electrodes;
 using EegGpu.Formats;
+using EegGpu.Formats.Bids;
 using EegGpu.Formats.Positions;
+using EegGpu.Storage;
 
 namespace EegGpu.Tests.Formats;
 
@@ -20,7 +22,7 @@ public class FrameTests : Scratch
     ];
 
     [Theory]
-    [InlineData("sub-01/eeg/sub-01_", "", """{"EEGCoordinateSystem": "4DBti"}""")]
+    [InlineData("sub-01/eeg/sub-01_", "", """{"EEGCoordinateSystem": " 4DBti "}""")]
     [InlineData("sub-01/sub-01_", "", """{"EEGCoordinateSystem": "EEGLAB-HJ", "Other": NaN,}""")]
     [InlineData("", "space-CTF_", """{"EEGCoordinateSystem": "CTF"}""")]
     [InlineData("sub-01/eeg/sub-01_space-CapTrak_", "space-CTF_", """{"EEGCoordinateSystem": "CapTrak"}""")]
@@ -141,6 +143,71 @@ public class FrameTests : Scratch
 
         Write("task-a_events.tsv", "onset\tduration\ttrial_type\n1\t0\tgo\n#DIV/0!\t0\tgo\n");
         AssertRefused(["info", path], "'#DIV/0!'");
+    }
+
+    [Theory]
+    [InlineData("x to the right ear, y to the nose, z up. Exported with EEGLAB", "RAS")]
+    [InlineData("The X axis points towards the nasion, the Y axis towards the left ear; digitized with CapTrak", "ALS")]
+    [InlineData("The x-axis runs from LPA to RPA. The y-axis is orthogonal to x through the nasion.", "RAS")]
+    [InlineData("RAS, converted from CTF", "RAS")]
+    [InlineData("As in EEGLAB", "ALS")]
+    [InlineData("x to the nose, measured with CapTrak", null)]
+    [InlineData("nose along x and left along y and up along z", null)]
+    public void WordsAboutTheAxesWinOverAProductsName(string description, string? axes) =>
+        Assert.Equal(axes, DescribedAxes.In(description)?.Code);
+
+    [Fact]
+    public void OfTwoSpacesTheHeadsOwnIsTaken()
+    {
+        string path = Bids("sub-01_space-CTF_electrodes.tsv");
+        Write("sub-01/eeg/sub-01_space-ACPC_electrodes.tsv", "name\tx\ty\tz\nE1\t0\t0\t90\n");
+        Assert.Contains("space-CTF", Assert.Single(AssertCap(path).Warnings), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void NoRowOfABidsTableIsLostWithoutAWord()
+    {
+        string path = Edf("sub-01_eeg.edf", ["Cz"]);
+        Write("sub-01_channels.tsv", "name\tstatus\nCh1\tbad\n");
+        Write("sub-01_events.tsv", "trial_type\tonset\n# a note\n#1\t0.2\n%50\t0.4\n");
+        using (var recording = RecordingFile.Open(path))
+        {
+            Assert.Equal(["#1", "%50"], recording.Events.Select(marker => marker.Label));
+            Assert.Contains("Ch1", Assert.Single(recording.Warnings), StringComparison.Ordinal);
+        }
+
+        Write("sub-01_events.tsv", "onset\tduration\n1\t#VALUE!\n");
+        AssertRefused(["info", path], "duration", "'#VALUE!'");
+    }
+
+    [Theory]
+    [InlineData(".vhdr")]
+    [InlineData(".set")]
+    [InlineData(".edf")]
+    [InlineData(".fif")]
+    public void AFileThatWeWroteInheritsNoEvents(string extension)
+    {
+        string path = In($"sub-01_desc-cut_eeg{extension}");
+        var cut = new Recording(new double[1, 100], [new("Cz")], 100) { Events = [new(0.5, "own")] };
+        Export.Recording(path, cut, new WriteOptions());
+        Write("sub-01_events.tsv", "onset\ttrial_type\n0.9\tinherited\n");
+        using var kept = RecordingFile.Open(path);
+        Assert.Equal(0.5, Assert.Single(kept.Events).Onset);
+        Write("sub-01_desc-cut_events.tsv", "onset\ttrial_type\n0.7\tcurated\n");
+        using var replaced = RecordingFile.Open(path);
+        Assert.Equal("curated", Assert.Single(replaced.Events).Label);
+    }
+
+    [Theory]
+    [InlineData("", 0.13, 0)]
+    [InlineData("90", 0.09, 1)]
+    public void BesasRadiiLeaveTheHeadLowerAndItIsSaid(string radius, double vertex, int warnings)
+    {
+        const string Angles = "E1 -90 -72 R\nE2 45 90 R\nE3 60 51 R\nE4 90 -36 R\nE5 0 0 R\n";
+        var options = new ReadOptions { Electrodes = Write("a.elp", Angles.Replace("R", radius)) };
+        using var recording = RecordingFile.Open(Edf("a.edf", Numbered[..5]), options);
+        Assert.Equal(vertex, recording.Channels[^1].Position!.Value.Z, 1e-9);
+        Assert.Equal(warnings, recording.Warnings.Count);
     }
 
     private static string Lines(IEnumerable<(string Label, Point3 Place)> points, Axes axes) =>

@@ -15,6 +15,15 @@ public class OddFileTests : Scratch
     }
 
     [Fact]
+    public void AFlatChannelWhoseBytesAreALineEndIsSound()
+    {
+        var builder = new EdfBuilder(new Signal("Cz") { Value = _ => 0x0A0D }) { SampleBytes = 3 };
+        File.WriteAllBytes(In("a.bdf"), builder.Bytes());
+        using var recording = RecordingFile.Open(In("a.bdf"));
+        Assert.Equal(30, recording.SampleCount);
+    }
+
+    [Fact]
     public void AnEdfThatWasSentAsTextIsRefused()
     {
         var noise = new HostRandom(1);

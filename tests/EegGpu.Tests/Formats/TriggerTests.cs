@@ -1,5 +1,6 @@
 using CsCheck;
 using EegGpu.Formats;
+using EegGpu.Storage;
 
 namespace EegGpu.Tests.Formats;
 
@@ -20,6 +21,10 @@ public class TriggerTests : Scratch
     [Fact]
     public void AButtonThatPullsItsInputLowIsAnEventAndItsReleaseIsNot() =>
         Assert.Equal("3@50 256@150", Events(sample => 0xFF00 ^ Pulses(sample, (50, 5, 3), (150, 9, 256))));
+
+    [Fact]
+    public void AButtonMayBeHeldForLong() =>
+        Assert.Equal("3@50 256@150", Events(sample => 0xFF00 ^ Pulses(sample, (50, 5, 3), (150, 80, 256))));
 
     [Fact]
     public void APortThatRestsAtItsHighestCodeGivesOnlyItsPulses() =>
@@ -92,12 +97,65 @@ public class TriggerTests : Scratch
         Assert.Equal(500e-6, recording.Read(0, 1)[1, 0], 4e-6);
     }
 
-    [Fact]
-    public void BioSemisPausesAreGaps()
+    [Theory]
+    [InlineData("Status")]
+    [InlineData("STATUS")]
+    public void BioSemisPausesAreGaps(string label)
     {
-        using var recording = Open(new("Status", Samples: Rate) { Value = sample => sample % 200 < 3 ? 1 << 16 : 0 });
+        using var recording = Open(new(label, Samples: Rate) { Value = sample => sample % 200 < 3 ? 1 << 16 : 0 });
         Assert.Equal([200], recording.Gaps);
         Assert.Empty(recording.Events);
+    }
+
+    [Theory]
+    [InlineData(1001, 1002)]
+    [InlineData(256, 257)]
+    public void HeldCodesAboveAByteKeepTheirValues(int first, int second) =>
+        Assert.Equal($"{first}@5 {second}@150", Events(sample => Pulses(sample, (5, 145, first), (150, 150, second))));
+
+    [Fact]
+    public void FastStimulationIsNoChatter() =>
+        Assert.Equal(60, Events(sample => sample % 5 == 2 ? 1 + sample / 5 % 3 : 0).Split(' ').Length);
+
+    [Theory]
+    [InlineData(255, 0)]
+    [InlineData(128, 128)]
+    [InlineData(0xFF00, 0xFF00)]
+    [InlineData(0x3000, 0x3000)]
+    [InlineData(0xFFFF, 0)]
+    public void APortThatIsSwitchedOnLateStillHasItsRest(int idle, int kept)
+    {
+        int Live(int sample) => Pulses(sample, (100, 5, 1), (200, 5, 7)) is > 0 and var code ? kept | code : idle;
+        Assert.Equal("1@100 7@200", Events(sample => sample < 50 ? 0 : Live(sample)));
+        Assert.Equal("1@100 7@200", Events(Live));
+    }
+
+    [Theory]
+    [InlineData(1, 0)]
+    [InlineData(12, 0)]
+    [InlineData(1, 1)]
+    public void AQuietAnalogueInputGivesOneEventAPulse(int edgeSamples, int noise)
+    {
+        double Edge(int sample, int middle) => Math.Clamp((sample - middle + 0.5) / edgeSamples + 0.5, 0, 1);
+        int Noise(int sample) => sample % 7 == 0 ? noise * (sample % 2 * 2 - 1) : 0;
+        int Value(int sample) => (int)(3000 * (Edge(sample % 100, 30) - Edge(sample % 100, 60))) + Noise(sample);
+        using var recording = Open(new("Trigger", Samples: Rate) { Value = Value });
+        Assert.Equal([30, 130, 230], recording.Events.Select(marker => Math.Round(marker.Onset * Rate)));
+        Assert.Equal(edgeSamples + noise > 1 ? "misc" : "stim", recording.Channels[1].Type);
+    }
+
+    [Theory]
+    [InlineData("b-raw.fif")]
+    [InlineData("b.edf")]
+    [InlineData("b.bdf")]
+    public void OurOwnFilesGainNoEventsFromTheirTriggerChannel(string name)
+    {
+        using var recording = Open(new("Status", Samples: Rate) { Value = sample => Pulses(sample, (50, 5, 9)) });
+        Export.Recording(In(name), recording with { Events = [new(0.53, "go")] }, new WriteOptions());
+        using var read = RecordingFile.Open(In(name));
+        Assert.Equal("go", Assert.Single(read.Events).Label);
+        using var scanned = RecordingFile.Open(In(name), new ReadOptions { TriggerMask = 0xFF });
+        Assert.Equal(["9", "go"], scanned.Events.Select(marker => marker.Label));
     }
 
     [SkippableFact]

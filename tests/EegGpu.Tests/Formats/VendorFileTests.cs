@@ -102,6 +102,33 @@ public class VendorFileTests : Scratch
         Assert.Equal((2, -0.05), (cut.EpochCount, Math.Round(cut.StartTime, 9)));
         Assert.Equal([("a", 0), ("b", 1), ("stim", 1)], cut.Events.Select(marker => (marker.Label, marker.Epoch)));
         Assert.Equal(paused.Read(20, 20), cut.Read(0, 20, epoch: 1));
+
+        Write("paused.mff/Events_b.xml", "");
+        File.Delete(In("paused.mff/epochs.xml"));
+        using var damaged = RecordingFile.Open(In("paused.mff"));
+        Assert.Single(damaged.Events);
+        Assert.Matches("epochs.xml is missing.*Events_b.xml is empty", string.Concat(damaged.Warnings));
+    }
+
+    [Theory]
+    [InlineData(2, 0, new[] { 6000, 20, 20, 20 }, 100, true)]
+    [InlineData(2, 0, new[] { 200, 0 }, 100, true)]
+    [InlineData(4, 0, new[] { 3, 3 }, 100, true)]
+    [InlineData(2, 500, new[] { 200, 0 }, 101, true)]
+    [InlineData(4, 500, new[] { 200, 200 }, 100, false)]
+    public void TheWidthOfCntsSamplesIsFoundOrDoubted(int width, int level, int[] sizes, int samples, bool isSure)
+    {
+        var noise = new HostRandom(1);
+        var values = Enumerable.Repeat(sizes, samples).SelectMany(frame => frame);
+        int Value(int size) => size == 0 ? 0 : level + noise.Next(2 * size) - size;
+        byte[] data = [.. values.SelectMany(size => BitConverter.GetBytes(Value(size))[..width])];
+        var header = new byte[900 + 75 * sizes.Length];
+        "Version 3.0"u8.CopyTo(header);
+        (header[370], header[376]) = ((byte)sizes.Length, 100);
+        BitConverter.GetBytes(header.Length + data.Length).CopyTo(header, 886);
+        File.WriteAllBytes(In("a.cnt"), [.. header, .. data, 2, .. new byte[8]]);
+        using var recording = RecordingFile.Open(In("a.cnt"));
+        Assert.Equal((samples, isSure), (recording.SampleCount, recording.Warnings.Count == 0));
     }
 
     [SkippableFact]

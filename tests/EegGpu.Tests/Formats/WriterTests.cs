@@ -20,9 +20,15 @@ public class WriterTests : Scratch
             Run("convert", input, "-o", In(name)).Succeeded();
         foreach (string name in new[] { "trials.h5", "a-epo.fif", "a-ave.fif", "trials.set" })
             Run("convert", input, "--event", "go, \"fast\"", "--from", -0.1, "--to", 0.2, "-o", In(name)).Succeeded();
+        Export.Recording(In("oblique-ave.fif"), Oblique(), new WriteOptions());
+        Export.Recording(In("oblique.set"), Oblique(), new WriteOptions());
         Python(
             """
             import mne
+
+            oblique, = mne.read_evokeds('oblique-ave.fif')
+            assert not oblique.info['projs']
+            assert_allclose(mne.io.read_raw('oblique.set').get_data(), oblique.data, rtol=1e-6)
 
             def check(theirs, ours, data, name):
                 assert theirs.ch_names == list(ours['channels'].asstr()), name
@@ -154,6 +160,36 @@ public class WriterTests : Scratch
     }
 
     [Fact]
+    public void WeStillReadThePatternsThatMneIsNotShownAndThePlaceOfAnEye()
+    {
+        string warnings = string.Concat(Export.Recording(In("a-ave.fif"), Oblique(), new WriteOptions()));
+        Assert.Contains("MNE will not see 1 removed pattern", warnings, StringComparison.Ordinal);
+        using var read = RecordingFile.Open(In("a-ave.fif"));
+        Assert.Equal(1, read.ProjectorCount);
+        Assert.Equal(0.08, read.Channels[2].Position!.Value.Y, 1e-6);
+    }
+
+    [Theory]
+    [InlineData("a.set")]
+    [InlineData("a.vhdr")]
+    public void OtherChannelsKeepTheirSizeAndAnAverageWarnsOfMnesStart(string name)
+    {
+        string warnings = string.Concat(Export.Recording(In(name), Oblique(), new WriteOptions()));
+        Assert.Contains("MNE reads this file as continuous from 0 s", warnings, StringComparison.Ordinal);
+        using var read = RecordingFile.Open(In(name));
+        Close.Within(Oblique().All(), read.All(), 1e-11);
+    }
+
+    [Fact]
+    public void QuotesRoundAMarkerAreNoPartOfIt()
+    {
+        Export.Recording(In("a.vhdr"), Oblique() with { StartTime = 0 }, new WriteOptions());
+        Write("a.vmrk", "[Marker Infos]\nMk1=\"Stimulus,go,2,1,0\"\n");
+        using var read = RecordingFile.Open(In("a.vhdr"));
+        Assert.Equal("Stimulus/go", Assert.Single(read.Events).Label);
+    }
+
+    [Fact]
     public void ACompanionIsNeverWrittenOverUnasked()
     {
         string input = Save(Sample());
@@ -183,6 +219,25 @@ public class WriterTests : Scratch
             assert_allclose(table, 1000 * sources['positions'][()], atol=1e-3)
             """
         );
+    }
+
+    /// <summary>A response that is not orthogonal to its removed pattern, as after ICA.</summary>
+    private static Recording Oblique()
+    {
+        Channel[] channels =
+        [
+            new("Fz"),
+            new("Oz"),
+            new("VEOG", "eog", new(0, 0.08, 0)),
+            new("EXG1", "misc"),
+            new("MEG1", "meg"),
+        ];
+        var recording = new Recording(new double[channels.Length, 10], channels, 100)
+        {
+            StartTime = -0.02,
+            Projectors = [new(["Fz", "Oz"], [1, 0.5])],
+        };
+        return recording.Change((channel, _, _) => 1e-5 * (1 + channel));
     }
 
     private static Recording Sample()

@@ -9,15 +9,25 @@ internal sealed class XdfBuilder
 
     public byte[] Bytes => [.. bytes];
 
-    public XdfBuilder Stream(int stream, string name, string type, double rate, params string[] labels)
+    public XdfBuilder Stream(int stream, string name, string type, double rate, params string[] labels) =>
+        Stream(stream, (name, type), rate, rate > 0 ? "float32" : "string", labels);
+
+    public XdfBuilder Stream(
+        int stream,
+        (string Name, string Type) about,
+        double rate,
+        string format,
+        params string[] labels
+    )
     {
+        var (name, type) = about;
         string channels = string.Concat(
             labels.Select(label => $"<channel><label>{label}</label><unit>microvolts</unit></channel>")
         );
         string xml =
             $"<info><name>{name}</name><type>{type}</type><channel_count>{Math.Max(1, labels.Length)}</channel_count>"
             + $"<nominal_srate>{rate}</nominal_srate><channel_format>"
-            + $"{(rate > 0 ? "float32" : "string")}</channel_format>"
+            + $"{format}</channel_format>"
             + $"<desc><channels>{channels}</channels></desc></info>";
         return Chunk(2, stream, Encoding.UTF8.GetBytes(xml));
     }

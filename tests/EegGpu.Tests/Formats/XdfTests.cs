@@ -59,6 +59,25 @@ public class XdfTests : Scratch
         Assert.Contains("'left'", recording.Warnings[1], StringComparison.Ordinal);
     }
 
+    [Fact]
+    public void RegularMarkersGiveOnlyTheirCodesAndAMeasurementGivesNone()
+    {
+        var file = new XdfBuilder()
+            .Stream(1, "amp", "EEG", 10, "Cz")
+            .Stream(2, "codes", "Markers", 10)
+            .Stream(3, ("words", "Markers"), 10, "string")
+            .Stream(4, ("belt", "HR"), 0, "float32")
+            .Samples(1, (5, 1), (null, 2), (null, 3), (null, 4))
+            .Samples(2, (5, 0), (null, 7), (null, 7), (null, 0))
+            .Marker(3, 5.1, "")
+            .Marker(3, 5.2, "go")
+            .Samples(4, (5, 60), (5.2, 61));
+        File.WriteAllBytes(In("a.xdf"), file.Bytes);
+        using var recording = RecordingFile.Open(In("a.xdf"));
+        Assert.Equal(["7", "go"], recording.Events.Select(marker => marker.Label));
+        Assert.Contains("'belt'", Assert.Single(recording.Warnings), StringComparison.Ordinal);
+    }
+
     /// <summary>The values are those that the example files' own description gives.</summary>
     [SkippableFact]
     public void ThePublicExamples()

@@ -33,6 +33,11 @@ internal static class BidsPaths
             );
     }
 
+    /// <summary>Whether two files lie together and have the same entities, but for their space.</summary>
+    public static bool AreNamesakes(string one, string other) =>
+        new FileInfo(one).DirectoryName == new FileInfo(other).DirectoryName
+        && EntitiesOf(Path.GetFileName(one)).SequenceEqual(EntitiesOf(Path.GetFileName(other)));
+
     /// <summary>The frame that a file's name gives, as CapTrak in space-CapTrak; null if it gives none.</summary>
     public static string? SpaceOf(string path) =>
         Array.Find(Path.GetFileName(path).Split('_'), IsSpace)?[SpacePrefix.Length..];

@@ -1,4 +1,3 @@
-using System.Text.RegularExpressions;
 using EegGpu.Electrodes;
 using EegGpu.Formats.Positions;
 using EegGpu.Formats.Text;
@@ -12,77 +11,86 @@ namespace EegGpu.Formats.Bids;
 /// Applies the channels, events and electrodes tables that BIDS keeps beside a recording, or inherits from a folder
 /// above it.
 /// </summary>
-internal static partial class BidsSidecars
+internal static class BidsSidecars
 {
+    // How many names a warning lists. A choice that keeps it to about a line.
+    private const int MostListed = 6;
+
     /// <summary>Each file that it reads is added to <paramref name="used"/>.</summary>
     public static Recording Apply(Recording recording, string path, ReadOptions options, ICollection<UsedFile> used)
     {
+        List<string> warnings = [];
         if (Find(path, "channels") is { } channels)
         {
             used.Add(new UsedFile(channels, FileRole.Sidecar));
-            recording = WithChannels(recording, channels);
+            recording = WithChannels(recording, channels, warnings);
         }
 
-        if (!recording.IsEpoched && Find(path, "events") is { } events)
+        if (!recording.IsEpoched && FindEvents(recording, path, warnings) is { } events)
         {
             used.Add(new UsedFile(events, FileRole.Sidecar));
-            recording = WithEvents(recording, events);
+            recording = WithEvents(recording, events, warnings);
         }
 
-        if (options.Electrodes is null && Find(path, "electrodes") is { } electrodes)
+        if (options.Electrodes is null && FindElectrodes(path, warnings) is { } electrodes)
         {
             used.Add(new UsedFile(electrodes, FileRole.Electrodes));
-            recording = WithElectrodes(recording, path, electrodes, Axes.Given(options), used);
+            return WithElectrodes(recording.Warn(warnings), path, electrodes, Axes.Given(options), used);
         }
 
-        return recording;
+        return recording.Warn(warnings);
     }
 
     private static string? Find(string path, string table) =>
         BidsPaths.ApplyingTo(path, $"{table}.tsv").FirstOrDefault();
 
-    /// <summary>Each line's cells by their column's name in lower case, without those that are empty or n/a.</summary>
-    private static Row[] Rows(string path)
+    /// <summary>
+    /// A file that we wrote may be a span of the recording whose table it would inherit, so only one of its very name
+    /// replaces its events.
+    /// </summary>
+    private static string? FindEvents(Recording recording, string path, List<string> warnings)
     {
-        if (new FileInfo(path).Length == 0)
-            return [];
-        string[] lines =
-        [
-            .. TextFile.Lines(path).Where(line => line.Any(char.IsLetterOrDigit) && !CsvLayout.IsComment(line)),
-        ];
-        if (lines.Length == 0)
-            return [];
-
-        int headingLine = Math.Max(0, Array.FindIndex(lines, Heading().IsMatch));
-        string heading = lines[headingLine].ToLowerInvariant();
-        char separator = TextRows.Separators.FirstOrDefault(heading.Contains, '\t');
-        string[] columns = [.. TextRows.Split(heading, separator).Select(name => name.Replace(' ', '_'))];
-        return [.. lines.Skip(headingLine + 1).Select(ToRow)];
-
-        Row ToRow(string line)
-        {
-            Row row = [];
-            foreach (var (column, cell) in columns.Zip(TextRows.Split(line, separator)))
-            {
-                if (cell is not ("" or "n/a" or "NaN"))
-                    row.TryAdd(column, cell);
-            }
-
-            return row;
-        }
+        string? table = Find(path, "events");
+        if (table is null || !OwnFiles.IsOwn(recording) || BidsPaths.AreNamesakes(path, table))
+            return table;
+        warnings.Add(
+            $"{Path.GetFileName(table)} was not inherited, since EegGpu wrote this file with its own events. "
+                + "A table with the file's own name would replace them."
+        );
+        return null;
     }
 
-    private static Recording WithChannels(Recording recording, string path)
+    /// <summary>Of the nearest tables, which may be in several spaces, the one whose frame is surest.</summary>
+    private static string? FindElectrodes(string path, List<string> warnings)
+    {
+        string[] tables = [.. BidsPaths.ApplyingTo(path, "electrodes.tsv")];
+        string[] nearest = [.. tables.Where(table => BidsPaths.AreNamesakes(table, tables[0]))];
+        if (nearest.Length < 2)
+            return nearest.FirstOrDefault();
+        string? chosen = nearest.Where(HasPositions).MinBy(one => CoordinateSystem.Preference(BidsPaths.SpaceOf(one)));
+        if (chosen is not null)
+            warnings.Add(
+                $"Of {nearest.Length} tables of electrodes, {Path.GetFileName(chosen)} was used. "
+                    + "`Electrodes` names another."
+            );
+        return chosen;
+    }
+
+    private static Recording WithChannels(Recording recording, string path, List<string> warnings)
     {
         Channel[] channels = [.. recording.Channels];
         var find = ChannelLabels.Finder(recording.Labels);
-        foreach (var row in Rows(path))
+        List<string> unmatched = [];
+        foreach (var row in BidsTable.Rows(path, warnings))
         {
             if (!row.TryGetValue("name", out string? name))
                 throw new InputException($"A line of {path} has no name. BIDS needs the columns name, type and units.");
             int index = find(name);
             if (index < 0)
+            {
+                unmatched.Add(name);
                 continue;
+            }
 
             bool isBad = "bad".Equals(row.GetValueOrDefault("status"), StringComparison.OrdinalIgnoreCase);
             channels[index] = channels[index] with
@@ -92,19 +100,21 @@ internal static partial class BidsSidecars
             };
         }
 
-        return recording with
-        {
-            Channels = channels,
-        };
+        if (unmatched.Count > 0)
+            warnings.Add(
+                $"These rows of {Path.GetFileName(path)} name no channel, so their types and bad marks were not used: "
+                    + $"{Wording.List(unmatched, MostListed)}. Spell them as the recording does."
+            );
+        return recording with { Channels = channels };
     }
 
     /// <summary>
     /// The table is the curated record, so it replaces the file's markers. Only spans that the file marks as bad stay,
     /// unless the table has its own.
     /// </summary>
-    private static Recording WithEvents(Recording recording, string path)
+    private static Recording WithEvents(Recording recording, string path, List<string> warnings)
     {
-        var rows = Rows(path);
+        var rows = BidsTable.Rows(path, warnings);
         Row[] timed = [.. rows.Where(row => row.ContainsKey("onset"))];
         if (rows.Length == 0)
             return recording;
@@ -117,19 +127,26 @@ internal static partial class BidsSidecars
         if (timed.Length < rows.Length)
         {
             string untimed = Wording.Count(rows.Length - timed.Length, "event");
-            recording = recording.Warn([$"Left out {untimed} with no onset in {Path.GetFileName(path)}."]);
+            warnings.Add($"Left out {untimed} with no onset in {Path.GetFileName(path)}.");
         }
 
-        return recording with
-        {
-            Events = [.. listed, .. listsBadSpans ? [] : BadSpans.Marks(recording)],
-        };
+        if (OwnFiles.IsOwn(recording) && recording.Events.Count > 0 && !listed.All(IsInFile))
+            warnings.Add(
+                $"{Path.GetFileName(path)} replaced other events, which EegGpu wrote into this file. If the table "
+                    + "belongs to the recording that the file was cut from, give the file another name."
+            );
+        return recording with { Events = [.. listed, .. listsBadSpans ? [] : BadSpans.Marks(recording)] };
+
+        bool IsInFile(RecordingEvent marker) =>
+            recording.Events.Any(own => Math.Abs(own.Onset - marker.Onset) * recording.SampleRate <= 1);
 
         RecordingEvent ToEvent(Row row)
         {
             if (TextFile.Number(row["onset"]) is not { } onset || !double.IsFinite(onset))
                 throw new InputException($"An onset in {path} is '{row["onset"]}'. It must be a number of seconds.");
-            double duration = TextFile.Number(row.GetValueOrDefault("duration")) ?? 0;
+            string cell = row.GetValueOrDefault("duration", "");
+            if ((CsvLayout.IsMissing(cell) ? 0 : TextFile.Number(cell)) is not { } duration)
+                throw new InputException($"A duration in {path} is '{cell}'. It must be a number of seconds, or n/a.");
             return new RecordingEvent(recording.StartTime + onset, LabelOf(row, manyValued)) { Duration = duration };
         }
     }
@@ -160,7 +177,7 @@ internal static partial class BidsSidecars
     )
     {
         // A table of nothing but n/a is common, and says only that the positions were not measured.
-        if (!Rows(path).Any(HasPosition))
+        if (!HasPositions(path))
             return recording;
 
         List<string> warnings = [];
@@ -172,9 +189,8 @@ internal static partial class BidsSidecars
         return recording.Warn(warnings) with { Channels = channels };
     }
 
+    private static bool HasPositions(string path) => BidsTable.Rows(path, warnings: []).Any(HasPosition);
+
     private static bool HasPosition(Row row) =>
         "xyz".Any(axis => TextFile.Number(row.GetValueOrDefault($"{axis}")) is not (null or double.NaN or 0));
-
-    [GeneratedRegex(@"^\W*(onset|name)\b", RegexOptions.IgnoreCase)]
-    private static partial Regex Heading();
 }

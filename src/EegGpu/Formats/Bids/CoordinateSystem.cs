@@ -38,6 +38,19 @@ internal sealed partial class CoordinateSystem
 
     private string? Name => Text("EEGCoordinateSystem") ?? space;
 
+    /// <summary>
+    /// Lower for a space that is surer to give the head frame: the head's own, a template, whose fiducials are known,
+    /// and last any other, such as that of the subject's MRI.
+    /// </summary>
+    public static int Preference(string? space) =>
+        space?.ToUpperInvariant() switch
+        {
+            null => 0,
+            "ACPC" or "SCANRAS" => 3,
+            var name when Template().IsMatch(name) => 2,
+            var name => Axes.Named(name) is null ? 3 : 1,
+        };
+
     public Digitization Describe(Digitization positions)
     {
         bool isInMni = Name is { } name && Template().IsMatch(name);
@@ -73,19 +86,16 @@ internal sealed partial class CoordinateSystem
         }
     }
 
-    private string? Text(string key) =>
-        values.GetValueOrDefault(key) is { ValueKind: JsonValueKind.String } value ? value.GetString() : null;
-
-    /// <summary>A frame called Other is described in words. They count if every frame that they name agrees.</summary>
-    private Axes? Described()
+    /// <summary>Null if it is missing, blank or n/a.</summary>
+    private string? Text(string key)
     {
-        var words = Word().Matches(Text("EEGCoordinateSystemDescription") ?? "").Select(word => word.Value);
-
-        // Three letters count only in capitals, since "air" and "rip" are words.
-        var names = words.Where(word => word.Length > 3 || word.All(char.IsUpper));
-        Axes[] named = [.. names.Select(Axes.Named).OfType<Axes>().Distinct()];
-        return named is [var only] ? only : null;
+        var value = values.GetValueOrDefault(key);
+        string? text = value.ValueKind == JsonValueKind.String ? value.GetString()?.Trim() : null;
+        return text is "" or "n/a" ? null : text;
     }
+
+    /// <summary>A frame called Other is described in words.</summary>
+    private Axes? Described() => DescribedAxes.In(Text("EEGCoordinateSystemDescription") ?? "");
 
     /// <summary>Landmarks serve only if they are in the electrodes' frame, and not in that of an MRI.</summary>
     private Fiducials? FiducialsUnder(string prefix)
@@ -110,7 +120,4 @@ internal sealed partial class CoordinateSystem
 
     [GeneratedRegex(@"(?<![""\w])NaN(?![""\w])")]
     private static partial Regex BareNaN();
-
-    [GeneratedRegex(@"\w+")]
-    private static partial Regex Word();
 }

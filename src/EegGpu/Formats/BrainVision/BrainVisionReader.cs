@@ -45,7 +45,7 @@ internal sealed class BrainVisionReader(IniFile header)
             var placed = ElectrodeLayout.Place(channels, positions, options, warnings);
             var recording = new Recording(source, placed, rate, isSegmented ? segmentSamples : block.Samples)
             {
-                Format = "BrainVision",
+                Format = OwnFiles.Named("BrainVision", header.IsOwn),
                 Files = markerPath is null ? [header.Path, dataPath] : [header.Path, dataPath, markerPath],
                 Warnings = warnings,
                 Events = markers,

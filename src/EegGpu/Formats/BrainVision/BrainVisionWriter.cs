@@ -32,9 +32,13 @@ internal sealed class BrainVisionWriter(WriteJob job)
             Losses.Projectors(recording),
             HoldsTimeZero ? null : Losses.StartTime(recording)
         );
+        if (HoldsTimeZero && recording.StartTime != 0)
+            job.WarnThatMneStartsAtZero();
 
         // The header comes last, so that it never points to samples that are not whole.
-        AtomicFile.Write(dataPath, job.Overwrite, job.WriteMultiplexed);
+        AtomicFile.Write(dataPath, job.Overwrite, stream =>
+            job.WriteMultiplexed(stream, WriteJob.MicrovoltsIfElectrode)
+        );
         AtomicFile.WriteText(markerPath, job.Overwrite, text => WriteLines(text, markers));
         AtomicFile.WriteText(job.Path, job.Overwrite, text => WriteLines(text, Header()));
     }
@@ -58,6 +62,7 @@ internal sealed class BrainVisionWriter(WriteJob job)
     private IEnumerable<string> Header()
     {
         yield return "Brain Vision Data Exchange Header File Version 1.0";
+        yield return $"; {OwnFiles.Note}";
         yield return $"[{Section.Common}]";
         yield return "Codepage=UTF-8";
         yield return $"DataFile={Path.GetFileName(dataPath)}";

@@ -21,6 +21,7 @@ internal sealed class IniFile
         List<(string Key, string Value)> section = [];
         foreach (string line in TextFile.Lines(path).Select(line => line.Trim()))
         {
+            IsOwn |= line == $"; {OwnFiles.Note}";
             if (line.StartsWith(';'))
                 continue;
             if (line is ['[', .. var name, ']'])
@@ -30,12 +31,15 @@ internal sealed class IniFile
             }
             else if (line.Split('=', 2, StringSplitOptions.TrimEntries) is [var key, var value])
             {
-                section.Add((key, value));
+                section.Add((key, Unquoted(value)));
             }
         }
     }
 
     public string Path { get; }
+
+    /// <summary>Whether we wrote it.</summary>
+    public bool IsOwn { get; }
 
     public string? this[string section, string key] =>
         Entries(section).FirstOrDefault(entry => entry.Key.Equals(key, StringComparison.OrdinalIgnoreCase)).Value;
@@ -66,6 +70,10 @@ internal sealed class IniFile
             return value;
         throw new InputException($"{key} in {Path} is '{text}'. It must be a number, zero or more.");
     }
+
+    /// <summary>Some editors of such files put quotes round a whole value.</summary>
+    private static string Unquoted(string value) =>
+        value is ['"', .. var inner, '"'] && !inner.Contains('"') ? inner : value;
 
     private List<(string Key, string Value)> Entries(string section) => sections.GetValueOrDefault(section) ?? [];
 }

@@ -18,6 +18,7 @@ internal sealed class EdfHeader : RecordLayout
     private const double CountLimit = 1e8;
 
     // The part about the file. EDF+ names its variant at the start of the 44 bytes that EDF reserves.
+    private static readonly Field RecordingField = new(Start: 88, Width: 80);
     private static readonly Field HeaderBytesField = new(Start: 184, Width: 8);
     private static readonly Field VariantField = new(Start: 192, Width: 5);
     private static readonly Field RecordCountField = new(Start: 236, Width: 8);
@@ -38,6 +39,7 @@ internal sealed class EdfHeader : RecordLayout
         byte[] filePart = file.Read(0, FilePartBytes);
         IsBdf = filePart[0] == BdfMark || VariantField.Text(filePart) is "24BIT" or "BDF+C" or "BDF+D";
         Name = NameOf(VariantField.Text(filePart));
+        IsOwn = RecordingField.Text(filePart).EndsWith($" {OwnFiles.Maker}", StringComparison.Ordinal);
         RecordSeconds = TextFile.Number(RecordSecondsField.Text(filePart)) ?? double.NaN;
 
         int signalCount = ParseCount(SignalCountField.Text(filePart), "number of signals", file);

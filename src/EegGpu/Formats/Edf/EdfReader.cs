@@ -22,7 +22,7 @@ internal sealed class EdfReader
     {
         this.file = file;
         header = isGdf ? new GdfHeader(file, warnings) : new EdfHeader(file, warnings);
-        LineEnds.RequireUnconverted(file, header.DataOffset);
+        LineEnds.RequireUnconverted(file, header.DataOffset, sampleBytes: header.IsBdf ? 3 : 2);
         annotations = new EdfAnnotations(file, header);
     }
 
@@ -31,6 +31,8 @@ internal sealed class EdfReader
         var file = BinaryFile.Open(path);
         return file.DisposeOnFailure(() => new EdfReader(file, isGdf).Read(options));
     }
+
+    private static bool IsStatus(string label) => label.Equals("Status", StringComparison.OrdinalIgnoreCase);
 
     private Recording Read(ReadOptions options)
     {
@@ -43,6 +45,7 @@ internal sealed class EdfReader
         );
         var groups = signals
             .Select((signal, i) => new TypedSignal(signal, channels[i], gains[i]))
+            .Select(typed => IsOwnAnalogue(typed) ? typed.As("misc") : typed)
             .GroupBy(typed => typed.Signal.Samples, (samples, members) => new RateGroup(samples, [.. members]))
             .ToArray();
         var chosen = Choose(groups, options.SampleRate);
@@ -58,29 +61,36 @@ internal sealed class EdfReader
         string joinLabel = header is GdfHeader ? GdfHeader.NewSegment : Joins.Label;
         return recording.BreakAt(listed.Where(marker => marker.Label == joinLabel)) with
         {
-            Format = header.Name,
+            Format = OwnFiles.Named(header.Name, header.IsOwn),
             Events = [.. recording.Events, .. others],
             Warnings = warnings,
         };
     }
 
+    /// <summary>We write no unit for a channel of codes, so one with a unit only has a trigger's name.</summary>
+    private bool IsOwnAnalogue(TypedSignal typed) =>
+        header.IsOwn && typed.Channel.Type == "stim" && typed.Signal.Unit != "";
+
     /// <summary>An input that proves to be analogue is read again, as a voltage.</summary>
     private Recording WithTriggers(RateGroup group, List<RecordingEvent> listed, ReadOptions options)
     {
         var recording = WithPauses(ToRecording(group, options)) with { Events = listed };
-        var scanned = Triggers.Add(recording, options, warnings, bits: TriggerBits);
-        if (scanned.Channels.SequenceEqual(recording.Channels))
-            return scanned;
-        var retyped = group.Members.Zip(scanned.Channels, (typed, channel) => typed.As(channel.Type));
-        var source = ToRecording(group with { Members = [.. retyped] }, options).Source;
-        return scanned with { Source = source };
+        if (header.IsOwn && options.TriggerMask is null)
+            return recording;
+        return Triggers.Add(recording, options, warnings, bits: TriggerBits, reread: Retyped);
+
+        SampleSource Retyped(Channel[] channels)
+        {
+            var members = group.Members.Zip(channels, (typed, channel) => typed.As(channel.Type));
+            return ToRecording(group with { Members = [.. members] }, options).Source;
+        }
     }
 
     /// <summary>BioSemi raises a bit of the status channel each time that it goes on after a pause.</summary>
     private Recording WithPauses(Recording recording)
     {
-        int status = Array.IndexOf(recording.Labels, "Status");
-        if (!header.IsBdf || status < 0)
+        int status = Array.FindIndex(recording.Labels, IsStatus);
+        if (!header.IsBdf || header.IsOwn || status < 0)
             return recording;
         var starts = Triggers
             .Levels(recording, status, NewEpochBit)
@@ -161,7 +171,7 @@ internal sealed class EdfReader
         var (signal, channel, voltsPerUnit) = typed;
 
         // A status word is bits. Other trigger channels may be calibrated so that their physical values are the codes.
-        bool isStatusWord = header.IsBdf || signal.Label.Equals("Status", StringComparison.OrdinalIgnoreCase);
+        bool isStatusWord = header.IsBdf || IsStatus(signal.Label);
         if (channel.Type == "stim" && (isStatusWord || signal.Gain is null))
         {
             long mask = TriggerBits | (header.IsBdf ? NewEpochBit | (options.TriggerMask ?? 0) : 0);

@@ -138,7 +138,7 @@ internal sealed class EdfWriter(WriteJob job, NumberFormat format)
         string.Concat(
             format.Size == 2 ? "0       " : "\u00FFBIOSEMI",
             "X X X X".PadRight(80),
-            "Startdate X X X EegGpu".PadRight(80),
+            $"Startdate X X X {OwnFiles.Maker}".PadRight(80),
             "01.01.8500.00.00",
             Invariant($"{PartBytes * (recording.Channels.Count + 2), -8}"),
             $"{Name}+C".PadRight(44),

@@ -8,6 +8,9 @@ internal abstract class RecordLayout
 
     public bool IsBdf { get; protected init; }
 
+    /// <summary>Whether we wrote it.</summary>
+    public bool IsOwn { get; protected init; }
+
     public long DataOffset { get; protected init; }
 
     public List<EdfSignal> Signals { get; } = [];

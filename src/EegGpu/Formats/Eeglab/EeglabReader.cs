@@ -20,15 +20,19 @@ internal sealed class EeglabReader(MatValue eeg, string path)
         return file.DisposeOnFailure(() =>
         {
             MatValue variables = file is Hdf5Input input ? new Mat73Value(input, path: "") : (Mat5File)file;
-            var recording = new EeglabReader(variables["EEG"] ?? variables, path).Read(options);
+            var dataset = variables["EEG"] ?? variables;
+            bool isOwn = IsOwn(dataset);
+            var recording = new EeglabReader(dataset, path).Read(options);
 
             // Samples inside the .set keep it open, and their source closes it.
             bool samplesAreApart = recording.Files.Count > 1;
             if (samplesAreApart)
                 file.Dispose();
-            return recording with { Format = isHdf5 ? "EEGLAB (MAT 7.3)" : "EEGLAB (MAT 5)" };
+            return recording with { Format = OwnFiles.Named(isHdf5 ? "EEGLAB (MAT 7.3)" : "EEGLAB (MAT 5)", isOwn) };
         });
     }
+
+    private static bool IsOwn(MatValue dataset) => dataset["comments"]?.Text == OwnFiles.Note;
 
     private Recording Read(ReadOptions options)
     {

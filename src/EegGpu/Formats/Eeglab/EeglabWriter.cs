@@ -45,13 +45,19 @@ internal sealed class EeglabWriter(WriteJob job)
         job.WarnOfLosses(
             "An EEGLAB dataset",
             Losses.BadMarks(recording),
+            Losses.RareTypes(recording),
             Losses.Projectors(recording),
             Losses.TrialCount(recording),
             StartTime == recording.StartTime ? null : Losses.StartTime(recording with { IsEpoched = false })
         );
-        AtomicFile.Write(dataPath, job.Overwrite, job.WriteMultiplexed);
+        if (recording.EpochCount == 1 && StartTime < 0)
+            job.WarnThatMneStartsAtZero();
+        AtomicFile.Write(dataPath, job.Overwrite, stream => job.WriteMultiplexed(stream, Gain));
         AtomicFile.Write(job.Path, job.Overwrite, stream => Mat5Output.Write(stream, "EEG", dataset));
     }
+
+    /// <summary>The format has no units, and its readers take all but triggers as microvolts.</summary>
+    private static double Gain(Channel channel) => channel.Type == "stim" ? 1 : 1e6;
 
     private static string Text(string label) =>
         string.Concat(label.EnumerateRunes().Select(rune => rune.IsBmp ? (char)rune.Value : '?'));
@@ -59,7 +65,8 @@ internal sealed class EeglabWriter(WriteJob job)
     /// <summary>In millimetres, with X to the nose, and in EEGLAB's two kinds of angle.</summary>
     private static object?[] Location(Channel channel)
     {
-        string type = channel.Type.ToUpperInvariant();
+        // MNE fails on some types that it does not know, and takes the others for EEG.
+        string type = Losses.HasRareType(channel) ? "MISC" : channel.Type.ToUpperInvariant();
         if (channel.Position is not { Length: > 0 } position)
             return [Text(channel.Label), type, .. new object?[8]];
         var place = Axes.NoseAlongX.ToHead.Transposed * position * 1000;
@@ -99,7 +106,7 @@ internal sealed class EeglabWriter(WriteJob job)
         return MatStructs.One([
             ("setname", Text(Path.GetFileNameWithoutExtension(job.Path))),
             ("filename", Text(Path.GetFileName(job.Path))),
-            ("comments", "Written by EegGpu"),
+            ("comments", OwnFiles.Note),
             ("nbchan", (double)recording.Channels.Count),
             ("trials", (double)recording.EpochCount),
             ("pnts", (double)recording.SampleCount),

@@ -25,5 +25,15 @@ internal sealed class MffFolder(string path)
 
     public XElement? Xml(string name) => Find(name) is { } found ? XmlFile.Load(found) : null;
 
-    public IEnumerable<XElement> EventTracks() => Companions.Names(path, "Events*.xml").Select(Xml).OfType<XElement>();
+    /// <summary>A track that was never written to is passed over.</summary>
+    public IEnumerable<XElement> EventTracks(ICollection<string> warnings)
+    {
+        foreach (string track in Companions.Names(path, "Events*.xml").Select(Find).OfType<string>())
+        {
+            if (new FileInfo(track).Length == 0 || TextFile.Lines(track).All(string.IsNullOrWhiteSpace))
+                warnings.Add($"{System.IO.Path.GetFileName(track)} is empty. If it should hold events, copy it again.");
+            else
+                yield return XmlFile.Load(track);
+        }
+    }
 }

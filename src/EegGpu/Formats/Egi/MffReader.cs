@@ -26,7 +26,7 @@ internal sealed class MffReader(MffFolder folder, ReadOptions options) : IDispos
     private Recording Read()
     {
         OpenSignals();
-        var timeline = new MffTimeline(folder, Net);
+        var timeline = new MffTimeline(folder, Net, warnings);
         MffSegment[] segments = [.. timeline.Segments()];
         var recording = segments switch
         {

@@ -32,15 +32,21 @@ internal sealed class MffTimeline
     private const double FinestMicroseconds = 3e-8;
 
     private readonly MffFolder folder;
+    private readonly ICollection<string> warnings;
     private readonly double secondsPerTick = 1e-6;
 
-    public MffTimeline(MffFolder folder, MffSignal signal)
+    public MffTimeline(MffFolder folder, MffSignal signal, ICollection<string> warnings)
     {
         this.folder = folder;
+        this.warnings = warnings;
         XElement[] listed = [.. folder.Xml("epochs.xml")?.All("epoch") ?? []];
         Epochs = [.. listed.Select(epoch => ToEpoch(epoch, signal.Blocks)).Where(epoch => epoch.Samples > 0)];
         if (Epochs.Length == 0)
         {
+            warnings.Add(
+                "epochs.xml is missing or lists no samples, so they were taken as one stretch. If the recording was "
+                    + "paused, its gaps are lost and later events are misplaced: copy the whole folder again."
+            );
             Epochs = [new MffEpoch(0, 0, signal.Blocks.Count, signal.Blocks.Sum(block => block.Samples))];
             return;
         }
@@ -82,7 +88,7 @@ internal sealed class MffTimeline
     public IEnumerable<RecordingEvent> Events()
     {
         var start = Moment(folder.Xml("info.xml")?.Text("recordTime"));
-        foreach (var marker in folder.EventTracks().SelectMany(track => track.All("event")))
+        foreach (var marker in folder.EventTracks(warnings).SelectMany(track => track.All("event")))
         {
             double onset = (Moment(marker.Text("beginTime")) - start)?.TotalSeconds ?? double.NaN;
             double duration = marker.Number("duration") * secondsPerTick ?? 0;

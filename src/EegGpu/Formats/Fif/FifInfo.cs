@@ -5,8 +5,9 @@ namespace EegGpu.Formats.Fif;
 /// <summary>The measurement's channels, rate and projectors.</summary>
 internal sealed class FifInfo
 {
-    public FifInfo(FifBlock block)
+    public FifInfo(FifBlock block, bool isOwn = false)
     {
+        IsOwn = isOwn;
         SampleRate = block.Require(FifTagKind.SampleRate).Number;
         FifChannelRecord[] records = [.. block.All(FifTagKind.ChannelInfo).Select(tag => new FifChannelRecord(tag))];
         if (records.Length == 0)
@@ -32,6 +33,9 @@ internal sealed class FifInfo
         Projectors = [.. AppliedProjectors(block).Select(Renamed)];
     }
 
+    /// <summary>Whether we wrote the file.</summary>
+    public bool IsOwn { get; }
+
     public double SampleRate { get; }
 
     public Channel[] Channels { get; }
@@ -49,10 +53,12 @@ internal sealed class FifInfo
     public static Projector[] AppliedProjectors(FifBlock block) =>
         [.. block.Find(FifBlockKind.ProjectorItem).Where(IsApplied).SelectMany(ProjectorsOf)];
 
-    private static Channel ToChannel(FifChannelRecord record, FifBlock? extension, string[] bad)
+    private Channel ToChannel(FifChannelRecord record, FifBlock? extension, string[] bad)
     {
         string label = extension?[FifTagKind.ChannelName]?.Text ?? record.ShortName;
-        bool isPlaced = record.Type == "eeg" && record.Position.Length > 0;
+
+        // Other programs leave anything in the position of a channel that is not EEG.
+        bool isPlaced = (record.Type == "eeg" || IsOwn) && record.Position.Length > 0;
         return new Channel(label, record.Type, isPlaced ? record.Position : null)
         {
             IsBad = bad.Contains(label) || bad.Contains(record.ShortName),

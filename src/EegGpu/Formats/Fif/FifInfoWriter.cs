@@ -1,4 +1,5 @@
 using System.Text;
+using EegGpu.Formats.Writing;
 using EegGpu.Recordings;
 
 namespace EegGpu.Formats.Fif;
@@ -14,20 +15,21 @@ internal sealed class FifInfoWriter
     private const int ChannelRecordType = 30;
     private const int DigitizedPointType = 33;
     private const int ElectrodePoint = 3;
-    private const int FieldProjector = 1;
     private const int ElectrodeCoil = 1;
     private const int Volts = 107;
     private const int NoUnit = -1;
 
+    private readonly WriteJob job;
     private readonly Recording recording;
     private readonly bool hasLongNames;
 
     // What each channel is called in its record, and in lists.
     private readonly string[] shortNames;
 
-    public FifInfoWriter(Recording recording)
+    public FifInfoWriter(WriteJob job)
     {
-        this.recording = recording;
+        this.job = job;
+        recording = job.Recording;
 
         // A record's name is UTF-8 and a list is Latin-1, so in a list only ASCII is sure to name the same channel.
         bool hasLists = recording.ProjectorCount > 0 || recording.Channels.Any(channel => channel.IsBad);
@@ -45,8 +47,7 @@ internal sealed class FifInfoWriter
     public void Write(FifOutput output)
     {
         WritePoints(output);
-        if (recording.ProjectorCount > 0)
-            output.Block(FifBlockKind.Projectors, () => WriteProjectors(output));
+        new FifProjectorWriter(job, shortNames).Write(output);
         string[] bad = [.. shortNames.Where((_, row) => recording.Channels[row].IsBad)];
         if (bad.Length > 0)
             output.Block(FifBlockKind.BadChannels, () => output.Names(FifTagKind.ChannelNames, bad));
@@ -77,31 +78,6 @@ internal sealed class FifInfoWriter
                     DigitizedPointType,
                     FifOutput.Bytes([ElectrodePoint, index + 1, .. Words(place)])
                 );
-        }
-    }
-
-    /// <summary>They are marked as applied, so MNE takes them from a lead field and from the rank too.</summary>
-    private void WriteProjectors(FifOutput output)
-    {
-        foreach (var (index, projector) in recording.Projectors.Index())
-        {
-            double[] pattern = projector.On(recording.Labels);
-            int[] rows = [.. recording.AllRows.Where(row => pattern[row] != 0)];
-            double length = Math.Sqrt(pattern.Sum(value => value * value));
-            double[] unit = [.. rows.Select(row => pattern[row] / length)];
-            if (rows.Length > 0)
-                output.Block(FifBlockKind.ProjectorItem, WriteItem);
-
-            void WriteItem()
-            {
-                output.Integers(FifTagKind.ChannelCount, rows.Length);
-                output.Names(FifTagKind.ProjectorChannels, rows.Select(row => shortNames[row]));
-                output.Text(FifTagKind.Name, $"Removed pattern {index + 1}");
-                output.Integers(FifTagKind.ProjectorKind, FieldProjector);
-                output.Integers(FifTagKind.ProjectorVectorCount, 1);
-                output.Integers(FifTagKind.ProjectorActive, 1);
-                output.Matrix(FifTagKind.ProjectorVectors, NumberFormat.Float32, [1, rows.Length], [unit]);
-            }
         }
     }
 

@@ -38,6 +38,7 @@ internal enum FifTagKind
     BlockEnd = 105,
     FreeList = 106,
     Nothing = 108,
+    Creator = 113,
     ReferenceRole = 115,
     ReferenceFileName = 118,
     ChannelCount = 200,

@@ -29,15 +29,9 @@ internal static class FifRaw
 
         var annotations = Annotations(parts[0], firstTime: firstSample / info.SampleRate);
         var joins = annotations.Where(marker => marker.Label == Joins.Label);
-        recording = Triggers.Add(
-            recording with
-            {
-                Events = annotations,
-            },
-            options,
-            warnings,
-            TriggerRows(info.Channels)
-        );
+        recording = recording with { Events = annotations };
+        if (!info.IsOwn || options.TriggerMask is not null)
+            recording = Triggers.Add(recording, options, warnings, TriggerRows(info.Channels));
         return recording.BreakAt(SkipEdges(blocks, info.SampleRate).Concat(joins));
     }
 

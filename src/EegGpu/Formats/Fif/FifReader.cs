@@ -18,6 +18,8 @@ internal sealed class FifReader : IDisposable
 
     private FifBlock Root => parts[0].Root;
 
+    private bool IsOwn => Root.FindFirst(FifBlockKind.Measurement)?[FifTagKind.Creator]?.Text == OwnFiles.Maker;
+
     public static Recording Read(string path, ReadOptions options)
     {
         var reader = new FifReader();
@@ -30,8 +32,9 @@ internal sealed class FifReader : IDisposable
     {
         OpenParts(path);
         RequireSignal(path);
+        bool isOwn = IsOwn;
         var infoBlock = Root.FindFirst(FifBlockKind.MeasurementInfo);
-        var info = new FifInfo(infoBlock ?? throw new InvalidDataException("it has no measurement info"));
+        var info = new FifInfo(infoBlock ?? throw new InvalidDataException("it has no measurement info"), isOwn);
         if (options.Unit is not null)
             warnings.Add("`Unit` was not used, since FIF is always in volts.");
         var recording = ReadSignal(info, options);
@@ -43,6 +46,7 @@ internal sealed class FifReader : IDisposable
 
         return recording with
         {
+            Format = OwnFiles.Named(recording.Format, isOwn),
             Projectors = info.Projectors,
             Files = [.. parts.Select(part => part.Path)],
             Warnings = warnings,

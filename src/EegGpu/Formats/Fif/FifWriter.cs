@@ -18,7 +18,7 @@ internal sealed partial class FifWriter(WriteJob job)
     private const string Unlabelled = "epoch";
 
     private readonly Recording recording = job.Recording;
-    private readonly FifInfoWriter info = new(job.Recording);
+    private readonly FifInfoWriter info = new(job);
 
     // The texts that went into the file, beside the channels' names.
     private readonly List<string> texts = [];
@@ -70,6 +70,8 @@ internal sealed partial class FifWriter(WriteJob job)
         var output = new FifOutput(zipped ?? (Stream)file);
         output.File(() =>
         {
+            // MNE drops this tag when it saves, so a file that it has changed is no longer taken as ours.
+            output.Text(FifTagKind.Creator, OwnFiles.Maker);
             output.Block(FifBlockKind.MeasurementInfo, () => info.Write(output));
             writeData(output);
         });

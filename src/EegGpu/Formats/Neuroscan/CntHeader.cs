@@ -24,11 +24,6 @@ internal sealed class CntHeader
     // The converter's steps to a volt at its input.
     private const double StepsPerVolt = 204.8;
 
-    // The upper half of a 32-bit sample changes less than this share of what the lower does. Two 16-bit channels
-    // change alike. A choice, as is how many bytes are looked at.
-    private const double StillShare = 0.05;
-    private const int BytesExamined = 1 << 20;
-
     public CntHeader(BinaryFile file, ICollection<string> warnings)
     {
         int count = (int)file.Number(ChannelCountAt, NumberFormat.UInt16);
@@ -52,11 +47,20 @@ internal sealed class CntHeader
         // The file does not say how wide its samples are, and its count of them is often zero.
         long bytesPerChannel = ((EventTable ?? file.Length) - DataOffset) / count;
         long statedSamples = (long)file.Number(SampleCountAt, NumberFormat.UInt32);
-        bool isWide = bytesPerChannel == 4 * statedSamples || (bytesPerChannel != 2 * statedSamples && LooksWide(file));
+        bool isStated = bytesPerChannel == 4 * statedSamples || bytesPerChannel == 2 * statedSamples;
+        var (isWide, isSure) = isStated
+            ? (bytesPerChannel == 4 * statedSamples, true)
+            : new CntWidth(file, count, DataOffset, EventTable).Judge();
         Format = isWide ? NumberFormat.Int32 : NumberFormat.Int16;
         bool isCountRight = statedSamples > 0 && bytesPerChannel / statedSamples == Format.Size;
         Samples = isCountRight ? statedSamples : bytesPerChannel / Format.Size;
         BlockSamples = Math.Max(1, (long)file.Number(BlockBytesAt, NumberFormat.Int32) / Format.Size);
+        if (!isSure)
+            warnings.Add(
+                Invariant(
+                    $"The file does not show how wide its samples are. They were read as {8 * Format.Size} bits, "
+                ) + Invariant($"which gives {Samples / SampleRate:0.#} s. If that is wrong, export it as EDF.")
+            );
     }
 
     public CntChannel[] Channels { get; }
@@ -87,19 +91,6 @@ internal sealed class CntHeader
             Baseline: file.Number(at + BaselineAt, NumberFormat.Int16),
             MicrovoltsPerStep: sensitivity * calibration / StepsPerVolt
         );
-    }
-
-    private bool LooksWide(BinaryFile file)
-    {
-        long dataBytes = (EventTable ?? file.Length) - DataOffset;
-        long length = Math.Min(dataBytes, BytesExamined);
-        long middle = (dataBytes - length) / 2 / sizeof(int) * sizeof(int);
-        double[] halves = NumberFormat.Int16.DecodeAll(file.Read(DataOffset + middle, length));
-        int frame = 2 * Channels.Length;
-        var changes = new double[2];
-        for (int i = frame; i < halves.Length; i++)
-            changes[i % 2] += Math.Abs(halves[i] - halves[i - frame]);
-        return changes[1] < StillShare * changes[0];
     }
 }
 

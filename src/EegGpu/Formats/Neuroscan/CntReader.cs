@@ -6,12 +6,12 @@ namespace EegGpu.Formats.Neuroscan;
 internal sealed class CntReader(BinaryFile file, CntHeader header, List<string> warnings)
 {
     // The table begins with its type (1 byte), its length in bytes (4), and 4 more.
-    private const int TableHeaderBytes = 9;
+    public const int TableHeaderBytes = 9;
 
     // An entry begins with the stimulus (2 bytes), the function key (1), the pad and mark (1) and the place (4). From
     // the second type on, more follows; in the third, the place is in samples and not in bytes.
-    private const int ShortEntryBytes = 8;
-    private const int LongEntryBytes = 19;
+    public const int ShortEntryBytes = 8;
+    public const int LongEntryBytes = 19;
     private const int TypeInSamples = 3;
 
     // The marks: the start and the end of a rejected span, and a stop of the recording.

@@ -21,4 +21,7 @@ internal sealed record Digitization(string Source, IReadOnlyList<Electrode> Elec
 
     /// <summary>Whether the origin is that of MNI space, within the brain.</summary>
     public bool IsInMni { get; init; }
+
+    /// <summary>Whether the origin is a sphere's centre, as it is for angles, and may lie above the ears.</summary>
+    public bool IsAboutCentre { get; init; }
 }

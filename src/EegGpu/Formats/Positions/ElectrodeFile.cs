@@ -34,7 +34,11 @@ internal static class ElectrodeFile
                 $"{path} holds no electrode positions that can be read. Use .sfp, .loc, .locs, .ced, .elc, .elp, "
                     + ".bvct, .bvef, or a table with the columns name, x, y, z or name, theta, phi."
             );
-        return new Digitization(Path.GetFileName(path), electrodes) { StatedAxes = axes };
+        return new Digitization(Path.GetFileName(path), electrodes)
+        {
+            StatedAxes = axes,
+            IsAboutCentre = ElpFile.IsElp(path) && !ElpFile.IsPolhemus(lines),
+        };
     }
 
     /// <summary>The axes are null for a plain x, y and z, which may be in any frame.</summary>
@@ -42,7 +46,7 @@ internal static class ElectrodeFile
     {
         if (lines.FirstOrDefault("").TrimStart().StartsWith('<'))
             return (XmlElectrodes.Read(path), Axes.Head);
-        if (Path.GetExtension(path).Equals(".elp", StringComparison.OrdinalIgnoreCase))
+        if (ElpFile.IsElp(path))
             return (ElpFile.Read(lines), Axes.Head);
         string[] content = [.. lines.Where(HasContent)];
         return content.Any(line => IsHeading(line, "Positions")) ? (Asa(content, path), null) : Table(content, path);

@@ -13,11 +13,14 @@ internal static class ElpFile
     // The order of Polhemus's three %F lines.
     private static readonly string[] PolhemusFiducials = ["NAS", "LPA", "RPA"];
 
+    public static bool IsElp(string path) => Path.GetExtension(path).Equals(".elp", StringComparison.OrdinalIgnoreCase);
+
+    public static bool IsPolhemus(string[] lines) => lines.Any(line => line.StartsWith("%F", StringComparison.Ordinal));
+
     public static List<Electrode> Read(string[] lines)
     {
         var separator = TextRows.Detect(lines);
-        bool isPolhemus = lines.Any(line => line.StartsWith("%F", StringComparison.Ordinal));
-        if (isPolhemus)
+        if (IsPolhemus(lines))
             return Polhemus(lines.Select(line => TextRows.Split(line, ' ')));
         var rows = lines.Where(line => !CsvLayout.IsComment(line)).Select(line => TextRows.Split(line, separator));
         return [.. rows.Select(row => Besa([.. row.Where(cell => cell != "")])).OfType<Electrode>()];

@@ -60,6 +60,12 @@ internal static class HeadFrame
             warnings.Add($"The electrodes of {file.Source} lie below the head. Give `Axes`, to say which way is up.");
         if (unit is null)
             return Affine.Shifting(sphere.Centre * -1).Then(turned).Then(Affine.Shifting(Sphere.Standard.Centre));
+        if (file.IsAboutCentre)
+            warnings.Add(
+                $"{file.Source} gives radii and no fiducials, so the centre of its sphere was left between the ears, "
+                    + "as MNE leaves it. That is 40 mm below the standard head's. Add the fiducials, or delete the "
+                    + "radii to put it on the standard head."
+            );
         return file.IsInMni ? turned.Then(Fiducials.InMni.ToHead) : turned;
     }
 

@@ -29,6 +29,8 @@ internal sealed class ColumnSurvey
     /// <summary>How often a counter went forward by more than its step.</summary>
     public long Skips => IsCounter ? longSteps + (singleSteps > doubleSteps ? doubleSteps : 0) : 0;
 
+    public bool IsEmpty => values == 0;
+
     public bool IsConstant => rows >= FewestRows && changes == 0;
 
     /// <summary>What the values show the column to be; null if it may be a signal.</summary>

@@ -8,6 +8,7 @@ internal sealed class CsvBody
     private readonly int[] signalColumns;
     private readonly int[] markerColumns;
     private readonly int[] timeColumns;
+    private readonly int[] sensorColumns;
 
     // Lines that were passed over since the last sample, and those of them that proved to lie between samples.
     private (int Count, int First) passedOver;
@@ -24,6 +25,7 @@ internal sealed class CsvBody
         signalColumns = layout.PlacesOf(ColumnRole.Signal);
         markerColumns = layout.PlacesOf(ColumnRole.Events);
         timeColumns = layout.PlacesOf(ColumnRole.Time);
+        sensorColumns = layout.PlacesOf(ColumnRole.OtherSensor);
         Markers = [.. markerColumns.Select(column => new CsvMarkers(layout.Columns[column].Label))];
         Surveys = [.. signalColumns.Select(_ => new ColumnSurvey())];
         Clock = timeColumns.Length > 0 ? new TimeColumn(layout.Columns[timeColumns[0]]) : null;
@@ -116,13 +118,14 @@ internal sealed class CsvBody
     private void AddLine(string[] cells, int lineNumber, BinaryWriter spool)
     {
         // A line with a marker and no values is an event alone.
-        bool isSample = signalColumns.Any(column => cells[column] != "");
+        bool isOtherSensor = IsOfOtherSensor(cells);
+        bool isSample = !isOtherSensor && signalColumns.Any(column => cells[column] != "");
         bool hasMarker = false;
         for (int i = 0; i < markerColumns.Length; i++)
             hasMarker |= Markers[i].Add(CsvLayout.Cell(cells, markerColumns[i]), Samples, isSample);
         if (!isSample)
         {
-            if (!hasMarker)
+            if (!hasMarker && !isOtherSensor)
                 PassOver(lineNumber);
             return;
         }
@@ -140,6 +143,10 @@ internal sealed class CsvBody
         passedOver = default;
         Samples++;
     }
+
+    private bool IsOfOtherSensor(string[] cells) =>
+        sensorColumns.Any(column => !CsvLayout.IsMissing(CsvLayout.Cell(cells, column)))
+        && signalColumns.All(column => CsvLayout.IsMissing(cells[column]));
 
     private double Value(string cell, int lineNumber, int column)
     {

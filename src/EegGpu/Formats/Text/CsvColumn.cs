@@ -8,8 +8,11 @@ internal enum ColumnRole
     Time,
     Events,
 
-    /// <summary>Emotiv gives each marker's number and kind beside its value.</summary>
+    /// <summary>A marker's number, kind or time, which Emotiv and OpenViBE give beside its value.</summary>
     EventDetail,
+
+    /// <summary>A sensor that has lines of its own between the samples, or cells on only some of them.</summary>
+    OtherSensor,
     Ignored,
 }
 

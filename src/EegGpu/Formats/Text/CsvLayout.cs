@@ -20,6 +20,9 @@ internal sealed partial class CsvLayout
     // More unnamed columns than this are more likely samples than channels. A choice.
     private const int MostUnnamedChannels = 512;
 
+    // So many lines of one width are no accident. A choice.
+    private const int FewestOfAWidth = 3;
+
     public CsvLayout(string path)
     {
         using var reader = TextFile.Open(path);
@@ -39,8 +42,17 @@ internal sealed partial class CsvLayout
         int[] widths = [.. samples.Select(row => Array.FindLastIndex(row, cell => cell != "") + 1).Order()];
         int width = widths[widths.Length / 2];
         var (header, units) = FindHeader(texts[..FirstLine], width);
+        if (header is null && !Preamble.IsOpenBci)
+        {
+            header = BrainFlowTable.Header(samples, width);
+            IsBrainFlow = header is not null;
+        }
+
         HasHeader = header is not null;
-        Columns = DescribeColumns(header, units, samples, width);
+        Columns =
+            !HasHeader && Preamble.IsOpenBci
+                ? DescribeRagged(samples, widths)
+                : DescribeColumns(header, units, samples, width);
         if (IsTransposed(samples, width))
             throw new InputException(
                 $"{path} has a line for each electrode. A recording needs a column for each, "
@@ -56,6 +68,8 @@ internal sealed partial class CsvLayout
     public bool HasHeader { get; }
 
     public bool IsMuseLog { get; }
+
+    public bool IsBrainFlow { get; }
 
     /// <summary>
     /// The last is one more than the table has: some devices add a marker to a line under no heading.
@@ -107,7 +121,7 @@ internal sealed partial class CsvLayout
 
         // The very first samples may have holes in them, or a marker.
         string[] typical = lines.Last(line => line.Numbers >= usualNumbers).Cells;
-        while (first > 0 && IsLike(lines[first - 1], typical))
+        while (first > 0 && (IsLike(lines[first - 1], typical) || IsSpoilt(lines, first - 1, typical)))
             first--;
         return first;
     }
@@ -118,6 +132,37 @@ internal sealed partial class CsvLayout
         var cells = line.Cells.Where((_, column) => IsValue(Cell(typical, column))).ToArray();
         bool isWhole = cells.Length == typical.Count(IsValue) && cells.Any(cell => cell != "");
         return isWhole && cells.All(MayBeSample) && !IsComment(line.Cells[0]) && !CountsColumns(line.Cells);
+    }
+
+    /// <summary>
+    /// Whether a line with words among its numbers is a sample, and not a header that numbers its channels. It is if
+    /// it has fractions, or if there is a header above it.
+    /// </summary>
+    private static bool IsSpoilt(Line[] lines, int index, string[] typical)
+    {
+        var numbers = TextFile.Numbers(lines[index].Cells.Where((_, column) => IsValue(Cell(typical, column))));
+        double[] values = [.. numbers.OfType<double>()];
+        if (lines[index].Numbers == 0 || numbers.Length != typical.Count(IsValue) || 2 * values.Length < numbers.Length)
+            return false;
+        if (!values.All(double.IsInteger) && 2 * values.Length > numbers.Length)
+            return true;
+        bool countsUp = values.Length > 1 && values.Index().All(value => value.Item == values[0] + value.Index);
+        return !countsUp && lines[..index].Any(above => above.Numbers == 0 && above.Words >= numbers.Length);
+    }
+
+    /// <summary>OpenBCI's first program adds the auxiliary inputs only to the lines that have them.</summary>
+    private static CsvColumn[] DescribeRagged(string[][] samples, int[] sortedWidths)
+    {
+        int[] usual =
+        [
+            .. sortedWidths.CountBy(width => width).Where(one => one.Value >= FewestOfAWidth).Select(one => one.Key),
+        ];
+        if (usual.Length == 0)
+            usual = [sortedWidths[sortedWidths.Length / 2]];
+        var columns = DescribeColumns(header: null, units: [], samples, usual[^1]);
+        foreach (int optional in Enumerable.Range(usual[0], usual[^1] - usual[0]))
+            columns[optional] = columns[optional] with { Role = ColumnRole.OtherSensor };
+        return columns;
     }
 
     private static InputException NoSignal(string path, int lineCount) =>
@@ -153,16 +198,7 @@ internal sealed partial class CsvLayout
 
         // Blank headings at the end are only a separator too many.
         var named = columns[..Math.Max(width, Array.FindLastIndex(columns, column => column.Label != "") + 1)];
-        bool hasMarkerValues = named.Any(column => column.Label.StartsWith("MarkerValue", StringComparison.Ordinal));
-        var described = named.Select(column =>
-            hasMarkerValues && column.Label is "MarkerIndex" or "MarkerType"
-                ? column with
-                {
-                    Role = ColumnRole.EventDetail,
-                }
-                : column
-        );
-        return [.. described, new CsvColumn("", "", ColumnRole.Events)];
+        return [.. SideColumns.Recast(named, samples), new CsvColumn("", "", ColumnRole.Events)];
     }
 
     private Line Parse(string text)

@@ -42,10 +42,7 @@ internal sealed class CsvMarkers(string heading)
         if (codes.Contains(null))
             return Listed;
         if (2 * changes.Count > samples && codes.Distinct().Count() > MostCodes && options.TriggerMask is null)
-        {
-            warnings.Add($"The column '{heading}' gives no events, since it changes at most rows, as a signal does.");
-            return [];
-        }
+            return NoneOfASignal(warnings);
 
         bool areBits = codes.All(code => code is >= 0 and <= uint.MaxValue && double.IsInteger(code.Value));
         bool isPort = options.TriggerMask is not null || (ChannelTypes.Guess(heading) == "stim" && !codes.Contains(0));
@@ -62,6 +59,17 @@ internal sealed class CsvMarkers(string heading)
                 (long)run.Third!.Value & mask
             ));
         var decoded = new TriggerCodes(heading, [.. Level.Joined(levels)], sampleRate, options, warnings);
+        if (decoded.IsAnalogue)
+            return NoneOfASignal(warnings);
         return decoded.Onsets(countsStart: true).Select(level => (level.First, Invariant($"{level.Value}")));
+    }
+
+    private (long Sample, string Label)[] NoneOfASignal(ICollection<string> warnings)
+    {
+        warnings.Add(
+            $"The column '{heading}' gives no events, since it changes at most rows, as a signal does. "
+                + "`TriggerMask` names the bits to take as they are."
+        );
+        return [];
     }
 }

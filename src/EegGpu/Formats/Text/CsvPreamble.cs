@@ -41,7 +41,7 @@ internal sealed partial class CsvPreamble(string text)
     public string[]? Labels =>
         LabelsNote().Match(text) is { Success: true } match ? TextRows.Split(match.Groups["labels"].Value, ' ') : null;
 
-    private bool IsOpenBci => text.Contains("%OpenBCI") || text.Contains("%OBCI");
+    public bool IsOpenBci => text.Contains("%OpenBCI") || text.Contains("%OBCI");
 
     /// <summary>
     /// Which columns are EEG in OpenBCI's older files, which have no labels: those after the counter, and before the

@@ -73,7 +73,12 @@ internal sealed class CsvReader(string path, CsvLayout layout)
             warnings.Add($"Left out, as neither numbers nor markers: {Wording.List(ignored)}.");
         string[] details = [.. Columns(ColumnRole.EventDetail).Select(column => column.Label)];
         if (details.Length > 0)
-            warnings.Add($"Left out, as they only number or class the markers: {Wording.List(details)}.");
+            warnings.Add($"Left out, as they only number, time or class the markers: {Wording.List(details)}.");
+        string[] sensors = [.. Columns(ColumnRole.OtherSensor).Select(column => column.Label)];
+        if (sensors.Length > 0)
+            warnings.Add($"Left out, as they are not sampled with the EEG: {Wording.List(sensors)}.");
+        if (layout.IsBrainFlow)
+            warnings.Add(BrainFlowTable.Note);
         if (layout.IsMuseLog)
             warnings.Add(MuseLog.Note);
     }

@@ -50,6 +50,8 @@ internal sealed partial class CsvSignals(CsvLayout layout, ReadOptions options)
         var column = columns[index];
         if (ByName(column) is { } named)
             return named;
+        if (surveys[index].IsEmpty)
+            return "empty";
         if (ChannelTypes.IsSurelyEeg(column.Label))
             return null;
 

@@ -36,7 +36,13 @@ internal sealed class TimeColumn(CsvColumn column)
     // Seconds, a little over a day. A first time beyond it is taken as a computer's clock.
     private const double LatestStart = 1e5;
 
-    private static readonly double[] TimeUnits = [1, 1e-3, 1e-6];
+    // Seconds since 1970: from 2001 to 2096.
+    private const double EarliestUnixTime = 1e9;
+    private const double LatestUnixTime = 4e9;
+
+    private const double SecondsPerDay = 86_400;
+
+    private static readonly double[] TimeUnits = [1, 1e-3, 1e-6, 1e-9];
 
     // Dates are counted from here. Any day would do, but a recent one keeps more digits for the fractions of a second.
     private static readonly DateTimeOffset ClockOrigin = new(2020, 1, 1, 0, 0, 0, TimeSpan.Zero);
@@ -44,6 +50,8 @@ internal sealed class TimeColumn(CsvColumn column)
     private SampleTimes? times;
     private long count;
     private bool isClock;
+    private double first;
+    private double previous;
 
     // The first thing seen that makes the column useless.
     private string? flaw;
@@ -65,6 +73,10 @@ internal sealed class TimeColumn(CsvColumn column)
         double? number = TextFile.Number(cell);
         double time = number ?? ClockSeconds(cell);
         isClock |= number is null;
+        if (number is null && count > 0 && IsTimeOfDay(cell))
+            time += SecondsPerDay * Math.Round((previous - time) / SecondsPerDay);
+        first = count == 0 ? time : first;
+        previous = time;
         count++;
         if (!double.IsFinite(time))
             flaw ??= $"sample {count} has the time '{cell}'";
@@ -78,7 +90,8 @@ internal sealed class TimeColumn(CsvColumn column)
     /// <param name="warnings">Gets what is doubtful.</param>
     public TableTiming? Resolve(SampleSource source, int row, double? givenRate, ICollection<string> warnings)
     {
-        times = flaw is null && count >= 2 ? new SampleTimes(source, row, count) : null;
+        double likelyUnit = NamedUnit() ?? UnixUnit() ?? 1;
+        times = flaw is null && count >= 2 ? new SampleTimes(source, row, count, likelyUnit) : null;
         double mostBackward = isClock || times?[0] > LatestStart ? MostJitterSteps * Math.Max(0, Step) : 0;
         if (times?.Backward.Step < -mostBackward)
             flaw = $"time runs backward at sample {times.Backward.Sample + 1}";
@@ -99,6 +112,11 @@ internal sealed class TimeColumn(CsvColumn column)
         var resumptions = times.Pauses.Select(at => new Resumption(at, start + (times[at] - times[0]) * seconds));
         return new TableTiming(rate, start, [.. resumptions]);
     }
+
+    /// <summary>
+    /// With no date it begins again at midnight, so it is put on the day that is nearest the last time.
+    /// </summary>
+    private static bool IsTimeOfDay(string cell) => cell.IndexOf(':') is 1 or 2;
 
     /// <summary>NaN unless the cell is a date or a time of day.</summary>
     private static double ClockSeconds(string cell)
@@ -134,7 +152,17 @@ internal sealed class TimeColumn(CsvColumn column)
             );
     }
 
-    private double? SecondsPerUnit(double? givenRate)
+    private double? SecondsPerUnit(double? givenRate) =>
+        NamedUnit() ?? (givenRate is { } rate ? UnitThatGives(rate) : PlausibleUnit());
+
+    /// <summary>The unit in which the first time is a date of our own age, counted from 1970.</summary>
+    private double? UnixUnit() =>
+        TimeUnits
+            .Where(unit => first * unit is >= EarliestUnixTime and < LatestUnixTime)
+            .Cast<double?>()
+            .FirstOrDefault();
+
+    private double? NamedUnit()
     {
         if (isClock)
             return 1;
@@ -144,7 +172,7 @@ internal sealed class TimeColumn(CsvColumn column)
             "s" or "sec" or "secs" or "seconds" => 1,
             "ms" or "msec" or "milliseconds" => 1e-3,
             "us" or "µs" => 1e-6,
-            _ => givenRate is { } rate ? UnitThatGives(rate) : PlausibleUnit(),
+            _ => null,
         };
     }
 
@@ -164,6 +192,8 @@ internal sealed class TimeColumn(CsvColumn column)
     /// </summary>
     private double? PlausibleUnit()
     {
+        if (UnixUnit() is { } unit && Step * unit <= 1 / SlowestEeg && Math.Abs(Step - 1) > LeastStepError)
+            return unit;
         if (Step <= 1 / SlowestEeg)
             return 1;
         if (Step <= 1000 / SlowestEeg && Math.Abs(Step - 1) > LeastStepError)

@@ -29,6 +29,12 @@ internal static class Losses
         return OfChannels("the types of", recording.Channels.Where(channel => !IsShown(channel)));
     }
 
+    /// <summary>For a format that has only the types of electrodes, triggers and misc.</summary>
+    public static string? RareTypes(Recording recording) =>
+        OfChannels("the types of", recording.Channels.Where(HasRareType));
+
+    public static bool HasRareType(Channel channel) => !channel.IsElectrode && channel.Type is not ("stim" or "misc");
+
     public static string? Projectors(Recording recording) =>
         recording.ProjectorCount > 0
             ? "which patterns were removed, so other tools must estimate the lower rank"

@@ -70,10 +70,12 @@ internal sealed class WriteJob(Recording recording, string path, bool overwrite)
         }
     }
 
-    /// <summary>Writes [time, channel] in float32 and microvolts, as BrainVision and EEGLAB have it.</summary>
-    public void WriteMultiplexed(Stream stream)
+    /// <summary>
+    /// Writes [time, channel] in float32, as BrainVision and EEGLAB have it, with each channel's gain.
+    /// </summary>
+    public void WriteMultiplexed(Stream stream, Func<Channel, double> gain)
     {
-        double[] gains = [.. recording.Channels.Select(MicrovoltsIfElectrode)];
+        double[] gains = [.. recording.Channels.Select(gain)];
         var encoder = new BlockEncoder(NumberFormat.Float32);
         foreach (var block in Blocks())
             stream.Write(encoder.Multiplexed(block, gains));
@@ -116,6 +118,14 @@ internal sealed class WriteJob(Recording recording, string path, bool overwrite)
         if (lost.Length > 0)
             Warnings.Add($"{format} cannot hold {string.Join("; ", lost)}. An .h5 file keeps everything.");
     }
+
+    /// <summary>For a file that holds its time zero where MNE does not look.</summary>
+    public void WarnThatMneStartsAtZero() =>
+        Warnings.Add(
+            Invariant(
+                $"MNE reads this file as continuous from 0 s, though it starts at {recording.StartTime:0.###} s. "
+            ) + $"A name that ends in {(recording.EpochCount > 1 ? "-epo.fif" : "-ave.fif")} keeps the times there."
+        );
 
     /// <summary>Says which labels were written otherwise than they are.</summary>
     public void WarnOfChanges(string kind, IEnumerable<string> labels, IEnumerable<string> written, string reason)

@@ -56,14 +56,8 @@ internal sealed class XdfReader(string path, ReadOptions options)
     private static void SpoolStamps(XdfStream signal, BinaryWriter spool) =>
         signal.ReadSamples((time, _) => spool.Write(time));
 
-    private static List<RecordingEvent> Events(XdfStream markers, XdfTimeline timeline)
-    {
-        List<RecordingEvent> events = [];
-        markers.ReadSamples(
-            (time, values) => events.Add(new RecordingEvent(timeline.OnsetOf(time), markers.Label(values)))
-        );
-        return events;
-    }
+    private static IEnumerable<RecordingEvent> Events(XdfStream stream, XdfTimeline timeline) =>
+        stream.Markers().Select(marker => new RecordingEvent(timeline.OnsetOf(marker.Time), marker.Label));
 
     /// <summary>The one that is named or numbered; else the only one of EEG, or the only one at all.</summary>
     private XdfStream Choose(XdfStream[] signals)

@@ -1,10 +1,11 @@
+using System.Text.RegularExpressions;
 using System.Xml.Linq;
 using EegGpu.Formats.Text;
 
 namespace EegGpu.Formats.Xdf;
 
 /// <summary>One stream of an XDF file: numbers or texts, each sample with a time on its sender's clock.</summary>
-internal sealed class XdfStream(BinaryFile file, XElement header)
+internal sealed partial class XdfStream(BinaryFile file, XElement header)
 {
     /// <summary>Takes a sample's time on the recorder's clock, and its bytes.</summary>
     public delegate void SampleReader(double time, ReadOnlySpan<byte> values);
@@ -43,11 +44,15 @@ internal sealed class XdfStream(BinaryFile file, XElement header)
     /// <summary>What had to be added to the sender's clock, at a time on it, to give the recorder's.</summary>
     public List<(double Time, double Offset)> ClockOffsets { get; } = [];
 
-    public bool IsSignal => Format is not null && NominalRate > 0 && ChannelCount > 0 && HasSamples;
+    public bool IsSignal => Format is not null && NominalRate > 0 && ChannelCount > 0 && !IsMarkers && HasSamples;
 
+    /// <summary>
+    /// Texts are markers. Numbers are if the stream is called so or, at no regular rate, if they may be codes.
+    /// </summary>
     public bool IsMarkers =>
         Format is null
-        || (NominalRate == 0 && (ChannelCount == 1 || Type.Contains("Marker", StringComparison.OrdinalIgnoreCase)));
+        || (MarkerWord().IsMatch(Type) && !Type.Contains("EEG", StringComparison.OrdinalIgnoreCase))
+        || (NominalRate == 0 && ChannelCount == 1 && (MarkerWord().IsMatch(Name) || MayHoldCodes()));
 
     public bool HasSamples =>
         Chunks.Any(chunk => FirstCount(file.Read(chunk.Offset, Math.Min(chunk.Length, 1 + sizeof(long)))) > 0);
@@ -75,8 +80,44 @@ internal sealed class XdfStream(BinaryFile file, XElement header)
         }
     }
 
+    /// <summary>
+    /// Each marker's time and label. A regular stream has a sample at every step, so its blanks and zeros are no
+    /// markers, and a number that it holds is one.
+    /// </summary>
+    public List<(double Time, string Label)> Markers()
+    {
+        List<(double Time, string Label)> markers = [];
+        string previous = "";
+        ReadSamples(Add);
+        return markers;
+
+        void Add(double time, ReadOnlySpan<byte> values)
+        {
+            string label = Label(values);
+            bool isNone = Format is { } format
+                ? label == previous || !format.DecodeAll(values).Any(value => value > 0)
+                : string.IsNullOrWhiteSpace(label);
+            if (NominalRate == 0 || !isNone)
+                markers.Add((time, label));
+            previous = label;
+        }
+    }
+
+    /// <summary>A measurement, such as a heart rate, says so by its type or shows it by its fractions.</summary>
+    private bool MayHoldCodes()
+    {
+        if (Type.Equals("RR", StringComparison.OrdinalIgnoreCase) || ChannelTypes.Guess(Type.Replace(" ", "")) != "eeg")
+            return false;
+        bool areWhole = true;
+        ReadSamples((_, values) => areWhole &= double.IsInteger(Format!.Value.One(values)));
+        return areWhole;
+    }
+
+    [GeneratedRegex("marker|event|trigger|stim|response|button", RegexOptions.IgnoreCase)]
+    private static partial Regex MarkerWord();
+
     /// <summary>A sample's values as text, with a slash between them.</summary>
-    public string Label(ReadOnlySpan<byte> values)
+    private string Label(ReadOnlySpan<byte> values)
     {
         if (Format is { } format)
             return string.Join('/', format.DecodeAll(values).Select(value => Invariant($"{value}")));
