@@ -22,7 +22,6 @@ internal sealed class ClassifyCommand : CliCommand
     private readonly Option<bool> shuffle;
     private readonly FitArguments fit;
     private readonly InputArguments input;
-    private readonly Argument<string[]> pooled;
     private readonly DeviceArguments devices;
 
     public ClassifyCommand()
@@ -47,18 +46,7 @@ internal sealed class ClassifyCommand : CliCommand
         shrink = this.Flag("--shrink", "Shrink the centroids, by an amount that cross-validation chooses.");
         shuffle = this.Flag("--shuffle", "Shuffle the labels, as a control.");
         fit = new FitArguments(this);
-        input = new InputArguments(this);
-        pooled = new Argument<string[]>("pooled") { Description = "More subjects' recordings, to pool with it." };
-        pooled.Validators.Add(given =>
-        {
-            // The parser hands a mistyped option to the last argument that takes any number of words.
-            if (
-                given.Tokens.FirstOrDefault(token => token.Value.StartsWith("--", StringComparison.Ordinal)) is
-                { } stray
-            )
-                given.AddError($"There is no option {stray.Value}.");
-        });
-        Arguments.Add(pooled);
+        input = new InputArguments(this, laterHelp: "More subjects' recordings, to pool with it.");
         devices = new DeviceArguments(this);
     }
 
@@ -70,8 +58,8 @@ internal sealed class ClassifyCommand : CliCommand
         List<Recording> recordings = [];
         try
         {
-            recordings.Add(input.Open(call));
-            foreach (string path in call.Get(pooled) ?? [])
+            // They are subjects and not runs, so each is opened alone.
+            foreach (string path in input.LaterRuns(call).Prepend(input.Path(call)!))
                 recordings.Add(input.Open(call, path));
             Classify(call, recordings, options);
         }

@@ -7,21 +7,19 @@ namespace EegGpu.Cli.Options;
 internal sealed class InputArguments
 {
     private readonly Argument<string?> file;
-    private readonly Argument<string[]> laterRuns = new("runs")
-    {
-        Description = "More runs of the same subject, which are pooled with it.",
-        Arity = ArgumentArity.ZeroOrMore,
-    };
+    private readonly Argument<string[]> laterRuns;
     private readonly ReadArguments reading;
 
     public InputArguments(
         Command command,
         string help = "The recording, in any supported format.",
-        bool optional = false
+        bool optional = false,
+        string laterHelp = "More runs of the same subject, which are pooled with it."
     )
     {
         var arity = optional ? ArgumentArity.ZeroOrOne : ArgumentArity.ExactlyOne;
         file = new Argument<string?>("input") { Description = help, Arity = arity };
+        laterRuns = new Argument<string[]>("runs") { Description = laterHelp, Arity = ArgumentArity.ZeroOrMore };
         command.Arguments.Add(file);
         command.Arguments.Add(laterRuns);
         reading = new ReadArguments(command);
