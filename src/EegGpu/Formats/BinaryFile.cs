@@ -44,19 +44,9 @@ internal sealed class BinaryFile(Stream stream, string path) : IDisposable
     /// </summary>
     public static BinaryFile Spool(string path, Action<Stream> write)
     {
-        var stream = new FileStream(
-            System.IO.Path.GetTempFileName(),
-            FileMode.Open,
-            FileAccess.ReadWrite,
-            FileShare.Delete,
-            bufferSize: 1 << 14,
-            FileOptions.DeleteOnClose
-        );
+        var stream = Storage.ScratchFile.Create();
         return stream.DisposeOnFailure(() =>
         {
-            // Without a name, the file goes with the process even if that is killed.
-            if (!OperatingSystem.IsWindows())
-                File.Delete(stream.Name);
             DiskFault.Naming($"A temporary copy of {path}, in {System.IO.Path.GetTempPath()},", WriteAll);
             return new BinaryFile(stream, path);
         });

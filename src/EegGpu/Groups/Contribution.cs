@@ -14,9 +14,11 @@ internal sealed class Contribution
 
     // What a result's one set of values is called.
     private readonly string ownCondition;
+    private readonly Shelf shelf;
 
-    public Contribution(Result result, int index)
+    public Contribution(Result result, int index, Shelf shelf)
     {
+        this.shelf = shelf;
         var provenance = result.Provenance;
         File = result.Notes.File;
         Name = File?.Path ?? $"Result {index + 1}";
@@ -56,6 +58,19 @@ internal sealed class Contribution
 
     private static Func<int, float[]> ByChannel(ScalpSeries scalp) =>
         channel => [.. scalp.Times.Select((_, time) => scalp.Values[time, channel])];
+
+    private void Add(
+        Quantity quantity,
+        string condition,
+        Signal[] signals,
+        TimeAxis axis,
+        float[] values,
+        Rows rows = Rows.Signals
+    )
+    {
+        if (values.Length > 0)
+            Observations.Add(new Observation(quantity, condition, signals, axis, shelf.Put(values)) { Rows = rows });
+    }
 
     private void Take(Result result)
     {
@@ -100,10 +115,8 @@ internal sealed class Contribution
         Basis = result.Sources.Count > 0 ? result.Anatomy?.Basis : null;
         if (result.Induced is not null)
         {
-            foreach (var (source, signal) in result.Sources.Zip(Sources))
-                Observations.Add(
-                    new(Quantity.PowerChange, ownCondition, signal, TimeAxis.None, [(float)source.PowerChange])
-                );
+            float[] changes = Narrow(result.Sources.Select(source => source.PowerChange));
+            Add(Quantity.PowerChange, ownCondition, [.. Sources], TimeAxis.None, changes);
             return;
         }
 
@@ -114,8 +127,8 @@ internal sealed class Contribution
         ];
         void TakeCondition(string name, NdArray<float> volts, Func<int, IEnumerable<double>> waveformOf)
         {
-            foreach (var (index, signal) in Sources.Index())
-                Observations.Add(new(Quantity.Moment, name, signal, axis, Narrow(waveformOf(index))));
+            float[] moments = Narrow(Enumerable.Range(0, Sources.Count).SelectMany(waveformOf));
+            Add(Quantity.Moment, name, [.. Sources], axis, moments);
             TakeVoltages(name, electrodes, axis, channel => volts.Row(channel));
         }
 
@@ -130,17 +143,15 @@ internal sealed class Contribution
     /// <summary>Against the average reference, which is the only one that all recordings can be given.</summary>
     private void TakeVoltages(string condition, Signal[] electrodes, TimeAxis axis, Func<int, float[]> voltsOf)
     {
-        float[][] rows = [.. electrodes.Select((_, row) => voltsOf(row))];
-        for (int time = 0; rows.Length > 0 && time < rows[0].Length; time++)
-        {
-            float mean = rows.Average(row => row[time]);
-            foreach (float[] row in rows)
-                row[time] -= mean;
-        }
-
-        Observations.AddRange(
-            electrodes.Zip(rows, (electrode, row) => new Observation(Quantity.Voltage, condition, electrode, axis, row))
-        );
+        var volts = new float[electrodes.Length * axis.Count];
+        var mean = new double[axis.Count];
+        for (int row = 0; row < electrodes.Length; row++)
+            voltsOf(row).CopyTo(volts, row * axis.Count);
+        for (int at = 0; at < volts.Length; at++)
+            mean[at % axis.Count] += (double)volts[at] / electrodes.Length;
+        for (int at = 0; at < volts.Length; at++)
+            volts[at] -= (float)mean[at % axis.Count];
+        Add(Quantity.Voltage, condition, electrodes, axis, volts);
     }
 
     private void TakeLobes(FlowResult result)
@@ -155,13 +166,12 @@ internal sealed class Contribution
                         Name = "lobe_activity_at_response",
                     }
                     : Quantity.LobeActivity;
-            foreach (var lobe in Enum.GetValues<Lobe>())
-            {
-                float[] curve = Narrow(condition.Times.Select((_, time) => condition.Curves[time, (int)lobe]));
-                Observations.Add(
-                    new(quantity, condition.Name, new Signal(Wording.Name(lobe)), TimeAxis.Of(condition.Times), curve)
-                );
-            }
+            var lobes = Enum.GetValues<Lobe>();
+            Signal[] signals = [.. lobes.Select(lobe => new Signal(Wording.Name(lobe)))];
+            var curves = lobes.SelectMany(lobe =>
+                condition.Times.Select((_, time) => condition.Curves[time, (int)lobe])
+            );
+            Add(quantity, condition.Name, signals, TimeAxis.Of(condition.Times), Narrow(curves));
         }
     }
 
@@ -188,12 +198,11 @@ internal sealed class Contribution
                 measure.ByCondition is [var one, var other] && result.Provenance.Contrast is var (first, second)
                     ? [(first, one), (second, other)]
                     : [(ownCondition, measure.Strengths)];
+            var rows = measure.IsDirected ? Rows.DirectedPairs : Rows.Pairs;
             foreach (var (name, strengths) in conditions)
-            foreach (int pair in MeasureResult.Pairs(signals.Length, measure.IsDirected))
             {
-                float strength = (float)(losesSign ? Math.Abs(strengths[pair]) : strengths[pair]);
-                var link = new Observation(quantity, name, signals[pair / signals.Length], TimeAxis.None, [strength]);
-                Observations.Add(link with { To = signals[pair % signals.Length], IsDirected = measure.IsDirected });
+                var links = MeasureResult.Pairs(signals.Length, measure.IsDirected).Select(pair => strengths[pair]);
+                Add(quantity, name, signals, TimeAxis.None, Narrow(losesSign ? links.Select(Math.Abs) : links), rows);
             }
         }
     }

@@ -23,12 +23,13 @@ public static class GroupAnalyzer
     )
     {
         options.Validate();
+        using var shelf = new Shelf();
         List<Contribution> given = [];
         foreach (var result in results)
         {
             cancellation.ThrowIfCancellationRequested();
             using var opened = (result as RecordingResult)?.Recording;
-            given.Add(new Contribution(result, given.Count));
+            given.Add(new Contribution(result, given.Count, shelf));
         }
 
         List<string> warnings = [];

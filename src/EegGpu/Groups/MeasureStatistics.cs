@@ -117,18 +117,18 @@ internal sealed class MeasureStatistics
         return curve;
     }
 
-    /// <summary>[item, time in the window], with zero for what the subject lacks.</summary>
-    private float[] Features(int subject)
+    /// <summary>Some of [item, time in the window], with zero for what the subject lacks.</summary>
+    private void ReadFeatures(int subject, int first, Span<double> features)
     {
-        var features = new float[table.Items.Length * window.Length];
-        for (int item = 0; item < table.Items.Length; item++)
+        double[]? curve = null;
+        for (int at = 0; at < features.Length; at++)
         {
-            double[]? curve = Difference(subject, item);
-            for (int at = 0; curve is not null && at < window.Length; at++)
-                features[item * window.Length + at] = double.IsFinite(curve[window[at]]) ? (float)curve[window[at]] : 0;
+            var (item, place) = Math.DivRem(first + at, window.Length);
+            if (at == 0 || place == 0)
+                curve = Difference(subject, item);
+            double value = curve?[window[place]] ?? 0;
+            features[at] = double.IsFinite(value) ? value : 0;
         }
-
-        return features;
     }
 
     private GroupTest Test(int families, HostThreads threads, CancellationToken cancellation)
@@ -139,7 +139,7 @@ internal sealed class MeasureStatistics
         [
             .. table.Items.Select((_, item) => Average(subject => Difference(subject, item), means, margins)),
         ];
-        var test = DifferenceTest.Paired([.. Enumerable.Range(0, table.Subjects).Select(Features)]);
+        var test = DifferenceTest.Paired(table.Subjects, table.Items.Length * window.Length, ReadFeatures);
         double[] inWindow = test.PValues(options.Surrogates, options.Seed, threads, cancellation);
         double[] pValues = [.. means.Select(_ => double.NaN)];
         foreach (var (feature, pValue) in inWindow.Index())

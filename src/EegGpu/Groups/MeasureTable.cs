@@ -1,3 +1,5 @@
+using System.Buffers;
+
 namespace EegGpu.Groups;
 
 /// <summary>One quantity's curves by subject, condition and item, cut to the times that all results have.</summary>
@@ -5,8 +7,12 @@ internal sealed class MeasureTable
 {
     private static readonly StringComparer Labels = StringComparer.OrdinalIgnoreCase;
 
-    private readonly Dictionary<(int Subject, int Condition, int Item), List<Observation>> cells = [];
+    // Each observation comes with its row of each item, or -1.
+    private readonly ILookup<(int Subject, int Condition), (Observation Observation, int[] Rows)> cells;
     private readonly long first;
+
+    // Most results have the same signals, and so the same rows.
+    private readonly Dictionary<string, int[]> knownRows = [];
 
     public MeasureTable(Quantity quantity, List<Contribution> results, int subjects, List<string> warnings)
     {
@@ -16,14 +22,14 @@ internal sealed class MeasureTable
         RequireAlike(having, Own, warnings);
         var all = having.SelectMany(Own);
         first = all.Max(one => one.Axis.First);
-        long length = all.Min(one => one.Axis.First + one.Values.Length) - first;
+        long length = all.Min(one => one.Axis.First + one.Axis.Count) - first;
         if (length < 1)
             throw new InputException(
                 $"{having.MaxBy(result => Own(result).Max(one => one.Axis.First))!.Name} begins after another "
                     + "result ends. "
                     + "Make them all with the same `Event`, `From` and `To`."
             );
-        if (all.Any(one => one.Values.Length > length + 1))
+        if (all.Any(one => one.Axis.Count > length + 1))
             warnings.Add(
                 $"The results span different times, so {quantity.Name} is cut to those that all of them have."
             );
@@ -34,21 +40,17 @@ internal sealed class MeasureTable
         // An electrode that few subjects have is left out; a source has been chosen already.
         int fewest = quantity == Quantity.Voltage ? (having.Length + 1) / 2 : 1;
         var counts = having
-            .SelectMany(result => Own(result).Select(one => one.Item).Distinct(Labels))
+            .SelectMany(result => Own(result).SelectMany(one => one.Items).Distinct(Labels))
             .CountBy(item => item, Labels);
         var items = counts.Where(count => count.Key != "" && count.Value >= fewest).Select(count => count.Key);
-        bool areSources = having[0].Sources.Contains(all.First().From);
+        bool areSources = having[0].Sources.Contains(all.First().Signals[0]);
         Items = [.. areSources ? items.OrderBy(item => item.Length).ThenBy(item => item, Labels) : items];
-        var indices = Items.Index().ToDictionary(item => item.Item, item => item.Index, Labels);
-        foreach (var result in having)
-        foreach (var observation in Own(result))
-        {
-            if (!indices.TryGetValue(observation.Item, out int item))
-                continue;
-            var key = (result.Subject, Array.IndexOf(Conditions, observation.Condition), item);
-            cells.TryAdd(key, new List<Observation>(1));
-            cells[key].Add(observation);
-        }
+        cells = having
+            .SelectMany(Own, (result, one) => (result.Subject, Observation: one))
+            .ToLookup(
+                one => (one.Subject, Array.IndexOf(Conditions, one.Observation.Condition)),
+                one => (one.Observation, RowsIn(one.Observation))
+            );
     }
 
     public Quantity Quantity { get; }
@@ -60,28 +62,44 @@ internal sealed class MeasureTable
     /// <summary>Each electrode's mean place in the head frame, or NaN.</summary>
     public IEnumerable<Point3> Positions()
     {
-        var places = cells.ToLookup(cell => cell.Key.Item, cell => cell.Value[0].From.Position);
-        return Items.Select(
-            (_, item) =>
-                places[item].OfType<Point3>().ToArray() is { Length: > 0 } known ? Point3.Mean(known) : Point3.Unknown
+        var places = cells
+            .SelectMany(cell => cell.First().Observation.Signals)
+            .ToLookup(signal => signal.Label, signal => signal.Position, Labels);
+        return Items.Select(item =>
+            places[item].OfType<Point3>().ToArray() is { Length: > 0 } known ? Point3.Mean(known) : Point3.Unknown
         );
     }
 
     /// <summary>The mean of a subject's results, such as runs or sessions; null if it has none.</summary>
     public double[]? Curve(int subject, int condition, int item)
     {
-        if (!cells.TryGetValue((subject, condition, item), out var repeats))
-            return null;
-        var curve = new double[Times.Length];
-        foreach (var repeat in repeats)
+        double[]? curve = null;
+        int repeats = 0;
+        float[] values = ArrayPool<float>.Shared.Rent(Times.Length);
+        foreach (var (observation, rows) in cells[(subject, condition)])
         {
-            var values = repeat.Values.AsSpan((int)(first - repeat.Axis.First));
-            double weight = (double)repeat.Sign / repeats.Count;
+            if (rows[item] < 0)
+                continue;
+            int start = rows[item] * observation.Axis.Count + (int)(first - observation.Axis.First);
+            observation.Read(start, values.AsSpan(0, Times.Length));
+            int sign = observation.SignOf(rows[item]);
+            curve ??= new double[Times.Length];
+            repeats++;
             for (int time = 0; time < curve.Length; time++)
-                curve[time] += weight * values[time];
+                curve[time] += (sign * values[time] - curve[time]) / repeats;
         }
 
+        ArrayPool<float>.Shared.Return(values);
         return curve;
+    }
+
+    private int[] RowsIn(Observation observation)
+    {
+        string signals = string.Join('\0', observation.Signals.Select(signal => signal.Label));
+        if (knownRows.TryGetValue(signals, out int[]? known))
+            return known;
+        var rows = observation.Items.Index().ToLookup(row => row.Item, row => row.Index, Labels);
+        return knownRows[signals] = [.. Items.Select(item => rows[item].FirstOrDefault(-1))];
     }
 
     private void RequireAlike(
@@ -93,7 +111,11 @@ internal sealed class MeasureTable
         var model = having[0];
         double rate = own(model).First().Axis.Rate;
         HashSet<string> Electrodes(Contribution result) =>
-            own(result).Select(one => one.From).Except(result.Sources).Select(signal => signal.Label).ToHashSet(Labels);
+            own(result)
+                .SelectMany(one => one.Signals)
+                .Except(result.Sources)
+                .Select(signal => signal.Label)
+                .ToHashSet(Labels);
         var electrodes = Electrodes(model);
         foreach (var result in having.Skip(1))
         {

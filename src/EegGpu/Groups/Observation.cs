@@ -1,3 +1,5 @@
+using EegGpu.Connectivity;
+
 namespace EegGpu.Groups;
 
 /// <summary>A kind of value.</summary>
@@ -15,16 +17,17 @@ internal sealed record Quantity(string Name, string Unit, bool IsSigned)
 /// <summary>Evenly spaced times. One value with no time has a rate of NaN.</summary>
 /// <param name="Rate">In hertz.</param>
 /// <param name="First">The first time, in samples from the event.</param>
-internal readonly record struct TimeAxis(double Rate, long First)
+/// <param name="Count">How many there are.</param>
+internal readonly record struct TimeAxis(double Rate, long First, int Count)
 {
-    public static TimeAxis None { get; } = new(double.NaN, 0);
+    public static TimeAxis None { get; } = new(double.NaN, 0, 1);
 
     public static TimeAxis Of(IReadOnlyList<double> times)
     {
         if (times.Count < 2)
             return None;
         double rate = Math.Round((times.Count - 1) / (times[^1] - times[0]), 4);
-        return new TimeAxis(rate, (long)Math.Round(times[0] * rate));
+        return new TimeAxis(rate, (long)Math.Round(times[0] * rate), times.Count);
     }
 }
 
@@ -48,28 +51,45 @@ internal sealed class Signal(string label)
     public string? Region { get; init; }
 }
 
-/// <summary>One result's values of one item in one condition.</summary>
+/// <summary>What the rows of an observation stand for.</summary>
+internal enum Rows
+{
+    Signals,
+    Pairs,
+    DirectedPairs,
+}
+
+/// <summary>One result's values of one quantity in one condition.</summary>
 /// <param name="Quantity">What they are.</param>
 /// <param name="Condition">Its name.</param>
-/// <param name="From">The item, or where a link begins.</param>
+/// <param name="Signals">Those that they are of, or that the links join.</param>
 /// <param name="Axis">Their times.</param>
-/// <param name="Values">At each.</param>
-internal sealed record Observation(Quantity Quantity, string Condition, Signal From, TimeAxis Axis, float[] Values)
+/// <param name="Read">[row, time].</param>
+internal sealed record Observation(
+    Quantity Quantity,
+    string Condition,
+    Signal[] Signals,
+    TimeAxis Axis,
+    ValueReader Read
+)
 {
-    /// <summary>Where a link ends.</summary>
-    public Signal? To { get; init; }
+    public Rows Rows { get; init; }
 
-    public bool IsDirected { get; init; }
+    /// <summary>Each row's name. It is empty for a source that is not shared, and for a link of one.</summary>
+    public IEnumerable<string> Items =>
+        Rows == Rows.Signals
+            ? Signals.Select(signal => signal.Label)
+            : MeasureResult.Pairs(Signals.Length, Rows == Rows.DirectedPairs).Select(LinkName);
 
-    /// <summary>Empty for a source that is not shared, and for a link of one.</summary>
-    public string Item =>
-        To switch
-        {
-            null => From.Label,
-            _ when From.Label == "" || To.Label == "" => "",
-            _ when IsDirected => $"{From.Label} -> {To.Label}",
-            _ => string.Join(" - ", new[] { From.Label, To.Label }.Order(StringComparer.OrdinalIgnoreCase)),
-        };
+    public int SignOf(int row) => Quantity == Quantity.Moment ? Signals[row].Sign : 1;
 
-    public int Sign => Quantity == Quantity.Moment ? From.Sign : 1;
+    private string LinkName(int pair)
+    {
+        var (from, to) = (Signals[pair / Signals.Length].Label, Signals[pair % Signals.Length].Label);
+        if (from == "" || to == "")
+            return "";
+        if (Rows == Rows.DirectedPairs)
+            return $"{from} -> {to}";
+        return StringComparer.OrdinalIgnoreCase.Compare(from, to) <= 0 ? $"{from} - {to}" : $"{to} - {from}";
+    }
 }

@@ -13,23 +13,34 @@ internal sealed class DifferenceTest
     // Scores that differ by less than this share are the same but for rounding.
     private const double Tie = 1e-6;
 
-    private readonly IReadOnlyList<float[]> units;
+    private readonly int units;
+    private readonly int featureCount;
+    private readonly FeatureReader read;
     private readonly int? firstGroup;
 
-    private DifferenceTest(IReadOnlyList<float[]> units, int? firstGroup) =>
-        (this.units, this.firstGroup) = (units, firstGroup);
+    private DifferenceTest(int units, int featureCount, FeatureReader read, int? firstGroup) =>
+        (this.units, this.featureCount, this.read, this.firstGroup) = (units, featureCount, read, firstGroup);
+
+    /// <summary>Fills a span with a unit's features, from the one with this index on.</summary>
+    public delegate void FeatureReader(int unit, int first, Span<double> features);
 
     /// <summary>Of [unit][feature] differences, whose signs are flipped. A zero counts as missing.</summary>
-    public static DifferenceTest Paired(IReadOnlyList<float[]> differences) => new(differences, firstGroup: null);
+    public static DifferenceTest Paired(IReadOnlyList<float[]> differences) =>
+        Paired(differences.Count, differences[0].Length, ReaderOf(differences));
+
+    /// <summary>The same, for differences that need not fit in memory.</summary>
+    public static DifferenceTest Paired(int units, int features, FeatureReader read) =>
+        new(units, features, read, firstGroup: null);
 
     /// <summary>Of [unit][feature] values, the first so many against the rest.</summary>
-    public static DifferenceTest Unpaired(IReadOnlyList<float[]> units, int firstGroup) => new(units, firstGroup);
+    public static DifferenceTest Unpaired(IReadOnlyList<float[]> units, int firstGroup) =>
+        new(units.Count, units[0].Length, ReaderOf(units), firstGroup);
 
     /// <summary>[feature]. Where there are no more sign flips than were asked for, all are taken.</summary>
     public double[] PValues(int permutations, long seed, HostThreads threads, CancellationToken cancellation)
     {
         var weights = Weights(permutations, seed);
-        var scores = new double[units[0].Length];
+        var scores = new double[featureCount];
         var largest = new double[weights.ColumnCount];
         Matrix[] batches = [.. Enumerable.Range(0, Layout.Pieces(largest.Length, Batch)).Select(BatchOf)];
         threads.For(Layout.Pieces(scores.Length, Strip), ScoreStrip);
@@ -64,6 +75,13 @@ internal sealed class DifferenceTest
         }
     }
 
+    private static FeatureReader ReaderOf(IReadOnlyList<float[]> values) =>
+        (unit, first, features) =>
+        {
+            for (int feature = 0; feature < features.Length; feature++)
+                features[feature] = values[unit][first + feature];
+        };
+
     private static double LargestSize(ReadOnlySpan<double> values)
     {
         double top = 0;
@@ -77,13 +95,9 @@ internal sealed class DifferenceTest
     /// </summary>
     private Matrix Standardized(int first, int count)
     {
-        var features = Dense.Zeros(count, units.Count);
-        for (int unit = 0; unit < units.Count; unit++)
-        {
-            var column = features.ColumnSpan(unit);
-            for (int feature = 0; feature < count; feature++)
-                column[feature] = units[unit][first + feature];
-        }
+        var features = Dense.Zeros(count, units);
+        for (int unit = 0; unit < units; unit++)
+            read(unit, first, features.ColumnSpan(unit));
 
         if (firstGroup is not null)
             features.CentreRows();
@@ -97,13 +111,13 @@ internal sealed class DifferenceTest
     private Matrix Weights(int permutations, long seed)
     {
         // Flipping every sign changes no size, so the last unit's is left alone.
-        bool takesAll = firstGroup is null && Math.Pow(2, units.Count - 1) <= permutations + 1;
-        var weights = Dense.Zeros(units.Count, takesAll ? 1 << (units.Count - 1) : permutations + 1);
+        bool takesAll = firstGroup is null && Math.Pow(2, units - 1) <= permutations + 1;
+        var weights = Dense.Zeros(units, takesAll ? 1 << (units - 1) : permutations + 1);
         for (int permutation = 0; permutation < weights.ColumnCount; permutation++)
         {
             var column = weights.ColumnSpan(permutation);
             var random = new HostRandom(seed, stream: permutation);
-            for (int unit = 0; unit < units.Count; unit++)
+            for (int unit = 0; unit < units; unit++)
             {
                 bool isSecond =
                     firstGroup is { } size ? unit >= size

@@ -41,6 +41,17 @@ public sealed class GroupTests : Scratch
     }
 
     [Fact]
+    public void ValuesComeBackAlikeFromMemoryAndFromTheTemporaryFile()
+    {
+        using var shelf = new Shelf(valuesInMemory: 4);
+        ValueReader[] readers = [shelf.Put([1, 2, 3]), shelf.Put([4, 5, 6]), shelf.Put([7, 8, 9])];
+        var values = new float[6];
+        foreach (var (index, read) in readers.Index())
+            read(first: 1, values.AsSpan(2 * index, 2));
+        Assert.Equal([2, 3, 5, 6, 8, 9], values);
+    }
+
+    [Fact]
     public void EqualConditionsShowNothingAndTheWindowLimitsTheTest()
     {
         Assert.Empty(
