@@ -26,7 +26,10 @@ internal sealed class InverseProblem
         var noise = options.Noise ?? (options.Selection.Band is null ? recording.Noise : null);
         Warnings = [.. recording.Warnings, .. noise?.Warnings ?? [], .. options.Head?.Warnings ?? []];
         int[] usable = new UsableChannels(recording, Warnings).Choose(options, noise);
-        var contrast = Contrast.Cut(options.Selection, one => Cut(recording, one, options, threads, Warnings, usable));
+
+        // Induced power takes its band within each window, where a filter would suffer from an epoch's edges.
+        var selection = options.Induced ? options.Selection with { Band = null } : options.Selection;
+        var contrast = Contrast.Cut(selection, one => Cut(recording, one, options, threads, Warnings, usable));
         var trials = contrast.AsOne();
         (Trials, Average) = UsableChannels.WithoutFlat(trials, trials.Average(removeOffset: true), Warnings);
         Contrast = contrast.With(Trials.Channels);

@@ -34,17 +34,13 @@ public static class Localizer
         options.Validate();
         options = HeadChoice.Settle(recording, options, device, progress, cancellation);
         if (options.Induced)
-            options = options with { Selection = InducedScan.WithDefaults(options.Selection, recording) };
+            options = options with { Selection = InducedWindow.WithDefaults(options.Selection, recording) };
         var problem = new InverseProblem(recording, options, device.Threads);
         var annotation = new Annotation(problem, options);
         var conditions = options.Induced ? [] : ConditionResponse.Cut(recording, problem, options, device.Threads);
         var solution = options.Method switch
         {
-            _ when options.Induced => new InducedScan(problem, options, device).Solve(
-                recording,
-                progress,
-                cancellation
-            ),
+            _ when options.Induced => new InducedScan(problem, options, device).Solve(progress, cancellation),
             LocalizationMethod.Filter => ByFilter(problem, options, device, progress, cancellation),
             LocalizationMethod.IcaDipoles => ByComponents(recording, problem, options, device, progress, cancellation),
             _ => MapPeaks.Describe(problem, DistributedSources.Map(problem, options, device), options),

@@ -21,8 +21,11 @@ internal sealed class InducedScan
     // A weaker peak whose output correlates this much with a stronger one's is that source, seen from beside it.
     private const double MostCorrelation = 0.4;
 
-    // Seconds: the window, and the baseline before it, where none is given. A rhythm needs some cycles to show.
-    private const double UsualSpan = 1;
+    // The blunt filter places a source less well, so its change counts for this share when peaks are sought.
+    private const double BluntShare = 0.85;
+
+    // Seconds. Longer pieces would need very many tapers.
+    private const double LongestPiece = 4;
 
     private readonly InverseProblem problem;
     private readonly LocalizationOptions options;
@@ -37,110 +40,74 @@ internal sealed class InducedScan
         (this.problem, this.options, this.device) = (problem, options, device);
         var (first, second) = problem.Contrast;
         RequireTrials(problem.Contrast);
-        active = new OngoingTrials(first, first.Windows);
-        control = second is null
-            ? new OngoingTrials(first, first.Baselines)
-            : new OngoingTrials(second, second.Windows);
-        if (Math.Min(active.Length, control.Length) / first.SampleRate * Band.Low < 1)
-            problem.Doubt(
-                "The window or the baseline is shorter than one cycle of the band, so its power is poorly known."
-            );
+        var controlParts = second?.Windows ?? first.Baselines;
+        var tapers = TapersFor(Math.Min(first.Windows[0].Count, controlParts[0].Count));
+        active = new OngoingTrials(first, first.Windows, tapers);
+        control = new OngoingTrials(second ?? first, controlParts, tapers);
     }
 
     private bool IsPaired => problem.Contrast.Second is null;
 
     private FrequencyBand Band => options.Selection.ParsedBand!;
 
-    /// <summary>The window begins at the event, so that it does not hold its own baseline.</summary>
-    public static Selection WithDefaults(Selection selection, Recording recording)
-    {
-        bool holdsBaseline = selection.Baseline is null && selection.From < 0;
-        double lastBeforeEvent = -0.5 / recording.SampleRate;
-        var baseline = selection.Baseline;
-        if (holdsBaseline || (baseline is null && !recording.IsEpoched))
-            baseline = new TimeRange(holdsBaseline ? selection.From!.Value : -UsualSpan, lastBeforeEvent);
-
-        double from = selection.From ?? 0;
-        bool runsPastBaseline = baseline is { } given && from < given.To && !(selection.To <= given.To);
-        from =
-            holdsBaseline ? 0
-            : runsPastBaseline ? baseline!.Value.To
-            : from;
-        double? to = selection.To ?? (recording.IsEpoched ? null : from + UsualSpan);
-        return selection with { From = from, To = to, Baseline = baseline };
-    }
-
-    /// <param name="recording">As it was before the band was taken, for the maps over frequency.</param>
-    /// <param name="progress">Told of each trial.</param>
-    /// <param name="cancellation">Stops it.</param>
-    public Solution Solve(Recording recording, IProgress<WorkProgress>? progress, CancellationToken cancellation)
+    public Solution Solve(IProgress<WorkProgress>? progress, CancellationToken cancellation)
     {
         var beamformer = NewBeamformer(cancellation);
-        int done = 0;
-        var (activeLogs, activePowers) = Measure(active);
-        var (controlLogs, controlPowers) = Measure(control);
-        var test = IsPaired
-            ? DifferenceTest.Paired([
-                .. activeLogs.Zip(controlLogs, (one, other) => one.Zip(other, (a, b) => a - b).ToArray()),
-            ])
-            : DifferenceTest.Unpaired([.. activeLogs, .. controlLogs], active.Count);
-        double[] pValues = test.PValues(options.Surrogates, options.Seed, device.Threads, cancellation);
-        double[] changes =
-        [
-            .. activePowers.Zip(controlPowers, (one, other) => other > 0 ? 10 * Math.Log10(one / other) : 0),
-        ];
+        var (changes, pValues) = Compare(beamformer, progress, cancellation);
 
-        var map = new SourceMap(
-            problem.Head.Points,
-            [.. changes.Zip(pValues, (change, p) => p <= Level ? change : 0)],
-            AsInMne: null
-        );
-        Source[] sources =
-        [
-            .. Peaks(map, beamformer).Select(point => Describe(point, beamformer, changes[point], pValues[point])),
-        ];
-        var maps = new TimeFrequencyMaps(recording, problem.Contrast, Band, device.Threads);
-        return new Solution(
-            sources,
-            Dense.Zeros(problem.Head.ChannelCount, active.Length),
-            VarianceExplained: double.NaN
-        )
+        // A point speaks through the filter with the larger change, of those in which that is significant.
+        double Significant(int filter) => pValues[filter] <= Level ? changes[filter] : 0;
+        int BetterAt(int point) =>
+            beamformer.FiltersAt(point).MaxBy(filter => (pValues[filter] <= Level, Math.Abs(changes[filter])));
+        var points = problem.Head.Points;
+        int[] chosen = [.. points.Select((_, point) => BetterAt(point))];
+        double ScoreOf(int point) =>
+            beamformer
+                .FiltersAt(point)
+                .Select(filter => Significant(filter) * (beamformer.IsBlunt(filter) ? BluntShare : 1))
+                .MaxBy(Math.Abs);
+        var scores = new SourceMap(points, [.. points.Select((_, point) => ScoreOf(point))], AsInMne: null);
+
+        var maps = new TimeFrequencyMaps(problem.Contrast, Band, device.Threads);
+        var peaks = Peaks(scores, (one, other) => beamformer.Correlation(chosen[one], chosen[other]));
+        Source[] sources = [.. peaks.Select(point => Describe(point, chosen[point]))];
+        var nothingFitted = Dense.Zeros(problem.Head.ChannelCount, (int)problem.Trials.Length);
+        int trials = active.Count + (IsPaired ? 0 : control.Count);
+        return new Solution(sources, nothingFitted, VarianceExplained: double.NaN)
         {
-            Noise =
-                $"the data's own covariance in the band, over {active.Count + (IsPaired ? 0 : control.Count)} trials",
-            Map = map,
+            Noise = $"the data's own covariance in the band, over {trials} trials",
+            Map = scores with { Values = [.. chosen.Select(Significant)] },
             Induced = new InducedPower
             {
                 Low = Band.Low,
                 High = Band.High,
-                Points = map.Points,
-                Changes = changes,
-                PValues = pValues,
+                Points = points,
+                Changes = [.. chosen.Select(filter => changes[filter])],
+                PValues = [.. chosen.Select(filter => pValues[filter])],
                 Frequencies = maps.Frequencies,
                 Times = maps.Times,
                 TimeFrequency = maps.Of(sources, cancellation),
             },
         };
 
-        (float[][] Logs, double[] MeanPowers) Measure(OngoingTrials trials)
+        // Its waveform is the root mean square over the trials, since their mean is not what changed.
+        Source Describe(int point, int filter)
         {
-            var logs = new float[trials.Count][];
-            var powers = new float[trials.Count][];
-            device.Threads.For(trials.Count, trial =>
+            double[] weights = beamformer.Weights(filter);
+            double[] amplitudes = maps.Amplitudes(weights);
+            return new Source
             {
-                cancellation.ThrowIfCancellationRequested();
-                (logs[trial], powers[trial]) = PowersOf(trials.Read(trial), beamformer);
-                lock (problem)
-                    progress?.Report(new WorkProgress("Scanning", ++done, active.Count + control.Count));
-            });
-            return (
-                logs,
-                [
-                    .. Enumerable
-                        .Range(0, powers[0].Length)
-                        .Select(point => powers.Average(trial => (double)trial[point])),
-                ]
-            );
+                Position = points[point],
+                Uncertainty = double.NaN,
+                Covariance = new NdArray<double>([.. Enumerable.Repeat(double.NaN, 9)], 3, 3),
+                Orientation = beamformer.Orientations[filter],
+                Waveform = amplitudes,
+                Moments = [.. amplitudes.Select(amplitude => beamformer.Orientations[filter] * amplitude)],
+                Power = double.NaN,
+                PowerChange = changes[filter],
+                PValue = pValues[filter],
+                SpatialFilter = weights,
+            };
         }
     }
 
@@ -159,55 +126,101 @@ internal sealed class InducedScan
             );
     }
 
-    /// <summary>
-    /// Every sample weighs alike, since a filter suppresses best the samples that weighed most in it.
-    /// </summary>
-    private Beamformer NewBeamformer(CancellationToken cancellation)
+    /// <summary>The mean logarithm of a trial's pieces' powers, and their mean, for each filter.</summary>
+    private static (float[] Logs, float[] Powers) PowersOf(Matrix[] pieces, Beamformer beamformer)
     {
-        var scatter = Dense.Zeros(problem.Head.ChannelCount, problem.Head.ChannelCount);
-        double samples = 0;
-        foreach (var trials in new[] { active, control })
-            for (int trial = 0; trial < trials.Count; trial++)
-            {
-                cancellation.ThrowIfCancellationRequested();
-                scatter += trials.Read(trial).Scatter();
-                samples += trials.Length;
-            }
-
-        double independent = samples * Math.Min(1, 2 * (Band.High - Band.Low) / problem.Trials.SampleRate);
-        return new Beamformer(problem, scatter / samples, independent, device);
-    }
-
-    /// <summary>
-    /// The logarithm of a power is lower, on average, the shorter the span that it was measured in. So the longer of
-    /// window and baseline is cut into pieces of the shorter one's length, and their logarithms are averaged.
-    /// </summary>
-    private (float[] Logs, float[] Powers) PowersOf(Matrix volts, Beamformer beamformer)
-    {
-        int length = Math.Min(active.Length, control.Length);
-        int pieces = (int)Math.Round(volts.ColumnCount / (double)length);
-        var logs = new float[problem.Head.Points.Length];
-        var powers = new float[logs.Length];
-        for (int piece = 0; piece < pieces; piece++)
+        var logs = new float[beamformer.Count];
+        var powers = new float[beamformer.Count];
+        foreach (double[] squares in pieces.Select(beamformer.Powers))
         {
-            int first =
-                pieces == 1
-                    ? (volts.ColumnCount - length) / 2
-                    : (int)((long)piece * (volts.ColumnCount - length) / (pieces - 1));
-            double[] squares = beamformer.Powers(volts.ColumnRange(first, length));
-            for (int point = 0; point < logs.Length; point++)
+            for (int filter = 0; filter < logs.Length; filter++)
             {
-                double power = squares[point] / (InverseProblem.MomentUnit * InverseProblem.MomentUnit);
-                logs[point] += power > 0 ? (float)(Math.Log(power) / pieces) : 0;
-                powers[point] += (float)(power / pieces);
+                double power = squares[filter] / (InverseProblem.MomentUnit * InverseProblem.MomentUnit);
+                logs[filter] += power > 0 ? (float)(Math.Log(power) / pieces.Length) : 0;
+                powers[filter] += (float)(power / pieces.Length);
             }
         }
 
         return (logs, powers);
     }
 
+    /// <summary>
+    /// The logarithm of a power is lower, on average, the shorter the span that it was measured in. So window and
+    /// baseline are both measured in pieces of the shorter one's length.
+    /// </summary>
+    private BandTapers TapersFor(long samples)
+    {
+        double rate = problem.Trials.SampleRate;
+        if (Band.High >= rate / 2)
+            throw new InputException($"`Band` must end below half the sampling rate, {rate / 2:0.###} Hz.");
+        double seconds = samples / rate;
+        if (seconds * Band.High < 1)
+            throw new InputException(
+                $"The window or the baseline lasts {seconds:0.###} s, under one cycle of any rhythm in the band. "
+                    + "Lengthen it with `From`, `To` or `Baseline`."
+            );
+        if (seconds * Band.Low < 1)
+            problem.Doubt(
+                "The window or the baseline is shorter than one cycle of the band, so its power is poorly known."
+            );
+        return new BandTapers(Band, (int)(samples / Math.Ceiling(seconds / LongestPiece)), rate);
+    }
+
+    /// <summary>Every piece weighs alike, since a filter suppresses best the data that weighed most in it.</summary>
+    private Beamformer NewBeamformer(CancellationToken cancellation)
+    {
+        var scatter = Dense.Zeros(problem.Head.ChannelCount, problem.Head.ChannelCount);
+        double waves = 0;
+        var trials = new[] { active, control }.SelectMany(side => Enumerable.Range(0, side.Count).Select(side.Read));
+        foreach (var piece in trials.SelectMany(pieces => pieces))
+        {
+            cancellation.ThrowIfCancellationRequested();
+            scatter += piece.Scatter();
+            waves += piece.ColumnCount;
+        }
+
+        return new Beamformer(problem, scatter / waves, independentSamples: waves, device);
+    }
+
+    /// <summary>Each filter's change in decibels, and its p-value among them all.</summary>
+    private (double[] Changes, double[] PValues) Compare(
+        Beamformer beamformer,
+        IProgress<WorkProgress>? progress,
+        CancellationToken cancellation
+    )
+    {
+        int done = 0;
+        var (activeLogs, activePowers) = Measure(active);
+        var (controlLogs, controlPowers) = Measure(control);
+        var test = IsPaired
+            ? DifferenceTest.Paired(active.Count, beamformer.Count, ReadDifferences)
+            : DifferenceTest.Unpaired([.. activeLogs, .. controlLogs], active.Count);
+        var changes = activePowers.Zip(controlPowers, (one, other) => other > 0 ? 10 * Math.Log10(one / other) : 0);
+        return ([.. changes], test.PValues(options.Surrogates, options.Seed, device.Threads, cancellation));
+
+        void ReadDifferences(int trial, int first, Span<double> differences)
+        {
+            for (int at = 0; at < differences.Length; at++)
+                differences[at] = activeLogs[trial][first + at] - controlLogs[trial][first + at];
+        }
+
+        (float[][] Logs, double[] MeanPowers) Measure(OngoingTrials trials)
+        {
+            var logs = new float[trials.Count][];
+            var powers = new float[trials.Count][];
+            device.Threads.For(trials.Count, trial =>
+            {
+                cancellation.ThrowIfCancellationRequested();
+                (logs[trial], powers[trial]) = PowersOf(trials.Read(trial), beamformer);
+                lock (problem)
+                    progress?.Report(new WorkProgress("Scanning", ++done, active.Count + control.Count));
+            });
+            return (logs, [.. powers[0].Select((_, filter) => powers.Average(trial => (double)trial[filter]))]);
+        }
+    }
+
     /// <summary>The points of the largest significant rises and falls, largest first.</summary>
-    private List<int> Peaks(SourceMap map, Beamformer beamformer)
+    private List<int> Peaks(SourceMap map, Func<int, int, double> correlation)
     {
         IEnumerable<Point3> OfSign(int sign) =>
             map.Values.Any(change => sign * change > 0)
@@ -218,36 +231,11 @@ internal sealed class InducedScan
         foreach (int point in candidates.OrderByDescending(point => Math.Abs(map.Values[point])))
         {
             bool IsSame(int peak) =>
-                map.Values[peak] * map.Values[point] > 0
-                && Math.Abs(beamformer.Correlation(peak, point)) > MostCorrelation;
+                map.Values[peak] * map.Values[point] > 0 && Math.Abs(correlation(peak, point)) > MostCorrelation;
             if (peaks.Count < options.MaxDipoles && !peaks.Exists(IsSame))
                 peaks.Add(point);
         }
 
         return peaks;
-    }
-
-    /// <summary>Its waveform is the root mean square over the trials, since their mean is not what changed.</summary>
-    private Source Describe(int point, Beamformer beamformer, double change, double pValue)
-    {
-        double[] filter = beamformer.FilterAt(point);
-        var weights = Matrix.Build.Dense(filter.Length, 1, filter);
-        var squares = Enumerable
-            .Range(0, active.Count)
-            .Select(trial => weights.TransposeTimes(active.Read(trial)).PointwisePower(2));
-        double[] amplitudes = [.. Trials.Mean(squares, active.Count).AsColumnMajorArray().Select(Math.Sqrt)];
-        return new Source
-        {
-            Position = problem.Head.Points[point],
-            Uncertainty = double.NaN,
-            Covariance = new NdArray<double>([.. Enumerable.Repeat(double.NaN, 9)], 3, 3),
-            Orientation = beamformer.Orientations[point],
-            Waveform = amplitudes,
-            Moments = [.. amplitudes.Select(amplitude => beamformer.Orientations[point] * amplitude)],
-            Power = double.NaN,
-            PowerChange = change,
-            PValue = pValue,
-            SpatialFilter = filter,
-        };
     }
 }

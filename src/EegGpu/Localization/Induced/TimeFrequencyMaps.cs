@@ -5,8 +5,8 @@ using EegGpu.Signals;
 namespace EegGpu.Localization.Induced;
 
 /// <summary>
-/// Each source's power over time and frequency, by Morlet wavelets (Tallon-Baudry et al. 1997) on the unfiltered trials
-/// less their evoked response.
+/// Each source's power over time and frequency, by Morlet wavelets (Tallon-Baudry et al. 1997) on the trials less
+/// their evoked response.
 /// </summary>
 internal sealed class TimeFrequencyMaps
 {
@@ -22,6 +22,7 @@ internal sealed class TimeFrequencyMaps
     private const double Deviations = 3;
 
     private readonly Trials[] sides;
+    private readonly FrequencyBand band;
     private readonly HostThreads threads;
     private readonly double rate;
 
@@ -31,11 +32,11 @@ internal sealed class TimeFrequencyMaps
     private readonly int[] places;
     private readonly bool[] isBaseline;
 
-    public TimeFrequencyMaps(Recording recording, Contrast contrast, FrequencyBand band, HostThreads threads)
+    public TimeFrequencyMaps(Contrast contrast, FrequencyBand band, HostThreads threads)
     {
-        this.threads = threads;
-        sides = [.. contrast.Sides.Select(side => side.Over(recording, side.Channels))];
-        rate = recording.SampleRate;
+        (this.band, this.threads) = (band, threads);
+        sides = [.. contrast.Sides];
+        rate = contrast.First.SampleRate;
         double highest = Math.Min(Margin * band.High, Math.Max(band.High, 0.4 * rate));
         Frequencies = MathNet.Numerics.Generate.LinearSpaced(FrequencyCount, band.Low / Margin, highest);
 
@@ -75,13 +76,43 @@ internal sealed class TimeFrequencyMaps
         {
             cancellation.ThrowIfCancellationRequested();
             var (source, frequency) = Math.DivRem(row, FrequencyCount);
-            double[][] powers = [.. courses.Select(trials => Power(trials, source, Frequencies[frequency]))];
+            double hertz = Frequencies[frequency];
+            double[] envelope = Gaussian(DeviationAt(hertz) * rate);
+            double[][] powers = [.. courses.Select(trials => Power(trials, source, hertz, envelope, places))];
             double ofBaseline = powers[0].Where((_, time) => isBaseline[time]).DefaultIfEmpty().Average();
             for (int time = 0; time < Times.Length; time++)
                 decibels[row * Times.Length + time] =
                     10 * Math.Log10(powers[0][time] / (powers is [_, var other] ? other[time] : ofBaseline));
         });
         return new NdArray<double>(decibels, sources.Length, FrequencyCount, Times.Length);
+    }
+
+    /// <summary>What a spatial filter passes of the band: its root mean square at each sample of the window.</summary>
+    public double[] Amplitudes(double[] filter)
+    {
+        // An ideal filter for the band, faded out over its first two lobes.
+        double width = (band.High - band.Low) / rate;
+        int reach = (int)(2 / width);
+        double Height(int lag) => MathNet.Numerics.Trig.Sinc(width * lag) * double.CosPi(0.5 * lag / (reach + 1));
+        double[] envelope = [.. Enumerable.Range(-reach, 2 * reach + 1).Select(Height)];
+
+        var window = sides[0].Windows[0];
+        int[] inWindow = [.. Enumerable.Range((int)Math.Round((window.StartTime - start) * rate), (int)window.Count)];
+        var courses = Courses(sides[0], Matrix.Build.Dense(filter.Length, 1, filter));
+        double[] powers = Power(courses, source: 0, (band.Low + band.High) / 2, envelope, inWindow);
+
+        // A rhythm in the band's middle then has its own size.
+        double scale = 2 * Dense.Dot(envelope, envelope) / Math.Pow(envelope.Sum(), 2);
+        return Array.ConvertAll(powers, power => Math.Sqrt(scale * power));
+    }
+
+    private static double[] Gaussian(double deviation)
+    {
+        int reach = (int)(Deviations * deviation);
+        return
+        [
+            .. Enumerable.Range(-reach, 2 * reach + 1).Select(lag => Math.Exp(-0.5 * Math.Pow(lag / deviation, 2))),
+        ];
     }
 
     private static double DeviationAt(double hertz) =>
@@ -106,15 +137,13 @@ internal sealed class TimeFrequencyMaps
     /// <summary>
     /// The mean over the trials. Where a wavelet passes the end of the data, what is left of it is scaled up.
     /// </summary>
-    private double[] Power(Matrix[] trials, int source, double hertz)
+    private double[] Power(Matrix[] trials, int source, double hertz, double[] envelope, int[] at)
     {
-        double deviation = DeviationAt(hertz) * rate;
-        int reach = (int)(Deviations * deviation);
+        int reach = envelope.Length / 2;
         int[] lags = [.. Enumerable.Range(-reach, 2 * reach + 1)];
-        double[] envelope = [.. lags.Select(lag => Math.Exp(-0.5 * lag * lag / (deviation * deviation)))];
         double[] cosine = [.. lags.Zip(envelope, (lag, size) => size * double.CosPi(2 * hertz * lag / rate))];
         double[] sine = [.. lags.Zip(envelope, (lag, size) => size * double.SinPi(2 * hertz * lag / rate))];
-        return Array.ConvertAll(places, PowerAt);
+        return Array.ConvertAll(at, PowerAt);
 
         double PowerAt(int place)
         {
