@@ -89,15 +89,27 @@ def miss(found: np.ndarray, truth: np.ndarray) -> float:
     return float(np.linalg.norm(found - truth, axis=1).min(initial=np.inf))
 
 
+def differs_at_electrodes(case: Case, labels: np.ndarray) -> bool:
+    """The simple rival: the largest t of any electrode and time, between trials that are paired in their order."""
+    data = case.data - case.data.mean(axis=0)
+    before, after = int(0.2 * case.rate), int(0.45 * case.rate)
+    onsets = np.round(case.onsets * case.rate).astype(int)
+    trials = np.array([data[:, at:at + after] - data[:, at - before:at].mean(axis=1, keepdims=True) for at in onsets])
+    differences = trials[labels == "A"] - trials[labels == "B"]
+    _, p_values, _ = mne.stats.permutation_t_test(differences.reshape(len(differences), -1), 999, seed=1)
+    return bool(p_values.min() <= LEVEL)
+
+
 def contrasts(lab: Lab) -> None:
     tries = lab.bench.size(full=30, quick=2)
-    errors, counts, pooled_errors, false_alarms = [], [], [], 0
+    errors, counts, pooled_errors, is_visible, false_alarms = [], [], [], [], 0
     for _ in range(tries):
         case, labels = lab.start()
         shared, differing = lab.centres(2)
         lab.add_evoked(case, labels != "", shared)
         false_alarms += len(lab.localize(case, labels, *CONTRAST)) > 0
         truth = lab.add_evoked(case, labels == "A", differing)
+        is_visible.append(differs_at_electrodes(case, labels))
         found = lab.localize(case, labels, *CONTRAST)
         errors.append(miss(found, truth))
         counts.append(len(found))
@@ -107,6 +119,10 @@ def contrasts(lab: Lab) -> None:
     print(
         f"One source differs: found alone in {alone.sum()} of {tries}, with none in {counts.count(0)};",
         f"alone and within 15 mm in {np.sum(alone & np.less(errors, NEAR))}; median {np.median(errors) * 1e3:.1f} mm",
+    )
+    print(
+        f"  MNE's permutation test at the electrodes sees a difference in {sum(is_visible)},",
+        f"and in {np.sum(np.equal(counts, 0) & is_visible)} of those with none",
     )
     print(f"  without --minus, the nearest of A's sources: median {np.median(pooled_errors) * 1e3:.1f} mm")
 
@@ -131,6 +147,30 @@ def induced(lab: Lab) -> None:
         print(
             f"Induced, against {name}: a source in {false_alarms} of {tries} at rest. A 20 Hz burst is found in",
             f"{np.count_nonzero(counts)}, alone in {counts.count(1)}; median {np.median(errors) * 1e3:.1f} mm",
+        )
+
+
+def strong_rhythms(lab: Lab) -> None:
+    """Alpha that halves in each trial. With an inexact head, a beamformer may take a strong one for interference."""
+    tries = lab.bench.size(full=10, quick=1)
+    options = ("--event", "A,B", "--induced", "--band", "8-12", "--from", 0, "--to", 0.3, "--baseline", -0.3, -0.01)
+    for peak in (10e-6, 80e-6):
+        errors, changes = [], []
+        for _ in range(tries):
+            case, labels = lab.start(lab.backgrounds[0])
+            truth, field = lab.true.patch(lab.centres(1)[0], unit(lab.random.normal(size=3)))
+            field = field[case.rows] - field[case.rows].mean()
+            alpha = mne.filter.filter_data(lab.random.normal(size=case.data.shape[1]), case.rate, 8, 12)
+            alpha /= alpha.std()
+            for onset in np.round(case.onsets * case.rate).astype(int):
+                alpha[onset:onset + int(0.3 * case.rate) + 1] /= 2
+            case.data += np.outer(peak * field / np.abs(field).max(), alpha)
+            for source in lab.run("localize", case, labels, *options).summary["sources"][:1]:
+                errors.append(np.linalg.norm(source["position"] - truth))
+                changes.append(source["power_change"])
+        print(
+            f"Alpha of {peak * 1e6:.0f} µV that falls by 6 dB: found in {len(errors)} of {tries};",
+            f"median {np.median(errors) * 1e3:.1f} mm and {np.median(changes):.1f} dB",
         )
 
 
@@ -221,7 +261,9 @@ def groups(lab: Lab) -> None:
     print(f"Labels shuffled among trials: an effect in {with_effect} of {shuffled} groups")
 
 
-PARTS: dict[str, Callable[[Lab], None]] = {part.__name__: part for part in (contrasts, induced, fists, links, groups)}
+PARTS: dict[str, Callable[[Lab], None]] = {
+    part.__name__: part for part in (contrasts, induced, strong_rhythms, fists, links, groups)
+}
 
 
 def main() -> None:

@@ -29,7 +29,9 @@ internal static class GroupSummary
                 .Measures.SelectMany(measure => measure.Test?.PValues.Row() ?? [])
                 .Where(double.IsFinite)
                 .Min();
-            summary.Line($"Nowhere does {test.Name} differ from zero by more than chance (the least p is {least:G2}).");
+            summary.Line(
+                $"Nowhere does '{test.Name}' differ from zero by more than chance (the least p is {least:G2})."
+            );
             return;
         }
 
@@ -37,7 +39,7 @@ internal static class GroupSummary
         summary.Table(["Measure", "Where", "From (ms)", "To (ms)", "Largest", "Subjects", "p"], shown.Select(Row));
         string more = shown.Length < group.Effects.Count ? $" --json lists all {group.Effects.Count}." : "";
         summary.Line(
-            $"These are where {test.Name} differs from zero. p is corrected for times, places and measures.{more}"
+            $"These are where '{test.Name}' differs from zero. p is corrected for times, places and measures.{more}"
         );
     }
 

@@ -13,7 +13,7 @@ internal static class SourceTable
         var fit = result.Fit;
         var anatomy = result.Anatomy!;
         summary.Value("variance_explained", result.VarianceExplained);
-        summary.Value("residual_variance", fit.ResidualVariance);
+        summary.Value("residual_variance", result.Induced is null ? fit.ResidualVariance : double.NaN);
         summary.Value("mni_basis", anatomy.Basis);
         summary.Value("sources", result.Sources.Select(source => ToJson(source, result.Times)));
         summary.Value(

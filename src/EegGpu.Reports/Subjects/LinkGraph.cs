@@ -19,11 +19,13 @@ internal sealed class LinkGraph
     private const double RingRadius = 0.8;
 
     private readonly int count;
+    private readonly (string First, string Second)? contrast;
 
     private LinkGraph(ConnectivityResult result, MeasureResult measure)
     {
         Measure = measure;
         Names = result.Names;
+        contrast = result.Provenance.Contrast;
         IsSigned = measure.Links.Any(link => link.Strength < 0);
         var known = measure.Links.Where(link => double.IsFinite(link.Strength));
         Link[] all = [.. known.Where(link => link.IsSignificant ?? link.Strength != 0)];
@@ -57,6 +59,8 @@ internal sealed class LinkGraph
     public string SignLegend =>
         (IsSigned, Measure.Measure) switch
         {
+            _ when contrast is var (first, second) => $" Each is its strength in '{first}' less that in '{second}'."
+                + (IsSigned ? " Red is positive, and blue negative." : ""),
             (false, _) => "",
 
             // Its sign turns with the order of a pair.

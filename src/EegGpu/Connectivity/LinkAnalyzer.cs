@@ -21,6 +21,11 @@ public static class LinkAnalyzer
     )
     {
         options.Validate();
+        if (recording.IsDifference)
+            throw new InputException(
+                "Links are compared in single trials, and these are two averages. Give the recording with its trials, "
+                    + "and name the conditions with `Event` and `Minus`."
+            );
         List<string> warnings = [.. recording.Warnings];
         var contrast = Contrast.Cut(options.Selection, one => LinkSignals.Cut(recording, one, warnings));
         return Measure(contrast, sources: null, recording.Origin, options, warnings, device, progress, cancellation);

@@ -30,32 +30,17 @@ public static class RecordingFile
     /// HDF5, with any BIDS tables beside it. Electrodes are placed by the options' file, else by those tables, else by
     /// the recording, else by their 10-05 labels.
     /// </summary>
-    public static Recording Open(string path, ReadOptions? options = null)
-    {
-        options ??= new ReadOptions();
-        options.Validate();
-        string header = FormatDetector.Header(path);
-        var recording = Guard(header, () => ReadAsItIs(header, options));
-        if (options.MinusCondition is not null)
-            recording = recording.DisposeOnFailure(() => Guard(header, () => Subtracted(recording, header, options)));
-        return recording.DisposeOnFailure(() => Guard(header, () => Complete(recording, path, header, options)));
-    }
+    public static Recording Open(string path, ReadOptions? options = null) => OpenRuns([path], options);
 
     /// <summary>Opens runs of one subject, and pools them as <see cref="Pooler.Pool"/> does.</summary>
     public static Recording OpenRuns(IReadOnlyList<string> paths, ReadOptions? options = null)
     {
-        List<Recording> runs = [];
-        try
-        {
-            foreach (string path in paths)
-                runs.Add(Open(path, options));
-            return Pooler.Pool(runs);
-        }
-        catch
-        {
-            runs.ForEach(run => run.Dispose());
-            throw;
-        }
+        options ??= new ReadOptions();
+        options.Validate();
+        var pooled = Pooled(paths, options);
+        return options.MinusCondition is null
+            ? pooled
+            : pooled.DisposeOnFailure(() => Subtracted(pooled, paths, options));
     }
 
     /// <summary>Reads a lead field from HDF5, or from an MNE forward file.</summary>
@@ -124,11 +109,35 @@ public static class RecordingFile
             _ => CsvReader.Read(path, options),
         };
 
-    private static Recording Subtracted(Recording average, string path, ReadOptions options)
+    private static Recording Pooled(IReadOnlyList<string> paths, ReadOptions options)
+    {
+        List<Recording> runs = [];
+        try
+        {
+            foreach (string path in paths)
+                runs.Add(OpenOne(path, options));
+            return Pooler.Pool(runs);
+        }
+        catch
+        {
+            runs.ForEach(run => run.Dispose());
+            throw;
+        }
+    }
+
+    private static Recording OpenOne(string path, ReadOptions options)
+    {
+        string header = FormatDetector.Header(path);
+        var recording = Guard(header, () => ReadAsItIs(header, options));
+        return recording.DisposeOnFailure(() => Guard(header, () => Complete(recording, path, header, options)));
+    }
+
+    /// <summary>Each condition is pooled by its own trials first, since runs may hold more of one.</summary>
+    private static Recording Subtracted(Recording average, IReadOnlyList<string> paths, ReadOptions options)
     {
         if (options.Condition is null || !average.IsResponse)
             throw new InputException("`Minus` names what is subtracted from `Event` or `Condition`. Give that too.");
-        using var other = ReadAsItIs(path, options with { Condition = options.MinusCondition });
+        using var other = Pooled(paths, options with { Condition = options.MinusCondition });
         if (other.Format == average.Format)
             throw new InputException($"`Condition` and `Minus` both name '{options.Condition}'. Name two averages.");
         return Pooler.Difference(average, other);

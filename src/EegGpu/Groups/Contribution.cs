@@ -12,23 +12,32 @@ internal sealed class Contribution
 {
     private const string EveryTrial = "all";
 
+    private static readonly Dictionary<string, string[]> ScalingOptions = new()
+    {
+        ["flow"] = ["size", "method", "block", "every", "polarity"],
+    };
+
     // What a result's one set of values is called.
     private readonly string ownCondition;
     private readonly Shelf shelf;
+    private readonly Spellings spellings;
 
-    public Contribution(Result result, int index, Shelf shelf)
+    public Contribution(Result result, int index, Shelf shelf, Spellings spellings)
     {
-        this.shelf = shelf;
+        (this.shelf, this.spellings) = (shelf, spellings);
         var provenance = result.Provenance;
         File = result.Notes.File;
         Name = File?.Path ?? $"Result {index + 1}";
         Command = provenance.Command;
         Recording = provenance.Files.FirstOrDefault(file => file.Role == FileRole.Recording);
-        Band = provenance.Json["band"]?.ToString();
+        Options = ScalingOptions
+            .GetValueOrDefault(Command, [])
+            .Prepend("band")
+            .ToDictionary(key => key, key => provenance.Json[key]?.ToString());
         Trials = result.Coverage?.Trials.Count ?? 0;
         Warnings = result.Warnings;
         ownCondition = provenance.Contrast is var (first, second)
-            ? $"{first} minus {second}"
+            ? Comparison.NameOf(first, second)
             : provenance.ConditionName ?? EveryTrial;
         Take(result);
     }
@@ -39,11 +48,17 @@ internal sealed class Contribution
     public UsedFile? File { get; }
     public string Command { get; }
     public UsedFile? Recording { get; }
-    public string? Band { get; }
+
+    /// <summary>Those that change what a value means, so that all results of a measure must agree in them.</summary>
+    public Dictionary<string, string?> Options { get; }
+
     public int Trials { get; }
     public IReadOnlyList<string> Warnings { get; }
     public List<Signal> Sources { get; } = [];
     public List<Observation> Observations { get; } = [];
+
+    /// <summary>Its command and its conditions, as a key.</summary>
+    public string Analysis => string.Join('\0', Observations.Select(one => one.Condition).Distinct().Prepend(Command));
 
     /// <summary>The conditions that its sources were found in, if that is not all that it reports.</summary>
     public string? FoundIn { get; private set; }
@@ -88,7 +103,7 @@ internal sealed class Contribution
             case MapResult { Scalp: var scalp }:
                 TakeVoltages(
                     ownCondition,
-                    [.. scalp.Channels.Select(label => new Signal(label))],
+                    [.. spellings.Of(scalp.Channels).Select(label => new Signal(label))],
                     TimeAxis.Of(scalp.Times),
                     ByChannel(scalp)
                 );
@@ -121,9 +136,10 @@ internal sealed class Contribution
         }
 
         var axis = TimeAxis.Of(result.Times);
+        string[] labels = spellings.Of(result.Fit.Channels.Select(channel => channel.Label));
         Signal[] electrodes =
         [
-            .. result.Fit.Channels.Select(channel => new Signal(channel.Label) { Position = channel.Position }),
+            .. labels.Zip(result.Fit.Channels, (label, channel) => new Signal(label) { Position = channel.Position }),
         ];
         void TakeCondition(string name, NdArray<float> volts, Func<int, IEnumerable<double>> waveformOf)
         {
@@ -185,7 +201,7 @@ internal sealed class Contribution
                     Mni = index < result.Mni.Count ? result.Mni[index] : null,
                 }
                 : new(name);
-        Signal[] signals = [.. result.Names.Select(SignalOf)];
+        Signal[] signals = [.. spellings.Of(result.Names).Select(SignalOf)];
         if (result.AreSources)
             Sources.AddRange(signals);
         foreach (var measure in result.Measures)

@@ -24,12 +24,13 @@ public static class GroupAnalyzer
     {
         options.Validate();
         using var shelf = new Shelf();
+        var spellings = new Spellings();
         List<Contribution> given = [];
         foreach (var result in results)
         {
             cancellation.ThrowIfCancellationRequested();
             using var opened = (result as RecordingResult)?.Recording;
-            given.Add(new Contribution(result, given.Count, shelf));
+            given.Add(new Contribution(result, given.Count, shelf, spellings));
         }
 
         List<string> warnings = [];
@@ -54,7 +55,8 @@ public static class GroupAnalyzer
             .. tables.Where(table => table.Items.Length > 0).Select(table => new MeasureStatistics(table, options)),
         ];
         int families = statistics.Count(measure => measure.IsTested);
-        WarnOfWeaknesses(given, subjects, options, families, warnings);
+        warnings.AddRange(statistics.Select(measure => measure.Shortfall(subjects)).OfType<string>());
+        WarnOfWeaknesses(given, statistics, options, warnings);
         return new GroupResult(new RunNotes(ProvenanceOf(given, options), warnings))
         {
             Options = options,
@@ -70,80 +72,65 @@ public static class GroupAnalyzer
     /// <summary>A map has the voltages of a localization again, and often at other times.</summary>
     private static void KeepOneKindOfVoltage(List<Contribution> given)
     {
-        if (
-            !given.Exists(result =>
-                result.Command != "map" && result.Observations.Exists(one => one.Quantity == Quantity.Voltage)
-            )
-        )
-            return;
-        foreach (var map in given.Where(result => result.Command == "map"))
+        bool HasVoltages(Contribution result) => result.Observations.Exists(one => one.Quantity == Quantity.Voltage);
+        var localized = given.Where(result => result.Command != "map" && HasVoltages(result));
+        var subjects = localized.Select(result => result.Subject).ToHashSet();
+        foreach (var map in given.Where(result => result.Command == "map" && subjects.Contains(result.Subject)))
             map.Observations.Clear();
     }
 
     private static GroupOptions WithConditions(GroupOptions options, List<Contribution> given, List<string> warnings)
     {
         string[] held = [.. given.SelectMany(result => result.Observations).Select(one => one.Condition).Distinct()];
-        string[] simple =
-        [
-            .. held.Where(name => !held.Any(other => name.StartsWith($"{other} minus ", StringComparison.Ordinal))),
-        ];
-        string? first = options.Event
-            ?? (simple.Length is 1 or 2 ? simple.FirstOrDefault(name => name != options.Minus) : null);
-        string? second = options.Minus ?? (options.Event is null && simple is [_, var other] ? other : null);
-        bool isHeldWhole = held.Contains($"{first} minus {second}");
+        string[] named = [.. held.SelectMany(SidesOf).Distinct()];
+        string all = held.Length == 0 ? "none" : Wording.List(held.Select(name => $"'{name}'"));
         if (
-            !isHeldWhole
-            && new[] { first, second }.FirstOrDefault(name => name is not null && !held.Contains(name)) is { } unknown
+            new[] { options.Event, options.Minus }.OfType<string>().Except([.. held, .. named]).ToArray()
+            is [var unknown, ..]
         )
             throw new InputException(
-                $"No result has the condition '{unknown}'. They have "
-                    + $"{(held.Length == 0 ? "none" : Wording.List(held))}. Name one of those, or run 'localize' "
-                    + "again with `Conditions`."
+                $"No result has the condition '{unknown}'. They have {all}. Name one of those, or analyse the "
+                    + "subjects again with that `Event` and `Minus`."
             );
-        if (first is null && held.Length > 0)
+
+        // Trials that were pooled, as A,B, are no third condition beside A and B.
+        string[] simple = [.. named.Where(name => !name.Contains(',') || name.Split(',').Except(named).Any())];
+        string? first = options.Event
+            ?? (simple.Length <= 2 ? simple.FirstOrDefault(name => name != options.Minus) : null);
+        string? second = options.Minus ?? (options.Event is null && simple is [_, var other] ? other : null);
+        if (held.Length == 0)
+            warnings.Add("No result has a source, so there is nothing to join.");
+        else if (first is null)
             warnings.Add(
-                $"Nothing was tested, since the results have the conditions {Wording.List(held)}. Choose with "
-                    + "`Event` and `Minus`."
+                $"Nothing was tested, since the results have the conditions {all}. Choose with `Event` and `Minus`."
             );
         return options with { Event = first, Minus = second };
+
+        static string[] SidesOf(string name) => Comparison.SidesOf(name) is var (one, other) ? [one, other] : [name];
     }
 
     private static void WarnOfWeaknesses(
         List<Contribution> given,
-        GroupSubject[] subjects,
+        MeasureStatistics[] statistics,
         GroupOptions options,
-        int families,
         List<string> warnings
     )
     {
+        int[] tested = [.. statistics.Where(one => one.IsTested).Select(one => one.Comparison.Subjects.Length)];
+        int subjects = tested.DefaultIfEmpty().Max();
+
         // The lowest p that flipping signs can give.
-        double lowest = families * Math.Max(Math.Pow(2, 1 - subjects.Length), 1.0 / (options.Surrogates + 1));
+        double lowest = tested.Length * Math.Max(Math.Pow(2, 1 - subjects), 1.0 / (options.Surrogates + 1));
         if (lowest > GroupEffect.Level)
             warnings.Add(
-                $"With {subjects.Length} subjects and {Wording.Count(families, "measure")}, p cannot fall under "
-                    + $"{Math.Min(1, lowest):G2}, so no effect can be significant."
+                $"With {subjects} subjects and {Wording.Count(tested.Length, "measure")} in the test, p cannot fall "
+                    + $"under {Math.Min(1, lowest):G2}, so no effect can be significant."
             );
         if (given.Find(result => result.FoundIn is not null) is { } lopsided && options.Minus is not null)
             warnings.Add(
                 $"The sources were found in {lopsided.FoundIn} alone, which favours that condition. Give 'localize' "
                     + "both, as one `Event` or with `Minus`."
             );
-        foreach (string condition in new[] { options.Event, options.Minus }.OfType<string>())
-        {
-            bool Holds(Observation one) => one.Condition == condition && one.Quantity != Quantity.PowerChange;
-            var having = given
-                .Where(result => result.Observations.Exists(Holds))
-                .Select(result => result.Subject)
-                .ToHashSet();
-            string[] lacking =
-            [
-                .. subjects.Where((_, index) => !having.Contains(index)).Select(subject => subject.Name),
-            ];
-            if (having.Count > 0 && lacking.Length > 0)
-                warnings.Add(
-                    $"These subjects have no {condition}, and are left out of the test: {Wording.List(lacking)}."
-                );
-        }
     }
 
     private static Provenance ProvenanceOf(List<Contribution> given, GroupOptions options)

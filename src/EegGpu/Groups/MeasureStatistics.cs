@@ -11,10 +11,6 @@ internal sealed class MeasureStatistics
     // The indices of the times that are tested and summarized.
     private readonly int[] window;
 
-    // What is tested, and what is taken from it; -1 for none.
-    private readonly int tested;
-    private readonly int subtracted;
-
     public MeasureStatistics(MeasureTable table, GroupOptions options)
     {
         (this.table, this.options) = (table, options);
@@ -25,22 +21,33 @@ internal sealed class MeasureStatistics
         if (window.Length == 0)
             throw new InputException(
                 $"`From` and `To` hold none of the results' times, which run from {table.Times[0]:0.###} to "
-                    + $"{table.Times[^1]:0.###} s."
+                    + $"{table.Times[^1]:0.###} s. `From` is 0 unless you give it."
             );
-        (tested, subtracted) = (
-            Array.IndexOf(table.Conditions, options.Event),
-            Array.IndexOf(table.Conditions, options.Minus)
-        );
-
-        // A change of power, or a map, is of the contrast already.
-        int whole = Array.IndexOf(table.Conditions, $"{options.Event} minus {options.Minus}");
-        if (whole >= 0 && subtracted < 0)
-            tested = whole;
-        else if (options.Minus is not null && subtracted < 0)
-            tested = -1;
+        Comparison = new Comparison(table, options);
     }
 
-    public bool IsTested => tested >= 0 && table.Items.Length > 0 && (subtracted >= 0 || table.Quantity.IsSigned);
+    public Comparison Comparison { get; }
+
+    public bool IsTested => Comparison.CanBeTested;
+
+    /// <summary>Says who is missing from the test, or why there is none.</summary>
+    public string? Shortfall(GroupSubject[] subjects)
+    {
+        string name = table.Quantity.Name;
+        if (options.Event is null)
+            return null;
+        if (!IsTested && options.Minus is null && !table.Quantity.IsSigned)
+            return $"{name} was not tested, since it is above zero in any data. Analyse two conditions, with `Minus`.";
+        if (!IsTested)
+            return $"{name} was not tested, since under two subjects have it for {Comparison.Name}. Its conditions are "
+                + $"{Wording.List(table.Conditions.Select(condition => $"'{condition}'"))}. "
+                + "Run its analysis with that `Event` and `Minus`.";
+        var lacking = Enumerable.Range(0, subjects.Length).Except(Comparison.Subjects).Where(table.HoldsAny);
+        return lacking.Any()
+            ? $"These subjects have no {name} for {Comparison.Name}, and are left out of its test: "
+                + $"{Wording.List(lacking.Select(subject => subjects[subject].Name))}."
+            : null;
+    }
 
     /// <param name="families">How many measures are tested. Each gets an equal share of the level.</param>
     /// <param name="threads">For the permutations.</param>
@@ -105,27 +112,15 @@ internal sealed class MeasureStatistics
         return (new([.. means], shape), new([.. peaks], shape), new([.. peakTimes], shape));
     }
 
-    private double[]? Difference(int subject, int item)
-    {
-        double[]? curve = table.Curve(subject, tested, item);
-        if (curve is null || subtracted < 0)
-            return curve;
-        if (table.Curve(subject, subtracted, item) is not { } other)
-            return null;
-        for (int time = 0; time < curve.Length; time++)
-            curve[time] -= other[time];
-        return curve;
-    }
-
-    /// <summary>Some of [item, time in the window], with zero for what the subject lacks.</summary>
-    private void ReadFeatures(int subject, int first, Span<double> features)
+    /// <summary>Some of [item, time in the window], with zero for what a tested subject lacks.</summary>
+    private void ReadFeatures(int unit, int first, Span<double> features)
     {
         double[]? curve = null;
         for (int at = 0; at < features.Length; at++)
         {
             var (item, place) = Math.DivRem(first + at, window.Length);
             if (at == 0 || place == 0)
-                curve = Difference(subject, item);
+                curve = Comparison.Curve(Comparison.Subjects[unit], item);
             double value = curve?[window[place]] ?? 0;
             features[at] = double.IsFinite(value) ? value : 0;
         }
@@ -137,9 +132,9 @@ internal sealed class MeasureStatistics
         var (means, margins) = (new List<double>(), new List<double>());
         int[] counts =
         [
-            .. table.Items.Select((_, item) => Average(subject => Difference(subject, item), means, margins)),
+            .. table.Items.Select((_, item) => Average(subject => Comparison.Curve(subject, item), means, margins)),
         ];
-        var test = DifferenceTest.Paired(table.Subjects, table.Items.Length * window.Length, ReadFeatures);
+        var test = DifferenceTest.Paired(Comparison.Subjects.Length, table.Items.Length * window.Length, ReadFeatures);
         double[] inWindow = test.PValues(options.Surrogates, options.Seed, threads, cancellation);
         double[] pValues = [.. means.Select(_ => double.NaN)];
         foreach (var (feature, pValue) in inWindow.Index())
@@ -149,7 +144,7 @@ internal sealed class MeasureStatistics
             );
         return new GroupTest
         {
-            Name = subtracted < 0 ? table.Conditions[tested] : $"{options.Event} minus {options.Minus}",
+            Name = Comparison.Name,
             Subjects = counts,
             Means = new([.. means], shape),
             Margins = new([.. margins], shape),

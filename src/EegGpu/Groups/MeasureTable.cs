@@ -26,8 +26,7 @@ internal sealed class MeasureTable
         if (length < 1)
             throw new InputException(
                 $"{having.MaxBy(result => Own(result).Max(one => one.Axis.First))!.Name} begins after another "
-                    + "result ends. "
-                    + "Make them all with the same `Event`, `From` and `To`."
+                    + "result ends. Make them all with the same `Event`, `From` and `To`."
             );
         if (all.Any(one => one.Axis.Count > length + 1))
             warnings.Add(
@@ -58,6 +57,10 @@ internal sealed class MeasureTable
     public string[] Conditions { get; }
     public string[] Items { get; }
     public double[] Times { get; }
+
+    public bool Holds(int subject, int condition) => cells.Contains((subject, condition));
+
+    public bool HoldsAny(int subject) => Conditions.Where((_, condition) => Holds(subject, condition)).Any();
 
     /// <summary>Each electrode's mean place in the head frame, or NaN.</summary>
     public IEnumerable<Point3> Positions()
@@ -125,8 +128,15 @@ internal sealed class MeasureTable
                     $"{result.Name} has {other:0.###} samples a second, and {model.Name} has {rate:0.###}. "
                         + "Bring the recordings to one rate with 'clean --resample', and analyse them alike."
                 );
-            if (result.Band != model.Band)
-                throw new InputException($"{result.Name} differs from {model.Name} in its `Band`. Analyse them alike.");
+            foreach (var (key, value) in result.Options)
+            {
+                if (model.Options.TryGetValue(key, out string? expected) && value != expected)
+                    throw new InputException(
+                        $"{result.Name} has the {key} {value ?? "none"}, and {model.Name} has {expected ?? "none"}, so "
+                            + $"their {Quantity.Name} cannot be compared. Analyse them alike."
+                    );
+            }
+
             var labels = Electrodes(result);
             int shared = labels.Count(electrodes.Contains);
             if (2 * shared >= Math.Min(labels.Count, electrodes.Count))

@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using EegGpu.Formats.Bids;
 
 namespace EegGpu.Groups;
 
@@ -9,45 +10,65 @@ internal static partial class Roster
     public static GroupSubject[] Assign(List<Contribution> results, List<string> warnings)
     {
         Dictionary<string, int> repeats = [];
-        List<string> repeated = [];
         string IdentityOf(Contribution result)
         {
             if (BidsName(result) is { } name)
                 return name;
-            if (result.Recording is not { Sha256: not "" } recording)
+            if (HashOf(result) is not { } hash)
                 return result.Name;
 
             // Other analyses and conditions of a recording are that subject's, but the same one again is not.
-            string analysis = string.Join(
-                '\0',
-                [recording.Sha256, result.Command, .. result.Observations.Select(one => one.Condition).Distinct()]
-            );
+            string analysis = hash + result.Analysis;
             int earlier = repeats.GetValueOrDefault(analysis);
             repeats[analysis] = earlier + 1;
-            if (earlier > 0)
-                repeated.Add(result.Name);
-            return $"{recording.Sha256} {earlier}";
+            return $"{hash} {earlier}";
         }
 
         Contribution[][] subjects = [.. results.GroupBy(IdentityOf).Select(own => own.ToArray())];
-        if (repeated.Count > 0)
-            warnings.Add(
-                "These come from the same recording as an earlier result, but count as further subjects, so p is "
-                    + $"too low: {Wording.List(repeated, 3)}."
-            );
         foreach (var (index, own) in subjects.Index())
             Array.ForEach(own, result => result.Subject = index);
+        WarnOfSharedRecordings(results, warnings);
+        WarnOfNamesakes(results, warnings);
         return [.. subjects.Zip(Names([.. subjects.Select(own => own[0])]), Describe)];
     }
 
-    [GeneratedRegex("(?<![A-Za-z0-9])sub-[A-Za-z0-9]+")]
-    private static partial Regex BidsSubject();
+    private static string? HashOf(Contribution result) =>
+        result.Recording is { Sha256: not "" and var hash } ? hash : null;
 
-    private static string? BidsName(Contribution result) =>
-        new[] { Path.GetFileName(result.File?.Path), FolderOf(result), Path.GetFileName(result.Recording?.Path) }
-            .Select(name => BidsSubject().Match(name ?? ""))
-            .FirstOrDefault(match => match.Success)
-            ?.Value;
+    private static void WarnOfSharedRecordings(List<Contribution> results, List<string> warnings)
+    {
+        var byRecording = results.Where(result => HashOf(result) is not null).GroupBy(HashOf);
+        var later = byRecording.SelectMany(same => same.DistinctBy(result => result.Subject).Skip(1));
+        if (later.Any())
+            warnings.Add(
+                "These come from the same recording as an earlier result, but count as further subjects, so p is "
+                    + $"too low: {Wording.List(later.Select(result => result.Name), 3)}."
+            );
+    }
+
+    /// <summary>Every study has a sub-01. Only a run or a session in the path shows that it is one person.</summary>
+    private static void WarnOfNamesakes(List<Contribution> results, List<string> warnings)
+    {
+        var repeats = results.GroupBy(result => (result.Subject, result.Analysis)).Where(own => own.Count() > 1);
+        if (repeats.FirstOrDefault(own => !own.All(result => RunOrSession().IsMatch(result.Name))) is { } doubtful)
+            warnings.Add(
+                "Results with one subject's name were averaged as one person's, such as "
+                    + $"{Wording.List(doubtful.Select(result => result.Name), 3)}. If they are of different people, "
+                    + "give them different names."
+            );
+    }
+
+    [GeneratedRegex("(?<![A-Za-z0-9])(run|ses)-[A-Za-z0-9]")]
+    private static partial Regex RunOrSession();
+
+    private static string? BidsName(Contribution result)
+    {
+        // A folder may also be called sub-study.
+        string? ofFolder = BidsPaths.SubjectIn(FolderOf(result)) is { } name && name.Any(char.IsDigit) ? name : null;
+        return BidsPaths.SubjectIn(Path.GetFileName(result.File?.Path))
+            ?? ofFolder
+            ?? BidsPaths.SubjectIn(Path.GetFileName(result.Recording?.Path));
+    }
 
     private static string FolderOf(Contribution result) => Path.GetFileName(Path.GetDirectoryName(result.Name)) ?? "";
 

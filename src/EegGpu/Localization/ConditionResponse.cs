@@ -47,13 +47,13 @@ public sealed class ConditionResponse
         var names = options.Conditions ?? (selection.Event is { } text ? EventChoice.Names(recording, text) : []);
         if (options.Conditions is null && names.Count < 2)
             return [(selection.Event ?? EveryTrial, contrast.First)];
-        return
+        (string Name, Trials Trials)[] cut =
         [
-            .. names
-                .Distinct()
-                .Select(name => (name, options.Conditions is null ? Among(name) : Afresh(name)))
-                .Where(one => one.Item2.Kept.Count > 0),
+            .. names.Distinct().Select(name => (name, options.Conditions is null ? Among(name) : Afresh(name))),
         ];
+        foreach (var (name, _) in cut.Where(one => one.Trials.Kept.Count == 0))
+            problem.Warnings.Add($"No trial of '{name}' is left, so the result lacks that condition.");
+        return [.. cut.Where(one => one.Trials.Kept.Count > 0)];
 
         Trials Among(string name)
         {

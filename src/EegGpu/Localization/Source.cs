@@ -28,8 +28,9 @@ public sealed class Source
     /// </summary>
     public IReadOnlyList<double> Waveform { get; internal init; } = [];
 
-    /// <summary>The index of the time at which the waveform is largest.</summary>
-    public int PeakSample => Waveform.Index().MaxBy(sample => Math.Abs(sample.Item)).Index;
+    /// <summary>The index of the time at which the waveform is largest; or least, for a fall in power.</summary>
+    public int PeakSample =>
+        Waveform.Index().MaxBy(sample => PowerChange < 0 ? -sample.Item : Math.Abs(sample.Item)).Index;
 
     /// <summary>
     /// The energy of its own field, as a share of the whitened data's. Overlapping fields can pass 1.

@@ -126,6 +126,9 @@ public sealed record Recording : IDisposable
         init;
     }
 
+    /// <summary>Whether it is one average less another.</summary>
+    internal bool IsDifference => EffectiveTrials < AveragedTrials;
+
     /// <summary>Whether it is one trial or an average, with a time zero of its own.</summary>
     internal bool IsResponse =>
         !IsEpoched && (AveragedTrials > 1 || StartTime < 0 || Format.Contains("evoked", StringComparison.Ordinal));

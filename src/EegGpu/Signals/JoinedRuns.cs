@@ -1,3 +1,4 @@
+using EegGpu.Formats.Bids;
 using EegGpu.Numerics;
 using EegGpu.Recordings;
 
@@ -75,6 +76,9 @@ internal sealed class JoinedRuns
 
     private string NameOf(int run) => Runs[run].Origin.Reading["input"]?.ToString() ?? $"run {run + 1}";
 
+    private string HashOf(int run) =>
+        string.Concat(Runs[run].UsedFiles.Where(file => file.Role == FileRole.Recording).Select(file => file.Sha256));
+
     private Channel Joined(int channel)
     {
         Channel[] versions = [.. Runs.Select((run, index) => run.Channels[Rows[index][channel]])];
@@ -85,6 +89,14 @@ internal sealed class JoinedRuns
     {
         if (Runs[run].UsedFiles.Count > 0 && Enumerable.Range(0, run).Any(earlier => NameOf(earlier) == NameOf(run)))
             throw new InputException($"{NameOf(run)} is named twice, and its trials would count twice. Name it once.");
+
+        // Only files that may be the same are hashed for this.
+        bool IsCopied(int earlier) =>
+            (Runs[earlier].SampleCount, Runs[earlier].Format) == (Runs[run].SampleCount, Runs[run].Format)
+            && HashOf(earlier) is not ""
+            && HashOf(earlier) == HashOf(run);
+        foreach (int earlier in Enumerable.Range(0, run).Where(IsCopied).Take(1))
+            warnings.Add($"{NameOf(run)} is a copy of {NameOf(earlier)}, so its trials count twice.");
     }
 
     private void RequireSameKind(int run)
@@ -94,7 +106,7 @@ internal sealed class JoinedRuns
             throw new InputException(
                 Invariant(
                     $"{NameOf(run)} is at {other.SampleRate:0.###} Hz, and {NameOf(0)} at {first.SampleRate:0.###} Hz. "
-                ) + "Bring them to one rate with 'clean --resample'."
+                ) + "Bring each alone to one rate with 'clean --resample'."
             );
         if (KindOf(other) != KindOf(first))
             throw new InputException(
@@ -114,8 +126,7 @@ internal sealed class JoinedRuns
         if (pairs.Length == 0 || 2 * common < electrodes)
             throw new InputException(
                 $"{NameOf(run)} and {NameOf(0)} share only {common} of {electrodes} electrodes by label, so "
-                    + "they are not "
-                    + "runs with one cap. Analyse each alone, and join the results with 'group'."
+                    + "they are not runs with one cap. Analyse each alone, and join the results with 'group'."
             );
 
         double shift = pairs.Select(pair => (pair.Own.Position - pair.Other.Position)?.Length).Average() ?? 0;
@@ -137,6 +148,12 @@ internal sealed class JoinedRuns
         );
         if (dropped.Any())
             warnings.Add($"Left out, as not in every run: {Wording.List(dropped.Distinct())}.");
+        var subjects = Runs.Select((_, run) => BidsPaths.SubjectIn(Path.GetFileName(NameOf(run)))).OfType<string>();
+        if (subjects.Distinct().ToArray() is { Length: > 1 } several)
+            warnings.Add(
+                $"These files name the subjects {Wording.List(several, 3)}, and were pooled as one person's runs. "
+                    + "For a group, analyse each alone and join the results with 'group'."
+            );
         if (Runs.DistinctBy(run => run.Filters).Count() > 1)
             warnings.Add("The runs were not all filtered alike. Clean them with the same options, or together.");
     }

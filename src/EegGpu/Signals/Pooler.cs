@@ -27,10 +27,10 @@ public static class Pooler
         var pooled = joined.Shell with { Origin = OriginOf(runs) };
         if (runs[0].IsResponse)
         {
-            int trials = runs.Sum(run => run.AveragedTrials);
-            return Weighted(joined, pooled, [.. runs.Select(run => run.AveragedTrials / (double)trials)]) with
+            double trials = runs.Sum(run => run.EffectiveTrials);
+            return Weighted(joined, pooled, [.. runs.Select(run => run.EffectiveTrials / trials)]) with
             {
-                AveragedTrials = trials,
+                AveragedTrials = runs.Sum(run => run.AveragedTrials),
             };
         }
 
@@ -40,10 +40,12 @@ public static class Pooler
     /// <summary>One average less another, which has the noise of both.</summary>
     internal static Recording Difference(Recording average, Recording subtracted)
     {
-        var joined = new JoinedRuns([average, subtracted]);
+        // Both come from the same files, which is no fault here.
+        var joined = new JoinedRuns([average, subtracted with { Origin = Origin.Memory }]);
         return Weighted(joined, joined.Shell, [1, -1]) with
         {
             AveragedTrials = average.AveragedTrials + subtracted.AveragedTrials,
+            Warnings = [.. average.Warnings.Union(subtracted.Warnings)],
         };
     }
 

@@ -5,7 +5,7 @@ internal static class TrialRejection
 {
     private const int ChannelsBlamed = 5;
 
-    public static Trials Apply(Trials trials, double limit, ICollection<string> warnings)
+    public static Trials Apply(Trials trials, double limit, string? label, ICollection<string> warnings)
     {
         if (trials.IsContinuous)
             throw new InputException("`Reject` leaves out trials, and there are none. Add `Event`.");
@@ -15,13 +15,14 @@ internal static class TrialRejection
         Swing[] worst = [.. Enumerable.Range(0, trials.Windows.Count).Select(trial => WorstSwing(judged, trial))];
         int[] kept = [.. Enumerable.Range(0, worst.Length).Where(trial => worst[trial].Volts <= limit)];
 
+        string those = label is null ? "trials" : $"'{label}' trials";
         string tooWide = Invariant($"span more than {limit * 1e6:0.#} µV");
         string blame = Blame(worst.Where(swing => swing.Volts > limit));
         if (kept.Length == 0)
         {
             string calmest = Invariant($"{worst.Min(swing => swing.Volts) * 1e6:0.#}");
             throw new InputException(
-                $"All {worst.Length} trials {tooWide}, the calmest {calmest}; worst were {blame}. "
+                $"All {worst.Length} {those} {tooWide}, the calmest {calmest}; worst were {blame}. "
                     + "Raise `Reject`, or `Exclude` those channels."
             );
         }

@@ -77,7 +77,7 @@ internal sealed record Trials(Recording Recording, int[] Channels)
             : new EventCutter(all, selection).Cut(warnings);
         if (selection.ParsedBand is { } band)
             trials = trials.Filtered(band.Low, band.High, threads, original: recording);
-        return selection.Reject is { } limit ? TrialRejection.Apply(trials, limit, warnings) : trials;
+        return selection.Reject is { } limit ? TrialRejection.Apply(trials, limit, selection.Event, warnings) : trials;
     }
 
     /// <summary>Every epoch of some channels, or all of continuous data but its bad spans.</summary>

@@ -109,7 +109,6 @@ public sealed class ContrastTests : Scratch
         string shared = Save(experiment.Record(), "shared.h5");
         string differing = Save(experiment.Induce("A", Experiment.Right, 3e-6).Record());
 
-        Assert.Empty(Localize([shared, "--event", "A", "--minus", "B", .. Rhythm]).Sources);
         var fall = Localize([differing, "--event", "B", "--minus", "A", .. Rhythm]).Sources[0];
         var result = Localize([shared, "--event", "A", .. Rhythm]);
 
@@ -120,6 +119,78 @@ public sealed class ContrastTests : Scratch
         int peak = induced.TimeFrequency.Row(0).Index().MaxBy(cell => cell.Item).Index;
         Assert.InRange(induced.Frequencies[peak / induced.Times.Count], 17, 23);
         Assert.InRange(induced.Times[peak % induced.Times.Count], 0.05, 0.45);
+    }
+
+    [Fact]
+    public void ARhythmThatBothConditionsShareGivesNoSourceInNineOfTen()
+    {
+        bool HasSource(int seed)
+        {
+            string path = Save(new Experiment(seed).Induce("AB", Experiment.Left, 3e-6).Record(), $"{seed}.h5");
+            return Localize([path, "--event", "A", "--minus", "B", .. Rhythm]).Sources.Count > 0;
+        }
+
+        Assert.InRange(Enumerable.Range(1, 10).Count(HasSource), 0, 1);
+    }
+
+    [Fact]
+    public void AStrongRhythmKeepsItsSizeThoughTheHeadIsInexact()
+    {
+        var experiment = new Experiment(8).Induce("A", Experiment.Left, 3e-5).Induce("B", Experiment.Left, 6e-5);
+        var skewed = experiment.Record().Change((channel, _, value) => value * (1 + 0.1 * Math.Sin(3 * channel)));
+
+        var fall = Localize([Save(skewed), "--event", "A", "--minus", "B", .. Rhythm]).Sources[0];
+
+        Assert.InRange(fall.Position.DistanceTo(Experiment.Left), 0, 0.02);
+        Assert.Equal(20 * Math.Log10(0.5), fall.PowerChange, 1.0);
+    }
+
+    [Fact]
+    public void ShortEpochsGiveTheChangesOfTheContinuousRecordingWhateverItsDrift()
+    {
+        var recording = new Experiment(9).Induce("A", Experiment.Left, 3e-6).Record();
+        string whole = Save(recording);
+        string drifting = Save(recording.Change((channel, time, value) => value + 1e-7 * channel * time), "drift.h5");
+        Run("convert", drifting, "--event", "A", "--from", -0.4, "--to", 0.45, "-o", In("epochs.h5")).Succeeded();
+
+        var expected = Localize([whole, "--event", "A", .. Rhythm]);
+        var found = Localize([In("epochs.h5"), .. Rhythm]);
+
+        Assert.Equal(expected.Sources[0].Position, found.Sources[0].Position);
+        Assert.Equal(expected.Sources[0].PowerChange, found.Sources[0].PowerChange, 0.05);
+    }
+
+    [Fact]
+    public void AveragesArePooledBeforeTheyAreSubtractedAsInMne()
+    {
+        Python(
+            """
+            import mne
+            info = mne.create_info(mne.channels.make_standard_montage('biosemi16').ch_names, 100, 'eeg')
+            random = np.random.default_rng(1)
+            def average(name, trials):
+                return mne.EvokedArray(random.normal(size=(16, 30)) * 1e-6, info, -0.1, name, trials)
+            runs = [[average('A', 30), average('B', 2)], [average('A', 10), average('B', 40)]]
+            for index, run in enumerate(runs):
+                mne.write_evokeds(f'{index}-ave.fif', run)
+            pooled = [mne.combine_evoked(list(both), 'nave') for both in zip(*runs)]
+            mne.combine_evoked(pooled, [1, -1]).save('mne-ave.fif')
+            """
+        );
+        object[] contrast = [In("0-ave.fif"), In("1-ave.fif"), "--condition", "A", "--minus", "B"];
+
+        Close.Within(Voltages([In("mne-ave.fif"), "--size", 16]), Voltages([.. contrast, "--size", 16]), 1e-11);
+        AssertRefused(["connectivity", .. contrast], "single trials");
+    }
+
+    [Fact]
+    public void PoolingTwoSubjectsOrACopyIsSaid()
+    {
+        string first = Save(new Experiment(1, trials: 4).Record(), "sub-1.h5");
+        File.Copy(first, In("sub-2.h5"));
+        string warnings = Run("convert", first, In("sub-2.h5"), "-o", In("both.h5")).Succeeded().Error;
+        Assert.Contains("is a copy of", warnings, StringComparison.Ordinal);
+        Assert.Contains("the subjects sub-1", warnings, StringComparison.Ordinal);
     }
 
     [Fact]
@@ -171,6 +242,8 @@ public sealed class ContrastTests : Scratch
         AssertRefused(["flow", path, "--event", "A,B", "--minus", "B"], "3 trials in common");
         AssertRefused(["localize", path, "--event", "A", .. Rhythm, .. Small], "6 single trials", "there are 3");
         AssertRefused(["localize", path, "--event", "A", "--induced"], "--band");
+        AssertRefused(["localize", path, .. Rhythm], "--event");
+        AssertRefused(["localize", path, "--event", "A", .. Rhythm[..3], "--from", -0.5, "--to", 0], "baseline");
     }
 
     private LocalizationResult Localize(object[] arguments)

@@ -111,6 +111,58 @@ public sealed class GroupTests : Scratch
     }
 
     [Fact]
+    public void ADifferenceCountsEitherWayRoundAndAnElectrodeInAnySpelling()
+    {
+        string Map(int seed, string name, string first, string second, string prefix = "")
+        {
+            var run = new Experiment(seed, trials: 6).Evoke("A", Experiment.Left, 2e-5).Record();
+            Channel[] channels = [.. run.Channels.Select(channel => channel with { Label = prefix + channel.Label })];
+            string input = Save(run with { Channels = channels }, $"raw/{name}");
+            Run("map", input, "--event", first, "--minus", second, "--size", 16, "-o", In(name)).Succeeded();
+            return In(name);
+        }
+
+        GroupTest TestOf(params string[] paths) =>
+            GroupAnalyzer.Join(paths.Select(ResultFile.Read), new GroupOptions()).Measures[0].Test!;
+        string plain = Map(1, "ann.h5", "A", "B");
+
+        var expected = TestOf(plain, Map(2, "ben.h5", "A", "B"));
+        var found = TestOf(plain, Map(2, "cy.h5", "B", "A", prefix: "EEG "));
+
+        Assert.Equal("A minus B", found.Name);
+        Assert.All(found.Subjects, count => Assert.Equal(2, count));
+        Close.Within(expected.Means.Row(), found.Means.Row(), 1e-11);
+    }
+
+    [Fact]
+    public void NamesakesAndAConditionThatOneSubjectAloneHasAreSaid()
+    {
+        string[] names = ["ill/sub-1", "well/sub-1", "sub-old-1", "sub-old-2"];
+        Array.ForEach(["ill", "well"], folder => Directory.CreateDirectory(In(folder)));
+        string[] paths = [.. names.Select((name, seed) => Saved(Subject(seed, effect: 0), name))];
+        string other = Saved(Subject(5, effect: 0, second: "C"), "sub-9");
+
+        var outcome = Run(["group", .. paths, other, "--event", "A", "--minus", "C", "--json"]).Succeeded();
+
+        Assert.Equal(4, (int)outcome.Json["subjects"]!);
+        Assert.Contains("averaged as one person's", outcome.Error, StringComparison.Ordinal);
+        Assert.Contains("moment was not tested", outcome.Error, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void CurvesOfAnotherScaleAreRefused()
+    {
+        string Flow(int size)
+        {
+            string input = Save(new Experiment(size, trials: 4).Record(), $"raw/{size}.h5");
+            Run("flow", input, "--event", "A", "--size", size, "-o", In($"{size}.h5")).Succeeded();
+            return In($"{size}.h5");
+        }
+
+        AssertRefused(["group", Flow(16), Flow(32)], "32.h5 has the size 32");
+    }
+
+    [Fact]
     public void WhatCannotBeJoinedIsRefusedByName()
     {
         string[] paths = [Saved(Subject(1, effect: 0), "ann"), Saved(Subject(2, effect: 0), "ben")];
@@ -119,7 +171,7 @@ public sealed class GroupTests : Scratch
         AssertRefused(["group", .. paths, In("cy.h5")], "cy.h5", "leave it out");
         AssertRefused(["group", .. paths, faster], "faster.h5", "200", "--resample");
         AssertRefused(["group", .. paths, Saved(Subject(4, effect: 0, hasMni: false), "plain")], "plain.h5", "MNI");
-        AssertRefused(["group", .. paths, "--minus", "C"], "'C'", "A, B");
+        AssertRefused(["group", .. paths, "--minus", "C"], "'C'", "'A', 'B'");
         AssertRefused(["group", .. paths, "--from", 2], "--from", "0.29 s");
         AssertRefused(["group", .. paths, Save(new Experiment(1, trials: 2).Record())], "recording.h5", "'localize'");
     }
@@ -156,7 +208,13 @@ public sealed class GroupTests : Scratch
     /// One source near a shared place, whose sign alternates between subjects and which is 10 nA m stronger in A from
     /// 100 to 190 ms; and one anywhere on the right. The electrodes hold only noise.
     /// </summary>
-    private static LocalizationResult Subject(int seed, double effect, double rate = 100, bool hasMni = true)
+    private static LocalizationResult Subject(
+        int seed,
+        double effect,
+        double rate = 100,
+        bool hasMni = true,
+        string second = "B"
+    )
     {
         var random = new HostRandom(seed);
         int sign = seed % 2 == 0 ? 1 : -1;
@@ -193,7 +251,7 @@ public sealed class GroupTests : Scratch
             };
         }
 
-        ConditionResponse[] conditions = [Condition("A", 2 + effect), Condition("B", 2)];
+        ConditionResponse[] conditions = [Condition("A", 2 + effect), Condition(second, 2)];
         return new LocalizationResult(new RunNotes(Provenance.Of("localize", [], Origin.Memory), []))
         {
             Sources =

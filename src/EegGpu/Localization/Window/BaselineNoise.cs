@@ -114,7 +114,10 @@ internal static class BaselineNoise
         var whitening = Dense.Whitening(target);
         var colouring = target.Times(whitening);
         var (whitened, amount) = Shrinkage.Estimate(whitening.TransposeTimes(samples));
-        bool needsItsOwn = amount < PlainEnough && samples.ColumnCount < SamplesPerSignal * samples.RowCount;
+
+        // A difference is weak, and whether it has any source is the very question.
+        bool isDemanding = amount < PlainEnough || problem.Trials.Recording.IsDifference;
+        bool needsItsOwn = isDemanding && samples.ColumnCount < SamplesPerSignal * samples.RowCount;
         if (needsItsOwn || samples.ColumnCount < FewSamples)
         {
             problem.Doubt(
