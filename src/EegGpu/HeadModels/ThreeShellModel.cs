@@ -66,6 +66,14 @@ internal sealed class ThreeShellModel : ForwardModel
 
     private int Stride => Layout.PadToLanes(ChannelCount);
 
+    /// <summary>The same head with only some points of its grid.</summary>
+    public ThreeShellModel Within(Predicate<Point3> isAllowed)
+    {
+        var confined = (ThreeShellModel)MemberwiseClone();
+        confined.points = Array.FindAll(Points, isAllowed);
+        return confined;
+    }
+
     public override Buffer<float> GridGains(Workspace workspace) => Launch(workspace, Points);
 
     public override Matrix GainsAt(IReadOnlyList<Point3> places)

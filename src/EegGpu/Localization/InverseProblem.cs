@@ -41,14 +41,14 @@ internal sealed class InverseProblem
         Whitener = CreateWhitener(options, noise);
     }
 
-    private InverseProblem(InverseProblem original, Whitener whitener)
+    private InverseProblem(InverseProblem original, Whitener whitener, ForwardModel head)
     {
         Warnings = original.Warnings;
         Doubts = original.Doubts;
         Trials = original.Trials;
         Contrast = original.Contrast;
         Average = original.Average;
-        Head = original.Head;
+        Head = head;
         Whitener = whitener;
     }
 
@@ -100,8 +100,18 @@ internal sealed class InverseProblem
         Doubts.Add(warning);
     }
 
+    /// <summary>Takes back all but the first so many, which were about sources that have been given up.</summary>
+    public void WithdrawDoubts(int kept)
+    {
+        Warnings.RemoveAll(Doubts[kept..].Contains);
+        Doubts.RemoveRange(kept, Doubts.Count - kept);
+    }
+
     /// <summary>The same data and head under another noise. Both share their warnings.</summary>
-    public InverseProblem With(Whitener whitener) => new(this, whitener);
+    public InverseProblem With(Whitener whitener) => new(this, whitener, Head);
+
+    /// <summary>Likewise with another head for the same channels.</summary>
+    public InverseProblem With(ForwardModel head) => new(this, Whitener, head);
 
     /// <summary>[component, 3 point + axis], per nA m.</summary>
     public Matrix GainsAt(IReadOnlyList<Point3> places) => Whitener.Apply(Head.GainsAt(places)) * MomentUnit;

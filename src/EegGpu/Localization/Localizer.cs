@@ -41,7 +41,7 @@ public static class Localizer
         var solution = options.Method switch
         {
             _ when options.Induced => new InducedScan(problem, options, device).Solve(progress, cancellation),
-            LocalizationMethod.Filter => ByFilter(problem, options, device, progress, cancellation),
+            LocalizationMethod.Filter => ByFilter(problem, annotation, options, device, progress, cancellation),
             LocalizationMethod.IcaDipoles => ByComponents(recording, problem, options, device, progress, cancellation),
             _ => MapPeaks.Describe(problem, DistributedSources.Map(problem, options, device), options),
         };
@@ -100,6 +100,7 @@ public static class Localizer
 
     private static Solution ByFilter(
         InverseProblem problem,
+        Annotation annotation,
         LocalizationOptions options,
         Device device,
         IProgress<WorkProgress>? progress,
@@ -132,7 +133,8 @@ public static class Localizer
             progress?.Report(stage);
             state.SaveIfDue(sampler, cancellation);
         });
-        var solution = new WindowPosterior(device, problem, samplerGrid, resolved, watch).Solve(model);
+        var secondWatch = new SamplerWatch([], (stage, _) => watch.AfterStage(stage, () => state.Later));
+        var solution = new WithinCerebrum(device, annotation, resolved).Solve(model, samplerGrid, watch, secondWatch);
         foreach (string doubt in Plausibility.Doubts(problem.Average, solution.Sources))
             problem.Doubt(doubt);
         return solution with { Resolved = resolved, Filter = estimate };

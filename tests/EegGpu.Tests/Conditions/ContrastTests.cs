@@ -44,6 +44,18 @@ public sealed class ContrastTests : Scratch
     }
 
     [Fact]
+    public void ASourceUnderTheCerebrumThatFitsWellStaysThereWithAWarning()
+    {
+        Point3 low = new(0, 0.01, -0.01);
+        string path = Save(new Experiment(2).Evoke("A", low, 4e-5).Record());
+
+        var result = Localize([path, "--event", "A", "--minus", "B", .. Window]);
+
+        Assert.InRange(result.Sources[0].Position.DistanceTo(low), 0, 0.012);
+        Assert.Contains(result.Warnings, warning => warning.Contains("suspect the eyes", StringComparison.Ordinal));
+    }
+
+    [Fact]
     public void TheIntervalsOverTrialsAreSciPys()
     {
         string path = Save(new Experiment(2).Evoke("AB", Experiment.Left, 1e-5).Record());

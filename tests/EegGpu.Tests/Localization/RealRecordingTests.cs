@@ -38,6 +38,18 @@ public class RealRecordingTests : Scratch
     }
 
     [SkippableFact]
+    public void TheTutorialsBroadResponseIsNotPlacedUnderTheBrain()
+    {
+        string tutorial = Needs.Recording("eeglab/eeglab_data.set");
+        Run("clean", tutorial, "--highpass", 1, "--ica", "-o", In("clean.h5")).Succeeded();
+
+        var outcome = Run("localize", In("clean.h5"), "--event", "square", "--particles", 500, "-o", In("out.h5"));
+
+        Assert.Contains("sought again", outcome.Succeeded().Error, StringComparison.Ordinal);
+        Assert.All(Numbers(In("out.h5"), "sources/mni").ToPoints(), place => Assert.InRange(place.Z, -0.025, 0.08));
+    }
+
+    [SkippableFact]
     public void TheTargetTaskIsLocalizedAveragedAndContinuous()
     {
         string file = Needs.Recording("hdf5/target-task.h5");

@@ -56,6 +56,10 @@ internal sealed class Annotation
             image = (template.Image, $"the template {template.Name}");
     }
 
+    /// <summary>In metres; zero for any head but the sphere, since they hold only a brain.</summary>
+    public double DepthBelowCerebrum(Point3 place) =>
+        sphere is not null && stage.IsMni ? CerebrumFloor.DepthOf(stage.FromHead.Move(place)) : 0;
+
     public Source Locate(Source source)
     {
         var posterior = source.Posterior

@@ -8,7 +8,7 @@ namespace EegGpu.Localization.Sampler;
 internal static class PosteriorDoubts
 {
     // Dipoles in a wrong head leave a few percent of the signal. Beyond this, they are the wrong model.
-    private const double MostModelError = 0.06;
+    public const double MostModelError = 0.06;
 
     // A half of the trials lacks a source if it has under this share of the other's, by so many deviations of noise.
     private const double LeastHalfShare = 1.0 / 3;
