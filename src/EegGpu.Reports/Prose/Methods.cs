@@ -206,8 +206,9 @@ internal static class Methods
     {
         var options = result.Options;
         if (result.Induced is not null)
-            return $"A scalar beamformer ({Work.Beamformer}; {Work.ScalarBeamformer}) "
-                + "gave each trial's power at every point, less the evoked response. "
+            return $"Sine tapers ({Work.SineTapers}) measured the band in each trial, less the evoked response. "
+                + $"Scalar beamformers ({Work.Beamformer}; {Work.ScalarBeamformer}), with a weak and a strong "
+                + "regularization, gave its power at every point. "
                 + $"Its logarithm was tested against {Subjects.ConditionFigures.Against(result)} by up to "
                 + $"{Wording.Count(options.Surrogates, "permutation")}, "
                 + $"corrected by the largest t ({Work.LargestStatistic}). Morlet wavelets gave the maps over time "

@@ -141,6 +141,10 @@ internal sealed record Work(string Citation, string Reference)
         "Van Veen, van Drongelen, Yuchtman and Suzuki, Localization of brain electrical activity via linearly "
             + "constrained minimum variance spatial filtering, 1997."
     );
+    public static readonly Work SineTapers = new(
+        "Riedel and Sidorenko, 1995",
+        "Riedel and Sidorenko, Minimum bias multiple taper spectral estimation, 1995."
+    );
     public static readonly Work ScalarBeamformer = new(
         "Sekihara and Nagarajan, 2008",
         "Sekihara and Nagarajan, Adaptive Spatial Filters for Electromagnetic Brain Imaging, 2008."

@@ -17,7 +17,7 @@ internal sealed class BrainDipoles
     // it. In shares of the radius: the half width and the top of that column, and the floor of the brain around it.
     private const double NeckRadius = 0.3;
     private const double NeckTop = 0.25;
-    private const double BrainFloor = -0.45;
+    private const double CerebrumFloor = -0.45;
 
     private readonly int[] placed;
     private readonly Lazy<(Matrix[] Fields, bool[] IsInBrain)>? grid;
@@ -62,7 +62,7 @@ internal sealed class BrainDipoles
     private static bool IsInBrain(Point3 place)
     {
         bool isInNeck = double.Hypot(place.X, place.Y) < NeckRadius && place.Z < NeckTop;
-        return place.Z > BrainFloor && !isInNeck;
+        return place.Z > CerebrumFloor && !isInNeck;
     }
 
     private static Matrix AverageReferenced(Matrix maps)
