@@ -214,7 +214,11 @@ internal static class Draws
         }
 
         plot.Axes.Left.NameTicks(labels, step: -1);
-        plot.Axes.SetLimits(times[0], times[^1] + Sliver, -labels.Count, 1);
+
+        // The first trace is usually the forehead's, where a blink is tallest.
+        const double MostHeadroom = 4;
+        double top = Math.Clamp((traces[0].Max() - traces[0].Average()) / apart, 1, MostHeadroom);
+        plot.Axes.SetLimits(times[0], times[^1] + Sliver, -labels.Count, top);
         plot.Labels("Time (s)", Invariant($"{apart * 1e6:F0} µV between traces"));
     }
 

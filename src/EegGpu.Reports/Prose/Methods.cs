@@ -78,7 +78,14 @@ internal static class Methods
 
     public static IEnumerable<string> Of(LocalizationResult result)
     {
-        foreach (string sentence in Data(result.Options.Selection, result.Coverage))
+        // Induced power takes its band with no filter.
+        var selection = result.Induced is null
+            ? result.Options.Selection
+            : result.Options.Selection with
+            {
+                Band = null,
+            };
+        foreach (string sentence in Data(selection, result.Coverage))
             yield return sentence;
         var fit = result.Fit;
         string head = fit.Head == "" ? "" : $" (head model: {fit.Head}; noise: {fit.Noise})";
@@ -205,8 +212,9 @@ internal static class Methods
     private static string Inverse(LocalizationResult result)
     {
         var options = result.Options;
-        if (result.Induced is not null)
-            return $"Sine tapers ({Work.SineTapers}) measured the band in each trial, less the evoked response. "
+        if (result.Induced is { } induced)
+            return Invariant($"Sine tapers ({Work.SineTapers}) measured {induced.Low} to {induced.High} Hz ")
+                + "in each trial, less the evoked response. "
                 + $"Scalar beamformers ({Work.Beamformer}; {Work.ScalarBeamformer}), with a weak and a strong "
                 + "regularization, gave its power at every point. "
                 + $"Its logarithm was tested against {Subjects.ConditionFigures.Against(result)} by up to "

@@ -16,7 +16,7 @@ internal static class SourceSlices
     {
         string? map = result.Options.Method switch
         {
-            _ when result.Induced is not null => "map of the significant change",
+            _ when result.Induced is not null => "size of the significant change, be it a rise or a fall",
             LocalizationMethod.Sloreta => "sLORETA map",
             LocalizationMethod.MinimumNorm => "minimum-norm map",
             _ => null,

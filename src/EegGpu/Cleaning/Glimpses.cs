@@ -55,7 +55,21 @@ internal sealed class Glimpses
         int length = (int)(Seconds * input.SampleRate) + 1;
         var sampled = input.Spread(Examiner.UsualValues / 2 / input.Channels.Length);
         var candidates = sampled.SelectMany(piece => piece.Pieces(length, input.SampleRate));
-        return candidates.MaxBy(piece => SignalChecks.Spreads(input.Read(piece)).Quantile(WildQuantile) * piece.Count);
+        var wildest = candidates.MaxBy(piece =>
+            SignalChecks.Spreads(input.Read(piece)).Quantile(WildQuantile) * piece.Count
+        );
+        return CentredOnItsPeak(wildest, input);
+    }
+
+    /// <summary>So that a blink is not cut off at an edge.</summary>
+    private static Stretch CentredOnItsPeak(Stretch piece, Trials input)
+    {
+        var volts = input.Read(piece);
+        volts.CentreRows();
+        int peak = Enumerable.Range(0, volts.ColumnCount).MaxBy(time => volts.ColumnEnergy(time));
+        var home = input.Home(piece);
+        long shift = Math.Clamp(peak - piece.Count / 2, home.First - piece.First, home.End - piece.End);
+        return piece with { First = piece.First + shift, StartTime = piece.StartTime + shift / input.SampleRate };
     }
 
     private List<Matrix> Sample(Recording recording)

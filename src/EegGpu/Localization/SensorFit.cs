@@ -47,7 +47,7 @@ public sealed class SensorFit
             Channels = [.. problem.Trials.Channels.Select(row => problem.Trials.Recording.Channels[row])],
             Rank = problem.Whitener.Rank,
             Trials = Math.Max(1, problem.Contrast.Coverage.Trials.Count),
-            Head = problem.Head.Description,
+            Head = solution.Head ?? problem.Head.Description,
             Noise = solution.Noise ?? problem.Whitener.Origin,
             Data = data,
             Model = model,

@@ -18,6 +18,9 @@ internal sealed record Solution(IReadOnlyList<Source> Sources, Matrix Fitted, do
     /// <summary>Where the noise came from; null if the method used the problem's own whitener.</summary>
     public string? Noise { get; init; }
 
+    /// <summary>Where its sources were sought; null if that was all of the problem's head.</summary>
+    public string? Head { get; init; }
+
     public SourceMap? Map { get; init; }
 
     public InducedPower? Induced { get; init; }

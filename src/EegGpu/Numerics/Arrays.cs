@@ -50,4 +50,12 @@ internal static class Arrays
             best = values[i] > values[best] ? i : best;
         return best;
     }
+
+    /// <summary>Where any index lies in a series that is mirrored about its first and last samples.</summary>
+    public static int Mirrored(int index, int length)
+    {
+        int period = Math.Max(1, 2 * (length - 1));
+        int within = Math.Abs(index) % period;
+        return Math.Min(within, period - within);
+    }
 }

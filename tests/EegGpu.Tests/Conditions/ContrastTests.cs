@@ -170,6 +170,11 @@ public sealed class ContrastTests : Scratch
 
         Assert.Equal(expected.Sources[0].Position, found.Sources[0].Position);
         Assert.Equal(expected.Sources[0].PowerChange, found.Sources[0].PowerChange, 0.05);
+
+        // In the middle of the burst, the source has the root mean square of the sine that its filter passes.
+        var source = expected.Sources[0];
+        double gain = source.SpatialFilter.Zip(Cleaning.SimulatedEeg.MapOf(Experiment.Left), (a, b) => a * b).Sum();
+        Assert.Equal(1, source.Waveform[25] / Math.Abs(gain * 3e-6 / Math.Sqrt(2)), 0.15);
     }
 
     [Fact]

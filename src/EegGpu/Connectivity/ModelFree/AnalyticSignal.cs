@@ -44,7 +44,7 @@ internal sealed record AnalyticSignal(Runs Real, Runs Imaginary)
         int turningPoint = (samples.Length + length) / 2;
         var values = new Complex[length];
         for (int i = 0; i < length; i++)
-            values[i] = samples[Mirrored(i < turningPoint ? i : i - length, samples.Length)];
+            values[i] = samples[Arrays.Mirrored(i < turningPoint ? i : i - length, samples.Length)];
 
         var transform = new FastFourierTransform(length);
         transform.Forward(values);
@@ -52,13 +52,6 @@ internal sealed record AnalyticSignal(Runs Real, Runs Imaginary)
             values[bin] *= bin > 0 && bin < length / 2 ? 2 * Gain(bin * rate / length, band) : 0;
         transform.Inverse(values);
         return values;
-    }
-
-    private static int Mirrored(int time, int length)
-    {
-        int period = Math.Max(1, 2 * (length - 1));
-        int within = Math.Abs(time) % period;
-        return Math.Min(within, period - within);
     }
 
     private static double Gain(double hertz, FrequencyBand band)

@@ -44,20 +44,15 @@ internal sealed class TimeFrequencyMaps
         var baseline = sides[0].Baselines.DefaultIfEmpty(window).First();
         long first = Math.Min(window.First, baseline.First) - window.First;
         long end = Math.Max(window.End, baseline.End) - window.First;
-        int reach = (int)(Deviations * DeviationAt(Frequencies[0]) * rate);
-        int before = (int)Math.Min(reach, Room((part, home) => part.First + first - home.First));
-        int after = (int)Math.Min(reach, Room((part, home) => home.End - part.First - end));
-        start = window.StartTime + (first - before) / rate;
-        length = (int)(end - first) + before + after;
+        int margin = Math.Max(Gaussian(DeviationAt(Frequencies[0]) * rate).Length, BandEnvelope().Length) / 2;
+        start = window.StartTime + (first - margin) / rate;
+        length = (int)(end - first) + 2 * margin;
 
         int step = Layout.Pieces((int)(end - first), MostTimes);
-        places = [.. Enumerable.Range(before, (int)(end - first)).Where(place => (place - before) % step == 0)];
+        places = [.. Enumerable.Range(margin, (int)(end - first)).Where(place => (place - margin) % step == 0)];
         Times = [.. places.Select(place => start + place / rate)];
         double baselineEnd = baseline.StartTime + Math.Max(step, baseline.Count) / rate;
         isBaseline = [.. Times.Select(time => time >= baseline.StartTime - 0.5 / rate && time < baselineEnd)];
-
-        long Room(Func<Stretch, Stretch, long> beside) =>
-            Math.Max(0, sides.Min(side => side.Windows.Min(part => beside(part, side.Home(part)))));
     }
 
     public double[] Frequencies { get; }
@@ -90,19 +85,14 @@ internal sealed class TimeFrequencyMaps
     /// <summary>What a spatial filter passes of the band: its root mean square at each sample of the window.</summary>
     public double[] Amplitudes(double[] filter)
     {
-        // An ideal filter for the band, faded out over its first two lobes.
-        double width = (band.High - band.Low) / rate;
-        int reach = (int)(2 / width);
-        double Height(int lag) => MathNet.Numerics.Trig.Sinc(width * lag) * double.CosPi(0.5 * lag / (reach + 1));
-        double[] envelope = [.. Enumerable.Range(-reach, 2 * reach + 1).Select(Height)];
-
+        double[] envelope = BandEnvelope();
         var window = sides[0].Windows[0];
         int[] inWindow = [.. Enumerable.Range((int)Math.Round((window.StartTime - start) * rate), (int)window.Count)];
         var courses = Courses(sides[0], Matrix.Build.Dense(filter.Length, 1, filter));
         double[] powers = Power(courses, source: 0, (band.Low + band.High) / 2, envelope, inWindow);
 
         // A rhythm in the band's middle then has its own size.
-        double scale = 2 * Dense.Dot(envelope, envelope) / Math.Pow(envelope.Sum(), 2);
+        double scale = 2 / Math.Pow(envelope.Sum(), 2);
         return Array.ConvertAll(powers, power => Math.Sqrt(scale * power));
     }
 
@@ -118,15 +108,31 @@ internal sealed class TimeFrequencyMaps
     private static double DeviationAt(double hertz) =>
         Math.Clamp(CyclesPerHertz * hertz, FewestCycles, MostCycles) / (2 * Math.PI * hertz);
 
-    /// <summary>Each trial as [time, source], less its own mean and the evoked response.</summary>
+    /// <summary>An ideal filter for the band, faded out over its first two lobes.</summary>
+    private double[] BandEnvelope()
+    {
+        double width = (band.High - band.Low) / rate;
+        int reach = (int)(2 / width);
+        double Height(int lag) => MathNet.Numerics.Trig.Sinc(width * lag) * double.CosPi(0.5 * lag / (reach + 1));
+        return [.. Enumerable.Range(-reach, 2 * reach + 1).Select(Height)];
+    }
+
+    /// <summary>
+    /// Each trial as [time, source], less its own mean and the evoked response. Past the end of its data it is
+    /// mirrored, which keeps its power, where a cut would spread the slow waves over all frequencies.
+    /// </summary>
     private Matrix[] Courses(Trials side, Matrix filters)
     {
         Matrix Project(Stretch window)
         {
             long first = window.First + (long)Math.Round((start - window.StartTime) * rate);
-            var moments = filters.TransposeTimes(side.Read(new Stretch(window.Epoch, first, length, start)));
+            var home = side.Home(window);
+            long from = Math.Max(first, home.First);
+            int count = (int)(Math.Min(first + length, home.End) - from);
+            var moments = filters.TransposeTimes(side.Read(new Stretch(window.Epoch, from, count, start)));
             moments.CentreRows();
-            return moments.Transposed();
+            int[] samples = [.. Enumerable.Range((int)(first - from), length).Select(at => Arrays.Mirrored(at, count))];
+            return moments.PickColumns(samples).Transposed();
         }
 
         Matrix[] trials = [.. side.Windows.Select(Project)];
@@ -134,32 +140,27 @@ internal sealed class TimeFrequencyMaps
         return [.. trials.Select(trial => trial - evoked)];
     }
 
-    /// <summary>
-    /// The mean over the trials. Where a wavelet passes the end of the data, what is left of it is scaled up.
-    /// </summary>
+    /// <summary>The mean over the trials, at these places.</summary>
     private double[] Power(Matrix[] trials, int source, double hertz, double[] envelope, int[] at)
     {
         int reach = envelope.Length / 2;
-        int[] lags = [.. Enumerable.Range(-reach, 2 * reach + 1)];
+        int[] lags = [.. Enumerable.Range(-reach, envelope.Length)];
         double[] cosine = [.. lags.Zip(envelope, (lag, size) => size * double.CosPi(2 * hertz * lag / rate))];
         double[] sine = [.. lags.Zip(envelope, (lag, size) => size * double.SinPi(2 * hertz * lag / rate))];
         return Array.ConvertAll(at, PowerAt);
 
         double PowerAt(int place)
         {
-            int first = Math.Max(0, place - reach);
-            int count = Math.Min(length, place + reach + 1) - first;
-            int skipped = first - (place - reach);
             double sum = 0;
             foreach (var trial in trials)
             {
-                var samples = trial.ColumnSpan(source).Slice(first, count);
-                double real = Dense.Dot(samples, cosine.AsSpan(skipped));
-                double imaginary = Dense.Dot(samples, sine.AsSpan(skipped));
+                var samples = trial.ColumnSpan(source).Slice(place - reach, envelope.Length);
+                double real = Dense.Dot(samples, cosine);
+                double imaginary = Dense.Dot(samples, sine);
                 sum += real * real + imaginary * imaginary;
             }
 
-            return sum / (trials.Length - 1) / Dense.Dot(envelope.AsSpan(skipped, count), envelope.AsSpan(skipped));
+            return sum / (trials.Length - 1);
         }
     }
 }
