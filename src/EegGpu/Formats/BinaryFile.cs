@@ -44,7 +44,7 @@ internal sealed class BinaryFile(Stream stream, string path) : IDisposable
     /// </summary>
     public static BinaryFile Spool(string path, Action<Stream> write)
     {
-        var stream = Storage.ScratchFile.Create();
+        var stream = ScratchFile.Create();
         return stream.DisposeOnFailure(() =>
         {
             DiskFault.Naming($"A temporary copy of {path}, in {System.IO.Path.GetTempPath()},", WriteAll);

@@ -1,5 +1,5 @@
 using System.Text.RegularExpressions;
-using EegGpu.Formats.Bids;
+using EegGpu.Recordings;
 
 namespace EegGpu.Groups;
 
@@ -64,10 +64,10 @@ internal static partial class Roster
     private static string? BidsName(Contribution result)
     {
         // A folder may also be called sub-study.
-        string? ofFolder = BidsPaths.SubjectIn(FolderOf(result)) is { } name && name.Any(char.IsDigit) ? name : null;
-        return BidsPaths.SubjectIn(Path.GetFileName(result.File?.Path))
+        string? ofFolder = SubjectNames.In(FolderOf(result)) is { } name && name.Any(char.IsDigit) ? name : null;
+        return SubjectNames.In(Path.GetFileName(result.File?.Path))
             ?? ofFolder
-            ?? BidsPaths.SubjectIn(Path.GetFileName(result.Recording?.Path));
+            ?? SubjectNames.In(Path.GetFileName(result.Recording?.Path));
     }
 
     private static string FolderOf(Contribution result) => Path.GetFileName(Path.GetDirectoryName(result.Name)) ?? "";

@@ -1,7 +1,3 @@
-using System.Runtime.InteropServices;
-using EegGpu.Storage;
-using Microsoft.Win32.SafeHandles;
-
 namespace EegGpu.Groups;
 
 /// <summary>Fills a span with stored values, from the one with this index on. Threads may call it at once.</summary>
@@ -13,7 +9,7 @@ internal delegate void ValueReader(int first, Span<float> values);
 /// </summary>
 internal sealed class Shelf(long valuesInMemory = 1 << 20) : IDisposable
 {
-    private FileStream? file;
+    private ScratchFile? file;
     private long stored;
 
     public ValueReader Put(float[] values)
@@ -29,23 +25,9 @@ internal sealed class Shelf(long valuesInMemory = 1 << 20) : IDisposable
 
     private ValueReader InFile(float[] values)
     {
-        long start = file?.Length ?? 0;
-        DiskFault.Naming($"A temporary file for the group, in {Path.GetTempPath()},", () => Append(values));
-        return ReaderAt(file!.SafeFileHandle, start);
+        var scratch = file ??= new ScratchFile();
+        long start = scratch.Count;
+        scratch.Append(values);
+        return (first, target) => scratch.Read(start + first, target);
     }
-
-    private void Append(float[] values)
-    {
-        file ??= ScratchFile.Create();
-        file.Write(MemoryMarshal.AsBytes(values.AsSpan()));
-        file.Flush();
-    }
-
-    private static ValueReader ReaderAt(SafeFileHandle handle, long start) =>
-        (first, target) =>
-        {
-            var bytes = MemoryMarshal.AsBytes(target);
-            if (RandomAccess.Read(handle, bytes, start + (long)first * sizeof(float)) < bytes.Length)
-                throw new EndOfStreamException("The group's temporary file was cut short. Run the command again.");
-        };
 }

@@ -1,4 +1,3 @@
-using EegGpu.Formats.Bids;
 using EegGpu.Numerics;
 using EegGpu.Recordings;
 
@@ -148,7 +147,7 @@ internal sealed class JoinedRuns
         );
         if (dropped.Any())
             warnings.Add($"Left out, as not in every run: {Wording.List(dropped.Distinct())}.");
-        var subjects = Runs.Select((_, run) => BidsPaths.SubjectIn(Path.GetFileName(NameOf(run)))).OfType<string>();
+        var subjects = Runs.Select((_, run) => SubjectNames.In(Path.GetFileName(NameOf(run)))).OfType<string>();
         if (subjects.Distinct().ToArray() is { Length: > 1 } several)
             warnings.Add(
                 $"These files name the subjects {Wording.List(several, 3)}, and were pooled as one person's runs. "

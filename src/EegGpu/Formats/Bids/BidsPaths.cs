@@ -1,9 +1,7 @@
-using System.Text.RegularExpressions;
-
 namespace EegGpu.Formats.Bids;
 
 /// <summary>The inheritance principle of BIDS: which files, beside a recording or above it, apply to it.</summary>
-internal static partial class BidsPaths
+internal static class BidsPaths
 {
     // The recording's own folder, then the session's, the subject's and the dataset's.
     private const int Levels = 4;
@@ -35,10 +33,6 @@ internal static partial class BidsPaths
             );
     }
 
-    /// <summary>The subject in a file's or a folder's name, such as sub-01; null if it has none.</summary>
-    public static string? SubjectIn(string? name) =>
-        Subject().Match(name ?? "") is { Success: true } found ? found.Value : null;
-
     /// <summary>Whether two files lie together and have the same entities, but for their space.</summary>
     public static bool AreNamesakes(string one, string other) =>
         new FileInfo(one).DirectoryName == new FileInfo(other).DirectoryName
@@ -63,8 +57,4 @@ internal static partial class BidsPaths
                 yield break;
         }
     }
-
-    // BIDS allows no hyphen in a label, but people write sub-control-1.
-    [GeneratedRegex("(?<![A-Za-z0-9])sub-([A-Za-z]+-[0-9]+|[A-Za-z0-9]+)")]
-    private static partial Regex Subject();
 }
