@@ -8,6 +8,8 @@ namespace EegGpu.Cli.Commands;
 
 internal sealed class GroupCommand : CliCommand
 {
+    private const int ResultsPerCollection = 10;
+
     private static readonly GroupOptions Defaults = new();
 
     private readonly Argument<string[]> inputs = new("results")
@@ -77,6 +79,10 @@ internal sealed class GroupCommand : CliCommand
         foreach (var (index, path) in paths.Index())
         {
             yield return ResultFile.Read(path);
+
+            // The runtime would otherwise let the large arrays of dead results pile up.
+            if ((index + 1) % ResultsPerCollection == 0)
+                GC.Collect();
             progress?.Report(new WorkProgress("Reading", index + 1, paths.Length));
         }
     }

@@ -97,19 +97,21 @@ internal sealed class MeasureStatistics
     private (NdArray<double> Means, NdArray<double> Peaks, NdArray<double> PeakTimes) Summarize()
     {
         int[] shape = [table.Subjects, table.Conditions.Length, table.Items.Length];
-        var (means, peaks, peakTimes) = (new List<double>(), new List<double>(), new List<double>());
+        int count = shape[0] * shape[1] * shape[2];
+        var (means, peaks, peakTimes) = (new double[count], new double[count], new double[count]);
         for (int subject = 0; subject < shape[0]; subject++)
         for (int condition = 0; condition < shape[1]; condition++)
         for (int item = 0; item < shape[2]; item++)
         {
             double[]? curve = table.Curve(subject, condition, item);
+            int at = (subject * shape[1] + condition) * shape[2] + item;
             int peak = curve is null ? 0 : window.MaxBy(time => Math.Abs(curve[time]));
-            means.Add(curve is null ? double.NaN : window.Average(time => curve[time]));
-            peaks.Add(curve?[peak] ?? double.NaN);
-            peakTimes.Add(curve is null ? double.NaN : table.Times[peak]);
+            means[at] = curve is null ? double.NaN : window.Average(time => curve[time]);
+            peaks[at] = curve?[peak] ?? double.NaN;
+            peakTimes[at] = curve is null ? double.NaN : table.Times[peak];
         }
 
-        return (new([.. means], shape), new([.. peaks], shape), new([.. peakTimes], shape));
+        return (new(means, shape), new(peaks, shape), new(peakTimes, shape));
     }
 
     /// <summary>Some of [item, time in the window], with zero for what a tested subject lacks.</summary>

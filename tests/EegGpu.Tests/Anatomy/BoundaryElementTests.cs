@@ -25,6 +25,7 @@ public class BoundaryElementTests : Scratch
     [SkippableFact]
     public void OnARealHeadTheFieldIsMnes()
     {
+        Needs.Time();
         string surfaces = Needs.Recording("subjects/sample/bem/sample-1280-1280-1280-bem.fif");
         string transform = Needs.Recording("fif/sample-trans.fif");
         string recording = Needs.Recording("fif/test-ave.fif.gz");

@@ -91,6 +91,7 @@ public partial class GpuPathTests
     [SkippableFact]
     public void AWholeLocalizationOnOpenCLAgreesWithTheCpu()
     {
+        Needs.Time();
         using var device = Pocl.Open();
         var options = new LocalizationOptions
         {

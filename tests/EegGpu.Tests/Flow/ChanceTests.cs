@@ -59,10 +59,11 @@ public sealed class ChanceTests : Scratch
         Close.Within([1, 1 / 16.0, 1, 1], PValues(shifted), 0.005);
     }
 
-    [Fact]
+    [SkippableFact]
     [Trait("Category", "Large")]
     public void AtRandomEventsAtMostATenthOfTheRunsFindAnything()
     {
+        Needs.Time();
         const int Runs = 30;
         var brain = SimulatedEeg.Brain(1);
         using var device = Device.Open("cpu");

@@ -52,6 +52,7 @@ public class RealRecordingTests : Scratch
     [SkippableFact]
     public void TheTargetTaskIsLocalizedAveragedAndContinuous()
     {
+        Needs.Time();
         string file = Needs.Recording("hdf5/target-task.h5");
         var averaged = Run("localize", file, "--event", "square", "--particles", 5000, "--json").Succeeded();
 

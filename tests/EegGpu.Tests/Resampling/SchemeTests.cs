@@ -42,15 +42,18 @@ public sealed class SchemeTests : IDisposable
     public void MeanOffspringIsNTimesTheWeight(string name) =>
         Assert.InRange(WorstDeviation(ResamplingScheme.Parse(name), count: 203, pool: 1, repeats: 3000), 0, 5);
 
-    [Theory]
+    [SkippableTheory]
     [MemberData(nameof(Unbiased))]
     [Trait("Category", "Large")]
-    public void MeanOffspringIsNTimesTheWeightAtTenMillion(string name) =>
+    public void MeanOffspringIsNTimesTheWeightAtTenMillion(string name)
+    {
+        Needs.Time();
         Assert.InRange(
             WorstDeviation(ResamplingScheme.Parse(name), count: 10_000_000, pool: 100_000, repeats: 1),
             0,
             5
         );
+    }
 
     [Fact]
     public void BiasedSchemesFailThatTest()

@@ -10,6 +10,14 @@ internal static class Needs
         Skip.IfNot(present, reason);
     }
 
+    /// <summary>For the few that take a quarter of a minute or more.</summary>
+    public static void Time() =>
+        That(
+            Environment.GetEnvironmentVariable("CI") == "true"
+                || Environment.GetEnvironmentVariable("EEGGPU_LONG_TESTS") == "1",
+            "takes long: set EEGGPU_LONG_TESTS=1"
+        );
+
     public static string Recording(string name)
     {
         string? folder = Environment.GetEnvironmentVariable("EEGGPU_RECORDINGS");
