@@ -12,7 +12,7 @@ internal static partial class ChannelTypes
     {
         if (StandardPositions.Find(label) is not null)
             return "eeg";
-        string text = DevicePrefix().Replace(label.Trim().ToUpperInvariant(), "");
+        string text = DevicePrefix().Replace(label.Trim().Replace('\u00A0', ' ').ToUpperInvariant(), "");
         if (Eye().IsMatch(text))
             return "eog";
         if (Heart().IsMatch(text))

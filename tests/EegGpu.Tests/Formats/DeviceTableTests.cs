@@ -88,6 +88,17 @@ public class DeviceTableTests : Scratch
     }
 
     [Fact]
+    public void ATableThatASpreadsheetSavedAgainKeepsItsRateMarkersAndTypes()
+    {
+        using var recording = Open("TimeStamp,Cz,Right\u00A0AUX,MARKER INDEX,Marker_Value_Int\n", row =>
+            $"{43831.5 + row / 250.0 / 86_400:F10},{Eeg(2)}," + (row == 300 ? "1,8" : ",")
+        );
+        Assert.Equal((250, 0), (recording.SampleRate, recording.Gaps.Count));
+        Assert.Equal(["eeg", "misc"], recording.Channels.Select(channel => channel.Type));
+        Assert.Equal("8", Assert.Single(recording.Events).Label);
+    }
+
+    [Fact]
     public void AClockGoesOnPastMidnight()
     {
         static TimeOnly Clock(int row) => new TimeOnly(23, 59, 58).Add(TimeSpan.FromMilliseconds(4 * row));

@@ -12,15 +12,14 @@ internal static partial class SideColumns
         int[] electrodes = Electrodes(columns);
         string[][] samples = [.. rows.Where(row => electrodes.Any(column => IsFilled(row, column)))];
         bool hasMarkers = columns.Any(column => column.Role == ColumnRole.Events && !Detail().IsMatch(column.Label));
-        bool hasValues = columns.Any(column => column.Label.StartsWith("MarkerValue", StringComparison.Ordinal));
+        bool hasValues = columns.Any(column => MarkerValue().IsMatch(column.Label));
         return columns.Select((column, place) => column with { Role = RoleOf(column, place) });
 
         ColumnRole RoleOf(CsvColumn column, int place) =>
             column.Role switch
             {
                 ColumnRole.Events when hasMarkers && Detail().IsMatch(column.Label) => ColumnRole.EventDetail,
-                ColumnRole.Events when hasValues && column.Label is "MarkerIndex" or "MarkerType" =>
-                    ColumnRole.EventDetail,
+                ColumnRole.Events when hasValues && MarkerKind().IsMatch(column.Label) => ColumnRole.EventDetail,
                 ColumnRole.Signal when HasOwnLines(place) => ColumnRole.OtherSensor,
                 var role => role,
             };
@@ -44,4 +43,10 @@ internal static partial class SideColumns
         RegexOptions.IgnoreCase
     )]
     private static partial Regex Detail();
+
+    [GeneratedRegex("^marker[ _.]?value", RegexOptions.IgnoreCase)]
+    private static partial Regex MarkerValue();
+
+    [GeneratedRegex("^marker[ _.]?(index|type)$", RegexOptions.IgnoreCase)]
+    private static partial Regex MarkerKind();
 }

@@ -42,6 +42,9 @@ internal sealed class TimeColumn(CsvColumn column)
 
     private const double SecondsPerDay = 86_400;
 
+    // A spreadsheet and MATLAB count dates in days. This is the year 1982 in the first, and far less than now in both.
+    private const double EarliestDay = 30_000;
+
     private static readonly double[] TimeUnits = [1, 1e-3, 1e-6, 1e-9];
 
     // Dates are counted from here. Any day would do, but a recent one keeps more digits for the fractions of a second.
@@ -153,7 +156,7 @@ internal sealed class TimeColumn(CsvColumn column)
     }
 
     private double? SecondsPerUnit(double? givenRate) =>
-        NamedUnit() ?? (givenRate is { } rate ? UnitThatGives(rate) : PlausibleUnit());
+        NamedUnit() ?? DayUnit() ?? (givenRate is { } rate ? UnitThatGives(rate) : PlausibleUnit());
 
     /// <summary>The unit in which the first time is a date of our own age, counted from 1970.</summary>
     private double? UnixUnit() =>
@@ -161,6 +164,9 @@ internal sealed class TimeColumn(CsvColumn column)
             .Where(unit => first * unit is >= EarliestUnixTime and < LatestUnixTime)
             .Cast<double?>()
             .FirstOrDefault();
+
+    /// <summary>Taken as seconds, such steps would be those of a rate of megahertz.</summary>
+    private double? DayUnit() => first >= EarliestDay && Step * SecondsPerDay <= 1 / SlowestEeg ? SecondsPerDay : null;
 
     private double? NamedUnit()
     {
