@@ -42,7 +42,10 @@ internal sealed class LocalizeCommand : CliCommand
     {
         string schemes = string.Join(", ", ResamplingScheme.Names);
         method = this.Choice<LocalizationMethod>("--method", "How sources are found.", Defaults.Method);
-        induced = this.Flag("--induced", "Find where the power in --band changes, against the baseline or --minus.");
+        induced = this.Flag(
+            "--induced",
+            "Find where the power in --band changes, against the baseline or --minus. The window is then 0 to 1 s."
+        );
         surrogates = this.Count("--surrogates", "The permutations that test that change.", Defaults.Surrogates);
         conditions = this.Texts(
             "--conditions",

@@ -62,7 +62,7 @@ internal static class SourceTables
             double time = result.Times[source.PeakSample] * 1e3;
             var place = source.Position * 1e3;
             var moment = source.Moments[source.PeakSample] * 1e9;
-            double goodness = 100 * GoodnessAt(result.Fit, source.PeakSample);
+            double goodness = result.Induced is null ? 100 * GoodnessAt(result.Fit, source.PeakSample) : double.NaN;
             double[] row =
             [
                 time,

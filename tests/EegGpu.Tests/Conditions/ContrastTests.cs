@@ -131,6 +131,10 @@ public sealed class ContrastTests : Scratch
         int peak = induced.TimeFrequency.Row(0).Index().MaxBy(cell => cell.Item).Index;
         Assert.InRange(induced.Frequencies[peak / induced.Times.Count], 17, 23);
         Assert.InRange(induced.Times[peak % induced.Times.Count], 0.05, 0.45);
+
+        Localize([differing, "--event", "A", .. Rhythm]);
+        var recut = Run("connectivity", In("sources.h5"), "--event", "B", "--measure", "coherence").Succeeded();
+        Assert.Contains("not in the window that the sources were found in", recut.Error, StringComparison.Ordinal);
     }
 
     [Fact]

@@ -85,6 +85,13 @@ internal sealed class SourceTrials
             );
         }
 
+        bool dropsWindow = (Original.From ?? Original.To) is not null && (selection.From ?? selection.To) is null;
+        if (selection.Event is not null && dropsWindow)
+            warnings.Add(
+                "`Event` cuts the trials anew, and not in the window that the sources were found in. "
+                    + "Give `From` and `To`, or leave `Event` out."
+            );
+
         int[] electrodes = ElectrodesIn(recording);
         bool hasOwnEvent =
             selection.Event == Original.Event || (selection.Event is not null && selection.Event == Original.Minus);

@@ -113,6 +113,7 @@ internal sealed class WriteJob(Recording recording, string path, bool overwrite)
         [
             hasPauses ? "the lengths of the pauses" : null,
             recording.Noise is null ? null : "the noise covariance",
+            recording.Truth is null ? null : "the simulation's truth",
         ];
         string[] lost = [.. losses.Concat(always).OfType<string>()];
         if (lost.Length > 0)
