@@ -42,7 +42,7 @@ internal static class MapFigures
         string caption =
             $"Compressed sensing at {Phrases.Time(result.Scalp.Times[frame])}, against "
             + $"{ScalpReference.Of([microvolts])}. From {Phrases.Percent(result.Options.Fraction)} of the pixels, "
-            + $"the error is {Phrases.Percent(errors[frame], "F1")} of the map. It has a scale of its own.";
+            + $"the error is {Phrases.Percent(errors[frame], "F2")} of the map. It has a scale of its own.";
         return new Figure("sparse", caption, Panels(picture, full, recovered, error), Height: Height);
     }
 

@@ -84,10 +84,8 @@ public static class GroupAnalyzer
         string[] held = [.. given.SelectMany(result => result.Observations).Select(one => one.Condition).Distinct()];
         string[] named = [.. held.SelectMany(SidesOf).Distinct()];
         string all = held.Length == 0 ? "none" : Wording.List(held.Select(name => $"'{name}'"));
-        if (
-            new[] { options.Event, options.Minus }.OfType<string>().Except([.. held, .. named]).ToArray()
-            is [var unknown, ..]
-        )
+        var asked = new[] { options.Event, options.Minus }.OfType<string>();
+        if (asked.Except([.. held, .. named]).FirstOrDefault() is { } unknown)
             throw new InputException(
                 $"No result has the condition '{unknown}'. They have {all}. Name one of those, or analyse the "
                     + "subjects again with that `Event` and `Minus`."

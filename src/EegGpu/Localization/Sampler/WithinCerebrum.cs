@@ -45,12 +45,8 @@ internal sealed class WithinCerebrum(Device device, Annotation annotation, Local
         var confined = problem.With(sphere.Within(point => annotation.DepthBelowCerebrum(point) <= 0));
         using var workspace = new Workspace(device);
         var brain = new SamplerGrid(workspace, new SourceGrid(confined.Head.Points));
-        var second = new WindowPosterior(device, confined, brain, options, secondWatch).Solve(
-            model with
-            {
-                Problem = confined,
-            }
-        );
+        var posterior = new WindowPosterior(device, confined, brain, options, secondWatch);
+        var second = posterior.Solve(model with { Problem = confined });
         return second with { Head = $"{confined.Head.Description} in the cerebrum" };
     }
 }
