@@ -24,17 +24,21 @@ internal sealed class DifferenceTest
     /// <summary>Fills a span with a unit's features, from the one with this index on.</summary>
     public delegate void FeatureReader(int unit, int first, Span<double> features);
 
-    /// <summary>Of [unit][feature] differences, whose signs are flipped. A zero counts as missing.</summary>
-    public static DifferenceTest Paired(IReadOnlyList<float[]> differences) =>
-        Paired(differences.Count, differences[0].Length, ReaderOf(differences));
-
-    /// <summary>The same, for differences that need not fit in memory.</summary>
+    /// <summary>Of each unit's differences, whose signs are flipped. A zero counts as missing.</summary>
     public static DifferenceTest Paired(int units, int features, FeatureReader read) =>
         new(units, features, read, firstGroup: null);
 
     /// <summary>Of [unit][feature] values, the first so many against the rest.</summary>
     public static DifferenceTest Unpaired(IReadOnlyList<float[]> units, int firstGroup) =>
         new(units.Count, units[0].Length, ReaderOf(units), firstGroup);
+
+    /// <summary>For [unit][feature] values that are in memory.</summary>
+    public static FeatureReader ReaderOf(IReadOnlyList<float[]> values) =>
+        (unit, first, features) =>
+        {
+            for (int feature = 0; feature < features.Length; feature++)
+                features[feature] = values[unit][first + feature];
+        };
 
     /// <summary>[feature]. Where there are no more sign flips than were asked for, all are taken.</summary>
     public double[] PValues(int permutations, long seed, HostThreads threads, CancellationToken cancellation)
@@ -74,13 +78,6 @@ internal sealed class DifferenceTest
             }
         }
     }
-
-    private static FeatureReader ReaderOf(IReadOnlyList<float[]> values) =>
-        (unit, first, features) =>
-        {
-            for (int feature = 0; feature < features.Length; feature++)
-                features[feature] = values[unit][first + feature];
-        };
 
     private static double LargestSize(ReadOnlySpan<double> values)
     {

@@ -25,6 +25,7 @@ internal sealed class JoinedRuns
         for (int run = 1; run < runs.Count; run++)
         {
             RequireNew(run);
+            WarnIfCopy(run);
             RequireSameKind(run);
             RequireSameCap(run, found[run]);
         }
@@ -88,7 +89,10 @@ internal sealed class JoinedRuns
     {
         if (Runs[run].UsedFiles.Count > 0 && Enumerable.Range(0, run).Any(earlier => NameOf(earlier) == NameOf(run)))
             throw new InputException($"{NameOf(run)} is named twice, and its trials would count twice. Name it once.");
+    }
 
+    private void WarnIfCopy(int run)
+    {
         // Only files that may be the same are hashed for this.
         bool IsCopied(int earlier) =>
             (Runs[earlier].SampleCount, Runs[earlier].Format) == (Runs[run].SampleCount, Runs[run].Format)

@@ -10,7 +10,7 @@ public sealed class DifferenceTestTests : Scratch
         var units = Noise(seed: 1, units: 10, features: 5);
         foreach (float[] unit in units[..4])
             unit[0] += 3;
-        double[] paired = PValues(DifferenceTest.Paired(units), 999);
+        double[] paired = PValues(Paired(units), 999);
         double[] unpaired = PValues(DifferenceTest.Unpaired(units, firstGroup: 4), 50_000);
         Python(
             """
@@ -42,8 +42,7 @@ public sealed class DifferenceTestTests : Scratch
     [Fact]
     public void NoiseShowsAnEffectOneTimeInTwenty()
     {
-        bool ShowsEffect(int seed) =>
-            PValues(DifferenceTest.Paired(Noise(seed, units: 12, features: 30)), 99).Min() <= 0.05;
+        bool ShowsEffect(int seed) => PValues(Paired(Noise(seed, units: 12, features: 30)), 99).Min() <= 0.05;
 
         // The central 99.9% of a binomial of 400 draws at 5%.
         Assert.InRange(Enumerable.Range(0, 400).Count(ShowsEffect), 7, 35);
@@ -60,7 +59,7 @@ public sealed class DifferenceTestTests : Scratch
                     [
                         .. units.Select(unit => (float[])[-float.ScaleB(unit[0], exponent), .. unit[1..]]),
                     ];
-                    Assert.Equal(PValues(DifferenceTest.Paired(units), 99), PValues(DifferenceTest.Paired(scaled), 99));
+                    Assert.Equal(PValues(Paired(units), 99), PValues(Paired(scaled), 99));
                 },
                 seed: "0000000000aa",
                 iter: 30,
@@ -80,4 +79,7 @@ public sealed class DifferenceTestTests : Scratch
                 .Select(_ => Enumerable.Range(0, features).Select(_ => (float)random.Normal()).ToArray()),
         ];
     }
+
+    private static DifferenceTest Paired(float[][] units) =>
+        DifferenceTest.Paired(units.Length, units[0].Length, DifferenceTest.ReaderOf(units));
 }
